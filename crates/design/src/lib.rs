@@ -1,0 +1,1 @@
+//! Ideal filter banks and their factorisations for banksmith.

@@ -1,0 +1,1 @@
+//! Polynomials, exact rationals and roots for banksmith.

@@ -1,0 +1,1 @@
+//! Generates verified, multiplierless Verilog for wavelets and filter banks.
