@@ -1,1 +1,5 @@
 //! Generates verified, multiplierless Verilog for wavelets and filter banks.
+
+pub mod error;
+pub mod spec;
+pub mod text;

@@ -1,0 +1,209 @@
+//! The spec: what the user asks for, checked and with its defaults filled in.
+//!
+//! A TOML file, `--set` flags and a stored spec all become one tree of values that know their
+//! place (`tree`). One set of rules (`sections`, `bank`, `name`) turns that tree into a [`Spec`].
+
+mod bank;
+mod flag;
+mod name;
+mod number;
+mod sections;
+mod source;
+mod suggest;
+mod table;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+use std::ops::RangeInclusive;
+
+use serde::ser::SerializeMap;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+pub use bank::{Bank, Step, StepKind};
+pub use number::Number;
+pub use source::Source;
+pub use suggest::nearest;
+
+/// A checked spec. It serialises to the keys of the TOML file, and is checked when deserialised.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Spec {
+    /// The prefix of every module name: an identifier, and no keyword.
+    pub name: String,
+    /// The ideal bank.
+    pub bank: Bank,
+    /// The format of the input samples.
+    pub input: Input,
+    /// How near the hardware must come to the ideal bank.
+    pub accuracy: Accuracy,
+    /// How coefficients are chosen.
+    pub coefficients: Coefficients,
+    /// The form of the hardware.
+    pub hardware: Hardware,
+}
+
+impl<'de> Deserialize<'de> for Spec {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let json = serde_json::Value::deserialize(deserializer)?;
+        tree::Node::from_json(&json, "the stored spec")
+            .and_then(|root| sections::read(&root, None))
+            .map_err(|error| serde::de::Error::custom(error.message()))
+    }
+}
+
+/// The `[input]` section.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub struct Input {
+    /// The width of a sample, from 2 to 32.
+    pub bits: u32,
+    /// Whether samples are two's complement.
+    pub signed: bool,
+}
+
+impl Input {
+    /// The values that a sample can take.
+    pub fn range(self) -> RangeInclusive<i64> {
+        let count = 1_i64 << self.bits;
+        let least = if self.signed { -count / 2 } else { 0 };
+        least..=least + count - 1
+    }
+}
+
+/// The `[accuracy]` section. Its numbers are positive and finite.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Accuracy {
+    /// The worst band's signal-to-noise ratio on full-scale white noise.
+    SnrDb(f64),
+    /// A proved bound on the error, in input steps.
+    MaxError(f64),
+    /// Synthesis returns the input bit for bit.
+    Lossless,
+}
+
+impl Accuracy {
+    /// The key that states this accuracy, for [`Source::error`].
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::SnrDb(_) => "accuracy.snr_db",
+            Self::MaxError(_) => "accuracy.max_error",
+            Self::Lossless => "accuracy.lossless",
+        }
+    }
+}
+
+impl Serialize for Accuracy {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(Some(1))?;
+        match self {
+            Self::SnrDb(decibels) => map.serialize_entry("snr_db", decibels)?,
+            Self::MaxError(steps) => map.serialize_entry("max_error", steps)?,
+            Self::Lossless => map.serialize_entry("lossless", &true)?,
+        }
+        map.end()
+    }
+}
+
+/// The `[coefficients]` section.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub struct Coefficients {
+    /// How they are chosen.
+    pub method: Method,
+}
+
+/// The `[hardware]` section.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Hardware {
+    /// The datapath to build.
+    pub structure: Structure,
+    /// The device to build it for.
+    pub target: Target,
+    /// The handshake at the ports.
+    pub interface: Interface,
+    /// The clock to constrain, from 1 to 5000 MHz.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub clock_mhz: Option<f64>,
+}
+
+/// Defines an enum whose values are words in the spec. The first is the default.
+macro_rules! choice {
+    ($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident = $word:literal,)+ }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+        pub enum $name {
+            $($(#[$variant_doc])* #[serde(rename = $word)] $variant,)+
+        }
+
+        impl $name {
+            const WORDS: &[(&str, Self)] = &[$(($word, Self::$variant)),+];
+
+            /// The word for this value in a spec.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $word,)+
+                }
+            }
+        }
+
+        impl Default for $name {
+            fn default() -> Self {
+                Self::WORDS[0].1
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad(self.name())
+            }
+        }
+    };
+}
+
+choice! {
+    /// How coefficients are chosen.
+    Method {
+        /// The cheapest that meet the accuracy.
+        Accurate = "accurate",
+        /// The user's own, exactly. Never with a named wavelet.
+        Given = "given",
+    }
+}
+
+choice! {
+    /// The datapath to build.
+    Structure {
+        /// The cheapest of those that apply.
+        Auto = "auto",
+        /// A cascade of rotations.
+        Lattice = "lattice",
+        /// Alternating predict and update steps.
+        Lifting = "lifting",
+        /// The filters themselves, at the lower rate.
+        Polyphase = "polyphase",
+    }
+}
+
+choice! {
+    /// The device to build for.
+    Target {
+        /// No device in particular.
+        Generic = "generic",
+        /// Lattice iCE40 HX8K.
+        Ice40Hx8k = "ice40-hx8k",
+        /// Lattice ECP5 85K.
+        Ecp5_85k = "ecp5-85k",
+        /// AMD 7 series.
+        Xilinx7 = "xilinx7",
+        /// Standard cells.
+        Asic = "asic",
+    }
+}
+
+choice! {
+    /// The handshake at the ports.
+    Interface {
+        /// AXI4-Stream, with back-pressure.
+        AxiStream = "axi-stream",
+        /// A valid signal alone.
+        Strobe = "strobe",
+    }
+}

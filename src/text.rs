@@ -1,0 +1,130 @@
+//! Reads files up to a size limit, and text as people save it.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result};
+
+/// Reads a text file of at most `max_mib` MiB.
+///
+/// The result has `\n` for every line end, and ASCII for typographic minus signs and spaces.
+pub fn read(path: &Path, max_mib: u64) -> Result<String> {
+    decode(&read_bytes(path, max_mib)?).ok_or_else(|| {
+        Error::input(format!("{} is not a text file", path.display()))
+            .help("save it as plain text, preferably in UTF-8")
+    })
+}
+
+/// Reads a file of at most `max_mib` MiB.
+pub fn read_bytes(path: &Path, max_mib: u64) -> Result<Vec<u8>> {
+    let limit = max_mib << 20;
+    let failed = |error| Error::io(path, error);
+    let too_large = || {
+        Error::input(format!(
+            "{} is larger than the limit of {max_mib} MiB",
+            path.display()
+        ))
+        .help("check that it is the right file, or use a part of it")
+    };
+    let file = File::open(path).map_err(failed)?;
+    let size = file.metadata().map_err(failed)?.len();
+    if size > limit {
+        return Err(too_large());
+    }
+    // A pipe has no size, so the limit also holds while reading.
+    let mut bytes = Vec::with_capacity(size as usize);
+    file.take(limit + 1)
+        .read_to_end(&mut bytes)
+        .map_err(failed)?;
+    if bytes.len() as u64 > limit {
+        return Err(too_large());
+    }
+    Ok(bytes)
+}
+
+fn decode(bytes: &[u8]) -> Option<String> {
+    let (text, _) = encoding_of(bytes).decode_with_bom_removal(bytes);
+    // DOS tools end a file with Ctrl-Z.
+    let mut chars = text.trim_end_matches(['\u{1a}', '\0']).chars().peekable();
+    let mut plain = String::with_capacity(text.len());
+    while let Some(c) = chars.next() {
+        match c {
+            '\0' => return None,
+            '\r' if chars.peek() == Some(&'\n') => {}
+            '\r' => plain.push('\n'),
+            '\u{feff}' | '\u{200b}' => {}
+            '\u{2212}' | '\u{2010}'..='\u{2013}' | '\u{ff0d}' => plain.push('-'),
+            '\u{a0}' | '\u{2009}' | '\u{202f}' => plain.push(' '),
+            _ => plain.push(c),
+        }
+    }
+    Some(plain)
+}
+
+fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    if let Some((encoding, _)) = Encoding::for_bom(bytes) {
+        return encoding;
+    }
+    // Mostly-ASCII text in UTF-16 has a zero in every other byte.
+    let mostly_zero = |first| {
+        let zeros = bytes
+            .iter()
+            .skip(first)
+            .step_by(2)
+            .filter(|&&byte| byte == 0);
+        zeros.count() > bytes.len() / 4
+    };
+    if mostly_zero(1) {
+        UTF_16LE
+    } else if mostly_zero(0) {
+        UTF_16BE
+    } else if str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        // Legacy code pages agree on digits and keys, so a wrong guess only garbles labels.
+        WINDOWS_1252
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        let utf16 =
+            |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
+        let files: [Vec<u8>; 7] = [
+            "µV\n-1\n".into(),
+            "\u{feff}µV\r\n\u{2212}1\r\n".into(),
+            b"\xb5V\r-1\r\x1a".into(),
+            utf16("\u{feff}µV\n-1\n", u16::to_le_bytes),
+            utf16("\u{feff}µV\n-1\n", u16::to_be_bytes),
+            utf16("µV\n-1\n", u16::to_le_bytes),
+            utf16("µV\n-1\n", u16::to_be_bytes),
+        ];
+        for bytes in files {
+            assert_eq!(decode(&bytes).as_deref(), Some("µV\n-1\n"), "{bytes:?}");
+        }
+    }
+
+    #[test]
+    fn binary_data_is_not_text() {
+        assert_eq!(decode(b"PK\x03\x04\x14\0\x06\x01\x08\x01"), None);
+    }
+
+    #[test]
+    fn a_file_past_the_limit_is_refused() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        file.as_file().set_len((1 << 20) + 1).unwrap();
+        let error = read(file.path(), 1).unwrap_err();
+        assert!(
+            error
+                .message()
+                .ends_with("is larger than the limit of 1 MiB")
+        );
+    }
+}
