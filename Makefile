@@ -1,0 +1,32 @@
+# `make demo` and `make test` first install whatever they need and this machine lacks.
+
+# rustup may have just been installed, or may never have been added to the PATH.
+export PATH := $(or $(CARGO_HOME),$(HOME)/.cargo)/bin:$(PATH)
+
+VENV := target/venv
+
+# The project's own files with a given name, also in a copy that is not a git checkout.
+files = $(shell find . \( -path ./target -o -path ./build -o -name '.?*' \) -prune \
+                       -o -name '$(1)' -print)
+SHELL_SCRIPTS = .ci/run $(call files,*.sh)
+PYTHON_FILES = $(call files,*.py)
+
+# Through env, because make before 4.3 looks for commands on the PATH that it started with.
+CARGO := env cargo
+
+.PHONY: demo test
+
+demo:
+	@scripts/setup.sh demo
+	$(CARGO) build --release --target-dir target
+	scripts/demo.sh target/release/banksmith
+
+test:
+	@scripts/setup.sh test
+	$(CARGO) fmt --check
+	$(CARGO) clippy --all-targets -- -D warnings
+	shellcheck $(SHELL_SCRIPTS)
+	$(if $(PYTHON_FILES),$(VENV)/bin/ruff check $(PYTHON_FILES))
+	$(if $(PYTHON_FILES),$(VENV)/bin/ruff format --check $(PYTHON_FILES))
+	$(if $(PYTHON_FILES),$(VENV)/bin/mypy --strict --ignore-missing-imports $(PYTHON_FILES))
+	$(CARGO) test
