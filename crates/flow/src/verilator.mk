@@ -1,0 +1,19 @@
+# Builds a verilated model as two translation units, since parsing Verilator's headers takes longer
+# than compiling a small core. runtime.o is the same for every core, so it can be cached.
+
+include Vbench.mk
+
+RUNTIME := $(filter verilated verilated_threads,$(VM_GLOBAL_FAST))
+MODEL := $(VM_FAST) $(VM_SLOW) $(filter-out $(RUNTIME),$(VM_GLOBAL_FAST) $(VM_GLOBAL_SLOW)) main
+
+# Optimising a core of 5000 registers takes longer than running it for 200,000 cycles.
+OPT_FAST := -O0
+
+simulation: runtime.o model.o
+	$(LINK) $(LDFLAGS) $^ $(LDLIBS) -o $@
+
+runtime.cpp:
+	printf '#include "%s.cpp"\n' $(RUNTIME) > $@
+
+model.cpp:
+	printf '#include "%s.cpp"\n' $(MODEL) > $@
