@@ -17,10 +17,7 @@ pub enum FlowError {
 
     /// A crash, a time-out, or a file that cannot be read or written.
     #[error("{message}")]
-    Failed {
-        message: String,
-        advice: Option<String>,
-    },
+    Failed { message: String, advice: Option<String> },
 }
 
 impl FlowError {
@@ -39,10 +36,7 @@ impl FlowError {
     }
 
     pub(crate) fn failed(message: String, advice: &str) -> Self {
-        Self::Failed {
-            message,
-            advice: Some(advice.to_owned()),
-        }
+        Self::Failed { message, advice: Some(advice.to_owned()) }
     }
 
     pub(crate) fn temporary_folder(cause: io::Error) -> Self {

@@ -9,9 +9,7 @@ const PROGRAM: &str = "simulation.vvp";
 
 pub(crate) fn build(workspace: &Workspace, testbench: &str, top: &str) -> Result<(), FlowError> {
     let mut command = workspace.command(Tool::Iverilog)?;
-    command
-        .args(["-g2005", "-s", top, "-o", PROGRAM, testbench])
-        .args(workspace.sources());
+    command.args(["-g2005", "-s", top, "-o", PROGRAM, testbench]).args(workspace.sources());
     workspace.compile(Tool::Iverilog, &mut command)
 }
 

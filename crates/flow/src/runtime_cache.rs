@@ -20,16 +20,12 @@ impl RuntimeCache {
         let mut hasher = DefaultHasher::new();
         (recipe, env::consts::ARCH).hash(&mut hasher);
         let name = format!("verilator-runtime-{:016x}.o", hasher.finish());
-        Self {
-            entry: dirs::cache_dir().map(|cache| cache.join("banksmith").join(name)),
-        }
+        Self { entry: dirs::cache_dir().map(|cache| cache.join("banksmith").join(name)) }
     }
 
     /// Copies the library to `object`, and tells whether there was one.
     pub fn fetch(&self, object: &Path) -> bool {
-        self.entry
-            .as_ref()
-            .is_some_and(|entry| fs::copy(entry, object).is_ok())
+        self.entry.as_ref().is_some_and(|entry| fs::copy(entry, object).is_ok())
     }
 
     pub fn store(&self, object: &Path) {

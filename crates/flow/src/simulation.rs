@@ -73,10 +73,7 @@ impl Simulation {
             }
             Simulator::Icarus => icarus::build(&workspace, TESTBENCH, bench.top)?,
         }
-        Ok(Self {
-            simulator,
-            workspace,
-        })
+        Ok(Self { simulator, workspace })
     }
 
     /// Plays `vectors` from power-up and returns what the testbench recorded, one line per cycle.
@@ -94,9 +91,7 @@ impl Simulation {
         fs::write(folder.path().join("vectors"), vectors).map_err(FlowError::temporary_folder)?;
 
         let mut command = self.command()?;
-        command
-            .current_dir(&folder)
-            .args(["+vectors=vectors", "+record=record"]);
+        command.current_dir(&folder).args(["+vectors=vectors", "+record=record"]);
         let name = format!("the {} simulation", self.simulator);
         let mut finished = process::run(&name, &mut command, limit)?;
         finished.log = self.workspace.with_original_names(&finished.log);

@@ -28,9 +28,7 @@ pub fn lint(sources: &[PathBuf], top: &str) -> Result<(), FlowError> {
     check_module_name(top)?;
     let workspace = Workspace::new(sources)?;
     let mut command = workspace.command(Tool::Verilator)?;
-    command
-        .args(["--lint-only", "-Wall", "--top-module", top])
-        .args(workspace.sources());
+    command.args(["--lint-only", "-Wall", "--top-module", top]).args(workspace.sources());
     workspace.compile(Tool::Verilator, &mut command)
 }
 
@@ -95,9 +93,7 @@ fn make(workspace: &Workspace, options: &[&str]) -> Result<(), FlowError> {
     for setting in INHERITED_SETTINGS {
         command.env_remove(setting);
     }
-    // Verilator's rules refuse a CURDIR with spaces, which is harmless where all paths are relative.
-    command
-        .args(["--silent", "--jobs=2", "CURDIR=.", PROGRAM])
-        .args(options);
+    // Verilator's rules refuse a CURDIR with spaces, though our relative paths never contain it.
+    command.args(["--silent", "--jobs=2", "CURDIR=.", PROGRAM]).args(options);
     workspace.run(Tool::Make, &mut command)?.success().map(drop)
 }

@@ -54,10 +54,7 @@ impl Workspace {
         let copy = format!("{folder}/{}", plain_name(original));
         self.write(&copy, &verilog)?;
         self.source_bytes += verilog.len() as u64;
-        self.sources.push(Source {
-            original: original.to_owned(),
-            copy,
-        });
+        self.sources.push(Source { original: original.to_owned(), copy });
         Ok(())
     }
 
@@ -104,10 +101,7 @@ impl Workspace {
         let refused = finished.status.code().is_some_and(|code| code != 0)
             && !diagnosis::reports_crash(&finished.log);
         match diagnosis::key_line(&finished.log) {
-            Some(line) if refused => Err(FlowError::Rejected {
-                tool,
-                message: line.to_owned(),
-            }),
+            Some(line) if refused => Err(FlowError::Rejected { tool, message: line.to_owned() }),
             _ => finished.success().map(drop),
         }
     }

@@ -22,15 +22,8 @@ impl Core {
         let folder = TempDir::with_prefix("it's a \"$folder\" ").unwrap();
         let path = folder.path().join("core.v");
         let ports = "input wire clock, input wire [7:0] in, output reg [7:0] out";
-        fs::write(
-            &path,
-            format!("module core ({ports});\n{body}\nendmodule\n"),
-        )
-        .unwrap();
-        Self {
-            _folder: folder,
-            sources: [path],
-        }
+        fs::write(&path, format!("module core ({ports});\n{body}\nendmodule\n")).unwrap();
+        Self { _folder: folder, sources: [path] }
     }
 
     fn build(&self, simulator: Simulator) -> Result<Simulation, FlowError> {
@@ -152,10 +145,7 @@ fn bad_arguments_are_named() {
 fn a_missing_tool_says_how_to_install_it() {
     let no_tools = PathBuf::from("no-such-folder");
     if env::var_os("PATH").as_deref() != Some(no_tools.as_os_str()) {
-        return rerun(
-            "a_missing_tool_says_how_to_install_it",
-            &[("PATH", no_tools)],
-        );
+        return rerun("a_missing_tool_says_how_to_install_it", &[("PATH", no_tools)]);
     }
     assert!(!Simulator::Icarus.is_installed());
     let error = Core::new(INCREMENT).build(Simulator::Icarus).unwrap_err();
