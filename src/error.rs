@@ -75,12 +75,7 @@ impl Error {
     }
 
     fn new(kind: Kind, message: String) -> Self {
-        Self {
-            kind,
-            message,
-            place: None,
-            help: Vec::new(),
-        }
+        Self { kind, message, place: None, help: Vec::new() }
     }
 
     /// Adds a line that says how to fix the error.
@@ -124,9 +119,7 @@ impl fmt::Display for Error {
                 f.write_str(&Renderer::plain().render(&[group]))?;
             }
         }
-        self.help
-            .iter()
-            .try_for_each(|text| write!(f, "\nhelp: {text}"))
+        self.help.iter().try_for_each(|text| write!(f, "\nhelp: {text}"))
     }
 }
 
@@ -159,10 +152,7 @@ mod tests {
             span: 15..17,
         };
         assert_eq!(
-            Error::input("too wide")
-                .at(place)
-                .help("use 32")
-                .to_string(),
+            Error::input("too wide").at(place).help("use 32").to_string(),
             "error: too wide\n --> a.toml:2:8\n  |\n2 | bits = 99\n  |        ^^\nhelp: use 32"
         );
     }

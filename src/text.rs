@@ -23,11 +23,8 @@ pub fn read_bytes(path: &Path, max_mib: u64) -> Result<Vec<u8>> {
     let limit = max_mib << 20;
     let failed = |error| Error::io(path, error);
     let too_large = || {
-        Error::input(format!(
-            "{} is larger than the limit of {max_mib} MiB",
-            path.display()
-        ))
-        .help("check that it is the right file, or use a part of it")
+        Error::input(format!("{} is larger than the limit of {max_mib} MiB", path.display()))
+            .help("check that it is the right file, or use a part of it")
     };
     let file = File::open(path).map_err(failed)?;
     let size = file.metadata().map_err(failed)?.len();
@@ -36,9 +33,7 @@ pub fn read_bytes(path: &Path, max_mib: u64) -> Result<Vec<u8>> {
     }
     // A pipe has no size, so the limit also holds while reading.
     let mut bytes = Vec::with_capacity(size as usize);
-    file.take(limit + 1)
-        .read_to_end(&mut bytes)
-        .map_err(failed)?;
+    file.take(limit + 1).read_to_end(&mut bytes).map_err(failed)?;
     if bytes.len() as u64 > limit {
         return Err(too_large());
     }
@@ -70,11 +65,7 @@ fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     }
     // Mostly-ASCII text in UTF-16 has a zero in every other byte.
     let mostly_zero = |first| {
-        let zeros = bytes
-            .iter()
-            .skip(first)
-            .step_by(2)
-            .filter(|&&byte| byte == 0);
+        let zeros = bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0);
         zeros.count() > bytes.len() / 4
     };
     if mostly_zero(1) {
@@ -121,10 +112,6 @@ mod tests {
         let file = tempfile::NamedTempFile::new().unwrap();
         file.as_file().set_len((1 << 20) + 1).unwrap();
         let error = read(file.path(), 1).unwrap_err();
-        assert!(
-            error
-                .message()
-                .ends_with("is larger than the limit of 1 MiB")
-        );
+        assert!(error.message().ends_with("is larger than the limit of 1 MiB"));
     }
 }

@@ -18,16 +18,12 @@ use transaction::Transaction;
 /// was.
 pub fn write(dir: &Path, files: &[(String, Vec<u8>)]) -> Result<()> {
     if let Some((name, _)) = files.iter().find(|(name, _)| !record::is_valid_name(name)) {
-        return Err(Error::input(format!(
-            "`{name}` is not a path inside the output folder"
-        )));
+        return Err(Error::input(format!("`{name}` is not a path inside the output folder")));
     }
-    // Declared first, so that it is held until a failed transaction has rolled back.
-    let _lock;
     let mut transaction = Transaction::default();
     transaction.make_folders(dir)?;
     // Two runs into one folder take turns, on file systems that can lock a folder.
-    _lock = File::open(dir).and_then(|folder| folder.lock().map(|()| folder));
+    let _lock = File::open(dir).and_then(|folder| folder.lock().map(|()| folder));
 
     let old = match occupant(dir, record::FILE_NAME)? {
         Occupant::Nothing => Record::default(),
@@ -84,11 +80,7 @@ fn occupant(dir: &Path, name: &str) -> Result<Occupant> {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Occupant::Nothing),
             Err(error) => return Err(Error::io(&path, error)),
         };
-        let is_expected = if parts.peek().is_some() {
-            found.is_dir()
-        } else {
-            found.is_file()
-        };
+        let is_expected = if parts.peek().is_some() { found.is_dir() } else { found.is_file() };
         if !is_expected {
             return Ok(Occupant::Obstacle(path));
         }
@@ -97,11 +89,8 @@ fn occupant(dir: &Path, name: &str) -> Result<Occupant> {
 }
 
 fn in_the_way(path: &Path) -> Error {
-    Error::input(format!(
-        "{} is in the way, and banksmith did not write it",
-        path.display()
-    ))
-    .help("move or delete it, or choose another folder with -o")
+    Error::input(format!("{} is in the way, and banksmith did not write it", path.display()))
+        .help("move or delete it, or choose another folder with -o")
 }
 
 #[cfg(test)]

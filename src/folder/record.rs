@@ -24,11 +24,7 @@ impl Record {
         let text = String::from_utf8_lossy(&bytes);
         let entries = text.lines().filter_map(|line| line.split_once("  "));
         let valid = entries.filter(|(hash, name)| hash.len() == 64 && is_valid_name(name));
-        Ok(Self(
-            valid
-                .map(|(hash, name)| (name.into(), hash.into()))
-                .collect(),
-        ))
+        Ok(Self(valid.map(|(hash, name)| (name.into(), hash.into())).collect()))
     }
 
     pub fn add(&mut self, name: &str, contents: &[u8]) {
@@ -41,16 +37,11 @@ impl Record {
 
     /// Each path with its hash.
     pub fn entries(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.0
-            .iter()
-            .map(|(name, hash)| (name.as_str(), hash.as_str()))
+        self.0.iter().map(|(name, hash)| (name.as_str(), hash.as_str()))
     }
 
     pub fn hash(contents: &[u8]) -> String {
-        Sha256::digest(contents)
-            .iter()
-            .map(|byte| format!("{byte:02x}"))
-            .collect()
+        Sha256::digest(contents).iter().map(|byte| format!("{byte:02x}")).collect()
     }
 
     pub fn hash_of_file(path: &Path) -> Option<String> {
@@ -60,8 +51,7 @@ impl Record {
 
 impl fmt::Display for Record {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.entries()
-            .try_for_each(|(name, hash)| writeln!(f, "{hash}  {name}"))
+        self.entries().try_for_each(|(name, hash)| writeln!(f, "{hash}  {name}"))
     }
 }
 

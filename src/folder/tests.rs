@@ -1,10 +1,7 @@
 use super::*;
 
 fn write_texts(dir: &Path, files: &[(&str, &str)]) -> Result<()> {
-    let files: Vec<_> = files
-        .iter()
-        .map(|&(name, text)| (name.into(), text.into()))
-        .collect();
+    let files: Vec<_> = files.iter().map(|&(name, text)| (name.into(), text.into())).collect();
     write(dir, &files)
 }
 
@@ -18,10 +15,7 @@ fn listing(dir: &Path) -> Vec<String> {
             inside.resize(inside.len().max(1), String::new());
             found.extend(inside.iter().map(|line| format!("{name}/{line}")));
         } else if name != record::FILE_NAME {
-            found.push(format!(
-                "{name}={}",
-                fs::read_to_string(entry.path()).unwrap()
-            ));
+            found.push(format!("{name}={}", fs::read_to_string(entry.path()).unwrap()));
         }
     }
     found.sort();
@@ -32,11 +26,7 @@ fn listing(dir: &Path) -> Vec<String> {
 fn only_unedited_stale_files_are_removed() {
     let dir = tempfile::tempdir().unwrap();
     let dir = dir.path();
-    write_texts(
-        dir,
-        &[("rtl/core", "1"), ("rtl/stale", "1"), ("edited", "1")],
-    )
-    .unwrap();
+    write_texts(dir, &[("rtl/core", "1"), ("rtl/stale", "1"), ("edited", "1")]).unwrap();
     for name in ["rtl/core", "edited", "notes"] {
         fs::write(dir.join(name), "mine").unwrap();
     }
@@ -50,9 +40,7 @@ fn a_foreign_file_is_neither_overwritten_nor_adopted() {
     let dir = dir.path();
     fs::write(dir.join("b"), "mine").unwrap();
     assert_eq!(
-        write_texts(dir, &[("a", "1"), ("b", "1")])
-            .unwrap_err()
-            .to_string(),
+        write_texts(dir, &[("a", "1"), ("b", "1")]).unwrap_err().to_string(),
         format!(
             "error: {}/b is in the way, and banksmith did not write it\nhelp: move or delete it, or choose another folder with -o",
             dir.display()
@@ -90,11 +78,7 @@ fn nothing_outside_the_folder_is_touched() {
     fs::write(outside.join("x"), "mine").unwrap();
     std::os::unix::fs::symlink(&outside, dir.join("link")).unwrap();
     let mut forged = Record::default();
-    for name in [
-        "../outside/x",
-        "link/x",
-        outside.join("x").to_str().unwrap(),
-    ] {
+    for name in ["../outside/x", "link/x", outside.join("x").to_str().unwrap()] {
         forged.add(name, b"mine");
     }
     fs::write(dir.join(record::FILE_NAME), forged.to_string()).unwrap();
@@ -114,8 +98,5 @@ fn runs_into_one_folder_take_turns() {
         }
     });
     let winner = fs::read_to_string(dir.join("a")).unwrap();
-    assert_eq!(
-        listing(dir),
-        [format!("{winner}={winner}"), format!("a={winner}")]
-    );
+    assert_eq!(listing(dir), [format!("{winner}={winner}"), format!("a={winner}")]);
 }

@@ -74,10 +74,7 @@ impl Transaction {
 
     fn rename(&mut self, from: &Path, to: &Path, reported: &Path) -> Result<()> {
         fs::rename(from, to).map_err(|error| Error::io(reported, error))?;
-        self.journal.push(Change::Moved {
-            from: from.into(),
-            to: to.into(),
-        });
+        self.journal.push(Change::Moved { from: from.into(), to: to.into() });
         Ok(())
     }
 }

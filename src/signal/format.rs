@@ -31,18 +31,10 @@ const EXTENSIONS: [(&str, Format); 6] = [
 impl Format {
     pub fn of(path: &Path) -> Result<Self> {
         let name = path.to_string_lossy().to_lowercase();
-        let known = EXTENSIONS
-            .iter()
-            .find(|(extension, _)| name.ends_with(extension));
+        let known = EXTENSIONS.iter().find(|(extension, _)| name.ends_with(extension));
         known.map(|&(_, format)| format).ok_or_else(|| {
-            Error::input(format!(
-                "the name {} does not end in a known format",
-                path.display()
-            ))
-            .help(format!(
-                "use {}",
-                listed(EXTENSIONS.map(|(extension, _)| extension), "or")
-            ))
+            Error::input(format!("the name {} does not end in a known format", path.display()))
+                .help(format!("use {}", listed(EXTENSIONS.map(|(extension, _)| extension), "or")))
         })
     }
 
@@ -71,16 +63,14 @@ impl Format {
         columns: &[&[f64]],
         sample_rate: Option<u32>,
     ) -> Result<()> {
-        let is_ragged = columns
-            .windows(2)
-            .any(|pair| pair[0].len() != pair[1].len());
+        let is_ragged = columns.windows(2).any(|pair| pair[0].len() != pair[1].len());
         let bytes = match self {
             Self::Text { delimiter } => Ok(csv::write(names, columns, delimiter)),
             Self::Npz => npz::write(names.unwrap_or(&["signal"]), columns, sample_rate),
-            _ if is_ragged => Err(Error::input(
-                "this format cannot hold bands of different lengths",
-            )
-            .help("write .npz or .csv")),
+            _ if is_ragged => {
+                Err(Error::input("this format cannot hold bands of different lengths")
+                    .help("write .npz or .csv"))
+            }
             Self::Npy => Ok(npy::write(columns)),
             Self::Wav => wav::write(columns, sample_rate),
         };
@@ -90,9 +80,7 @@ impl Format {
 }
 
 pub fn folder_of(path: &Path) -> &Path {
-    path.parent()
-        .filter(|parent| !parent.as_os_str().is_empty())
-        .unwrap_or(Path::new("."))
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
@@ -100,9 +88,8 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
     // Opened here because tempfile's own files are private to their owner.
     let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-    let mut staged = tempfile::Builder::new()
-        .prefix(".banksmith-")
-        .make_in(folder_of(&path), create)?;
+    let mut staged =
+        tempfile::Builder::new().prefix(".banksmith-").make_in(folder_of(&path), create)?;
     staged.as_file_mut().write_all(bytes)?;
     staged.as_file().sync_all()?;
     staged.persist(&path)?;

@@ -60,20 +60,14 @@ pub fn read_samples(path: &Path, options: &Options, range: RangeInclusive<i64>) 
     }
     let table = Format::of(path)?.read(path, options.decimal_comma, None)?;
     let values = whole_samples(&table, options, range).map_err(|error| in_file(error, path))?;
-    Ok(Samples {
-        values,
-        sample_rate: table.sample_rate,
-    })
+    Ok(Samples { values, sample_rate: table.sample_rate })
 }
 
 /// Reads the bands called `names`: by name where the file has names, otherwise in order.
 pub fn read_bands(path: &Path, names: &[&str]) -> Result<Bands> {
     let table = Format::of(path)?.read(path, false, Some(names.len()))?;
     let values = table.bands(names).map_err(|error| in_file(error, path))?;
-    Ok(Bands {
-        values,
-        sample_rate: table.sample_rate,
-    })
+    Ok(Bands { values, sample_rate: table.sample_rate })
 }
 
 /// Writes one signal. The file is replaced whole or not at all.
@@ -87,10 +81,8 @@ pub fn write_bands(
     bands: &[(impl AsRef<str>, Vec<f64>)],
     sample_rate: Option<u32>,
 ) -> Result<()> {
-    let (names, columns): (Vec<&str>, Vec<&[f64]>) = bands
-        .iter()
-        .map(|(name, values)| (name.as_ref(), values.as_slice()))
-        .unzip();
+    let (names, columns): (Vec<&str>, Vec<&[f64]>) =
+        bands.iter().map(|(name, values)| (name.as_ref(), values.as_slice())).unzip();
     Format::of(path)?.write(path, Some(&names), &columns, sample_rate)
 }
 
@@ -103,11 +95,8 @@ pub fn check_writable(path: &Path) -> Result<()> {
     }
     let folder = format::folder_of(path);
     if !folder.is_dir() {
-        return Err(Error::input(format!(
-            "there is no folder {} to write into",
-            folder.display()
-        ))
-        .help("make it, or give -o another path"));
+        return Err(Error::input(format!("there is no folder {} to write into", folder.display()))
+            .help("make it, or give -o another path"));
     }
     Ok(())
 }
@@ -121,9 +110,7 @@ fn whole_samples(table: &Table, options: &Options, range: RangeInclusive<i64>) -
     let values = table.values(column)?;
     let (least, most) = (*range.start() as f64, *range.end() as f64);
     let convert = |(index, &value): (usize, &f64)| {
-        let sample = options
-            .scale
-            .map_or(value, |scale| (value * scale).round_ties_even());
+        let sample = options.scale.map_or(value, |scale| (value * scale).round_ties_even());
         if sample.fract() == 0.0 && (least..=most).contains(&sample) {
             return Ok(sample as i64);
         }
@@ -134,11 +121,8 @@ fn whole_samples(table: &Table, options: &Options, range: RangeInclusive<i64>) -
         } else {
             "is not a whole number".into()
         };
-        Err(Error::input(format!(
-            "{}: the sample {value} {fault}",
-            table.position(column, index)
-        ))
-        .help(fix_for(values, options.scale, least, most)))
+        Err(Error::input(format!("{}: the sample {value} {fault}", table.position(column, index)))
+            .help(fix_for(values, options.scale, least, most)))
     };
     values.iter().enumerate().map(convert).collect()
 }
@@ -147,19 +131,12 @@ fn whole_samples(table: &Table, options: &Options, range: RangeInclusive<i64>) -
 fn fix_for(values: &[f64], scale: Option<f64>, least: f64, most: f64) -> String {
     let sign = scale.map_or(1.0, f64::signum);
     let room = |value: f64| {
-        if value < 0.0 {
-            least / value
-        } else {
-            most / value.abs()
-        }
+        if value < 0.0 { least / value } else { most / value.abs() }
     };
     if least >= 0.0 && values.iter().any(|value| sign * value < 0.0) {
         return "the signal has negative samples: set input.signed = true".into();
     }
-    let largest = values
-        .iter()
-        .map(|value| room(sign * value))
-        .fold(f64::INFINITY, f64::min);
+    let largest = values.iter().map(|value| room(sign * value)).fold(f64::INFINITY, f64::min);
     let fitting = largest.log2().floor().exp2();
     let flag = format!("--scale {}", sign * fitting);
     if fitting < scale.map_or(1.0, f64::abs) {

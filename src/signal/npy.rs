@@ -22,11 +22,8 @@ pub fn read(bytes: &[u8]) -> Result<Array> {
     };
     let (header, data) = split(bytes).ok_or_else(damaged)?;
     let descr = field(header, "descr").ok_or_else(damaged)?;
-    let descr = descr
-        .split(['\'', '"'])
-        .nth(1)
-        .filter(|_| !descr.starts_with('['))
-        .unwrap_or("records");
+    let descr =
+        descr.split(['\'', '"']).nth(1).filter(|_| !descr.starts_with('[')).unwrap_or("records");
     let (size, decode) =
         decoder(descr.trim_start_matches(['<', '>', '|', '='])).ok_or_else(|| {
             Error::input(format!(
@@ -36,13 +33,9 @@ pub fn read(bytes: &[u8]) -> Result<Array> {
         })?;
     let mut shape = shape(header).ok_or_else(damaged)?;
     shape.retain(|&length| length != 1);
-    let is_fortran = field(header, "fortran_order")
-        .ok_or_else(damaged)?
-        .starts_with("True");
+    let is_fortran = field(header, "fortran_order").ok_or_else(damaged)?.starts_with("True");
 
-    let count = shape
-        .iter()
-        .fold(1_usize, |count, &length| count.saturating_mul(length));
+    let count = shape.iter().fold(1_usize, |count, &length| count.saturating_mul(length));
     let present = data.len() / size;
     if count > present {
         return Err(Error::input(format!(
@@ -51,10 +44,8 @@ pub fn read(bytes: &[u8]) -> Result<Array> {
         .help("the file is cut short: copy or save it again"));
     }
     if data[count * size..].starts_with(MAGIC) {
-        return Err(
-            Error::input("the file holds several arrays, one after another")
-                .help("save one array, or use numpy.savez"),
-        );
+        return Err(Error::input("the file holds several arrays, one after another")
+            .help("save one array, or use numpy.savez"));
     }
     check_size(1, count)?;
     let append = |word: u64, &byte: &u8| word << 8 | u64::from(byte);
@@ -82,20 +73,11 @@ impl Array {
                     || (column_count != Some(width) && height <= width) =>
             {
                 check_size(height, 0)?;
-                self.values
-                    .chunks(width)
-                    .map(|row| Column::unnamed(row.to_vec()))
-                    .collect()
+                self.values.chunks(width).map(|row| Column::unnamed(row.to_vec())).collect()
             }
             [_, width] => {
                 check_size(width, 0)?;
-                let column = |first| {
-                    self.values[first..]
-                        .iter()
-                        .step_by(width)
-                        .copied()
-                        .collect()
-                };
+                let column = |first| self.values[first..].iter().step_by(width).copied().collect();
                 (0..width).map(column).map(Column::unnamed).collect()
             }
             _ => return Err(self.not_a_signal()),
@@ -128,13 +110,8 @@ fn field<'a>(header: &'a str, key: &str) -> Option<&'a str> {
 fn shape(header: &str) -> Option<Vec<usize>> {
     let (lengths, _) = field(header, "shape")?.strip_prefix('(')?.split_once(')')?;
     // Python 2 wrote an `L` after long integers.
-    let lengths = lengths
-        .split(',')
-        .map(|length| length.trim().trim_end_matches('L'));
-    lengths
-        .filter(|length| !length.is_empty())
-        .map(|length| length.parse().ok())
-        .collect()
+    let lengths = lengths.split(',').map(|length| length.trim().trim_end_matches('L'));
+    lengths.filter(|length| !length.is_empty()).map(|length| length.parse().ok()).collect()
 }
 
 /// Turns the bits of an item into its value.
@@ -180,12 +157,6 @@ pub fn write(columns: &[&[f64]]) -> Vec<u8> {
     let header = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': {shape}, }}");
     let header = format!("{header:width$}\n", width = usize::from(HEADER_LENGTH) - 1);
     let mut bytes = [MAGIC, &[1, 0, HEADER_LENGTH, 0], header.as_bytes()].concat();
-    bytes.extend(
-        columns
-            .iter()
-            .copied()
-            .flatten()
-            .flat_map(|value| value.to_le_bytes()),
-    );
+    bytes.extend(columns.iter().copied().flatten().flat_map(|value| value.to_le_bytes()));
     bytes
 }

@@ -18,9 +18,7 @@ const RATE_PREFIX: &str = "sample_rate=";
 pub fn read(bytes: &[u8], column_count: Option<usize>) -> Result<Table> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let comment = String::from_utf8_lossy(archive.comment());
-    let sample_rate = comment
-        .strip_prefix(RATE_PREFIX)
-        .and_then(|rate| rate.parse().ok());
+    let sample_rate = comment.strip_prefix(RATE_PREFIX).and_then(|rate| rate.parse().ok());
     let mut arrays = unpack(&mut archive)?;
     let table = match &arrays[..] {
         [] => return Err(no_samples()),
@@ -31,16 +29,12 @@ pub fn read(bytes: &[u8], column_count: Option<usize>) -> Result<Table> {
                 |(index, (name, _)): (usize, &(String, _))| *name == format!("arr_{index}");
             let keep_names =
                 column_count.is_none() || !arrays.iter().enumerate().all(is_positional);
-            let columns = arrays
-                .into_iter()
-                .map(|(name, array)| column(keep_names.then_some(name), array));
+            let columns =
+                arrays.into_iter().map(|(name, array)| column(keep_names.then_some(name), array));
             Table::new("array", columns.collect())
         }
     };
-    Ok(Table {
-        sample_rate,
-        ..table
-    })
+    Ok(Table { sample_rate, ..table })
 }
 
 fn unpack(archive: &mut ZipArchive<Cursor<&[u8]>>) -> Result<Vec<(String, Result<Array>)>> {
@@ -49,9 +43,8 @@ fn unpack(archive: &mut ZipArchive<Cursor<&[u8]>>) -> Result<Vec<(String, Result
     let (mut room, mut value_count) = (MAX_UNPACKED_MIB << 20, 0);
     for index in 0..archive.len() {
         let entry = archive.by_index(index).map_err(damaged)?;
-        let Some(name) = String::from_utf8_lossy(entry.name_raw())
-            .strip_suffix(".npy")
-            .map(String::from)
+        let Some(name) =
+            String::from_utf8_lossy(entry.name_raw()).strip_suffix(".npy").map(String::from)
         else {
             continue;
         };
@@ -64,12 +57,7 @@ fn unpack(archive: &mut ZipArchive<Cursor<&[u8]>>) -> Result<Vec<(String, Result
         })?;
         // One byte more, so that the end is reached and the checksum is compared.
         let mut bytes = Vec::new();
-        if entry
-            .take(size + 1)
-            .read_to_end(&mut bytes)
-            .map_err(damaged)? as u64
-            != size
-        {
+        if entry.take(size + 1).read_to_end(&mut bytes).map_err(damaged)? as u64 != size {
             return Err(damaged(format!("`{name}` is not of the stated size")));
         }
         let array = npy::read(&bytes);
@@ -92,10 +80,8 @@ fn column(name: Option<String>, array: Result<Array>) -> Column {
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
-    Error::input(format!(
-        "this is not a .npz archive, or it is damaged: {cause}"
-    ))
-    .help("save it again with numpy.savez")
+    Error::input(format!("this is not a .npz archive, or it is damaged: {cause}"))
+        .help("save it again with numpy.savez")
 }
 
 pub fn write(names: &[&str], columns: &[&[f64]], sample_rate: Option<u32>) -> Result<Vec<u8>> {

@@ -67,41 +67,30 @@ pub fn check_size(columns: usize, values: usize) -> Result<()> {
 
 impl Column {
     pub fn unnamed(values: Vec<f64>) -> Self {
-        Self {
-            names: Vec::new(),
-            values: Ok(values),
-            is_aside: false,
-        }
+        Self { names: Vec::new(), values: Ok(values), is_aside: false }
     }
 
     fn is_called(&self, name: &str) -> bool {
-        self.names
-            .iter()
-            .any(|own| own.to_lowercase() == name.trim().to_lowercase())
+        self.names.iter().any(|own| own.to_lowercase() == name.trim().to_lowercase())
+    }
+
+    fn is_headed_as_time(&self) -> bool {
+        self.names.iter().any(|name| {
+            let first_word = name.split(|c: char| !c.is_alphanumeric()).next().unwrap_or_default();
+            TIME_WORDS.contains(&first_word.to_lowercase().as_str())
+        })
     }
 
     /// A heading alone is not enough, nor is a rising signal: it takes both.
     fn is_time(&self) -> bool {
-        let says_time = |name: &String| {
-            let first_word = name
-                .split(|c: char| !c.is_alphanumeric())
-                .next()
-                .unwrap_or_default();
-            TIME_WORDS.contains(&first_word.to_lowercase().as_str())
-        };
         let rises = |values: &Vec<f64>| values.is_sorted() && values.first() < values.last();
-        self.names.iter().any(says_time) && self.values.as_ref().is_ok_and(rises)
+        self.is_headed_as_time() && self.values.as_ref().is_ok_and(rises)
     }
 }
 
 impl Table {
     pub fn new(noun: &'static str, columns: Vec<Column>) -> Self {
-        Self {
-            noun,
-            columns,
-            rows: None,
-            sample_rate: None,
-        }
+        Self { noun, columns, rows: None, sample_rate: None }
     }
 
     /// The index of the column that `--column` names, or else of the only one that can be meant.
@@ -110,7 +99,10 @@ impl Table {
         let Some(wanted) = wanted else {
             return match self.candidates()[..] {
                 [only] => Ok(only),
-                [] => Err(no_samples()),
+                [] => Err(Error::input(format!(
+                    "no {noun} looks like a signal rather than times or labels"
+                ))
+                .help(self.how_to_choose(0..self.columns.len()))),
                 ref several => Err(self.ambiguous(several)),
             };
         };
@@ -124,18 +116,11 @@ impl Table {
         };
         self.named(wanted)?.or_else(by_number).ok_or_else(|| {
             let mut error = Error::input(format!("there is no {noun} `{wanted}`"));
-            let names = self
-                .columns
-                .iter()
-                .flat_map(|column| &column.names)
-                .map(String::as_str);
+            let names = self.columns.iter().flat_map(|column| &column.names).map(String::as_str);
             if let Some(near) = nearest(wanted, names) {
                 error = error.help(format!("did you mean `{near}`?"));
             }
-            error.help(format!(
-                "--column takes {}",
-                self.labels(0..self.columns.len(), "or")
-            ))
+            error.help(format!("--column takes {}", self.labels(0..self.columns.len(), "or")))
         })
     }
 
@@ -176,10 +161,7 @@ impl Table {
             ))
             .help("give a file of bands, such as `sim` writes without --inverse"));
         }
-        chosen
-            .into_iter()
-            .map(|column| Ok(self.values(column)?.to_vec()))
-            .collect()
+        chosen.into_iter().map(|column| Ok(self.values(column)?.to_vec())).collect()
     }
 
     /// Where a value is, in the terms of the tools that show this format.
@@ -195,51 +177,39 @@ impl Table {
     }
 
     fn candidates(&self) -> Vec<usize> {
-        let holds_signal =
-            |column: &Column| !column.is_aside && (self.columns.len() == 1 || !column.is_time());
-        (0..self.columns.len())
-            .filter(|&index| holds_signal(&self.columns[index]))
-            .collect()
+        let holds_signal = |column: &Column| !column.is_aside && !column.is_time();
+        (0..self.columns.len()).filter(|&index| holds_signal(&self.columns[index])).collect()
     }
 
     fn named(&self, name: &str) -> Result<Option<usize>> {
-        let matches: Vec<usize> = (0..self.columns.len())
-            .filter(|&index| self.columns[index].is_called(name))
-            .collect();
+        let matches: Vec<usize> =
+            (0..self.columns.len()).filter(|&index| self.columns[index].is_called(name)).collect();
         match matches[..] {
             [] | [_] => Ok(matches.first().copied()),
-            _ => Err(Error::input(format!(
-                "{} {}s are called `{name}`",
-                matches.len(),
-                self.noun
-            ))
-            .help("rename them, or give --column a number")),
+            _ => Err(Error::input(format!("{} {}s are called `{name}`", matches.len(), self.noun))
+                .help("rename them, or give --column a number")),
         }
     }
 
+    fn how_to_choose(&self, columns: impl IntoIterator<Item = usize>) -> String {
+        format!("choose one with --column: {}", self.labels(columns, "or"))
+    }
+
     fn ambiguous(&self, candidates: &[usize]) -> Error {
-        let error = Error::input(format!(
-            "{} {}s could be the signal",
-            candidates.len(),
-            self.noun
-        ))
-        .help(format!(
-            "choose one with --column: {}",
-            self.labels(candidates.iter().copied(), "or")
-        ));
-        let is_whole = |column: &Column| {
-            column
-                .values
-                .iter()
-                .flatten()
-                .all(|value| value.fract() == 0.0)
-        };
+        let choice = self.how_to_choose(candidates.iter().copied());
+        // A damaged time column is a candidate only because of the damage.
+        let mut times = candidates.iter().filter(|&&index| self.columns[index].is_headed_as_time());
+        if let Some(fault) = times.find_map(|&index| self.values(index).err()) {
+            return fault.help(format!("or, if that {} is not the signal, {choice}", self.noun));
+        }
+        let error =
+            Error::input(format!("{} {}s could be the signal", candidates.len(), self.noun))
+                .help(choice);
+        let is_whole =
+            |column: &Column| column.values.iter().flatten().all(|value| value.fract() == 0.0);
         if self.rows.is_some()
             && self.columns.len() == 2
-            && self
-                .columns
-                .iter()
-                .all(|column| column.names.is_empty() && is_whole(column))
+            && self.columns.iter().all(|column| column.names.is_empty() && is_whole(column))
         {
             return error.help("if 1,5 means one and a half, pass --decimal-comma");
         }

@@ -9,23 +9,15 @@ const SECOND: [i64; 3] = [4, 5, -6];
 const RANGE: RangeInclusive<i64> = -32768..=32767;
 
 fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("src/signal/fixtures")
-        .join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("src/signal/fixtures").join(name)
 }
 
 fn column(name: &str) -> Options {
-    Options {
-        column: Some(name.into()),
-        ..Options::default()
-    }
+    Options { column: Some(name.into()), ..Options::default() }
 }
 
 fn scale(factor: f64) -> Options {
-    Options {
-        scale: Some(factor),
-        ..Options::default()
-    }
+    Options { scale: Some(factor), ..Options::default() }
 }
 
 fn with_file<T>(
@@ -36,26 +28,16 @@ fn with_file<T>(
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(name);
     fs::write(&path, contents).unwrap();
-    read(&path).map_err(|error| {
-        error
-            .to_string()
-            .replace(&format!("{}/", folder.path().display()), "")
-    })
+    read(&path)
+        .map_err(|error| error.to_string().replace(&format!("{}/", folder.path().display()), ""))
 }
 
 fn samples(name: &str, contents: impl AsRef<[u8]>, options: &Options) -> Result<Vec<i64>, String> {
-    with_file(name, contents, |path| {
-        Ok(read_samples(path, options, RANGE)?.values)
-    })
+    with_file(name, contents, |path| Ok(read_samples(path, options, RANGE)?.values))
 }
 
 fn cause(refusal: Result<Vec<i64>, String>) -> String {
-    refusal
-        .unwrap_err()
-        .lines()
-        .next()
-        .unwrap()
-        .replace("error: ", "")
+    refusal.unwrap_err().lines().next().unwrap().replace("error: ", "")
 }
 
 #[test]
@@ -74,11 +56,7 @@ fn text_is_read_as_people_save_it() {
         ",0\n0,1\n1,-2\n2,100\n",
         "\"n\",\"x\",\"note\"\n\"0\",\"1\",\"a, b\"\n\"1\",\"-2\",\"c\nd\"\n\"2\",\"100\",\"\"\n",
     ] {
-        assert_eq!(
-            samples("x.CSV", text, &Options::default()),
-            Ok(SIGNAL.into()),
-            "{text}"
-        );
+        assert_eq!(samples("x.CSV", text, &Options::default()), Ok(SIGNAL.into()), "{text}");
     }
 }
 
@@ -87,40 +65,26 @@ fn doubtful_text_is_refused() {
     for (text, expected) in [
         ("", "the file holds no samples"),
         ("title\n", "the file holds no samples"),
+        ("time\n0\n1\n", "no column looks like a signal rather than times or labels"),
+        ("t,x\n0,1\nNA,2\n2,3\n", "row 3: `NA` is not a number"),
         ("12x\n2\n3\n", "row 1: `12x` is not a number"),
         ("x\n1\n\n#N/A\n3\n", "row 4: `#N/A` is not a number"),
         ("NaN\n2\n3\n", "row 1: NaN is not a finite number"),
         ("x\n1\n\"\"\n3\n", "row 3: a value is missing"),
         ("t,x\n0,1\n1,\n2,3\n", "row 3: a value is missing"),
         ("t,x\n0,oops\n1,2\n2,3\n", "row 2: `oops` is not a number"),
-        (
-            "t,x\n0,1,5\n1,2\n2,3\n",
-            "row 2 has 3 cells, and the table has 2 columns",
-        ),
+        ("t,x\n0,1,5\n1,2\n2,3\n", "row 2 has 3 cells, and the table has 2 columns"),
         (
             "t,x\n0:00,1\n0:01,2\n0:02,2\nSum,5\n",
             "row 5: `Sum` does not belong with the rows above",
         ),
-        (
-            "x,note\n1,a\n2,\"b\n3,c\n",
-            "row 3: a quotation mark is never closed",
-        ),
-        (
-            "\"1,234\"\n\"12\"\n",
-            "row 1: the comma in `1,234` could mark decimals or thousands",
-        ),
-        (
-            "a;1.000\nb;12\n",
-            "row 1: the point in `1.000` could mark decimals or thousands",
-        ),
+        ("x,note\n1,a\n2,\"b\n3,c\n", "row 3: a quotation mark is never closed"),
+        ("\"1,234\"\n\"12\"\n", "row 1: the comma in `1,234` could mark decimals or thousands"),
+        ("a;1.000\nb;12\n", "row 1: the point in `1.000` could mark decimals or thousands"),
         ("0,5\n1,25\n", "2 columns could be the signal"),
         ("1,2,3,4\n", "the file is a single row of 4 values"),
     ] {
-        assert_eq!(
-            cause(samples("x.csv", text, &Options::default())),
-            expected,
-            "{text}"
-        );
+        assert_eq!(cause(samples("x.csv", text, &Options::default())), expected, "{text}");
     }
 }
 
@@ -133,18 +97,9 @@ fn flags_settle_what_is_ambiguous() {
     );
     assert_eq!(samples("x.csv", text, &column("ii")), Ok(SECOND.into()));
     assert_eq!(samples("x.csv", text, &column("1")), Ok(SIGNAL.into()));
-    assert_eq!(
-        cause(samples("x.csv", text, &column("0"))),
-        "there is no column `0`"
-    );
-    let commas = Options {
-        decimal_comma: true,
-        ..scale(4.0)
-    };
-    assert_eq!(
-        samples("x.csv", "0,25\n-0,5\n25\n", &commas),
-        Ok(SIGNAL.into())
-    );
+    assert_eq!(cause(samples("x.csv", text, &column("0"))), "there is no column `0`");
+    let commas = Options { decimal_comma: true, ..scale(4.0) };
+    assert_eq!(samples("x.csv", "0,25\n-0,5\n25\n", &commas), Ok(SIGNAL.into()));
 }
 
 #[test]
@@ -161,13 +116,9 @@ fn a_sample_that_does_not_fit_is_told_the_fix() {
         cause(samples("x.csv", "1\n", &scale(32768.0))),
         "row 1: the sample 1 scales to 32768, outside the input's range of -32768 to 32767"
     );
-    assert_eq!(
-        samples("x.csv", "1\n3\n-1.2\n", &scale(0.5)),
-        Ok(vec![0, 2, -1])
-    );
-    let unsigned = read_samples(&fixture("stereo.wav"), &column("1"), 0..=255)
-        .unwrap_err()
-        .to_string();
+    assert_eq!(samples("x.csv", "1\n3\n-1.2\n", &scale(0.5)), Ok(vec![0, 2, -1]));
+    let unsigned =
+        read_samples(&fixture("stereo.wav"), &column("1"), 0..=255).unwrap_err().to_string();
     assert!(unsigned.starts_with("error: index 1, channel 1: the sample -2 is outside"));
     assert!(unsigned.ends_with("help: the signal has negative samples: set input.signed = true"));
 }
@@ -175,30 +126,14 @@ fn a_sample_that_does_not_fit_is_told_the_fix() {
 #[test]
 fn files_from_numpy_and_scipy_are_read() {
     let read = |name, options: &Options| read_samples(&fixture(name), options, RANGE);
-    for name in [
-        "big_endian.npy",
-        "timed.npz",
-        "u8.wav",
-        "i4.wav",
-        "f4.wav",
-        "f8.wav",
-    ] {
+    for name in ["big_endian.npy", "timed.npz", "u8.wav", "i4.wav", "f4.wav", "f8.wav"] {
         let samples = read(name, &Options::default()).unwrap();
         assert_eq!(samples.values, SIGNAL, "{name}");
         assert_eq!(samples.sample_rate, name.ends_with("wav").then_some(8000));
     }
     for index in 0..12 {
-        let expected = if index < 8 {
-            SIGNAL
-        } else {
-            SIGNAL.map(i64::abs)
-        };
-        assert_eq!(
-            read("types.npz", &column(&format!("arr_{index}")))
-                .unwrap()
-                .values,
-            expected
-        );
+        let expected = if index < 8 { SIGNAL } else { SIGNAL.map(i64::abs) };
+        assert_eq!(read("types.npz", &column(&format!("arr_{index}"))).unwrap().values, expected);
     }
     for name in ["fortran.npy", "rows.npy", "stereo.wav"] {
         assert_eq!(read(name, &column("2")).unwrap().values, SECOND, "{name}");
@@ -212,9 +147,7 @@ fn files_from_numpy_and_scipy_are_read() {
         );
     }
     assert_eq!(
-        read("complex.npy", &Options::default())
-            .unwrap_err()
-            .message(),
+        read("complex.npy", &Options::default()).unwrap_err().message(),
         "the array's type, `<c16`, is not an integer or a float of up to 64 bits"
     );
 }
@@ -227,10 +160,7 @@ fn an_extensible_wav_gives_its_valid_bits() {
         b"\x16\0\x18\0\x04\0\0\0\x01\0\0\0\0\0\x10\0\x80\0\0\xaa\0\x38\x9b\x71", // 24 bits of PCM
         b"data\xff\xff\xff\xff\0\x01\0\0\0\xfe\xff\xff\0\x64\0\0", // of unknown length
     ];
-    assert_eq!(
-        samples("x.wav", file.concat(), &Options::default()),
-        Ok(SIGNAL.into())
-    );
+    assert_eq!(samples("x.wav", file.concat(), &Options::default()), Ok(SIGNAL.into()));
 }
 
 #[test]
@@ -238,10 +168,7 @@ fn a_lying_header_is_refused() {
     let npy = b"\x93NUMPY\x01\0\x45\0{'descr':'<f8','fortran_order':False,'shape':(9999999999,9999999999)}";
     assert_eq!(
         cause(samples("x.npy", npy, &Options::default())),
-        format!(
-            "the header promises {} values, and the file holds 0",
-            usize::MAX
-        )
+        format!("the header promises {} values, and the file holds 0", usize::MAX)
     );
     let wav = fs::read(fixture("i4.wav")).unwrap();
     assert_eq!(
@@ -252,10 +179,7 @@ fn a_lying_header_is_refused() {
 
 #[test]
 fn no_cut_or_changed_byte_makes_a_reader_panic() {
-    let mut files = vec![(
-        "x.csv",
-        b"sep=;\n# a\nt;\"x\"\n0:00;1,5\n0:01;-2\n".to_vec(),
-    )];
+    let mut files = vec![("x.csv", b"sep=;\n# a\nt;\"x\"\n0:00;1,5\n0:01;-2\n".to_vec())];
     files.extend(
         ["fortran.npy", "named.npz", "stereo.wav", "f8.wav"]
             .map(|name| (name, fs::read(fixture(name)).unwrap())),
@@ -286,21 +210,12 @@ fn every_format_returns_what_was_written() {
         for peak in [-32768.0, 32768.0, -8388609.0, 2147483648.0, 0.1] {
             let bands = [("low", vec![peak, 1.0]), ("high", vec![0.0, -3.0])];
             write_bands(&path, &bands, Some(360)).unwrap();
-            let expected = Bands {
-                values: bands.map(|(_, values)| values).into(),
-                sample_rate: rate,
-            };
-            assert_eq!(
-                read_bands(&path, &["low", "high"]),
-                Ok(expected),
-                "{extension}"
-            );
+            let expected =
+                Bands { values: bands.map(|(_, values)| values).into(), sample_rate: rate };
+            assert_eq!(read_bands(&path, &["low", "high"]), Ok(expected), "{extension}");
         }
         write_samples(&path, &[1.0, -2.0, 32768.0], Some(360)).unwrap();
-        let expected = Samples {
-            values: vec![1, -2, 32768],
-            sample_rate: rate,
-        };
+        let expected = Samples { values: vec![1, -2, 32768], sample_rate: rate };
         assert_eq!(
             read_samples(&path, &Options::default(), -2..=32768),
             Ok(expected),
@@ -329,17 +244,10 @@ fn written_files_equal_those_of_numpy_and_scipy() {
 
 #[test]
 fn csv_holds_bands_of_different_lengths() {
-    let bands = [
-        ("a2", vec![-0.0]),
-        ("d1", vec![1.5, 2.0, 3.0]),
-        ("d2", vec![4.0]),
-    ];
+    let bands = [("a2", vec![-0.0]), ("d1", vec![1.5, 2.0, 3.0]), ("d2", vec![4.0])];
     let (text, read) = with_file("x.csv", "", |path| {
         write_bands(path, &bands, None)?;
-        Ok((
-            fs::read_to_string(path).unwrap(),
-            read_bands(path, &["a2", "d1", "d2"])?,
-        ))
+        Ok((fs::read_to_string(path).unwrap(), read_bands(path, &["a2", "d1", "d2"])?))
     })
     .unwrap();
     assert_eq!(text, "a2,d1,d2\n0,1.5,4\n,2,\n,3,\n");
@@ -363,9 +271,7 @@ fn the_wrong_bands_are_refused() {
 #[test]
 fn a_bad_output_path_is_refused_early() {
     assert_eq!(
-        check_writable(Path::new("out.mat"))
-            .unwrap_err()
-            .to_string(),
+        check_writable(Path::new("out.mat")).unwrap_err().to_string(),
         "error: the name out.mat does not end in a known format\nhelp: use .csv, .txt, .tsv, .npy, .npz or .wav"
     );
     let error = check_writable(Path::new("absent/out.csv")).unwrap_err();

@@ -28,17 +28,11 @@ pub fn read(bytes: &[u8]) -> Result<Table> {
         Error::input("this is not a RIFF WAV file, or its header is damaged")
             .help("export it again as PCM WAV")
     };
-    let layout = chunk(bytes, b"fmt ")
-        .and_then(|(_, body)| Layout::parse(body))
-        .ok_or_else(damaged)?;
-    if !matches!(
-        (layout.encoding, layout.sample_bytes),
-        (PCM, 1..=4) | (FLOAT, 4 | 8)
-    ) {
-        return Err(
-            Error::input("the samples are neither PCM of 8 to 32 bits nor floats")
-                .help("export the file again as PCM WAV"),
-        );
+    let layout =
+        chunk(bytes, b"fmt ").and_then(|(_, body)| Layout::parse(body)).ok_or_else(damaged)?;
+    if !matches!((layout.encoding, layout.sample_bytes), (PCM, 1..=4) | (FLOAT, 4 | 8)) {
+        return Err(Error::input("the samples are neither PCM of 8 to 32 bits nor floats")
+            .help("export the file again as PCM WAV"));
     }
     let (size, data) = chunk(bytes, b"data").ok_or_else(damaged)?;
     let frame_bytes = layout.channels * layout.sample_bytes;
@@ -57,18 +51,12 @@ pub fn read(bytes: &[u8]) -> Result<Table> {
         Column::unnamed(data.chunks_exact(frame_bytes).map(sample).collect())
     };
     let table = Table::new("channel", (0..layout.channels).map(channel).collect());
-    Ok(Table {
-        sample_rate: Some(layout.rate).filter(|&rate| rate > 0),
-        ..table
-    })
+    Ok(Table { sample_rate: Some(layout.rate).filter(|&rate| rate > 0), ..table })
 }
 
 /// The stated size of the chunk `id`, and as much of its body as the file holds.
 fn chunk<'a>(file: &'a [u8], id: &[u8; 4]) -> Option<(usize, &'a [u8])> {
-    let mut rest = file
-        .strip_prefix(b"RIFF")?
-        .get(4..)?
-        .strip_prefix(b"WAVE")?;
+    let mut rest = file.strip_prefix(b"RIFF")?.get(4..)?.strip_prefix(b"WAVE")?;
     loop {
         let (header, body) = rest.split_at_checked(8)?;
         let size = little_endian(&header[4..]) as usize;
@@ -80,37 +68,27 @@ fn chunk<'a>(file: &'a [u8], id: &[u8; 4]) -> Option<(usize, &'a [u8])> {
 }
 
 fn little_endian(bytes: &[u8]) -> u64 {
-    bytes
-        .iter()
-        .rev()
-        .fold(0, |word, &byte| word << 8 | u64::from(byte))
+    bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
 }
 
 impl Layout {
     fn parse(body: &[u8]) -> Option<Self> {
         let field = |at: usize, size: usize| {
-            body.get(at..at + size)
-                .map(|bytes| little_endian(bytes) as usize)
+            body.get(at..at + size).map(|bytes| little_endian(bytes) as usize)
         };
         let (channels, frame_bytes, bits) = (field(2, 2)?, field(12, 2)?, field(14, 2)?);
         let (encoding, valid_bits) = match field(0, 2)? as u16 {
-            EXTENSIBLE => (
-                field(24, 2)? as u16,
-                field(18, 2).filter(|&valid| valid > 0).unwrap_or(bits),
-            ),
+            EXTENSIBLE => {
+                (field(24, 2)? as u16, field(18, 2).filter(|&valid| valid > 0).unwrap_or(bits))
+            }
             encoding => (encoding, bits),
         };
         let sample_bytes = frame_bytes.checked_div(channels)?;
         let is_consistent = frame_bytes % channels == 0
             && sample_bytes == bits.div_ceil(8)
             && (1..=bits).contains(&valid_bits);
-        let layout = Self {
-            encoding,
-            channels,
-            rate: field(4, 4)? as u32,
-            sample_bytes,
-            valid_bits,
-        };
+        let layout =
+            Self { encoding, channels, rate: field(4, 4)? as u32, sample_bytes, valid_bits };
         // Compressed encodings use these fields otherwise, and are refused by the caller.
         (is_consistent || !matches!(encoding, PCM | FLOAT)).then_some(layout)
     }
@@ -129,8 +107,8 @@ impl Layout {
     }
 }
 
-/// The narrowest of 16-, 24- and 32-bit PCM that holds every value, or else 64-bit floats.
-/// The channels' lengths are equal.
+/// Writes channels of equal length as 16- or 32-bit PCM if that holds every value, or else as
+/// 64-bit floats. Never as 24-bit PCM, which SciPy would read 256 times too large.
 pub fn write(channels: &[&[f64]], sample_rate: Option<u32>) -> Result<Vec<u8>> {
     let holds_all = |&bytes: &usize| {
         let limit = (1_u64 << (8 * bytes - 1)) as f64;
@@ -140,9 +118,8 @@ pub fn write(channels: &[&[f64]], sample_rate: Option<u32>) -> Result<Vec<u8>> {
             .flatten()
             .all(|value| value.fract() == 0.0 && (-limit..limit).contains(value))
     };
-    let (encoding, sample_bytes) = (2..=4)
-        .find(holds_all)
-        .map_or((FLOAT, 8), |bytes| (PCM, bytes));
+    let (encoding, sample_bytes) =
+        [2, 4].into_iter().find(holds_all).map_or((FLOAT, 8), |bytes| (PCM, bytes));
     let frames = channels.first().map_or(0, |channel| channel.len());
     let frame_bytes = channels.len() * sample_bytes;
     if frames * frame_bytes >= UNKNOWN_SIZE || frame_bytes > usize::from(u16::MAX) {
@@ -160,11 +137,7 @@ pub fn write(channels: &[&[f64]], sample_rate: Option<u32>) -> Result<Vec<u8>> {
     .concat();
     let mut data = Vec::with_capacity(frames * frame_bytes);
     for value in (0..frames).flat_map(|frame| channels.iter().map(move |channel| channel[frame])) {
-        let bits = if encoding == FLOAT {
-            value.to_bits()
-        } else {
-            value as i64 as u64
-        };
+        let bits = if encoding == FLOAT { value.to_bits() } else { value as i64 as u64 };
         data.extend(&bits.to_le_bytes()[..sample_bytes]);
     }
 

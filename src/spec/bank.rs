@@ -87,26 +87,10 @@ struct Kind {
 }
 
 const KINDS: &[Kind] = &[
-    Kind {
-        name: "wavelet",
-        keys: &["wavelet"],
-        read: wavelet,
-    },
-    Kind {
-        name: "filters",
-        keys: &["analysis", "synthesis"],
-        read: filters,
-    },
-    Kind {
-        name: "lattice",
-        keys: &["coefficients", "gain"],
-        read: lattice,
-    },
-    Kind {
-        name: "lifting",
-        keys: &["steps", "gains"],
-        read: lifting,
-    },
+    Kind { name: "wavelet", keys: &["wavelet"], read: wavelet },
+    Kind { name: "filters", keys: &["analysis", "synthesis"], read: filters },
+    Kind { name: "lattice", keys: &["coefficients", "gain"], read: lattice },
+    Kind { name: "lifting", keys: &["steps", "gains"], read: lifting },
 ];
 
 /// The keys that belong to one kind of bank or another.
@@ -120,10 +104,7 @@ pub(super) fn read(table: Table, section: &Node) -> Result<Bank> {
     let mut foreign = keys_of_kinds().filter(|key| !kind.keys.contains(key));
     if let Some(node) = foreign.find_map(|key| table.get(key)) {
         return Err(node
-            .key_error(format!(
-                "`{}` does not apply to a bank of kind `{}`",
-                node.key, kind.name
-            ))
+            .key_error(format!("`{}` does not apply to a bank of kind `{}`", node.key, kind.name))
             .help(format!("that kind takes {}", listed(kind.keys, "and"))));
     }
     table.only("levels", "1", "one split into a low and a high band")?;
@@ -132,10 +113,7 @@ pub(super) fn read(table: Table, section: &Node) -> Result<Bank> {
     let required = kind.keys[0];
     let node = table.get(required).ok_or_else(|| {
         section
-            .error(format!(
-                "a bank of kind `{}` needs `bank.{required}`",
-                kind.name
-            ))
+            .error(format!("a bank of kind `{}` needs `bank.{required}`", kind.name))
             .help(format!("add `{required} = ...` to [bank]"))
     })?;
     (kind.read)(node, table)
@@ -143,12 +121,7 @@ pub(super) fn read(table: Table, section: &Node) -> Result<Bank> {
 
 fn kind(table: Table, section: &Node) -> Result<&'static Kind> {
     if let Some(node) = table.get("kind") {
-        return node.choice(
-            &KINDS
-                .iter()
-                .map(|kind| (kind.name, kind))
-                .collect::<Vec<_>>(),
-        );
+        return node.choice(&KINDS.iter().map(|kind| (kind.name, kind)).collect::<Vec<_>>());
     }
     let is_given = |key: &&str| table.get(key).is_some();
     let by_required_key = KINDS.iter().find(|kind| is_given(&kind.keys[0]));
@@ -157,24 +130,17 @@ fn kind(table: Table, section: &Node) -> Result<&'static Kind> {
         let keys = listed(KINDS.iter().map(|kind| kind.keys[0]), "or");
         section
             .error("the spec does not say which bank to build")
-            .help(format!(
-                "give [bank] one of {keys}, such as `wavelet = \"db4\"`"
-            ))
+            .help(format!("give [bank] one of {keys}, such as `wavelet = \"db4\"`"))
     })
 }
 
 fn wavelet(name: &Node, _: Table) -> Result<Bank> {
-    Ok(Bank::Wavelet {
-        wavelet: name.text()?.to_lowercase(),
-    })
+    Ok(Bank::Wavelet { wavelet: name.text()?.to_lowercase() })
 }
 
 fn filters(analysis: &Node, table: Table) -> Result<Bank> {
     let pair = |node: &Node| node.pair("two filters, [[low taps], [high taps]]", filter);
-    Ok(Bank::Filters {
-        analysis: pair(analysis)?,
-        synthesis: table.read("synthesis", pair)?,
-    })
+    Ok(Bank::Filters { analysis: pair(analysis)?, synthesis: table.read("synthesis", pair)? })
 }
 
 fn filter(node: &Node) -> Result<Vec<Number>> {
@@ -195,17 +161,10 @@ fn lattice(coefficients: &Node, table: Table) -> Result<Bank> {
 }
 
 fn lifting(steps: &Node, table: Table) -> Result<Bank> {
-    let steps = steps
-        .list(MAX_STEPS, "steps")?
-        .iter()
-        .map(step)
-        .collect::<Result<_>>()?;
+    let steps = steps.list(MAX_STEPS, "steps")?.iter().map(step).collect::<Result<_>>()?;
     let gains = table.read("gains", |node| node.pair("two numbers, [low, high]", gain))?;
     let one = || Number(BigRational::one());
-    Ok(Bank::Lifting {
-        steps,
-        gains: gains.unwrap_or_else(|| [one(), one()]),
-    })
+    Ok(Bank::Lifting { steps, gains: gains.unwrap_or_else(|| [one(), one()]) })
 }
 
 fn step(node: &Node) -> Result<Step> {
@@ -220,11 +179,7 @@ fn step(node: &Node) -> Result<Step> {
         }
     };
     let offset = table.read("offset", |node| node.integer(-MAX_OFFSET..=MAX_OFFSET))?;
-    Ok(Step {
-        kind,
-        taps: numbers(taps, MAX_TAPS, "taps")?,
-        offset: offset.unwrap_or(0),
-    })
+    Ok(Step { kind, taps: numbers(taps, MAX_TAPS, "taps")?, offset: offset.unwrap_or(0) })
 }
 
 fn gain(node: &Node) -> Result<Number> {

@@ -40,23 +40,11 @@ fn entries_beside<'a>(root: &'a mut Node, node: &Node) -> Result<&'a mut Vec<Nod
     };
     let mut entries = entries_of(root)?;
     let mut key = String::new();
-    for name in node
-        .key
-        .rsplit_once('.')
-        .into_iter()
-        .flat_map(|(parent, _)| parent.split('.'))
-    {
+    for name in node.key.rsplit_once('.').into_iter().flat_map(|(parent, _)| parent.split('.')) {
         key = child_key(&key, name);
-        let index = entries
-            .iter()
-            .position(|entry| entry.key == key)
-            .unwrap_or(entries.len());
+        let index = entries.iter().position(|entry| entry.key == key).unwrap_or(entries.len());
         if index == entries.len() {
-            entries.push(Node::new(
-                key.clone(),
-                Value::Table(Vec::new()),
-                node.place.clone(),
-            ));
+            entries.push(Node::new(key.clone(), Value::Table(Vec::new()), node.place.clone()));
         }
         entries = entries_of(&mut entries[index])?;
     }
@@ -75,12 +63,11 @@ fn parse(flag: &str) -> Result<Node> {
     }
     let convert = |text: &str| match DeValue::parse(text) {
         Ok(toml) => Ok(Node::from_toml(&key, &toml, &|_| place.clone())),
-        Err(error) => Err(Error::input(format!(
-            "this value is not valid TOML: {}",
-            error.message()
-        ))
-        .at(place.clone())
-        .help("write a list like [0.5, -3/8], and quote the whole flag for the shell")),
+        Err(error) => {
+            Err(Error::input(format!("this value is not valid TOML: {}", error.message()))
+                .at(place.clone())
+                .help("write a list like [0.5, -3/8], and quote the whole flag for the shell"))
+        }
     };
     match convert(value) {
         Ok(node) => Ok(node),

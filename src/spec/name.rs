@@ -42,16 +42,12 @@ pub fn read(node: &Node) -> Result<String> {
     } else {
         return Ok(name.into());
     };
-    Err(node
-        .error(format!("the name `{name}` {fault}"))
-        .help(format!("try `{}`", made_from(name))))
+    Err(node.error(format!("the name `{name}` {fault}")).help(format!("try `{}`", made_from(name))))
 }
 
 /// A valid name that resembles `text`.
 pub fn made_from(text: &str) -> String {
-    let words = text
-        .split(|c| !is_word_character(c))
-        .filter(|word| !word.is_empty());
+    let words = text.split(|c| !is_word_character(c)).filter(|word| !word.is_empty());
     let mut name = words.collect::<Vec<_>>().join("_");
     if name.is_empty() {
         name = "bank".into();

@@ -61,10 +61,8 @@ impl FromStr for Number {
         }
         let value = numerator / denominator;
         if value.abs() > BigInt::from(MAX_MAGNITUDE).into() {
-            return Err(
-                Error::input(format!("`{text}` is larger in size than the limit of 2^20"))
-                    .help("scale the coefficients down"),
-            );
+            return Err(Error::input(format!("`{text}` is larger in size than the limit of 2^20"))
+                .help("scale the coefficients down"));
         }
         if value.denom().bits() > MAX_DENOMINATOR_BITS {
             return Err(too_fine());
@@ -89,21 +87,13 @@ fn decimal(part: &str, whole: &str) -> Result<BigRational> {
     }
     let digits: BigInt = digits.parse().map_err(|_| malformed())?;
     let exponent: BigInt = exponent.parse().map_err(|_| malformed())?;
-    let Some(exponent) = i32::try_from(exponent)
-        .ok()
-        .filter(|e| e.unsigned_abs() <= MAX_EXPONENT)
+    let Some(exponent) = i32::try_from(exponent).ok().filter(|e| e.unsigned_abs() <= MAX_EXPONENT)
     else {
-        return Err(
-            Error::input(format!("the exponent of `{whole}` is out of range"))
-                .help(format!("keep it from -{MAX_EXPONENT} to {MAX_EXPONENT}")),
-        );
+        return Err(Error::input(format!("the exponent of `{whole}` is out of range"))
+            .help(format!("keep it from -{MAX_EXPONENT} to {MAX_EXPONENT}")));
     };
     let size = BigRational::from(BigInt::from(10)).pow(exponent - fraction.len() as i32) * digits;
-    Ok(if mantissa.starts_with('-') {
-        -size
-    } else {
-        size
-    })
+    Ok(if mantissa.starts_with('-') { -size } else { size })
 }
 
 #[cfg(test)]
@@ -139,14 +129,8 @@ mod tests {
             (".-5", "`.-5` is not a finite number"),
             ("1/2/3", "`1/2/3` is not a finite number"),
             ("1/0", "`1/0` divides by zero"),
-            (
-                "1e-99999999999",
-                "the exponent of `1e-99999999999` is out of range",
-            ),
-            (
-                "-1048577",
-                "`-1048577` is larger in size than the limit of 2^20",
-            ),
+            ("1e-99999999999", "the exponent of `1e-99999999999` is out of range"),
+            ("-1048577", "`-1048577` is larger in size than the limit of 2^20"),
             ("1e-300/1e300", "this number has too many digits"),
         ] {
             assert_eq!(text.parse::<Number>().unwrap_err().message(), message);

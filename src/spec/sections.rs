@@ -33,14 +33,9 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
 }
 
 fn input(table: Table) -> Result<Input> {
-    table.refuse(
-        "max_width",
-        "is for images only, and this bank is one-dimensional",
-    )?;
+    table.refuse("max_width", "is for images only, and this bank is one-dimensional")?;
     Ok(Input {
-        bits: table
-            .read("bits", |node| node.integer(2..=32))?
-            .map_or(16, i32::unsigned_abs),
+        bits: table.read("bits", |node| node.integer(2..=32))?.map_or(16, i32::unsigned_abs),
         signed: table.read("signed", Node::boolean)?.unwrap_or(true),
     })
 }
@@ -50,10 +45,7 @@ fn accuracy(table: Table) -> Result<Accuracy> {
     let asked = [
         table.read("snr_db", positive)?.map(Accuracy::SnrDb),
         table.read("max_error", positive)?.map(Accuracy::MaxError),
-        table
-            .read("lossless", Node::boolean)?
-            .unwrap_or(false)
-            .then_some(Accuracy::Lossless),
+        table.read("lossless", Node::boolean)?.unwrap_or(false).then_some(Accuracy::Lossless),
     ];
     let mut asked = asked
         .into_iter()
@@ -63,18 +55,13 @@ fn accuracy(table: Table) -> Result<Accuracy> {
         (None, _) => Ok(Accuracy::MaxError(1.0)),
         (Some((accuracy, _)), None) => Ok(accuracy),
         (Some((_, first)), Some((_, second))) => Err(second
-            .key_error(format!(
-                "`{}` and `{}` exclude each other",
-                first.key, second.key
-            ))
+            .key_error(format!("`{}` and `{}` exclude each other", first.key, second.key))
             .help("keep one of snr_db, max_error and lossless")),
     }
 }
 
 fn coefficients(table: Table, bank: &Bank) -> Result<Coefficients> {
-    let method = table
-        .read("method", |node| method(node, bank))?
-        .unwrap_or_default();
+    let method = table.read("method", |node| method(node, bank))?.unwrap_or_default();
     for name in ["vanishing_moments", "deviation"] {
         table.refuse(name, "is for the method `rational`, which is not supported")?;
     }
@@ -98,24 +85,15 @@ fn method(node: &Node, bank: &Bank) -> Result<Method> {
 }
 
 fn hardware(table: Table) -> Result<Hardware> {
-    table.only(
-        "samples_per_clock",
-        "2",
-        "one pair of samples in each clock cycle",
-    )?;
+    table.only("samples_per_clock", "2", "one pair of samples in each clock cycle")?;
     table.only("channels", "1", "one signal through each core")?;
-    let megahertz = |node: &Node| {
-        node.real("a number from 1 to 5000", |mhz| {
-            (1.0..=5000.0).contains(&mhz)
-        })
-    };
+    let megahertz =
+        |node: &Node| node.real("a number from 1 to 5000", |mhz| (1.0..=5000.0).contains(&mhz));
     Ok(Hardware {
         structure: table
             .read("structure", |node| node.choice(Structure::WORDS))?
             .unwrap_or_default(),
-        target: table
-            .read("target", |node| node.choice(Target::WORDS))?
-            .unwrap_or_default(),
+        target: table.read("target", |node| node.choice(Target::WORDS))?.unwrap_or_default(),
         interface: table
             .read("interface", |node| node.choice(Interface::WORDS))?
             .unwrap_or_default(),

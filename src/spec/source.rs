@@ -23,24 +23,12 @@ impl Source {
         let path = Path::new(argument);
         if path.is_file() || looks_like_path(argument) {
             let root = Node::from_file(argument, &text::read(path, MAX_FILE_MIB)?)?;
-            return Self::new(
-                root,
-                path.file_stem().and_then(|stem| stem.to_str()),
-                overrides,
-            );
+            return Self::new(root, path.file_stem().and_then(|stem| stem.to_str()), overrides);
         }
         let place = Place::Named(format!("the argument `{argument}`"));
-        let wavelet = Node::new(
-            "bank.wavelet".into(),
-            Value::Text(argument.into()),
-            place.clone(),
-        );
+        let wavelet = Node::new("bank.wavelet".into(), Value::Text(argument.into()), place.clone());
         let bank = Node::new("bank".into(), Value::Table(vec![wavelet]), place.clone());
-        Self::new(
-            Node::new(String::new(), Value::Table(vec![bank]), place),
-            None,
-            overrides,
-        )
+        Self::new(Node::new(String::new(), Value::Table(vec![bank]), place), None, overrides)
     }
 
     /// Applies overrides to a spec that was stored in the file `origin`.
@@ -56,11 +44,7 @@ impl Source {
     ) -> Result<Self> {
         let overridden = flag::apply(&mut root, overrides)?;
         let spec = sections::read(&root, file_stem)?;
-        Ok(Self {
-            spec,
-            root,
-            overridden,
-        })
+        Ok(Self { spec, root, overridden })
     }
 
     /// The spec, with overrides and defaults applied.

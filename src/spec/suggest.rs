@@ -11,17 +11,13 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         let is_part = shorter >= 3 && (other.contains(&word) || word.starts_with(&other));
         (is_slip || is_part).then_some((distance, candidate))
     };
-    let best = candidates
-        .into_iter()
-        .filter_map(near)
-        .min_by_key(|&(distance, _)| distance);
+    let best = candidates.into_iter().filter_map(near).min_by_key(|&(distance, _)| distance);
     best.map(|(_, candidate)| candidate)
 }
 
 /// A word without its letter case and punctuation.
 fn essence(word: &str) -> String {
-    word.to_lowercase()
-        .replace(|c: char| !c.is_alphanumeric(), "")
+    word.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "")
 }
 
 #[cfg(test)]
@@ -31,12 +27,9 @@ mod tests {
     #[test]
     fn slips_and_abbreviations_are_near() {
         let words = ["db4", "bior4.4", "snr_db", "ice40-hx8k"];
-        for (word, expected) in [
-            ("bd4", "db4"),
-            ("BIOR44", "bior4.4"),
-            ("snr", "snr_db"),
-            ("ice40", "ice40-hx8k"),
-        ] {
+        for (word, expected) in
+            [("bd4", "db4"), ("BIOR44", "bior4.4"), ("snr", "snr_db"), ("ice40", "ice40-hx8k")]
+        {
             assert_eq!(nearest(word, words), Some(expected));
         }
         assert_eq!(nearest("colour", words), None);

@@ -22,14 +22,9 @@ fn names_in(table: &str) -> Vec<&'static str> {
         "input" => vec!["bits", "signed", "max_width"],
         "accuracy" => ACCURACY_KEYS.into(),
         "coefficients" => vec!["method", "vanishing_moments", "deviation"],
-        "hardware" => vec![
-            "structure",
-            "target",
-            "interface",
-            "samples_per_clock",
-            "channels",
-            "clock_mhz",
-        ],
+        "hardware" => {
+            vec!["structure", "target", "interface", "samples_per_clock", "channels", "clock_mhz"]
+        }
         _ => Vec::new(),
     }
 }
@@ -45,16 +40,10 @@ impl<'a> Table<'a> {
         };
         let names = names_in(&node.key);
         for (index, entry) in entries.iter().enumerate() {
-            if !names
-                .iter()
-                .any(|name| child_key(&node.key, name) == entry.key)
-            {
+            if !names.iter().any(|name| child_key(&node.key, name) == entry.key) {
                 return Err(unknown(entry, &node.key));
             }
-            if entries[..index]
-                .iter()
-                .any(|earlier| earlier.key == entry.key)
-            {
+            if entries[..index].iter().any(|earlier| earlier.key == entry.key) {
                 return Err(entry
                     .key_error(format!("`{}` is given twice", entry.key))
                     .help("remove one"));
@@ -94,18 +83,16 @@ impl<'a> Table<'a> {
             return Ok(());
         }
         Err(node
-            .error(format!(
-                "only `{name} = {supported}` is supported: {meaning}"
-            ))
+            .error(format!("only `{name} = {supported}` is supported: {meaning}"))
             .help(format!("leave `{}` out", node.key)))
     }
 
     /// Refuses the key `name`, whatever its value.
     pub fn refuse(self, name: &str, reason: &str) -> Result<()> {
         match self.get(name) {
-            Some(node) => Err(node
-                .key_error(format!("`{}` {reason}", node.key))
-                .help("leave it out")),
+            Some(node) => {
+                Err(node.key_error(format!("`{}` {reason}", node.key)).help("leave it out"))
+            }
             None => Ok(()),
         }
     }
@@ -117,12 +104,7 @@ fn unknown(entry: &Node, table: &str) -> Error {
     let what = if is_section { "section" } else { "key" };
     let error = entry.key_error(format!("unknown {what} `{}`", entry.key));
     // `coefficients` is both a key and a section, and the key is the likelier to stray.
-    let tables = || {
-        SECTIONS
-            .into_iter()
-            .chain([""])
-            .filter(|&other| other != table)
-    };
+    let tables = || SECTIONS.into_iter().chain([""]).filter(|&other| other != table);
     let home = tables().find(|other| !is_section && names_in(other).contains(&name));
     let near_elsewhere =
         || tables().find_map(|other| Some(child_key(other, nearest(name, names_in(other))?)));
@@ -139,13 +121,7 @@ fn unknown(entry: &Node, table: &str) -> Error {
 
 fn keys_help(table: &str) -> String {
     match table {
-        "" => format!(
-            "a spec has `name` and the sections {}",
-            listed(SECTIONS, "and")
-        ),
-        _ => format!(
-            "the keys of `{table}` are {}",
-            listed(names_in(table), "and")
-        ),
+        "" => format!("a spec has `name` and the sections {}", listed(SECTIONS, "and")),
+        _ => format!("the keys of `{table}` are {}", listed(names_in(table), "and")),
     }
 }

@@ -17,11 +17,7 @@ fn flags(flags: &[&str]) -> Vec<String> {
 }
 
 fn load(text: &str, overrides: &[&str]) -> Result<Source> {
-    Source::new(
-        Node::from_file("my-bank.toml", text)?,
-        Some("my-bank"),
-        &flags(overrides),
-    )
+    Source::new(Node::from_file("my-bank.toml", text)?, Some("my-bank"), &flags(overrides))
 }
 
 fn spec(text: &str, overrides: &[&str]) -> Spec {
@@ -33,14 +29,8 @@ fn refusal(text: &str, overrides: &[&str]) -> String {
     let error = load(text, overrides).unwrap_err();
     assert_eq!(error.exit_status(), 2);
     let rendered = error.to_string();
-    let fixes = rendered
-        .lines()
-        .filter_map(|line| line.strip_prefix("help: "));
-    [error.message()]
-        .into_iter()
-        .chain(fixes)
-        .collect::<Vec<_>>()
-        .join(" | ")
+    let fixes = rendered.lines().filter_map(|line| line.strip_prefix("help: "));
+    [error.message()].into_iter().chain(fixes).collect::<Vec<_>>().join(" | ")
 }
 
 #[test]
@@ -64,10 +54,7 @@ fn a_name_alone_takes_every_default() {
 fn a_missing_file_is_not_taken_for_a_wavelet() {
     for path in ["absent.toml", "specs/db4"] {
         let error = Source::load(path, &[]).unwrap_err();
-        assert_eq!(
-            error.message(),
-            format!("{path}: No such file or directory")
-        );
+        assert_eq!(error.message(), format!("{path}: No such file or directory"));
     }
 }
 
@@ -77,10 +64,7 @@ fn a_file_lends_its_stem_as_the_name() {
     let path = folder.path().join("le gall.toml");
     std::fs::write(
         &path,
-        format!(
-            "\u{feff}{}",
-            LEGALL.replace('\n', "\r\n").replace("-0", "\u{2212}0")
-        ),
+        format!("\u{feff}{}", LEGALL.replace('\n', "\r\n").replace("-0", "\u{2212}0")),
     )
     .unwrap();
     let source = Source::load(path.to_str().unwrap(), &[]).unwrap();
@@ -101,18 +85,10 @@ fn every_kind_survives_storage() {
     let lattice =
         "[BANK]\nKind = 'Lattice'\ncoefficients = ['1/3']\ngain = 2\nlevels = 1\nboundary = 'none'";
     for text in [DB4, LEGALL, filters, lattice] {
-        let spec = spec(
-            text,
-            &["hardware.clock_mhz=33.3", "hardware.target=ecp5-85k"],
-        );
+        let spec = spec(text, &["hardware.clock_mhz=33.3", "hardware.target=ecp5-85k"]);
         let stored: Spec = serde_json::from_str(&serde_json::to_string(&spec).unwrap()).unwrap();
         assert_eq!(stored, spec);
-        assert_eq!(
-            Source::from_spec(stored, "design.json", &[])
-                .unwrap()
-                .spec(),
-            &spec
-        );
+        assert_eq!(Source::from_spec(stored, "design.json", &[]).unwrap().spec(), &spec);
     }
     assert_eq!(
         json!(spec(filters, &[]).bank)["analysis"],
@@ -124,29 +100,16 @@ fn every_kind_survives_storage() {
 fn a_stored_spec_is_checked() {
     let stored = json!({"bank": {"wavelet": "db4"}, "input": {"bits": 64}});
     assert_eq!(
-        serde_json::from_value::<Spec>(stored)
-            .unwrap_err()
-            .to_string(),
+        serde_json::from_value::<Spec>(stored).unwrap_err().to_string(),
         "`input.bits` must be a whole number from 2 to 32, not 64"
     );
 }
 
 #[test]
 fn flags_override_the_file() {
-    let source = load(
-        LEGALL,
-        &[
-            "name=x",
-            "accuracy.snr_db=60",
-            "bank.gains=[1/2, -2]",
-            "name=y",
-        ],
-    )
-    .unwrap();
-    assert_eq!(
-        source.overridden(),
-        ["name", "accuracy.snr_db", "bank.gains"]
-    );
+    let source =
+        load(LEGALL, &["name=x", "accuracy.snr_db=60", "bank.gains=[1/2, -2]", "name=y"]).unwrap();
+    assert_eq!(source.overridden(), ["name", "accuracy.snr_db", "bank.gains"]);
     assert_eq!(source.spec().name, "y");
     assert_eq!(source.spec().accuracy, Accuracy::SnrDb(60.0));
     assert_eq!(json!(source.spec().bank)["gains"], json!(["1/2", "-2/1"]));
@@ -172,24 +135,12 @@ fn later_errors_point_at_the_origin_of_a_key() {
         shown(&file, "bank.wavelet"),
         "error: no\n --> my-bank.toml:2:11\n  |\n2 | wavelet = \"db4\"\n  |           ^^^^^"
     );
-    assert_eq!(
-        shown(&file, "input.bits"),
-        "error: no\n --> --set input.bits=8"
-    );
-    assert_eq!(
-        shown(&file, "input.signed"),
-        "error: no\n --> the default of `input.signed`"
-    );
+    assert_eq!(shown(&file, "input.bits"), "error: no\n --> --set input.bits=8");
+    assert_eq!(shown(&file, "input.signed"), "error: no\n --> the default of `input.signed`");
     let bare = Source::load("db44", &[]).unwrap();
-    assert_eq!(
-        shown(&bare, "bank.wavelet"),
-        "error: no\n --> the argument `db44`"
-    );
+    assert_eq!(shown(&bare, "bank.wavelet"), "error: no\n --> the argument `db44`");
     let stored = Source::from_spec(bare.spec().clone(), "design.json", &[]).unwrap();
-    assert_eq!(
-        shown(&stored, "bank.wavelet"),
-        "error: no\n --> `bank.wavelet` in design.json"
-    );
+    assert_eq!(shown(&stored, "bank.wavelet"), "error: no\n --> `bank.wavelet` in design.json");
 }
 
 #[test]
@@ -203,22 +154,10 @@ fn an_unknown_key_is_pointed_at() {
 #[test]
 fn bad_values_are_told_the_cause_and_the_fix() {
     for (flag, expected) in [
-        (
-            "hardwear.target=asic",
-            "unknown section `hardwear` | did you mean `hardware`?",
-        ),
-        (
-            "bank.bits=8",
-            "unknown key `bank.bits` | `bits` belongs in [input], as `input.bits`",
-        ),
-        (
-            "snr=80",
-            "unknown key `snr` | did you mean `accuracy.snr_db`?",
-        ),
-        (
-            "bank.name=x",
-            "unknown key `bank.name` | `name` belongs at the top, before any section",
-        ),
+        ("hardwear.target=asic", "unknown section `hardwear` | did you mean `hardware`?"),
+        ("bank.bits=8", "unknown key `bank.bits` | `bits` belongs in [input], as `input.bits`"),
+        ("snr=80", "unknown key `snr` | did you mean `accuracy.snr_db`?"),
+        ("bank.name=x", "unknown key `bank.name` | `name` belongs at the top, before any section"),
         (
             "input.colour=1",
             "unknown key `input.colour` | the keys of `input` are bits, signed and max_width",
@@ -227,30 +166,12 @@ fn bad_values_are_told_the_cause_and_the_fix() {
             "hardware.interface=axi",
             "unknown value `axi` for `hardware.interface` | did you mean `axi-stream`? | choose axi-stream or strobe",
         ),
-        (
-            "name=logic",
-            "the name `logic` is a Verilog or SystemVerilog keyword | try `bank_logic`",
-        ),
-        (
-            "input.bits=1.5",
-            "`input.bits` must be a whole number from 2 to 32, not 1.5",
-        ),
-        (
-            "input.signed=yes",
-            "`input.signed` must be true or false, not the string \"yes\"",
-        ),
-        (
-            "accuracy.snr_db=inf",
-            "`accuracy.snr_db` must be a positive number, not inf",
-        ),
-        (
-            "accuracy.max_error=0",
-            "`accuracy.max_error` must be a positive number, not 0",
-        ),
-        (
-            "hardware.clock_mhz=1e8",
-            "`hardware.clock_mhz` must be a number from 1 to 5000, not 1e8",
-        ),
+        ("name=logic", "the name `logic` is a Verilog or SystemVerilog keyword | try `bank_logic`"),
+        ("input.bits=1.5", "`input.bits` must be a whole number from 2 to 32, not 1.5"),
+        ("input.signed=yes", "`input.signed` must be true or false, not the string \"yes\""),
+        ("accuracy.snr_db=inf", "`accuracy.snr_db` must be a positive number, not inf"),
+        ("accuracy.max_error=0", "`accuracy.max_error` must be a positive number, not 0"),
+        ("hardware.clock_mhz=1e8", "`hardware.clock_mhz` must be a number from 1 to 5000, not 1e8"),
         (
             "bank.levels=3",
             "only `levels = 1` is supported: one split into a low and a high band | leave `bank.levels` out",
@@ -271,10 +192,7 @@ fn bad_values_are_told_the_cause_and_the_fix() {
             "bank.wavelet.x=1",
             "`bank.wavelet` has no keys of its own | set it whole, with --set bank.wavelet=...",
         ),
-        (
-            "input.bits",
-            "`--set` takes section.key=value | for example, --set input.bits=12",
-        ),
+        ("input.bits", "`--set` takes section.key=value | for example, --set input.bits=12"),
     ] {
         assert_eq!(refusal(DB4, &[flag]), expected);
     }
@@ -288,14 +206,8 @@ fn bad_values_are_told_the_cause_and_the_fix() {
 fn bad_banks_are_refused() {
     for (bank, expected) in [
         ("", "the spec does not say which bank to build"),
-        (
-            "kind = 'lattice'",
-            "a bank of kind `lattice` needs `bank.coefficients`",
-        ),
-        (
-            "wavelet = 'db2'\nWavelet = 'db3'",
-            "`bank.wavelet` is given twice",
-        ),
+        ("kind = 'lattice'", "a bank of kind `lattice` needs `bank.coefficients`"),
+        ("wavelet = 'db2'\nWavelet = 'db3'", "`bank.wavelet` is given twice"),
         (
             "analysis = [1, 2, 1]",
             "`bank.analysis` must be two filters, [[low taps], [high taps]], not a list of 3",
@@ -306,14 +218,8 @@ fn bad_banks_are_refused() {
         ),
         ("analysis = [[1], [0]]", "every tap of this filter is zero"),
         ("coefficients = [nan]", "`nan` is not a finite number"),
-        (
-            "coefficients = [1]\ngain = 0",
-            "a gain of zero would erase the signal",
-        ),
-        (
-            "steps = [{ offset = 1 }]",
-            "a lifting step needs exactly one of `predict` and `update`",
-        ),
+        ("coefficients = [1]\ngain = 0", "a gain of zero would erase the signal"),
+        ("steps = [{ offset = 1 }]", "a lifting step needs exactly one of `predict` and `update`"),
         (
             "steps = [{ update = [1], offset = 65 }]",
             "`bank.steps.offset` must be a whole number from -64 to 64, not 65",
@@ -323,10 +229,7 @@ fn bad_banks_are_refused() {
             "the method `given` builds your own coefficients, and a named wavelet gives none",
         ),
     ] {
-        assert_eq!(
-            load(&format!("[bank]\n{bank}"), &[]).unwrap_err().message(),
-            expected
-        );
+        assert_eq!(load(&format!("[bank]\n{bank}"), &[]).unwrap_err().message(), expected);
     }
 }
 

@@ -37,22 +37,14 @@ pub fn child_key(parent: &str, name: &str) -> String {
 
 impl Node {
     pub fn new(key: String, value: Value, place: Place) -> Self {
-        Self {
-            key,
-            value,
-            key_place: place.clone(),
-            place,
-        }
+        Self { key, value, key_place: place.clone(), place }
     }
 
     /// Parses the text of a TOML file.
     pub fn from_file(file: &str, text: &str) -> Result<Self> {
         let (shared_file, shared_text): (Arc<str>, Arc<str>) = (file.into(), text.into());
-        let place = |span| Place::Excerpt {
-            file: shared_file.clone(),
-            text: shared_text.clone(),
-            span,
-        };
+        let place =
+            |span| Place::Excerpt { file: shared_file.clone(), text: shared_text.clone(), span };
         let whole_file = Place::Named(file.into());
         let table = DeTable::parse(text).map_err(|error| {
             Error::input(format!("the spec is not valid TOML: {}", error.message()))
@@ -69,11 +61,7 @@ impl Node {
         toml: &Spanned<DeValue>,
         place: &dyn Fn(Range<usize>) -> Place,
     ) -> Self {
-        Self::new(
-            key.into(),
-            toml_value(key, toml.get_ref(), place),
-            place(toml.span()),
-        )
+        Self::new(key.into(), toml_value(key, toml.get_ref(), place), place(toml.span()))
     }
 
     /// Converts a spec that was stored in the file `origin`.
@@ -88,11 +76,10 @@ impl Node {
 
     /// The node below this one with the dotted key `key`.
     pub fn find(&self, key: &str) -> Option<&Self> {
-        key.split('.')
-            .try_fold(self, |node, name| match &node.value {
-                Value::Table(entries) => entries.iter().find(|entry| entry.name() == name),
-                _ => None,
-            })
+        key.split('.').try_fold(self, |node, name| match &node.value {
+            Value::Table(entries) => entries.iter().find(|entry| entry.name() == name),
+            _ => None,
+        })
     }
 
     /// An error that points at the value.
@@ -150,9 +137,9 @@ impl Node {
 
     pub fn exact(&self) -> Result<Number> {
         match &self.value {
-            Value::Number(digits) | Value::Text(digits) => digits
-                .parse()
-                .map_err(|error: Error| error.at(self.place.clone())),
+            Value::Number(digits) | Value::Text(digits) => {
+                digits.parse().map_err(|error: Error| error.at(self.place.clone()))
+            }
             _ => Err(self.must_be("a number here")),
         }
     }
@@ -176,9 +163,7 @@ impl Node {
     /// The meaning of one of the given words, in any letter case.
     pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T> {
         let text = self.text()?;
-        if let Some((_, meaning)) = choices
-            .iter()
-            .find(|(word, _)| word.eq_ignore_ascii_case(text))
+        if let Some((_, meaning)) = choices.iter().find(|(word, _)| word.eq_ignore_ascii_case(text))
         {
             return Ok(*meaning);
         }
@@ -201,12 +186,9 @@ fn toml_value(key: &str, toml: &DeValue, place: &dyn Fn(Range<usize>) -> Place) 
             i128::from_str_radix(integer.as_str(), integer.radix())
                 .map_or_else(|_| integer.to_string(), |value| value.to_string()),
         ),
-        DeValue::Array(items) => Value::List(
-            items
-                .iter()
-                .map(|item| Node::from_toml(key, item, place))
-                .collect(),
-        ),
+        DeValue::Array(items) => {
+            Value::List(items.iter().map(|item| Node::from_toml(key, item, place)).collect())
+        }
         DeValue::Table(table) => {
             // In the order written, so that the first fault is the one reported.
             let mut entries: Vec<_> = table.iter().collect();
@@ -222,26 +204,19 @@ fn toml_value(key: &str, toml: &DeValue, place: &dyn Fn(Range<usize>) -> Place) 
 
 fn json_node(key: &str, json: &serde_json::Value, origin: &str) -> Result<Node> {
     use serde_json::Value as Json;
-    let place = Place::Named(if key.is_empty() {
-        origin.into()
-    } else {
-        format!("`{key}` in {origin}")
-    });
+    let place =
+        Place::Named(if key.is_empty() { origin.into() } else { format!("`{key}` in {origin}") });
     let value = match json {
         Json::Null => return Err(Error::input(format!("`{key}` has no value")).at(place)),
         Json::Bool(value) => Value::Boolean(*value),
         Json::Number(number) => Value::Number(number.to_string()),
         Json::String(text) => Value::Text(text.clone()),
         Json::Array(items) => Value::List(
-            items
-                .iter()
-                .map(|item| json_node(key, item, origin))
-                .collect::<Result<_>>()?,
+            items.iter().map(|item| json_node(key, item, origin)).collect::<Result<_>>()?,
         ),
         Json::Object(entries) => {
-            let nodes = entries
-                .iter()
-                .map(|(name, value)| json_node(&child_key(key, name), value, origin));
+            let nodes =
+                entries.iter().map(|(name, value)| json_node(&child_key(key, name), value, origin));
             Value::Table(nodes.collect::<Result<_>>()?)
         }
     };

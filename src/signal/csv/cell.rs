@@ -65,11 +65,7 @@ pub struct Numbers {
 
 impl Numbers {
     pub fn new(decimal_comma: bool, has_semicolons: bool) -> Self {
-        Self {
-            decimal_comma,
-            has_semicolons,
-            ..Self::default()
-        }
+        Self { decimal_comma, has_semicolons, ..Self::default() }
     }
 
     pub fn push(&mut self, cell: &str, line: u32) {
@@ -88,10 +84,9 @@ impl Numbers {
             self.note_marks(cell, line);
         } else {
             let shown: String = cell.chars().take(40).collect();
-            self.fault = Some(
-                Error::input(format!("row {line}: `{shown}` is not a number"))
-                    .help("write plain numbers such as -12 or 1.5e3, without units or thousands separators"),
-            );
+            self.fault = Some(Error::input(format!("row {line}: `{shown}` is not a number")).help(
+                "write plain numbers such as -12 or 1.5e3, without units or thousands separators",
+            ));
         }
     }
 
@@ -99,11 +94,8 @@ impl Numbers {
         let unsigned = cell.trim_start_matches(['+', '-']);
         match unsigned.split_once(['.', ',']) {
             Some((integer, fraction)) => {
-                let first = if cell.contains(',') {
-                    &mut self.first_comma
-                } else {
-                    &mut self.first_point
-                };
+                let first =
+                    if cell.contains(',') { &mut self.first_comma } else { &mut self.first_point };
                 first.get_or_insert_with(|| (line, cell.into()));
                 self.is_ungrouped |= !(1..=3).contains(&integer.len())
                     || integer.starts_with('0')

@@ -24,10 +24,8 @@ impl Layout {
     /// The layout, unless the rows hold no numbers.
     pub fn of(rows: impl Iterator<Item = Result<Row>>) -> Result<Option<Self>> {
         let check_width = |row: Row| check_size(row.width(), 0).map(|()| row);
-        let rows: Vec<Row> = rows
-            .take(SAMPLE)
-            .map(|row| check_width(row?))
-            .collect::<Result<_>>()?;
+        let rows: Vec<Row> =
+            rows.take(SAMPLE).map(|row| check_width(row?)).collect::<Result<_>>()?;
         let mut kinds = column_kinds(&rows);
         let Some(start) = first_data_row(&rows, &kinds) else {
             return Ok(None);
@@ -41,23 +39,14 @@ impl Layout {
         }
         // The last columns may have ended or be empty in the rows that were looked at.
         let preamble = &rows[..start];
-        let header_width = preamble
-            .last()
-            .filter(|row| is_header(row))
-            .map_or(0, Row::width);
+        let header_width = preamble.last().filter(|row| is_header(row)).map_or(0, Row::width);
         kinds.resize(kinds.len().max(header_width), Kind::Empty);
-        let headers: Vec<&Row> = preamble
-            .iter()
-            .filter(|row| row.width() == kinds.len() && is_header(row))
-            .collect();
-        let has_index = preamble
-            .last()
-            .is_some_and(|row| row.cell(0).is_empty() && row.width() == kinds.len());
+        let headers: Vec<&Row> =
+            preamble.iter().filter(|row| row.width() == kinds.len() && is_header(row)).collect();
+        let has_index =
+            preamble.last().is_some_and(|row| row.cell(0).is_empty() && row.width() == kinds.len());
         let heading = |(index, kind)| {
-            let names = headers
-                .iter()
-                .map(|row| row.cell(index))
-                .filter(|name| !name.is_empty());
+            let names = headers.iter().map(|row| row.cell(index)).filter(|name| !name.is_empty());
             let mut names: Vec<String> = names.map(String::from).collect();
             // pandas and R leave the heading of their row numbers empty.
             if index == 0 && has_index {
@@ -82,22 +71,14 @@ fn is_header(row: &Row) -> bool {
 
 /// What each column holds, judged by the later rows with numbers, which are clear of any header.
 fn column_kinds(rows: &[Row]) -> Vec<Kind> {
-    let numeric: Vec<&Row> = rows
-        .iter()
-        .filter(|row| !row.is_comment && !is_header(row))
-        .collect();
+    let numeric: Vec<&Row> = rows.iter().filter(|row| !row.is_comment && !is_header(row)).collect();
     let later = &numeric[numeric.len() / 2..];
     let width = later.iter().map(|row| row.width()).max().unwrap_or(0);
     let kind = |index: usize| {
-        let count = |kind: &Kind| {
-            later
-                .iter()
-                .filter(|row| Kind::of(row.cell(index)) == *kind)
-                .count()
-        };
-        let present = [Kind::Word, Kind::Stamp, Kind::Number]
-            .into_iter()
-            .filter(|kind| count(kind) > 0);
+        let count =
+            |kind: &Kind| later.iter().filter(|row| Kind::of(row.cell(index)) == *kind).count();
+        let present =
+            [Kind::Word, Kind::Stamp, Kind::Number].into_iter().filter(|kind| count(kind) > 0);
         present.max_by_key(count).unwrap_or(Kind::Empty)
     };
     (0..width).map(kind).collect()

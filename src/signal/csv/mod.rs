@@ -30,15 +30,11 @@ pub fn read(text: &str, decimal_comma: bool) -> Result<Table> {
             numbers.push(row.cell(index), row.line);
         }
     }
-    let columns = layout
-        .columns
-        .into_iter()
-        .zip(numbers)
-        .map(|(heading, numbers)| Column {
-            names: heading.names,
-            values: numbers.finish(),
-            is_aside: heading.kind != Kind::Number,
-        });
+    let columns = layout.columns.into_iter().zip(numbers).map(|(heading, numbers)| Column {
+        names: heading.names,
+        values: numbers.finish(),
+        is_aside: heading.kind != Kind::Number,
+    });
     let mut table = Table::new("column", columns.collect());
     table.rows = Some(lines);
     Ok(table)
@@ -73,20 +69,15 @@ fn check_shape(row: &Row, layout: &Layout) -> Result<()> {
 
 /// Every value in the fewest digits that read back exactly. Shorter columns end in empty cells.
 pub fn write(names: Option<&[&str]>, columns: &[&[f64]], delimiter: char) -> Vec<u8> {
-    let mut text = names.map_or_else(String::new, |names| {
-        names.join(&delimiter.to_string()) + "\n"
-    });
+    let mut text =
+        names.map_or_else(String::new, |names| names.join(&delimiter.to_string()) + "\n");
     for row in 0..columns.iter().map(|column| column.len()).max().unwrap_or(0) {
         for (index, column) in columns.iter().enumerate() {
             if let Some(value) = column.get(row) {
                 // Adding zero turns -0 into 0.
                 write!(text, "{}", value + 0.0).expect("a string takes any text");
             }
-            text.push(if index + 1 == columns.len() {
-                '\n'
-            } else {
-                delimiter
-            });
+            text.push(if index + 1 == columns.len() { '\n' } else { delimiter });
         }
     }
     text.into_bytes()

@@ -28,11 +28,7 @@ impl Row {
     /// The trimmed cell, which is empty past the end of the row.
     pub fn cell(&self, index: usize) -> &str {
         let cell = self.record.get(index).unwrap_or_default().trim();
-        let cell = if self.is_comment && index == 0 {
-            cell.trim_start_matches('#')
-        } else {
-            cell
-        };
+        let cell = if self.is_comment && index == 0 { cell.trim_start_matches('#') } else { cell };
         // Quotes after a space, and single ones, are still on the cell.
         cell.trim().trim_matches(['"', '\'']).trim()
     }
@@ -55,10 +51,7 @@ impl<'a> Splitter<'a> {
             // Columns are aligned with any number of spaces, which the CSV reader cannot take.
             b' ' => {
                 let cells = |line: &str| {
-                    line.replacen("# ", "#", 1)
-                        .split_whitespace()
-                        .collect::<Vec<_>>()
-                        .join("\t")
+                    line.replacen("# ", "#", 1).split_whitespace().collect::<Vec<_>>().join("\t")
                 };
                 text = text.lines().map(|line| cells(line) + "\n").collect();
                 b'\t'
@@ -116,8 +109,7 @@ impl<'a> Splitter<'a> {
 fn find_delimiter(text: &str, decimal_comma: bool) -> u8 {
     const SAMPLE: usize = 200;
     let has_number = |line: &&str| {
-        line.split(['\t', ';', '|', ',', ' ', '"'])
-            .any(|cell| Kind::of(cell) == Kind::Number)
+        line.split(['\t', ';', '|', ',', ' ', '"']).any(|cell| Kind::of(cell) == Kind::Number)
     };
     let lines = text.lines().rev().map(|line| line.trim_matches(' '));
     let unquoted = |line: &str| line.split('"').step_by(2).collect::<Vec<_>>().join("_");
@@ -128,17 +120,10 @@ fn find_delimiter(text: &str, decimal_comma: bool) -> u8 {
         .map(unquoted)
         .collect();
     let is_common = |&delimiter: &u8| {
-        let count = sample
-            .iter()
-            .filter(|line| line.as_bytes().contains(&delimiter))
-            .count();
+        let count = sample.iter().filter(|line| line.as_bytes().contains(&delimiter)).count();
         2 * count > sample.len() && !(decimal_comma && delimiter == b',')
     };
-    let candidates = if text.starts_with("sep=") {
-        &text.as_bytes()[4..5]
-    } else {
-        b";\t|, "
-    };
+    let candidates = if text.starts_with("sep=") { &text.as_bytes()[4..5] } else { b";\t|, " };
     // `1,<tab>2` is a comma and padding, not a decimal comma and a tab.
     let is_padding =
         |delimiter: u8| delimiter == b'\t' && sample.iter().any(|line| line.contains(",\t"));
