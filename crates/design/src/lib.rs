@@ -1,1 +1,23 @@
 //! Ideal filter banks and their factorisations for banksmith.
+//!
+//! A bank of M channels takes M samples per *beat*: beat `k` carries `x[Mk + p]` on *lane* `p`.
+//!
+//! - Analysis: `band_b[k] = Σ_n h_b[n] x[Mk + M - 1 - n]`, which for two channels is
+//!   `pywt.dwt(x, wavelet, mode="zero")`.
+//! - Synthesis: `y[Mk + p] = Σ_b Σ_d f_b[Md + p] band_b[k - d]`.
+//!
+//! A [`Bank`] holds the filters. A [`Lattice`] and a [`Lifting`] scheme are two ways to compute the
+//! analysis side of a two-channel bank with fewer operations.
+
+mod bank;
+mod error;
+mod lattice;
+mod lifting;
+pub mod reference;
+mod wavelets;
+
+pub use bank::{Bank, RoundTrip};
+pub use error::{BankError, Filter, Fix, NoFactorisation, Side};
+pub use lattice::{Lattice, Section};
+pub use lifting::{Lifting, Output, Step, UserStep};
+pub use wavelets::{wavelet, wavelet_names};

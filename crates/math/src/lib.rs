@@ -1,1 +1,13 @@
 //! Polynomials, exact rationals and roots for banksmith.
+
+mod fixed;
+mod matrix;
+mod polynomial;
+mod rational;
+mod roots;
+
+pub use fixed::Fixed;
+pub use matrix::PolynomialMatrix;
+pub use polynomial::{Polynomial, convolve};
+pub use rational::{Rational, from_f64, simple_fraction_near, to_f64, to_f64s};
+pub use roots::{Complex, complex_sqrt, roots};
