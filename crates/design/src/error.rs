@@ -119,11 +119,9 @@ impl BankError {
                 "scale it so that its largest tap is between 1e-30 and 1e30".into()
             }
             Self::TooLong { .. } => "use fewer taps or coefficients, or smaller offsets".into(),
-            Self::Alignment(fixes) | Self::Sign(fixes) | Self::Gain(fixes) => fixes
-                .iter()
-                .map(Fix::to_string)
-                .collect::<Vec<_>>()
-                .join(", then "),
+            Self::Alignment(fixes) | Self::Sign(fixes) | Self::Gain(fixes) => {
+                fixes.iter().map(Fix::to_string).collect::<Vec<_>>().join(", then ")
+            }
             Self::RoundTripGain(gain) => {
                 format!("scale every synthesis filter by {}", short(1.0 / gain))
             }
@@ -152,6 +150,8 @@ impl BankError {
 pub enum NoFactorisation {
     #[error("only two-channel banks can be factored, and this one has {0} channels")]
     NotTwoChannel(usize),
+    #[error("filters longer than {limit} taps are not factored")]
+    TooLong { limit: usize },
     #[error(
         "the bank is not orthogonal: its filters correlate with their own and each other's even \
          shifts by {error:.2e} in all"
@@ -169,11 +169,7 @@ pub enum NoFactorisation {
 }
 
 fn reversal(fixes: &[Fix]) -> &'static str {
-    match fixes
-        .iter()
-        .filter(|fix| matches!(fix, Fix::Reverse(_)))
-        .count()
-    {
+    match fixes.iter().filter(|fix| matches!(fix, Fix::Reverse(_))).count() {
         0 => "",
         1 => " (a filter is time-reversed)",
         _ => " (filters are time-reversed)",

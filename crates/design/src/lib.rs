@@ -14,6 +14,7 @@ mod error;
 mod lattice;
 mod lifting;
 pub mod reference;
+mod response;
 mod wavelets;
 
 pub use bank::{Bank, RoundTrip};

@@ -22,10 +22,7 @@ pub fn analyse(bank: &Bank, signal: &[f64]) -> Vec<Vec<f64>> {
         }
         band
     };
-    bank.analysis()
-        .iter()
-        .map(|taps| band(to_f64s(taps)))
-        .collect()
+    bank.analysis().iter().map(|taps| band(to_f64s(taps))).collect()
 }
 
 /// The signal from its first sample on, one beat for each coefficient of the longest band. Missing

@@ -14,20 +14,17 @@ impl PolynomialMatrix {
     /// The matrix whose entries are `entry(row, column)`.
     pub fn from_fn(size: usize, entry: impl Fn(usize, usize) -> Polynomial) -> Self {
         let row = |row| (0..size).map(|column| entry(row, column)).collect();
-        Self {
-            rows: (0..size).map(row).collect(),
-        }
+        Self { rows: (0..size).map(row).collect() }
     }
 
     /// The identity matrix.
     pub fn identity(size: usize) -> Self {
-        Self::from_fn(size, |row, column| {
-            if row == column {
-                Polynomial::one()
-            } else {
-                Polynomial::zero()
-            }
-        })
+        Self::from_fn(
+            size,
+            |row, column| {
+                if row == column { Polynomial::one() } else { Polynomial::zero() }
+            },
+        )
     }
 
     /// The number of rows, and of columns.
@@ -58,14 +55,8 @@ impl PolynomialMatrix {
             if order < size {
                 let minus_one = Rational::from_integer((-1).into());
                 adjugate = Self::from_fn(size, |row, column| {
-                    let entry = self
-                        .product_entry(&adjugate, row, column)
-                        .scaled(&minus_one);
-                    if row == column {
-                        &entry + &determinant
-                    } else {
-                        entry
-                    }
+                    let entry = self.product_entry(&adjugate, row, column).scaled(&minus_one);
+                    if row == column { &entry + &determinant } else { entry }
                 });
             }
         }
@@ -93,9 +84,7 @@ impl Mul for &PolynomialMatrix {
     type Output = PolynomialMatrix;
 
     fn mul(self, other: Self) -> PolynomialMatrix {
-        PolynomialMatrix::from_fn(self.size(), |row, column| {
-            self.product_entry(other, row, column)
-        })
+        PolynomialMatrix::from_fn(self.size(), |row, column| self.product_entry(other, row, column))
     }
 }
 
@@ -104,19 +93,13 @@ mod tests {
     use super::*;
 
     fn integers(values: &[i32]) -> Vec<Rational> {
-        values
-            .iter()
-            .map(|&value| Rational::from_integer(value.into()))
-            .collect()
+        values.iter().map(|&value| Rational::from_integer(value.into())).collect()
     }
 
     #[test]
     fn the_adjugate_inverts_up_to_the_determinant() {
-        let entries: [[&[i32]; 3]; 3] = [
-            [&[0, 1], &[2], &[0]],
-            [&[1], &[0, 1], &[3]],
-            [&[4], &[0], &[1]],
-        ];
+        let entries: [[&[i32]; 3]; 3] =
+            [[&[0, 1], &[2], &[0]], [&[1], &[0, 1], &[3]], [&[4], &[0], &[1]]];
         let matrix = PolynomialMatrix::from_fn(3, |r, c| Polynomial::new(&integers(entries[r][c])));
         let (adjugate, determinant) = matrix.adjugate_and_determinant();
         assert_eq!(determinant.coefficients(), integers(&[22, 0, 1]));

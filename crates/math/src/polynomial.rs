@@ -38,17 +38,13 @@ pub struct Polynomial {
 impl Polynomial {
     /// The polynomial with these coefficients.
     pub fn new(coefficients: &[Rational]) -> Self {
-        let denominator = coefficients
-            .iter()
-            .fold(BigInt::one(), |common, value| lcm(&common, value.denom()));
+        let denominator =
+            coefficients.iter().fold(BigInt::one(), |common, value| lcm(&common, value.denom()));
         let numerators = coefficients
             .iter()
             .map(|value| value.numer() * (&denominator / value.denom()))
             .collect();
-        Self {
-            numerators,
-            denominator,
-        }
+        Self { numerators, denominator }
     }
 
     /// The zero polynomial.
@@ -100,10 +96,7 @@ impl Add for &Polynomial {
                 *sum += numerator * &factor;
             }
         }
-        Polynomial {
-            numerators,
-            denominator,
-        }
+        Polynomial { numerators, denominator }
     }
 }
 
@@ -123,9 +116,7 @@ mod tests {
     use super::*;
 
     fn fractions(text: &str) -> Vec<Rational> {
-        text.split_whitespace()
-            .map(|word| word.parse().unwrap())
-            .collect()
+        text.split_whitespace().map(|word| word.parse().unwrap()).collect()
     }
 
     #[test]
@@ -133,10 +124,7 @@ mod tests {
         let a = Polynomial::new(&fractions("1/2 1/3"));
         let b = Polynomial::new(&fractions("3/4 -1/3"));
         assert_eq!((&a + &b).coefficients(), fractions("5/4"));
-        assert_eq!(
-            (&a * &b).shifted().coefficients(),
-            fractions("0 3/8 1/12 -1/9")
-        );
+        assert_eq!((&a * &b).shifted().coefficients(), fractions("0 3/8 1/12 -1/9"));
         assert_eq!((&a * &Polynomial::zero()).coefficients(), []);
     }
 }

@@ -33,12 +33,7 @@ pub fn roots(coefficients: &[Fixed]) -> Option<Vec<Complex>> {
 
     let mut precise = rough
         .iter()
-        .map(|root| {
-            Some(Complex::new(
-                Fixed::from_f64(root.re)?,
-                Fixed::from_f64(root.im)?,
-            ))
-        })
+        .map(|root| Some(Complex::new(Fixed::from_f64(root.re)?, Fixed::from_f64(root.im)?)))
         .collect::<Option<Vec<_>>>()?;
     let settled = Fixed::half_to_the(2 * ACCURATE_BITS);
     (0..MOST_PRECISE_SWEEPS)

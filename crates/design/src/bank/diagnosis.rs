@@ -14,9 +14,7 @@ const SAME_GAIN: f64 = TOLERANCE / 4.0;
 /// Explains analysis filters that have no inverse. `error` is `None` if they are singular.
 pub fn of_analysis(analysis: &Filters, error: Option<f64>) -> BankError {
     let channels = analysis.len();
-    let reversed = filters(Side::Analysis, channels)
-        .rev()
-        .map(|filter| vec![Fix::Reverse(filter)]);
+    let reversed = filters(Side::Analysis, channels).rev().map(|filter| vec![Fix::Reverse(filter)]);
     let repair = std::iter::once(Vec::new())
         .chain(reversed)
         .flat_map(|reversal| {
@@ -52,9 +50,7 @@ pub fn of_pair(analysis: &Filters, synthesis: &Filters, error: f64) -> BankError
         let Some(bands) = bands else { continue };
         let gains = gain_fixes(&bands);
         let gain = bands[0].gain;
-        let common = bands
-            .iter()
-            .all(|band| (band.gain / gain - 1.0).abs() < SAME_GAIN);
+        let common = bands.iter().all(|band| (band.gain / gain - 1.0).abs() < SAME_GAIN);
         for shift in phase_shifts(channels) {
             let alignment = [reversal.clone(), delay_fixes(&bands, &shift)].concat();
             let only_common_gain = (common && alignment.is_empty()).then_some(gain);
@@ -68,10 +64,7 @@ pub fn of_pair(analysis: &Filters, synthesis: &Filters, error: f64) -> BankError
     // Reversing a symmetric filter only moves it, so a reversal is the last resort.
     repairs.sort_by_key(|(unreversed, fixes, _)| (!unreversed, fixes.len()));
     repairs.truncate(trial_limit(analysis));
-    match repairs
-        .into_iter()
-        .find(|(_, fixes, _)| !fixes.is_empty() && reconstructs(fixes))
-    {
+    match repairs.into_iter().find(|(_, fixes, _)| !fixes.is_empty() && reconstructs(fixes)) {
         Some((_, _, Some(gain))) => BankError::RoundTripGain(gain),
         Some((_, fixes, None)) => match fixes[0] {
             Fix::Reverse(_) | Fix::Delay(..) => BankError::Alignment(fixes),
@@ -95,14 +88,10 @@ impl Band {
             let taps = product.iter().copied().skip(phase).step_by(channels);
             let (beat, gain) = largest_term(taps.clone());
             let stray = taps.map(f64::abs).sum::<f64>() - gain.abs();
-            (stray < TOLERANCE * gain.abs()).then_some(Self {
-                centre: channels * beat + phase,
-                gain,
-            })
+            (stray < TOLERANCE * gain.abs())
+                .then_some(Self { centre: channels * beat + phase, gain })
         };
-        (0..channels)
-            .filter_map(lone_tap)
-            .max_by(|a, b| a.gain.abs().total_cmp(&b.gain.abs()))
+        (0..channels).filter_map(lone_tap).max_by(|a, b| a.gain.abs().total_cmp(&b.gain.abs()))
     }
 }
 
@@ -113,10 +102,7 @@ fn delay_fixes(bands: &[Band], shift: &[Fix]) -> Vec<Fix> {
         [Fix::Delay(filter, samples)] if filter.band == band => *samples,
         _ => 0,
     };
-    let latest = (0..channels)
-        .map(|band| bands[band].centre + shifted(band))
-        .max()
-        .unwrap_or(0);
+    let latest = (0..channels).map(|band| bands[band].centre + shifted(band)).max().unwrap_or(0);
     let mut fixes = Vec::new();
     for (band, Band { centre, .. }) in bands.iter().enumerate() {
         let missing = latest - centre;
@@ -125,19 +111,11 @@ fn delay_fixes(bands: &[Band], shift: &[Fix]) -> Vec<Fix> {
             samples if samples > 0 && missing % channels == samples => missing,
             samples => samples,
         };
-        for (side, samples) in [
-            (Side::Analysis, in_analysis),
-            (Side::Synthesis, missing - in_analysis),
-        ] {
+        for (side, samples) in
+            [(Side::Analysis, in_analysis), (Side::Synthesis, missing - in_analysis)]
+        {
             if samples > 0 {
-                fixes.push(Fix::Delay(
-                    Filter {
-                        side,
-                        band,
-                        channels,
-                    },
-                    samples,
-                ));
+                fixes.push(Fix::Delay(Filter { side, band, channels }, samples));
             }
         }
     }
@@ -146,9 +124,7 @@ fn delay_fixes(bands: &[Band], shift: &[Fix]) -> Vec<Fix> {
 
 fn gain_fixes(bands: &[Band]) -> Vec<Fix> {
     let gains = || filters(Side::Synthesis, bands.len()).zip(bands.iter().map(|band| band.gain));
-    let signs = gains()
-        .filter(|(_, gain)| *gain < 0.0)
-        .map(|(filter, _)| Fix::Negate(filter));
+    let signs = gains().filter(|(_, gain)| *gain < 0.0).map(|(filter, _)| Fix::Negate(filter));
     let scales = gains()
         .filter(|(_, gain)| (gain.abs() - 1.0).abs() > SAME_GAIN)
         .map(|(filter, gain)| Fix::Scale(filter, 1.0 / gain.abs()));
@@ -156,22 +132,14 @@ fn gain_fixes(bands: &[Band]) -> Vec<Fix> {
 }
 
 fn filters(side: Side, channels: usize) -> impl DoubleEndedIterator<Item = Filter> {
-    (0..channels).map(move |band| Filter {
-        side,
-        band,
-        channels,
-    })
+    (0..channels).map(move |band| Filter { side, band, channels })
 }
 
 /// No reversal, then that of the whole synthesis side, then that of each filter alone.
 fn reversals(channels: usize) -> impl Iterator<Item = Vec<Fix>> {
-    let whole_side = filters(Side::Synthesis, channels)
-        .map(Fix::Reverse)
-        .collect();
+    let whole_side = filters(Side::Synthesis, channels).map(Fix::Reverse).collect();
     let each = filters(Side::Synthesis, channels).chain(filters(Side::Analysis, channels));
-    [Vec::new(), whole_side]
-        .into_iter()
-        .chain(each.map(|filter| vec![Fix::Reverse(filter)]))
+    [Vec::new(), whole_side].into_iter().chain(each.map(|filter| vec![Fix::Reverse(filter)]))
 }
 
 /// No shift, then each analysis filter delayed by each part of a beat.
@@ -183,10 +151,7 @@ fn phase_shifts(channels: usize) -> impl Iterator<Item = Vec<Fix>> {
 /// How many repairs are worth trying. Only very large banks have to leave some out.
 fn trial_limit(analysis: &Filters) -> usize {
     const MULTIPLICATIONS: usize = 50_000_000;
-    let taps: usize = analysis
-        .iter()
-        .map(|taps| taps.len().max(analysis.len()))
-        .sum();
+    let taps: usize = analysis.iter().map(|taps| taps.len().max(analysis.len())).sum();
     MULTIPLICATIONS / taps / taps
 }
 

@@ -46,14 +46,8 @@ impl Bank {
         check_taps(&analysis, Side::Analysis)?;
         let Some(synthesis) = synthesis else {
             return match polyphase::inverse(&analysis) {
-                Some((synthesis, error)) if error <= TOLERANCE => Ok(Self {
-                    analysis,
-                    synthesis,
-                }),
-                inverse => Err(diagnosis::of_analysis(
-                    &analysis,
-                    inverse.map(|(_, error)| error),
-                )),
+                Some((synthesis, error)) if error <= TOLERANCE => Ok(Self { analysis, synthesis }),
+                inverse => Err(diagnosis::of_analysis(&analysis, inverse.map(|(_, error)| error))),
             };
         };
         if synthesis.len() != analysis.len() {
@@ -63,10 +57,7 @@ impl Bank {
             });
         }
         check_taps(&synthesis, Side::Synthesis)?;
-        let bank = Self {
-            analysis,
-            synthesis,
-        };
+        let bank = Self { analysis, synthesis };
         match bank.round_trip().error {
             error if error <= TOLERANCE => Ok(bank),
             error => Err(diagnosis::of_pair(&bank.analysis, &bank.synthesis, error)),
@@ -77,10 +68,7 @@ impl Bank {
     pub(crate) fn from_invertible(matrix: &PolynomialMatrix) -> Self {
         let analysis = polyphase::analysis_filters(matrix);
         let (synthesis, _) = polyphase::inverse(&analysis).expect("the determinant is not zero");
-        Self {
-            analysis,
-            synthesis,
-        }
+        Self { analysis, synthesis }
     }
 
     /// The number of bands, which is also the number of samples per beat.
@@ -121,11 +109,7 @@ pub(crate) fn check_matrix(matrix: &PolynomialMatrix) -> Result<(), BankError> {
 
 fn check_taps(filters: &[Vec<Rational>], side: Side) -> Result<(), BankError> {
     for (band, taps) in filters.iter().enumerate() {
-        let filter = Filter {
-            side,
-            band,
-            channels: filters.len(),
-        };
+        let filter = Filter { side, band, channels: filters.len() };
         if taps.len() > MOST_TAPS {
             return Err(BankError::TooLong { limit: MOST_TAPS });
         }
@@ -143,11 +127,7 @@ fn check_taps(filters: &[Vec<Rational>], side: Side) -> Result<(), BankError> {
 /// The position and value of the term of largest magnitude; the first, if there are several.
 pub(crate) fn largest_term(terms: impl IntoIterator<Item = f64>) -> (usize, f64) {
     let larger = |best: (usize, f64), term: (usize, f64)| {
-        if term.1.abs() > best.1.abs() {
-            term
-        } else {
-            best
-        }
+        if term.1.abs() > best.1.abs() { term } else { best }
     };
     terms.into_iter().enumerate().fold((0, 0.0), larger)
 }

@@ -10,23 +10,14 @@ type Taps = Vec<Rational>;
 /// The analysis taps by band, lane and delay. The last lane holds the newest sample.
 pub fn analysis_taps(filters: &[Taps]) -> Vec<Vec<Taps>> {
     let size = filters.len();
-    let row = |band| {
-        (0..size)
-            .rev()
-            .map(|phase| component(filters, band, phase))
-            .collect()
-    };
+    let row = |band| (0..size).rev().map(|phase| component(filters, band, phase)).collect();
     (0..size).map(row).collect()
 }
 
 /// The synthesis taps by lane, band and delay.
 pub fn synthesis_taps(filters: &[Taps]) -> Vec<Vec<Taps>> {
     let size = filters.len();
-    let row = |lane| {
-        (0..size)
-            .map(|band| component(filters, band, lane))
-            .collect()
-    };
+    let row = |lane| (0..size).map(|band| component(filters, band, lane)).collect();
     (0..size).map(row).collect()
 }
 
@@ -34,27 +25,18 @@ fn component(filters: &[Taps], band: usize, phase: usize) -> Taps {
     let size = filters.len();
     let beats = filters.iter().map(|taps| taps.len().div_ceil(size)).max();
     (0..beats.unwrap_or(0))
-        .map(|beat| {
-            filters[band]
-                .get(size * beat + phase)
-                .cloned()
-                .unwrap_or_default()
-        })
+        .map(|beat| filters[band].get(size * beat + phase).cloned().unwrap_or_default())
         .collect()
 }
 
 fn matrix(taps: &[Vec<Taps>]) -> PolynomialMatrix {
-    PolynomialMatrix::from_fn(taps.len(), |row, column| {
-        Polynomial::new(&taps[row][column])
-    })
+    PolynomialMatrix::from_fn(taps.len(), |row, column| Polynomial::new(&taps[row][column]))
 }
 
 /// The analysis filters of a matrix indexed by band and lane.
 pub fn analysis_filters(matrix: &PolynomialMatrix) -> Vec<Taps> {
     let size = matrix.size();
-    interleave(size, |band, phase| {
-        matrix[(band, size - 1 - phase)].coefficients()
-    })
+    interleave(size, |band, phase| matrix[(band, size - 1 - phase)].coefficients())
 }
 
 /// Filters of one length, in whole beats, from their components by band and phase.
@@ -86,12 +68,9 @@ pub fn inverse(analysis: &[Taps]) -> Option<(Vec<Taps>, f64)> {
     let others = Polynomial::new(&terms).scaled(&scale).coefficients();
     let error = others.iter().map(|term| to_f64(term).abs()).sum();
 
-    let mut filters = interleave(size, |band, lane| {
-        adjugate[(lane, band)].scaled(&scale).coefficients()
-    });
-    let first_taps = filters
-        .iter()
-        .filter_map(|taps| taps.iter().position(|tap| !tap.is_zero()));
+    let mut filters =
+        interleave(size, |band, lane| adjugate[(lane, band)].scaled(&scale).coefficients());
+    let first_taps = filters.iter().filter_map(|taps| taps.iter().position(|tap| !tap.is_zero()));
     let idle_beats = first_taps.min()? / size;
     for taps in &mut filters {
         taps.drain(..size * idle_beats);
@@ -112,10 +91,6 @@ pub fn round_trip(analysis: &[Taps], synthesis: &[Taps]) -> RoundTrip {
         taps[ideal] -= Rational::one();
         taps.iter().map(|tap| to_f64(tap).abs()).sum()
     };
-    let error = responses
-        .into_iter()
-        .enumerate()
-        .map(lane_error)
-        .fold(0.0, f64::max);
+    let error = responses.into_iter().enumerate().map(lane_error).fold(0.0, f64::max);
     RoundTrip { delay, error }
 }

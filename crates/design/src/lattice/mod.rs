@@ -1,5 +1,8 @@
 //! Orthogonal two-channel banks as cascades of rotations (Vaidyanathan and Hoang 1988).
 
+mod factor;
+mod projection;
+
 use banksmith_math::{Fixed, Polynomial, PolynomialMatrix, Rational, from_f64};
 use num_traits::{One, Signed, Zero};
 
@@ -41,23 +44,13 @@ impl Lattice {
         }
         let sections: Vec<_> = alphas
             .iter()
-            .map(|alpha| Section {
-                cos: Rational::one(),
-                sin: alpha.clone(),
-            })
+            .map(|alpha| Section { cos: Rational::one(), sin: alpha.clone() })
             .collect();
         let gain = gain.unwrap_or_else(|| {
             let magnitude = from_f64(normalising_gain(&sections).to_f64()).unwrap_or_default();
-            if inverts_dc(&sections) {
-                -magnitude
-            } else {
-                magnitude
-            }
+            if inverts_dc(&sections) { -magnitude } else { magnitude }
         });
-        let lattice = Self {
-            sections,
-            gains: [gain.clone(), gain],
-        };
+        let lattice = Self { sections, gains: [gain.clone(), gain] };
         check_matrix(&lattice.matrix())?;
         Ok(lattice)
     }
@@ -79,11 +72,7 @@ impl Lattice {
 
     fn matrix(&self) -> PolynomialMatrix {
         let mut matrix = PolynomialMatrix::from_fn(2, |row, lane| {
-            if row == lane {
-                Polynomial::zero()
-            } else {
-                Polynomial::one()
-            }
+            if row == lane { Polynomial::zero() } else { Polynomial::one() }
         });
         for (index, Section { cos, sin }) in self.sections.iter().enumerate() {
             if index > 0 {
@@ -114,10 +103,7 @@ fn normalising_gain(sections: &[Section]) -> Fixed {
 fn inverts_dc(sections: &[Section]) -> bool {
     let (mut u, mut v) = (Polynomial::one(), Polynomial::one());
     for Section { cos, sin } in sections {
-        (u, v) = (
-            &u.scaled(cos) + &v.scaled(&-sin),
-            &u.scaled(sin) + &v.scaled(cos),
-        );
+        (u, v) = (&u.scaled(cos) + &v.scaled(&-sin), &u.scaled(sin) + &v.scaled(cos));
     }
     u.coefficients().iter().any(Signed::is_negative)
 }

@@ -1,5 +1,13 @@
 //! Two-channel banks as causal lifting schemes (Sweldens 1996).
 
+mod cost;
+mod draft;
+mod euclid;
+mod factor;
+mod polish;
+mod rotations;
+mod schedule;
+mod unscale;
 mod user;
 
 use banksmith_math::{Polynomial, PolynomialMatrix, Rational};

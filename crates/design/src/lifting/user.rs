@@ -3,7 +3,8 @@
 use banksmith_math::Rational;
 use num_traits::Zero;
 
-use super::{Lifting, Output, Step};
+use super::schedule::{FreeStep, causal, least_lags};
+use super::{Lifting, Output};
 use crate::BankError;
 use crate::bank::{MOST_TAPS, check_matrix};
 
@@ -18,6 +19,19 @@ pub struct UserStep {
     pub taps: Vec<Rational>,
 }
 
+impl UserStep {
+    /// The step without zeros at its ends, which would ask for needless delays.
+    fn trimmed(&self) -> Option<FreeStep> {
+        let first = self.taps.iter().position(|tap| !tap.is_zero())?;
+        let last = self.taps.iter().rposition(|tap| !tap.is_zero())?;
+        Some(FreeStep {
+            target: self.target,
+            newest: -(i64::from(self.offset) + last as i64),
+            taps: self.taps[first..=last].iter().rev().cloned().collect(),
+        })
+    }
+}
+
 impl Lifting {
     /// The scheme that ends with `gains[0]` times lane 0 as its low band and `gains[1]` times
     /// lane 1 as its high band. It gets the fewest delays that make it causal with both bands
@@ -26,61 +40,29 @@ impl Lifting {
         if gains.iter().any(Zero::is_zero) {
             return Err(BankError::ZeroGain);
         }
-        let mut causal = Vec::new();
-        let mut lags = [0_i64; 2];
-        // The age of the oldest beat in each lane, to refuse a huge offset before it takes memory.
-        let mut memory = [0_i64; 2];
-        for (
-            step,
-            &UserStep {
-                target,
-                offset,
-                ref taps,
-            },
-        ) in steps.iter().enumerate()
-        {
-            if target > 1 {
-                return Err(BankError::NoSuchLane { step, target });
-            }
-            let used = |tap: &Rational| !tap.is_zero();
-            let (Some(first), Some(last)) =
-                (taps.iter().position(used), taps.iter().rposition(used))
-            else {
-                continue;
-            };
-            let source = 1 - target;
-            let lead = lags[source] + i64::from(offset) + last as i64;
-            let wait = (lead - lags[target]).max(0);
-            lags[target] += wait;
-            let newest = lags[target] - lead;
-            memory[target] =
-                (memory[target] + wait).max(memory[source] + newest + (last - first) as i64);
-            if 2 * memory[target] >= MOST_TAPS as i64 {
-                return Err(BankError::TooLong { limit: MOST_TAPS });
-            }
-            causal.extend((0..wait).map(|_| Step::Delay { lane: target }));
-            let idle = (0..newest).map(|_| Rational::zero());
-            let taps = idle
-                .chain(taps[first..=last].iter().rev().cloned())
-                .collect();
-            causal.push(Step::Lift { target, taps });
+        if let Some(step) = steps.iter().position(|step| step.target > 1) {
+            return Err(BankError::NoSuchLane { step, target: steps[step].target });
         }
-        for lane in 0..2 {
-            causal.extend((lags[lane]..lags[1 - lane]).map(|_| Step::Delay { lane }));
+        let steps: Vec<_> = steps.iter().filter_map(UserStep::trimmed).collect();
+        let lags = least_lags(steps.iter().map(|step| (step.target, step.newest)));
+        let lag = lags.flatten().max().unwrap_or(0);
+        // A huge offset must be refused before it takes memory.
+        if 2 * (lag + oldest_beat(&steps)) >= MOST_TAPS as i64 {
+            return Err(BankError::TooLong { limit: MOST_TAPS });
         }
         let [low, high] = gains;
-        let outputs = [
-            Output { lane: 0, gain: low },
-            Output {
-                lane: 1,
-                gain: high,
-            },
-        ];
-        let lifting = Self {
-            steps: causal,
-            outputs,
-        };
+        let outputs = [Output { lane: 0, gain: low }, Output { lane: 1, gain: high }];
+        let lifting = Self { steps: causal(&steps, [lag; 2]), outputs };
         check_matrix(&lifting.matrix())?;
         Ok(lifting)
     }
+}
+
+/// How many beats back the steps together reach.
+fn oldest_beat(steps: &[FreeStep]) -> i64 {
+    let mut ages = [0; 2];
+    for FreeStep { target, newest, taps } in steps {
+        ages[*target] = ages[*target].max(ages[1 - target] + newest + taps.len() as i64 - 1);
+    }
+    ages[0].max(ages[1])
 }

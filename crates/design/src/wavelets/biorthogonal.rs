@@ -28,20 +28,14 @@ pub fn low_passes(first: usize, second: usize) -> Option<Pair> {
     let length = analysis.len().max(synthesis.len()).next_multiple_of(2);
     let before_analysis = (length - analysis.len()).div_ceil(2);
     let before_synthesis = (length - synthesis.len()) / 2;
-    Some((
-        padded(analysis, before_analysis, length),
-        padded(synthesis, before_synthesis, length),
-    ))
+    Some((padded(analysis, before_analysis, length), padded(synthesis, before_synthesis, length)))
 }
 
 /// The synthesis filter is a B-spline and the analysis filter takes the rest. Each is exactly a
 /// dyadic filter times the double nearest to √2.
 fn spline(analysis_moments: usize, synthesis_moments: usize) -> Option<Pair> {
     let quarters = |taps: &[i32]| {
-        let taps: Vec<_> = taps
-            .iter()
-            .map(|&tap| Rational::new(tap.into(), 4.into()))
-            .collect();
+        let taps: Vec<_> = taps.iter().map(|&tap| Rational::new(tap.into(), 4.into())).collect();
         Polynomial::new(&taps)
     };
     let (average, sine_squared) = (quarters(&[2, 2]), quarters(&[-1, 2, -1]));
@@ -51,18 +45,14 @@ fn spline(analysis_moments: usize, synthesis_moments: usize) -> Option<Pair> {
     // Horner's rule, in which each product moves the centre by one tap.
     let mut remainder = Polynomial::zero();
     let mut centre = Polynomial::one();
-    for coefficient in daubechies::remainder((analysis_moments + synthesis_moments) / 2)
-        .iter()
-        .rev()
+    for coefficient in
+        daubechies::remainder((analysis_moments + synthesis_moments) / 2).iter().rev()
     {
         remainder = &(&remainder * &sine_squared) + &centre.scaled(coefficient);
         centre = centre.shifted();
     }
     let analysis = &b_spline(analysis_moments) * &remainder;
-    Some((
-        analysis.coefficients(),
-        b_spline(synthesis_moments).coefficients(),
-    ))
+    Some((analysis.coefficients(), b_spline(synthesis_moments).coefficients()))
 }
 
 /// The filters take the roots in turn, ending with the analysis filter, and so come out nearly

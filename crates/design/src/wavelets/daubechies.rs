@@ -36,9 +36,8 @@ pub fn extremal_phase(moments: usize) -> Option<Vec<Rational>> {
 /// The analysis low-pass of the nearly symmetric wavelet with this many vanishing moments.
 pub fn symlet(moments: usize) -> Option<Vec<Rational>> {
     let mut factors = factors(moments)?;
-    for (factor, place) in factors
-        .iter_mut()
-        .zip(SYMLET_ZEROS.get(moments.checked_sub(2)?)?.chars())
+    for (factor, place) in
+        factors.iter_mut().zip(SYMLET_ZEROS.get(moments.checked_sub(2)?)?.chars())
     {
         if place == 'i' {
             factor.reverse();
@@ -82,11 +81,7 @@ pub fn factors(moments: usize) -> Option<Vec<Vec<Fixed>>> {
 pub fn low_pass(moments: usize, factors: Vec<Vec<Fixed>>) -> Option<Vec<Rational>> {
     let taps = std::iter::repeat_n(vec![Fixed::one(); 2], moments)
         .chain(factors)
-        .fold(vec![Fixed::one()], |product, factor| {
-            convolve::<Fixed>(&product, &factor)
-        });
+        .fold(vec![Fixed::one()], |product, factor| convolve::<Fixed>(&product, &factor));
     let scale = Fixed::from(2).sqrt() / taps.iter().cloned().sum();
-    taps.iter()
-        .map(|tap| from_f64((tap * &scale).to_f64()))
-        .collect()
+    taps.iter().map(|tap| from_f64((tap * &scale).to_f64())).collect()
 }

@@ -17,9 +17,7 @@ pub fn wavelet_names() -> Vec<String> {
         orders.map(move |order| format!("{family}{order}"))
     };
     let pairs = |family: &'static str| {
-        biorthogonal::ORDERS
-            .iter()
-            .map(move |(first, second)| format!("{family}{first}.{second}"))
+        biorthogonal::ORDERS.iter().map(move |(first, second)| format!("{family}{first}.{second}"))
     };
     std::iter::once("haar".to_owned())
         .chain(numbered("db", 1..=38))
@@ -36,10 +34,8 @@ pub fn wavelet(name: &str) -> Option<Bank> {
     if !wavelet_names().iter().any(|known| known == name) {
         return None;
     }
-    let (family, order) = name.split_at(
-        name.find(|c: char| c.is_ascii_digit())
-            .unwrap_or(name.len()),
-    );
+    let (family, order) =
+        name.split_at(name.find(|c: char| c.is_ascii_digit()).unwrap_or(name.len()));
     let pair = || {
         let (first, second) = order.split_once('.')?;
         biorthogonal::low_passes(first.parse().ok()?, second.parse().ok()?)
@@ -55,20 +51,12 @@ pub fn wavelet(name: &str) -> Option<Bank> {
     };
     let analysis_high = negate_every_other(&synthesis, 0);
     let synthesis_high = negate_every_other(&analysis, 1);
-    Bank::new(
-        vec![analysis, analysis_high],
-        Some(vec![synthesis, synthesis_high]),
-    )
-    .ok()
+    Bank::new(vec![analysis, analysis_high], Some(vec![synthesis, synthesis_high])).ok()
 }
 
 fn tabulated(name: &str) -> Option<Vec<Rational>> {
-    let taps = TABLE
-        .lines()
-        .find_map(|line| line.strip_prefix(name)?.strip_prefix(' '))?;
-    taps.split_whitespace()
-        .map(|tap| from_f64(tap.parse().ok()?))
-        .collect()
+    let taps = TABLE.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' '))?;
+    taps.split_whitespace().map(|tap| from_f64(tap.parse().ok()?)).collect()
 }
 
 fn reversed(mut taps: Vec<Rational>) -> Vec<Rational> {
