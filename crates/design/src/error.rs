@@ -100,6 +100,8 @@ pub enum BankError {
     Singular,
     #[error("the lattice has no coefficients")]
     EmptyLattice,
+    #[error("the lattice coefficients are too large to normalise")]
+    HugeLattice,
     #[error("a gain is zero")]
     ZeroGain,
     #[error("lifting step {} changes lane {target}, which does not exist", .step + 1)]
@@ -136,6 +138,7 @@ impl BankError {
                     .into()
             }
             Self::EmptyLattice => "give one coefficient per section".into(),
+            Self::HugeLattice => "use smaller coefficients, or give the gain".into(),
             Self::ZeroGain => "give a gain other than zero, or the band is lost".into(),
             Self::NoSuchLane { .. } => {
                 "lane 0 holds the even samples and lane 1 the odd ones".into()

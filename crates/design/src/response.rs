@@ -86,6 +86,12 @@ pub fn dot(a: [f64; 2], b: [f64; 2]) -> f64 {
     a[0] * b[0] + a[1] * b[1]
 }
 
+/// How far a factorisation may lie from a bank that misses its defining equations by `defect`.
+/// They are quadratic and nearly singular for long filters, so the root is what can be promised.
+pub fn allowed_distance(defect: f64) -> f64 {
+    defect.max(1e-20).sqrt()
+}
+
 /// The analysis side of a two-channel bank.
 pub struct Analysis {
     /// The response of each band to the two lanes.

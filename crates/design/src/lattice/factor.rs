@@ -3,18 +3,19 @@
 use banksmith_math::{Fixed, Rational, from_f64, simple_fraction_near, to_f64};
 use num_traits::{One, Zero};
 
-use super::projection::{Metric, improve};
+use super::projection::{damped_steps, relative_step};
 use super::{Lattice, Section, normalising_gain};
 use crate::bank::TOLERANCE;
-use crate::response::Analysis;
+use crate::response::{Analysis, allowed_distance};
 use crate::{Bank, NoFactorisation};
 
 /// A distance between filters of unit energy that rounding to doubles explains.
 const ROUNDING: f64 = 1e-15;
 
-/// Bounds the steps of Newton's method, each of which takes the cube of the sections.
-const WORK: usize = 4_000_000;
-const MOST_NEWTON_STEPS: usize = 60;
+/// Bounds the steps of each projection times the cube of the sections, the cost of one step.
+const WORK: usize = 17_000_000;
+const MOST_RELATIVE_STEPS: usize = 6;
+const MOST_DAMPED_STEPS: usize = 12;
 
 impl Lattice {
     /// The lattice of a bank that is orthogonal but for the gains of its bands. In each section the
@@ -46,7 +47,7 @@ impl Lattice {
             low.iter().zip(mirror(&high)).map(|(a, b)| &(a - &b) * &half).collect();
 
         let fit = nearest_fit(&low);
-        if fit.distance > (10.0 * error).max(1e-10) {
+        if fit.distance > allowed_distance(error) {
             return Err(NoFactorisation::IllConditioned);
         }
         let exact = |value: &Fixed| from_f64(value.to_f64()).ok_or(NoFactorisation::IllConditioned);
@@ -86,43 +87,38 @@ impl Fit {
     }
 }
 
-/// The best lattice met while making the filter more and more exactly orthogonal.
+/// The best lattice from ever more costly ways of making the filter orthogonal.
 fn nearest_fit(low: &[Fixed]) -> Fit {
-    let mut best = Fit::new(peel(low), low);
-    // Padding must stay exactly zero.
-    let is_padding = |beat: &&[Fixed]| beat.iter().all(Zero::is_zero);
-    let start = 2 * low.chunks(2).take_while(is_padding).count();
-    let end = low.len() - 2 * low[start..].rchunks(2).take_while(is_padding).count();
-    let steps = (WORK / ((end - start) / 2).max(1).pow(3)).min(MOST_NEWTON_STEPS);
-    for metric in [Metric::Relative, Metric::Absolute] {
-        let mut taps = low.to_vec();
-        for _ in 0..steps {
-            if best.distance < ROUNDING {
-                return best;
-            }
-            let improved = improve(&taps[start..end], metric);
-            if improved.iter().any(|tap| tap.abs() > Fixed::from(2)) {
-                break;
-            }
-            let change = improved.iter().zip(&taps[start..]).map(|(a, b)| (a - b).abs()).max();
-            taps.splice(start..end, improved);
-            let fit = Fit::new(peel(&taps), low);
-            if fit.distance < best.distance {
-                best = fit;
-            }
-            if change < Some(Fixed::half_to_the(200)) {
-                break;
-            }
+    let fit = |sections| Fit::new(sections, low);
+    let nearer =
+        |a, b| std::cmp::min_by(a, b, |a: &Fit, b: &Fit| a.distance.total_cmp(&b.distance));
+    let sections = low.len() / 2;
+    let affordable = WORK / sections.pow(3);
+
+    let mut best = fit(peel(low, 0));
+    let mut taps = low.to_vec();
+    for _ in 0..affordable.min(MOST_RELATIVE_STEPS) {
+        let diverged = taps.iter().any(|tap| tap.abs() > Fixed::from(2));
+        if best.distance < ROUNDING || diverged {
+            break;
         }
+        relative_step(&mut taps);
+        best = nearer(best, fit(peel(&taps, 0)));
     }
-    best
+    if best.distance < ROUNDING {
+        return best;
+    }
+    // The filter shrinks as it is peeled, so the average step costs a quarter of the first.
+    nearer(best, fit(peel(low, (4 * affordable / sections).min(MOST_DAMPED_STEPS))))
 }
 
 /// Undoes the sections from the last to the first, each time shortening the filter by a beat.
-fn peel(low: &[Fixed]) -> Vec<Section> {
+/// Before each, `repairs` steps restore the orthogonality of what is left.
+fn peel(low: &[Fixed], repairs: usize) -> Vec<Section> {
     let mut u = low.to_vec();
     let mut sections = Vec::new();
     while !u.is_empty() {
+        damped_steps(&mut u, repairs);
         let v = mirror(&u);
         // Both taps of the first beat give the angle, and the larger gives it better. The section
         // at the input has no delay before it, so there only the first tap does.

@@ -46,10 +46,10 @@ impl Lattice {
             .iter()
             .map(|alpha| Section { cos: Rational::one(), sin: alpha.clone() })
             .collect();
-        let gain = gain.unwrap_or_else(|| {
-            let magnitude = from_f64(normalising_gain(&sections).to_f64()).unwrap_or_default();
-            if inverts_dc(&sections) { -magnitude } else { magnitude }
-        });
+        let gain = match gain {
+            Some(gain) => gain,
+            None => orthonormal_gain(&sections).ok_or(BankError::HugeLattice)?,
+        };
         let lattice = Self { sections, gains: [gain.clone(), gain] };
         check_matrix(&lattice.matrix())?;
         Ok(lattice)
@@ -88,6 +88,12 @@ impl Lattice {
         }
         matrix
     }
+}
+
+/// The normalising gain that keeps the sign of a constant, if it is large enough to be precise.
+fn orthonormal_gain(sections: &[Section]) -> Option<Rational> {
+    let magnitude = Some(normalising_gain(sections).to_f64()).filter(|gain| *gain > 1e-130)?;
+    from_f64(if inverts_dc(sections) { -magnitude } else { magnitude })
 }
 
 /// The gain that makes the sections together preserve energy.

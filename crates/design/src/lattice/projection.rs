@@ -7,22 +7,34 @@
 use banksmith_math::Fixed;
 use num_traits::{One, Zero};
 
-/// How a correction is shared among the taps.
-#[derive(Clone, Copy)]
-pub enum Metric {
-    /// By their size, which suits taps with a fixed number of significant digits.
-    Relative,
-    /// Equally, which suits taps with a fixed number of decimals.
-    Absolute,
+/// One step of Newton's method that changes each tap in proportion to its size. It converges fast
+/// when even the smallest taps have many correct digits.
+pub fn relative_step(taps: &mut [Fixed]) {
+    let taps = without_padding(taps);
+    let weights: Vec<Fixed> = taps.iter().map(Fixed::abs).collect();
+    step(taps, &weights, &Fixed::zero());
 }
 
-/// One step of Newton's method: the least change that makes the filter, to first order, orthogonal
-/// to its even shifts.
-pub fn improve(taps: &[Fixed], metric: Metric) -> Vec<Fixed> {
-    let weights: Vec<Fixed> = match metric {
-        Metric::Relative => taps.iter().map(Fixed::abs).collect(),
-        Metric::Absolute => vec![Fixed::one(); taps.len()],
-    };
+/// Steps that change all taps alike, with the damping of Levenberg (1944) fading from each to the
+/// next. They converge slowly but do not stray, even if the end taps are mere rounding error.
+pub fn damped_steps(taps: &mut [Fixed], count: usize) {
+    let weights = vec![Fixed::one(); taps.len()];
+    for index in 0..count {
+        step(taps, &weights, &Fixed::half_to_the(2 * index));
+    }
+}
+
+/// The taps between the whole beats of zeros at both ends, which a relative step cannot move.
+fn without_padding(taps: &mut [Fixed]) -> &mut [Fixed] {
+    let is_padding = |beat: &&[Fixed]| beat.iter().all(Zero::is_zero);
+    let start = 2 * taps.chunks(2).take_while(is_padding).count();
+    let end = taps.len() - 2 * taps[start..].rchunks(2).take_while(is_padding).count();
+    &mut taps[start..end]
+}
+
+/// Makes the least weighted change after which the filter is, to first order, orthogonal to its
+/// even shifts. The damping is relative to how far it is from that.
+fn step(taps: &mut [Fixed], weights: &[Fixed], damping: &Fixed) {
     let tap = |n: Option<usize>| n.and_then(|n| taps.get(n)).cloned().unwrap_or_else(Fixed::zero);
     let (mut gradients, mut residuals) = (Vec::new(), Vec::new());
     for shift in (2..taps.len()).step_by(2) {
@@ -32,17 +44,16 @@ pub fn improve(taps: &[Fixed], metric: Metric) -> Vec<Fixed> {
         gradients.push(gradient);
         residuals.push(Fixed::dot(taps, &taps[shift..]));
     }
-    let mut improved = taps.to_vec();
-    for (gradient, multiplier) in gradients.iter().zip(solve_gram(&gradients, &residuals)) {
-        for ((tap, slope), weight) in improved.iter_mut().zip(gradient).zip(&weights) {
+    let ridge = damping * &Fixed::dot(&residuals, &residuals).sqrt();
+    for (gradient, multiplier) in gradients.iter().zip(solve_gram(&gradients, &ridge, &residuals)) {
+        for ((tap, slope), weight) in taps.iter_mut().zip(gradient).zip(weights) {
             *tap = &*tap - &(&(&multiplier * slope) * weight);
         }
     }
-    improved
 }
 
-/// Solves `G Gᵀ x = right` by Cholesky's method, where `rows` are those of `G`.
-fn solve_gram(rows: &[Vec<Fixed>], right: &[Fixed]) -> Vec<Fixed> {
+/// Solves `(G Gᵀ + ridge) x = right` by Cholesky's method, where `rows` are those of `G`.
+fn solve_gram(rows: &[Vec<Fixed>], ridge: &Fixed, right: &[Fixed]) -> Vec<Fixed> {
     // Rows that depend on the others would otherwise divide by zero.
     let least_pivot = Fixed::half_to_the(440);
     let mut lower: Vec<Vec<Fixed>> = Vec::new();
@@ -53,8 +64,9 @@ fn solve_gram(rows: &[Vec<Fixed>], right: &[Fixed]) -> Vec<Fixed> {
             let entry = Fixed::dot(row, &rows[j]) - Fixed::dot(&entries, earlier);
             entries.push(&entry / &earlier[j]);
         }
-        let pivot =
-            (Fixed::dot(row, row) - Fixed::dot(&entries, &entries)).max(least_pivot.clone()).sqrt();
+        let pivot = (&Fixed::dot(row, row) + ridge - Fixed::dot(&entries, &entries))
+            .max(least_pivot.clone())
+            .sqrt();
         solution.push(&(value - &Fixed::dot(&entries, &solution)) / &pivot);
         entries.push(pivot);
         lower.push(entries);

@@ -1,4 +1,4 @@
-//! A lifting scheme while it is being searched for: in doubles, and with its delays left to the end.
+//! A lifting scheme during the search: in doubles, and with its delays left to the end.
 
 use banksmith_math::{Rational, from_f64, simple_fraction_near, to_f64};
 

@@ -1,5 +1,5 @@
 //! A beam search over the Euclidean algorithm on the two bands (Daubechies and Sweldens 1998), kept
-//! causal in the manner of Brislawn's causal complementation.
+//! causal.
 //!
 //! Each move takes a multiple of one band from the other, longer one, and so removes a beat from
 //! one of its ends. That the determinant is a single term is why one multiple cancels both taps of

@@ -6,7 +6,7 @@ use num_traits::{One, Signed};
 use super::draft::Draft;
 use super::polish::polish;
 use super::{Lifting, cost, euclid, rotations, unscale};
-use crate::response::Analysis;
+use crate::response::{Analysis, allowed_distance};
 use crate::{Bank, Lattice, NoFactorisation};
 
 /// A scheme this near the bank, relative to the norms of its filters, is as good as exact.
@@ -78,6 +78,8 @@ fn shortlist(drafts: Vec<Draft>, analysis: &Analysis, count: usize) -> Vec<Draft
             let pruned = Draft::new(kept, draft.bands);
             (pruned.terms.len() < draft.terms.len()).then_some(pruned).into_iter().chain([draft])
         })
+        .map(|draft| polish(draft, &analysis.bands, floor))
+        // Polishing may bring taps together that were too far apart to be tied at first.
         .map(|draft| polish(draft, &analysis.bands, floor).snapped())
         .collect()
 }
@@ -86,7 +88,7 @@ fn shortlist(drafts: Vec<Draft>, analysis: &Analysis, count: usize) -> Vec<Draft
 fn accurate(mut drafts: Vec<Draft>, analysis: &Analysis) -> Vec<Draft> {
     let distance = |draft: &Draft| draft.distance(&analysis.bands);
     let nearest = drafts.iter().map(distance).fold(f64::INFINITY, f64::min);
-    let limit = (2.0 * nearest).clamp(EXACT, (10.0 * analysis.defect).max(1e-10));
+    let limit = (2.0 * nearest).clamp(EXACT, allowed_distance(analysis.defect));
     drafts.retain(|draft| distance(draft) <= limit);
     drafts
 }

@@ -92,7 +92,7 @@ fn improve(draft: &Draft, ties: &[Tie], wanted: &[Response; 2], damping: f64) ->
         slopes[(errors.len() + unknown, unknown)] = damping;
     }
     let mut right = DVector::from_vec(errors).resize_vertically(slopes.nrows(), 0.0);
-    // Householder's QR, unlike nalgebra's matrix product, has no path that depends on the processor.
+    // Unlike nalgebra's matrix product, its QR takes the same path on every processor.
     let qr = slopes.qr();
     qr.q_tr_mul(&mut right);
     let changes = qr.r().solve_upper_triangular(&right.rows(0, unknowns))?;

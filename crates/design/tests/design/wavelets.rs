@@ -8,19 +8,12 @@ use crate::common::{distance, fixture};
 #[test]
 fn the_names_are_those_of_pywavelets() {
     let filters = fixture(include_str!("../pywavelets/filters.txt"));
-    let expected: BTreeSet<_> = filters
-        .keys()
-        .filter_map(|key| key.strip_suffix("/dec_lo"))
-        .collect();
+    let expected: BTreeSet<_> =
+        filters.keys().filter_map(|key| key.strip_suffix("/dec_lo")).collect();
     let names = wavelet_names();
     assert_eq!(names.len(), 106);
-    assert_eq!(
-        names.iter().map(String::as_str).collect::<BTreeSet<_>>(),
-        expected
-    );
-    for unknown in [
-        "", "db0", "db39", "db04", "sym1", "coif", "bior2.3", "DB2", "#",
-    ] {
+    assert_eq!(names.iter().map(String::as_str).collect::<BTreeSet<_>>(), expected);
+    for unknown in ["", "db0", "db39", "db04", "sym1", "coif", "bior2.3", "DB2", "#"] {
         assert!(wavelet(unknown).is_none(), "{unknown}");
     }
 }
@@ -44,11 +37,7 @@ fn every_wavelet_has_the_taps_of_pywavelets_and_reconstructs() {
         }
         let trip = bank.round_trip();
         assert_eq!(trip.delay, bank.analysis()[0].len() - 2, "{name}");
-        let expected = if name == "dmey" {
-            6.66e-3..6.68e-3
-        } else {
-            0.0..2e-15
-        };
+        let expected = if name == "dmey" { 6.66e-3..6.68e-3 } else { 0.0..2e-15 };
         assert!(expected.contains(&trip.error), "{name}: {trip:?}");
     }
 }
@@ -67,9 +56,6 @@ fn the_reference_is_pywt_dwt_and_its_inverse() {
         }
         let output = reference::synthesise(&bank, &bands);
         assert_eq!(output.len(), 2 * bands[0].len());
-        assert!(
-            distance(&output[bank.analysis()[0].len() - 2..], signal) < 1e-13,
-            "{name}"
-        );
+        assert!(distance(&output[bank.analysis()[0].len() - 2..], signal) < 1e-13, "{name}");
     }
 }
