@@ -1,0 +1,20 @@
+//! The fixed-point graph that every filter bank is lowered to, its analyses and its bit-true model.
+//!
+//! A graph advances one *beat* at a time: it takes one word per input and gives one per output.
+//! It knows nothing of clocks.
+
+mod accuracy;
+mod format;
+mod graph;
+mod inverse;
+mod model;
+pub mod network;
+mod response;
+mod rounding;
+
+pub use accuracy::{Deviation, Statistics};
+pub use format::{Format, Formats, MAX_BITS};
+pub use graph::{Add, Graph, GraphError, Input, Label, Node, NodeId, Op, Output, Tap};
+pub use model::Model;
+pub use response::{Response, log2, pow2};
+pub use rounding::{Cut, Rounding};

@@ -1,0 +1,161 @@
+//! Impulse responses: what a graph would compute if it never rounded.
+
+use crate::{Graph, Op, Tap};
+
+/// `2^exponent`, exactly and without the platform's maths library.
+pub fn pow2(exponent: i32) -> f64 {
+    f64::from_bits(((exponent.clamp(-1022, 1023) + 1023) as u64) << 52)
+}
+
+/// `log2(|value|)` to within 0.01 and exact at powers of two, the same on every machine.
+pub fn log2(value: f64) -> f64 {
+    let bits = value.abs().to_bits();
+    let fraction = (bits & ((1 << 52) - 1)) as f64 * pow2(-52);
+    (bits >> 52) as f64 - 1023.0 + fraction * (1.0 + 0.3466 * (1.0 - fraction))
+}
+
+/// One real weight for each lane and each delay in beats.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Response {
+    lanes: usize,
+    /// All lanes at delay 0, then all at delay 1, and so on.
+    weights: Vec<f64>,
+}
+
+impl Response {
+    pub fn zero(lanes: usize) -> Self {
+        Self { lanes, weights: Vec::new() }
+    }
+
+    pub fn unit(lanes: usize, lane: usize) -> Self {
+        Self { lanes, weights: (0..lanes).map(|other| f64::from(other == lane)).collect() }
+    }
+
+    /// From one list of taps per lane.
+    pub fn from_lanes(taps: &[Vec<f64>]) -> Self {
+        let span = taps.iter().map(Vec::len).max().unwrap_or(0);
+        let at =
+            |delay: usize| taps.iter().map(move |lane| lane.get(delay).copied().unwrap_or(0.0));
+        Self { lanes: taps.len(), weights: (0..span).flat_map(at).collect() }
+    }
+
+    /// How many beats the response lasts.
+    pub fn span(&self) -> usize {
+        self.weights.len() / self.lanes
+    }
+
+    /// All lanes at delay 0, then all at delay 1, and so on.
+    pub fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
+    /// One lane's weights, by delay.
+    pub fn lane(&self, lane: usize) -> impl Iterator<Item = f64> + '_ {
+        self.weights.iter().skip(lane).step_by(self.lanes).copied()
+    }
+
+    /// Adds `gain` times `other`, `delay` beats late.
+    pub fn add(&mut self, other: &Self, gain: f64, delay: u32) {
+        let start = delay as usize * self.lanes;
+        let end = start + other.weights.len();
+        if self.weights.len() < end {
+            self.weights.resize(end, 0.0);
+        }
+        for (sum, weight) in self.weights[start..end].iter_mut().zip(&other.weights) {
+            *sum += gain * weight;
+        }
+    }
+
+    pub fn minus(&self, other: &Self) -> Self {
+        let mut difference = self.clone();
+        difference.add(other, -1.0, 0);
+        difference
+    }
+
+    pub fn sum(&self, lane: usize) -> f64 {
+        self.lane(lane).sum()
+    }
+
+    pub fn sum_of_magnitudes(&self, lane: usize) -> f64 {
+        self.lane(lane).map(f64::abs).sum()
+    }
+
+    pub fn energy(&self, lane: usize) -> f64 {
+        self.lane(lane).map(|weight| weight * weight).sum()
+    }
+
+    /// The least and greatest value when each lane may be anywhere in its interval.
+    pub fn extremes(&self, intervals: &[(f64, f64)]) -> (f64, f64) {
+        let terms = self.weights.iter().zip(intervals.iter().cycle());
+        terms.fold((0.0, 0.0), |(least, greatest), (weight, (low, high))| {
+            let (p, q) = (weight * low, weight * high);
+            (least + p.min(q), greatest + p.max(q))
+        })
+    }
+}
+
+impl Tap {
+    pub fn gain(&self, negate: bool) -> f64 {
+        if negate { -pow2(self.shift) } else { pow2(self.shift) }
+    }
+}
+
+impl Graph {
+    /// Each node's response to the inputs, one lane per input.
+    pub fn node_responses(&self) -> Vec<Response> {
+        let lanes = self.inputs().count();
+        let mut responses: Vec<Response> = Vec::with_capacity(self.nodes().len());
+        for (id, node) in self.nodes().iter().enumerate() {
+            let mut response = match node.op {
+                Op::Input(_) => Response::unit(lanes, id),
+                _ => Response::zero(lanes),
+            };
+            for (tap, negate) in node.op.operands() {
+                response.add(&responses[tap.node], tap.gain(negate), tap.delay);
+            }
+            responses.push(response);
+        }
+        responses
+    }
+
+    /// Each output's response to the inputs, one lane per input.
+    pub fn responses(&self) -> Vec<Response> {
+        let nodes = self.node_responses();
+        let response = |tap: Tap| {
+            let mut response = Response::zero(self.inputs().count());
+            response.add(&nodes[tap.node], tap.gain(false), tap.delay);
+            response
+        };
+        self.outputs().iter().map(|output| response(output.tap)).collect()
+    }
+
+    /// The outputs' response to a disturbance of each node, one lane per output.
+    pub fn sensitivities(&self) -> Vec<Response> {
+        let lanes = self.outputs().len();
+        let mut sensitivities = vec![Response::zero(lanes); self.nodes().len()];
+        for (lane, output) in self.outputs().iter().enumerate() {
+            let tap = output.tap;
+            sensitivities[tap.node].add(&Response::unit(lanes, lane), tap.gain(false), tap.delay);
+        }
+        for (id, add) in self.adders().rev() {
+            let (earlier, rest) = sensitivities.split_at_mut(id);
+            for (tap, negate) in add.operands() {
+                earlier[tap.node].add(&rest[0], tap.gain(negate), tap.delay);
+            }
+        }
+        sensitivities
+    }
+
+    /// The beats that drive a response to its greatest value (or least) on the last of them.
+    pub fn worst_case(&self, response: &Response, greatest: bool) -> Vec<Vec<i64>> {
+        let word = |(weight, input): (&f64, crate::Input)| {
+            if (*weight > 0.0) == greatest { input.max } else { input.min }
+        };
+        let beats = response.weights.chunks(response.lanes).rev();
+        let acts = |weights: &&[f64]| weights.iter().any(|&weight| weight != 0.0);
+        beats
+            .skip_while(|weights| !acts(weights))
+            .map(|weights| weights.iter().zip(self.inputs()).map(word).collect())
+            .collect()
+    }
+}
