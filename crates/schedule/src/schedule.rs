@@ -1,0 +1,331 @@
+//! A graph with every piece in its stage, and what that costs.
+
+use banksmith_graph::{Formats, Graph, GraphError};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    DelayLine, Demand, Driver, Fabric, Hardware, Interface, Layout, Read, Register, polarity,
+    retime,
+};
+
+const MAX_STAGE: u32 = 1 << 14;
+const SHORTEST_LIMB: u32 = 4;
+
+/// Where one piece works.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Slot {
+    /// Inputs arrive in stage 0. With a strobe, an adder of past samples may run before them.
+    pub stage: i32,
+    /// The adder takes both operands inverted, and so gives its sum inverted.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub inverted: bool,
+}
+
+/// The choices that turn a graph into a pipeline. None of them changes an output bit.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Schedule {
+    /// The longest carry chain, if longer ones are cut.
+    pub limb: Option<u32>,
+    /// One for each piece of the layout.
+    pub slots: Vec<Slot>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum ScheduleError {
+    #[error(transparent)]
+    Graph(#[from] GraphError),
+    #[error("the schedule has {found} slots, but the graph needs {needed}")]
+    Slots { found: usize, needed: usize },
+    #[error("slot {0} is in a stage where its operands are not at hand")]
+    Stage(usize),
+}
+
+/// The cost model's view of a pipeline.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Estimate {
+    pub cells: f64,
+    pub period_ns: f64,
+}
+
+impl Estimate {
+    /// Lower is better: area times period, or area alone once a stated clock is met.
+    pub fn score(&self, hardware: &Hardware) -> f64 {
+        let overrun = |period: f32| (self.period_ns / f64::from(period)).max(1.0);
+        match hardware.period_ns().map(overrun) {
+            Some(overrun) => {
+                self.cells * if overrun > 1.0 { 4.0 * overrun * overrun * overrun } else { 1.0 }
+            }
+            None => self.cells * self.period_ns,
+        }
+    }
+}
+
+/// A graph and a schedule that fits it.
+#[derive(Clone, Debug)]
+pub struct Pipeline {
+    graph: Graph,
+    formats: Formats,
+    layout: Layout,
+    pub(crate) schedule: Schedule,
+    hardware: Hardware,
+    fabric: Fabric,
+    /// For each piece, who reads it: another piece, or `None` for the output port.
+    readers: Vec<Vec<(Option<usize>, Read)>>,
+    output_stage: i32,
+    /// The slowest path that no polarity can avoid.
+    ideal_period: f32,
+}
+
+impl Pipeline {
+    /// Checks a stored schedule.
+    pub fn new(
+        graph: Graph,
+        hardware: Hardware,
+        schedule: Schedule,
+    ) -> Result<Self, ScheduleError> {
+        let formats = graph.formats()?;
+        let layout = Layout::new(&graph, &formats, schedule.limb);
+        Self::assemble(graph, formats, layout, hardware, schedule)
+    }
+
+    /// Finds a schedule. `hint` is one to beat, with a slot for each input and adder.
+    pub fn plan(
+        graph: Graph,
+        hardware: Hardware,
+        hint: Option<Vec<Slot>>,
+    ) -> Result<Self, ScheduleError> {
+        let formats = graph.formats()?;
+        let fabric = hardware.target.fabric();
+        let whole = Layout::new(&graph, &formats, None);
+        let longest = whole.pieces.iter().map(|piece| piece.chain.len()).max().unwrap_or(0);
+        let finish = |layout: Layout, schedule: Schedule| {
+            let mut pipeline =
+                Self::assemble(graph.clone(), formats.clone(), layout, hardware, schedule)?;
+            if fabric.inverter > 0.0 {
+                polarity::choose(&mut pipeline);
+            }
+            Ok::<_, ScheduleError>(pipeline)
+        };
+        let retimed = |limb: Option<u32>, depth: i32| {
+            let layout = Layout::new(&graph, &formats, limb);
+            let stages = retime::stages(&layout, hardware.interface, depth);
+            let slots = stages.into_iter().map(|stage| Slot { stage, inverted: false }).collect();
+            finish(layout, Schedule { limb, slots })
+        };
+
+        let depth = hardware.adders_per_stage(longest);
+        let mut best = retimed(None, depth)?;
+        let consider = |best: &mut Self, other: Self| {
+            if other.estimate().score(&hardware) < best.estimate().score(&hardware) {
+                *best = other;
+            }
+        };
+        if let Some(Ok(hinted)) = hint.map(|slots| finish(whole, Schedule { limb: None, slots })) {
+            consider(&mut best, hinted);
+        }
+        if depth > 1 && !best.meets_clock() {
+            consider(&mut best, retimed(None, depth - 1)?);
+        }
+        let period = hardware.period_ns().unwrap_or(0.0).max(fabric.floor_ns);
+        let fits = |limb: &u32| fabric.register_ns + fabric.chain_ns(limb + 2) <= period;
+        let limb = match hardware.clock_mhz {
+            Some(_) if best.meets_clock() => None,
+            Some(_) => Some((SHORTEST_LIMB..longest).rev().find(fits).unwrap_or(SHORTEST_LIMB)),
+            None => None,
+        };
+        if limb.is_some_and(|limb| limb < longest) {
+            consider(&mut best, retimed(limb, 1)?);
+        }
+        Ok(best)
+    }
+
+    fn assemble(
+        graph: Graph,
+        formats: Formats,
+        layout: Layout,
+        hardware: Hardware,
+        schedule: Schedule,
+    ) -> Result<Self, ScheduleError> {
+        let (slots, pieces) = (&schedule.slots, &layout.pieces);
+        if slots.len() != pieces.len() {
+            return Err(ScheduleError::Slots { found: slots.len(), needed: pieces.len() });
+        }
+        // The first stage that can read a piece, through `registers` registers or more.
+        let soonest = |read: &Read, registers: i32| {
+            let wait = registers - read.delay as i32;
+            slots[read.piece].stage
+                + if hardware.interface == Interface::Strobe { wait } else { wait.max(0) }
+        };
+        let mut readers = vec![Vec::new(); pieces.len()];
+        for (index, (piece, slot)) in pieces.iter().zip(slots).enumerate() {
+            let valid = slot.stage.unsigned_abs() <= MAX_STAGE
+                && (!piece.is_input() || *slot == Slot::default())
+                && (hardware.interface == Interface::Strobe || slot.stage >= 0)
+                && piece.reads.iter().all(|read| slot.stage >= soonest(read, 0));
+            if !valid {
+                return Err(ScheduleError::Stage(index));
+            }
+            piece.reads.iter().for_each(|read| readers[read.piece].push((Some(index), *read)));
+        }
+        layout.outputs.iter().for_each(|read| readers[read.piece].push((None, *read)));
+        let output_stage = layout.outputs.iter().map(|read| soonest(read, 1)).fold(1, i32::max);
+        let fabric = hardware.target.fabric();
+        let mut pipeline = Self {
+            graph,
+            formats,
+            layout,
+            schedule,
+            hardware,
+            fabric,
+            readers,
+            output_stage,
+            ideal_period: 0.0,
+        };
+        pipeline.ideal_period = pipeline.period(|_, _| false);
+        Ok(pipeline)
+    }
+
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    pub fn formats(&self) -> &Formats {
+        &self.formats
+    }
+
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    pub fn schedule(&self) -> &Schedule {
+        &self.schedule
+    }
+
+    pub fn hardware(&self) -> &Hardware {
+        &self.hardware
+    }
+
+    /// The stage that reads the results, all of them from registers.
+    pub fn output_stage(&self) -> i32 {
+        self.output_stage
+    }
+
+    /// Clocks (with a strobe, beats) from taking a beat to showing its result.
+    pub fn latency(&self) -> u32 {
+        self.output_stage.unsigned_abs()
+            + u32::from(self.hardware.interface == Interface::AxiStream)
+    }
+
+    /// The view `(stage, age)` of a piece that a reader in `stage` needs to get it `delay` beats old.
+    pub fn view(&self, piece: usize, stage: i32, delay: u32) -> (u32, u32) {
+        let later = stage - self.schedule.slots[piece].stage;
+        let stages = if self.hardware.interface == Interface::Strobe { 0 } else { later };
+        (stages.unsigned_abs(), (later + delay as i32).unsigned_abs())
+    }
+
+    /// A piece's registers, youngest first, starting with the word itself.
+    pub fn registers(&self, piece: usize) -> Vec<Register> {
+        let (mut line, mut registers) = (DelayLine::default(), Vec::new());
+        let driver = self.fill(piece, &mut line);
+        line.drain(driver, &self.fabric, |register| registers.push(register));
+        registers.reverse();
+        registers
+    }
+
+    pub(crate) fn price(&self, piece: usize, line: &mut DelayLine) -> (f32, f32) {
+        let driver = self.fill(piece, line);
+        line.price(driver, &self.fabric)
+    }
+
+    fn slot(&self, reader: Option<usize>) -> Slot {
+        reader.map_or(Slot { stage: self.output_stage, inverted: false }, |piece| {
+            self.schedule.slots[piece]
+        })
+    }
+
+    fn fill(&self, piece: usize, line: &mut DelayLine) -> Driver {
+        let fabric = &self.fabric;
+        for &(reader, read) in &self.readers[piece] {
+            let slot = self.slot(reader);
+            let (stage, age) = self.view(piece, slot.stage, read.delay);
+            // A slower clock wastes the same share of every cell; a port tolerates no logic at all.
+            let lateness = reader.map_or(1e6, |reader| {
+                let path = fabric.register_ns
+                    + fabric.inverter_ns
+                    + fabric.chain_ns(self.layout.pieces[reader].chain.len());
+                let period = self.hardware.period_ns().unwrap_or(self.ideal_period);
+                (path / period - 1.0).max(0.0) * 8.0 * self.layout.pieces.len() as f32
+            });
+            let inverted = read.negate != slot.inverted;
+            line.demand(Demand {
+                stage,
+                age,
+                bits: read.bits,
+                polar: read.polar,
+                inverted,
+                lateness,
+            });
+        }
+        match &self.layout.pieces[piece] {
+            piece if piece.is_input() => Driver::Port,
+            piece => Driver::Adder(piece.chain.len() + u32::from(piece.carries_on)),
+        }
+    }
+
+    /// The slowest path between registers, given which reads pass an inverter.
+    fn period(&self, inverts: impl Fn(usize, &Read) -> bool) -> f32 {
+        let fabric = &self.fabric;
+        let mut arrivals: Vec<f32> = Vec::with_capacity(self.layout.pieces.len());
+        for (index, piece) in self.layout.pieces.iter().enumerate() {
+            let arrival = |read: &Read| {
+                let direct =
+                    self.view(read.piece, self.schedule.slots[index].stage, read.delay).1 == 0;
+                let start = if direct { arrivals[read.piece] } else { 0.0 };
+                start + if inverts(index, read) { fabric.inverter_ns } else { 0.0 }
+            };
+            let carries = u32::from(piece.carries_on) + u32::from(piece.bits.start > 0);
+            let own =
+                if piece.is_input() { 0.0 } else { fabric.chain_ns(piece.chain.len() + carries) };
+            arrivals.push(piece.reads.iter().map(arrival).fold(0.0, f32::max) + own);
+        }
+        arrivals
+            .into_iter()
+            .map(|arrival| arrival + fabric.register_ns)
+            .fold(fabric.floor_ns, f32::max)
+    }
+
+    pub fn estimate(&self) -> Estimate {
+        let (fabric, pieces) = (&self.fabric, &self.layout.pieces);
+        let mut line = DelayLine::default();
+        let datapath: f32 = (0..pieces.len()).map(|piece| self.price(piece, &mut line).0).sum();
+        let carry_entries =
+            pieces.iter().filter(|piece| piece.carries_on).count() as f32 * fabric.inverter;
+        let mut control = (self.output_stage + 2) as f32 * fabric.register;
+        if self.hardware.interface == Interface::AxiStream {
+            let bits: u32 = self.layout.outputs.iter().map(|read| read.bits.len()).sum();
+            control = 2.0 * control + bits as f32 * (2.0 * fabric.register + fabric.multiplexer);
+        }
+        let registers: Vec<_> = (0..pieces.len()).map(|piece| self.registers(piece)).collect();
+        let inverts = |reader: usize, read: &Read| {
+            let slot = self.schedule.slots[reader];
+            let age = self.view(read.piece, slot.stage, read.delay).1;
+            let wrong = |register: &Register| {
+                register.age == age
+                    && !register.twinned
+                    && register.inverted != (read.negate != slot.inverted)
+            };
+            !read.polar.is_empty() && registers[read.piece].iter().any(wrong)
+        };
+        Estimate {
+            cells: (datapath + carry_entries + control).into(),
+            period_ns: self.period(inverts).into(),
+        }
+    }
+
+    /// Whether the cost model expects the stated clock, if any, to be met.
+    pub fn meets_clock(&self) -> bool {
+        self.hardware.period_ns().is_none_or(|period| self.estimate().period_ns <= period.into())
+    }
+}

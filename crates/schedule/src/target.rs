@@ -1,0 +1,127 @@
+//! What the user asks of the hardware, and what each target charges for it.
+
+/// The technology whose costs the search minimises. The Verilog is portable whichever it is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Target {
+    #[default]
+    Generic,
+    Ice40,
+    Ecp5,
+    Xilinx7,
+    Asic,
+}
+
+/// How beats enter and leave a core.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Interface {
+    /// Each stage advances when a beat passes it, so the pipeline drains by itself.
+    #[default]
+    AxiStream,
+    /// All registers advance together, so a filter's delays double as pipeline registers.
+    Strobe,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Hardware {
+    pub target: Target,
+    pub interface: Interface,
+    /// Without one, the aim is the most throughput per cell.
+    pub clock_mhz: Option<f64>,
+}
+
+/// A target's prices per bit, in its own cells, and its delays in nanoseconds.
+#[derive(Clone, Copy, Debug)]
+pub struct Fabric {
+    pub adder: f32,
+    pub register: f32,
+    /// What is saved when a register shares its adder's cell.
+    pub packing: f32,
+    /// Zero where the adder's own logic inverts an operand.
+    pub inverter: f32,
+    pub multiplexer: f32,
+    pub register_ns: f32,
+    pub inverter_ns: f32,
+    /// The shortest period that the enable net allows.
+    pub floor_ns: f32,
+    adder_ns: f32,
+    carry_ns: f32,
+    /// The extra delay of a carry that leaves a group of eight bits.
+    group_ns: f32,
+}
+
+impl Target {
+    pub fn fabric(self) -> Fabric {
+        let generic = Fabric {
+            adder: 1.0,
+            register: 1.0,
+            packing: 1.0,
+            inverter: 0.0,
+            multiplexer: 0.0,
+            register_ns: 1.0,
+            inverter_ns: 0.0,
+            floor_ns: 3.0,
+            adder_ns: 1.5,
+            carry_ns: 0.06,
+            group_ns: 0.0,
+        };
+        match self {
+            Self::Generic => generic,
+            Self::Ice40 => Fabric {
+                inverter: 1.0,
+                register_ns: 1.1,
+                inverter_ns: 1.0,
+                floor_ns: 4.2,
+                adder_ns: 1.7,
+                carry_ns: 0.126,
+                group_ns: 0.25,
+                ..generic
+            },
+            Self::Ecp5 => Fabric { register_ns: 0.8, carry_ns: 0.04, adder_ns: 1.7, ..generic },
+            // A slice has two flip-flops for each LUT.
+            Self::Xilinx7 => Fabric {
+                register: 0.5,
+                packing: 0.5,
+                multiplexer: 0.5,
+                register_ns: 0.6,
+                floor_ns: 2.0,
+                adder_ns: 1.2,
+                carry_ns: 0.03,
+                ..generic
+            },
+            // In two-input NAND gates, with ripple carries at 180 nm.
+            Self::Asic => Fabric {
+                adder: 6.0,
+                register: 8.0,
+                packing: 0.0,
+                multiplexer: 2.5,
+                register_ns: 0.5,
+                floor_ns: 1.0,
+                adder_ns: 0.2,
+                carry_ns: 0.15,
+                ..generic
+            },
+        }
+    }
+}
+
+impl Fabric {
+    /// The delay through a carry chain, with the wires that lead to it.
+    pub fn chain_ns(&self, bits: u32) -> f32 {
+        self.adder_ns
+            + self.carry_ns * bits as f32
+            + self.group_ns * (bits.saturating_sub(1) / 8) as f32
+    }
+}
+
+impl Hardware {
+    pub fn period_ns(&self) -> Option<f32> {
+        self.clock_mhz.map(|mhz| (1000.0 / mhz) as f32)
+    }
+
+    /// How many adders of this width fit one after another in a clock; at least one.
+    pub fn adders_per_stage(&self, bits: u32) -> i32 {
+        let fabric = self.target.fabric();
+        let fit = |period: f32| (period - fabric.register_ns) / fabric.chain_ns(bits);
+        self.period_ns().map_or(1, |period| fit(period).clamp(1.0, 64.0) as i32)
+    }
+}
