@@ -1,0 +1,42 @@
+//! Joins a datapath to its handshake.
+
+use banksmith_schedule::{Interface, Pipeline};
+
+use crate::datapath::Datapath;
+use crate::handshake::{self, Parts};
+use crate::netlist::Signals;
+use crate::{Netlist, Stream};
+
+impl Netlist {
+    /// The streams need one field for each input and output of the graph, an input field must
+    /// have its input's range, and an output field must hold every result.
+    pub fn new(pipeline: &Pipeline, input: Stream, output: Stream) -> Self {
+        let mut signals = Signals::default();
+        let datapath = Datapath::build(pipeline, &input, &mut signals);
+        let results = output
+            .fields()
+            .iter()
+            .enumerate()
+            .map(|(index, field)| datapath.result(index, field))
+            .collect();
+        let Datapath { fields, loads, .. } = datapath;
+        signals.group = usize::MAX;
+        let stages = pipeline.output_stage().unsigned_abs();
+        let parts =
+            Parts { signals: &mut signals, fields, loads, results, output: &output, stages };
+        let interface = pipeline.hardware().interface;
+        let (blocks, ports) = match interface {
+            Interface::Strobe => handshake::strobe(parts),
+            Interface::AxiStream => handshake::axi_stream(parts),
+        };
+        Self {
+            interface,
+            latency: pipeline.latency(),
+            input,
+            output,
+            signals: signals.list,
+            blocks,
+            ports,
+        }
+    }
+}

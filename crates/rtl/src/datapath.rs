@@ -1,0 +1,387 @@
+//! The adders and delay lines of a pipeline, as wires and registers.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use banksmith_graph::{Add, Op, Tap, pow2};
+use banksmith_schedule::{Interface, Piece, Pipeline, Register, Span};
+
+use crate::describe::{formulas, number};
+use crate::expr::{Expr, SignalId};
+use crate::netlist::{Load, Signals, Source};
+use crate::word::{Bit, expression, sum};
+use crate::{Field, Stream};
+
+/// When a register loads: as a beat passes `stage`, or also when a gap does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Timing {
+    pub stage: i32,
+    /// It remembers an earlier beat, so a gap must not overwrite it.
+    pub remembers: bool,
+}
+
+/// A signal that holds bits of a piece.
+#[derive(Clone, Copy)]
+struct Holder {
+    signal: SignalId,
+    inverted: bool,
+}
+
+/// A piece's word, as some stage sees it: see [`Pipeline::view`].
+type View = (usize, (u32, u32));
+
+pub struct Datapath<'a> {
+    pipeline: &'a Pipeline,
+    signals: &'a mut Signals,
+    pub fields: Vec<SignalId>,
+    pub loads: BTreeMap<Timing, Vec<Load>>,
+    /// The main holder of each view first, then its twin.
+    holders: BTreeMap<View, Vec<Holder>>,
+    rest: BTreeMap<SignalId, u128>,
+    /// Registers that copy one net at one time are merged by synthesis; these maps find them.
+    first_copy: BTreeMap<(Option<Timing>, Bit), Bit>,
+    same_as: BTreeMap<Bit, Bit>,
+}
+
+fn range(span: Span) -> Range<u32> {
+    span.start.into()..span.end.into()
+}
+
+/// Inputs take their fields' names, and unlabelled adders are numbered in pipeline order.
+fn names(pipeline: &Pipeline, input: &Stream) -> Vec<String> {
+    let nodes = pipeline.graph().nodes();
+    let mut names: Vec<String> = input.fields().iter().map(|field| field.name.clone()).collect();
+    names.extend(
+        nodes[names.len()..].iter().map(|node| node.label.map(String::from).unwrap_or_default()),
+    );
+    let mut plain: Vec<_> =
+        pipeline.graph().adders().map(|(id, _)| id).filter(|&id| names[id].is_empty()).collect();
+    plain.sort_by_key(|&id| pipeline.schedule().slots[pipeline.layout().pieces_of(id).start].stage);
+    for (index, id) in plain.into_iter().enumerate() {
+        names[id] = format!("s{}", index + 1);
+    }
+    names
+}
+
+impl<'a> Datapath<'a> {
+    pub fn build(pipeline: &'a Pipeline, input: &Stream, signals: &'a mut Signals) -> Self {
+        let mut datapath = Self {
+            pipeline,
+            signals,
+            fields: Vec::new(),
+            loads: BTreeMap::new(),
+            holders: BTreeMap::new(),
+            rest: BTreeMap::new(),
+            first_copy: BTreeMap::new(),
+            same_as: BTreeMap::new(),
+        };
+        let names = names(pipeline, input);
+        let formulas = formulas(pipeline.graph(), &names);
+        let first_stage =
+            pipeline.schedule().slots.iter().map(|slot| slot.stage).min().unwrap_or(0);
+        let placed: Vec<_> = input.placed().collect();
+        for (index, piece) in pipeline.layout().pieces.iter().enumerate() {
+            let (name, siblings) = (&names[piece.node], pipeline.layout().pieces_of(piece.node));
+            match pipeline.graph().nodes()[piece.node].op {
+                Op::Input(input) => {
+                    datapath.signals.group = 0;
+                    let (lsb, field) = placed[piece.node];
+                    let signal = datapath.declare(
+                        index,
+                        name.clone(),
+                        piece.bits,
+                        false,
+                        Source::Field(lsb),
+                    );
+                    datapath.signals.list[signal].signed = field.signed;
+                    datapath.fields.push(signal);
+                    datapath.rest.insert(signal, input.rest as u128);
+                    datapath
+                        .holders
+                        .insert((index, (0, 0)), vec![Holder { signal, inverted: false }]);
+                    datapath.delay_line(index, name, 0);
+                }
+                Op::Add(add) => {
+                    datapath.signals.group =
+                        (pipeline.schedule().slots[index].stage - first_stage + 1) as usize;
+                    let formula = format!("{name} = {}", formulas[piece.node]);
+                    let (name, formula) = match siblings.len() {
+                        1 => (name.clone(), formula),
+                        _ => (
+                            format!("{name}_part{}", index - siblings.start),
+                            format!(
+                                "bits {}:{} of {formula}",
+                                piece.bits.end - 1,
+                                piece.bits.start
+                            ),
+                        ),
+                    };
+                    datapath.adder(index, &add, &name, formula);
+                    datapath.delay_line(index, &name, 1);
+                }
+                Op::Constant { .. } => {}
+            }
+        }
+        datapath
+    }
+
+    /// The bits of one output field, as the output stage sees them.
+    pub fn result(&self, index: usize, field: &Field) -> Vec<Bit> {
+        let output = self.pipeline.graph().outputs()[index];
+        let stage = self.pipeline.output_stage();
+        (0..field.bits as i32)
+            .map(|bit| self.tap_bit(output.tap, output.lsb, bit, stage, false))
+            .collect()
+    }
+
+    fn piece(&self, index: usize) -> &'a Piece {
+        &self.pipeline.layout().pieces[index]
+    }
+
+    /// One bit of a view in the wanted polarity, from the holder that needs no inverter if any.
+    fn view_bit(&self, view: View, index: u32, invert: bool) -> Bit {
+        let holders = &self.holders[&view];
+        let fits = |holder: &&Holder| {
+            holder.inverted == invert && self.signals.list[holder.signal].bits.contains(&index)
+        };
+        let holder = holders.iter().find(fits).unwrap_or(&holders[0]);
+        Bit::Net { signal: holder.signal, index, inverted: holder.inverted != invert }
+    }
+
+    /// Bit `bit` of a tap that `stage` reads at `lsb`, padded below and extended above.
+    fn tap_bit(&self, tap: Tap, lsb: i32, bit: i32, stage: i32, invert: bool) -> Bit {
+        let (graph, format) = (self.pipeline.graph(), self.pipeline.formats()[tap.node]);
+        let (index, top) = (bit + graph.dropped(tap, lsb), format.bits() as i32 - 1);
+        if index < 0 || (index > top && !format.signed()) {
+            return Bit::Constant(invert);
+        }
+        let index = index.min(top);
+        match self
+            .pipeline
+            .layout()
+            .pieces_of(tap.node)
+            .find(|&piece| self.piece(piece).bits.bits().contains(&index))
+        {
+            Some(piece) => self.view_bit(
+                (piece, self.pipeline.view(piece, stage, tap.delay)),
+                index as u32,
+                invert,
+            ),
+            None => Bit::Constant((format.min >> index & 1 == 1) != invert),
+        }
+    }
+
+    fn identity(&self, bit: Bit) -> Bit {
+        let Bit::Net { inverted, .. } = bit else { return bit };
+        self.same_as.get(&bit.inverted_if(inverted)).map_or(bit, |same| same.inverted_if(inverted))
+    }
+
+    /// A piece's sum, and for each of its bits the net that it merely copies, if any.
+    fn sum(&self, index: usize, add: &Add, inverted: bool) -> (Expr, Vec<Option<Bit>>) {
+        let (piece, slot) = (self.piece(index), self.pipeline.schedule().slots[index]);
+        let [a, b] = add.operands().map(|(tap, negate)| -> Vec<Bit> {
+            piece
+                .bits
+                .bits()
+                .map(|bit| self.tap_bit(tap, add.lsb, bit, slot.stage, negate != slot.inverted))
+                .collect()
+        });
+        let mut carry = match piece.bits.start {
+            0 => Bit::Constant(add.carry != slot.inverted),
+            start => self.view_bit(
+                (index - 1, self.pipeline.view(index - 1, slot.stage, 0)),
+                start.into(),
+                slot.inverted,
+            ),
+        };
+        let flip = inverted != slot.inverted;
+        let mut start = usize::from(piece.chain.start - piece.bits.start);
+        let passed =
+            |(&a, &b): (&Bit, &Bit)| Some(if a == carry { b } else { a }.inverted_if(flip));
+        let mut copies: Vec<Option<Bit>> = a.iter().zip(&b).take(start).map(passed).collect();
+        let mut sums: Vec<(usize, Expr)> = Vec::new();
+
+        // Where both operands are one net, the sum bit is the carry in and the carry out is that
+        // net. Spelling this out keeps a carry cell from getting one net twice, which stalls routers.
+        let doubled = |&at: &usize| {
+            matches!(a[at], Bit::Net { .. }) && self.identity(a[at]) == self.identity(b[at])
+        };
+        let ends: Vec<usize> = (start..a.len()).filter(doubled).chain([a.len()]).collect();
+        for end in ends {
+            let carry_out = end < a.len() || piece.carries_on;
+            if end > start {
+                sums.push((
+                    start,
+                    sum(&a[start..end], &b[start..end], carry, carry_out).inverted_if(flip),
+                ));
+                copies.resize(end + usize::from(carry_out), None);
+            } else if carry_out {
+                copies.push(Some(carry.inverted_if(flip)));
+            }
+            (start, carry) = (end + 1, a.get(end).copied().unwrap_or(carry));
+        }
+
+        let (mut parts, mut done) = (Vec::new(), 0);
+        let wires = |bits: &[Option<Bit>]| {
+            (!bits.is_empty())
+                .then(|| expression(&bits.iter().flatten().copied().collect::<Vec<_>>()))
+        };
+        for (start, sum) in sums {
+            parts.extend(wires(&copies[done..start]));
+            done = start + sum.width() as usize;
+            parts.push(sum);
+        }
+        parts.extend(wires(&copies[done..]));
+        (Expr::join(parts), copies)
+    }
+
+    /// The adder goes straight into its register, unless another adder of its stage reads it.
+    fn adder(&mut self, index: usize, add: &Add, name: &str, formula: String) {
+        let registers = self.pipeline.registers(index);
+        let driven = self.piece(index).driven();
+        let step = format!("step {}", number(pow2(add.lsb)));
+        match registers[..] {
+            [] => {}
+            [word, ..] if word.read => {
+                let (next, copies) = self.sum(index, add, word.inverted);
+                let rest = self.at_rest(&next, driven);
+                let signal = self.declare(
+                    index,
+                    format!("{name}_next"),
+                    driven,
+                    word.inverted,
+                    Source::Wire(next),
+                );
+                self.signals.comment(signal, formula);
+                self.rest.insert(signal, rest);
+                self.holders
+                    .insert((index, (0, 0)), vec![Holder { signal, inverted: word.inverted }]);
+                for (bit, copy) in range(driven).zip(copies) {
+                    let copy = copy.map(|copy| {
+                        (Bit::Net { signal, index: bit, inverted: false }, self.identity(copy))
+                    });
+                    self.same_as.extend(copy);
+                }
+                if let Some(own) = registers.get(1) {
+                    let signal = self.copy(index, name.into(), own);
+                    self.signals.comment(signal, step);
+                }
+            }
+            [_, own, ..] => {
+                let (next, copies) = self.sum(index, add, own.inverted);
+                let signal = self.register(
+                    index,
+                    name.into(),
+                    &Register { bits: driven, ..own },
+                    (next, copies),
+                    formula,
+                );
+                self.signals.comment(signal, step);
+            }
+            [_] => unreachable!("a word that nobody reads feeds a register"),
+        }
+    }
+
+    /// The registers older than `built`, the age of the one that bears the plain name.
+    fn delay_line(&mut self, index: usize, name: &str, built: u32) {
+        let registers = self.pipeline.registers(index);
+        for register in registers.iter().filter(|register| register.age > built) {
+            let mut name = format!("{name}_d{}", register.age - built);
+            if registers.iter().filter(|other| other.age == register.age).count() > 1 {
+                name += &format!("_at{}", self.timing(index, register).stage);
+            }
+            self.copy(index, name.clone(), register);
+            if register.twinned && !register.opposite.is_empty() {
+                self.copy(
+                    index,
+                    name,
+                    &Register {
+                        bits: register.opposite,
+                        inverted: !register.inverted,
+                        ..*register
+                    },
+                );
+            }
+        }
+    }
+
+    fn timing(&self, index: usize, register: &Register) -> Timing {
+        let stage = self.pipeline.schedule().slots[index].stage;
+        match self.pipeline.hardware().interface {
+            Interface::Strobe => Timing { stage: stage + register.age as i32 - 1, remembers: true },
+            Interface::AxiStream => Timing {
+                stage: stage + register.stage as i32,
+                remembers: register.serves[0] == register.stage,
+            },
+        }
+    }
+
+    fn copy(&mut self, index: usize, name: String, register: &Register) -> SignalId {
+        let main = self.holders[&(index, (register.stage, register.age - 1))][0];
+        let bit = |index| Bit::Net {
+            signal: main.signal,
+            index,
+            inverted: main.inverted != register.inverted,
+        };
+        let bits: Vec<Bit> = range(register.bits).map(bit).collect();
+        self.register(
+            index,
+            name,
+            register,
+            (expression(&bits), bits.into_iter().map(Some).collect()),
+            String::new(),
+        )
+    }
+
+    fn register(
+        &mut self,
+        index: usize,
+        name: String,
+        register: &Register,
+        (next, copies): (Expr, Vec<Option<Bit>>),
+        comment: String,
+    ) -> SignalId {
+        let reset = self.at_rest(&next, register.bits);
+        let signal =
+            self.declare(index, name, register.bits, register.inverted, Source::Register { reset });
+        self.rest.insert(signal, reset);
+        for stage in register.serves[0]..=register.serves[1] {
+            self.holders
+                .entry((index, (stage, register.age)))
+                .or_default()
+                .push(Holder { signal, inverted: register.inverted });
+        }
+        let timing = self.timing(index, register);
+        let enable = (self.pipeline.hardware().interface == Interface::AxiStream
+            && timing.remembers)
+            .then_some(timing);
+        for (index, copy) in range(register.bits).zip(copies) {
+            let Some(copy) = copy.map(|copy| self.identity(copy)) else { continue };
+            let bit = Bit::Net { signal, index, inverted: false };
+            self.same_as.insert(bit, *self.first_copy.entry((enable, copy)).or_insert(bit));
+        }
+        self.loads.entry(timing).or_default().push(Load { register: signal, next, comment });
+        signal
+    }
+
+    /// The word that a signal with these bits settles to while the inputs rest.
+    fn at_rest(&self, next: &Expr, bits: Span) -> u128 {
+        next.evaluate(&|signal| self.rest[&signal]).0 << bits.start
+    }
+
+    fn declare(
+        &mut self,
+        index: usize,
+        name: String,
+        bits: Span,
+        inverted: bool,
+        source: Source,
+    ) -> SignalId {
+        let (piece, name) = (self.piece(index), if inverted { name + "_n" } else { name });
+        let format = self.pipeline.formats()[piece.node];
+        let signal = self.signals.add(name, range(bits), source);
+        self.signals.list[signal].signed =
+            format.signed() && !piece.carries_on && u32::from(bits.end) == format.bits();
+        signal
+    }
+}

@@ -1,0 +1,84 @@
+//! Says what each adder computes, in terms that a reader can find in the same file.
+
+use banksmith_graph::{Graph, NodeId, Op};
+
+/// An operand with more terms than this is referred to by its name.
+const MOST_TERMS: usize = 4;
+
+#[derive(Clone, Copy)]
+struct Term {
+    node: NodeId,
+    delay: u32,
+    weight: f64,
+}
+
+/// For each node, its value before rounding, such as `3/4 x0 - 1/16 x1[k-1]`.
+pub fn formulas(graph: &Graph, names: &[String]) -> Vec<String> {
+    let mut sums: Vec<Vec<Term>> = Vec::new();
+    for node in graph.nodes() {
+        let mut terms: Vec<Term> = Vec::new();
+        for (tap, negate) in node.op.operands() {
+            let operand = &graph.nodes()[tap.node];
+            let itself = [Term { node: tap.node, delay: 0, weight: 1.0 }];
+            let by_name = matches!(operand.op, Op::Input(_))
+                || operand.label.is_some()
+                || sums[tap.node].len() > MOST_TERMS;
+            for inner in if by_name { &itself[..] } else { &sums[tap.node] } {
+                let (delay, weight) = (inner.delay + tap.delay, inner.weight * tap.gain(negate));
+                match terms.iter_mut().find(|term| (term.node, term.delay) == (inner.node, delay)) {
+                    Some(term) => term.weight += weight,
+                    None => terms.push(Term { node: inner.node, delay, weight }),
+                }
+            }
+        }
+        terms.retain(|term| term.weight != 0.0);
+        terms.sort_by_key(|term| (term.delay, term.node));
+        sums.push(terms);
+    }
+    sums.iter().map(|terms| formula(terms, names)).collect()
+}
+
+fn formula(terms: &[Term], names: &[String]) -> String {
+    let mut text = String::new();
+    for term in terms {
+        text += match (text.is_empty(), term.weight < 0.0) {
+            (true, false) => "",
+            (true, true) => "-",
+            (false, false) => " + ",
+            (false, true) => " - ",
+        };
+        if term.weight.abs() != 1.0 {
+            text += &format!("{}*", number(term.weight.abs()));
+        }
+        text += &names[term.node];
+        if term.delay > 0 {
+            text += &format!("[k-{}]", term.delay);
+        }
+    }
+    if text.is_empty() { "0".into() } else { text }
+}
+
+/// A positive dyadic number: a fraction where that is short, else seven significant digits.
+pub fn number(value: f64) -> String {
+    let denominator =
+        (0..=16).map(|bits| f64::from(1 << bits)).find(|scale| (value * scale).fract() == 0.0);
+    match denominator {
+        Some(1.0) => format!("{value}"),
+        Some(denominator) if value * denominator < 1000.0 => {
+            format!("{}/{denominator}", value * denominator)
+        }
+        _ if value < 1e-4 => format!("{value:.6e}"),
+        _ => format!("{}", format!("{value:.6e}").parse().unwrap_or(value)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::number;
+
+    #[test]
+    fn numbers_are_short() {
+        let texts = [4.0, 181.0 / 256.0, 46341.0 / 65536.0, 3.0 / 1048576.0].map(number);
+        assert_eq!(texts, ["4", "181/256", "0.7071075", "2.861023e-6"]);
+    }
+}

@@ -1,0 +1,136 @@
+//! Expressions on unsigned bit vectors. Both sides of an operator have one width, so none of
+//! Verilog's rules for extension and sign ever applies.
+
+use std::ops::{Add, BitAnd, BitOr, Not, Range, Sub};
+
+/// A signal's position in its netlist.
+pub type SignalId = usize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Add,
+    Subtract,
+    And,
+    Or,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Expr {
+    Constant {
+        word: u128,
+        width: u32,
+    },
+    Bits(SignalId, Range<u32>),
+    Not(Box<Expr>),
+    Binary(Operator, Box<[Expr; 2]>),
+    /// The highest part comes first, as in Verilog.
+    Concat(Vec<Expr>),
+    /// Copies of one bit.
+    Repeat(u32, Box<Expr>),
+    /// A condition, the value if it holds, and the value if not.
+    Choose(Box<[Expr; 3]>),
+}
+
+pub fn mask(width: u32) -> u128 {
+    u128::MAX >> (u128::BITS - width)
+}
+
+impl Expr {
+    pub fn constant(word: u128, width: u32) -> Self {
+        Self::Constant { word, width }
+    }
+
+    /// Joins parts that are given lowest first.
+    pub fn join(parts: impl IntoIterator<Item = Self>) -> Self {
+        let mut flat = Vec::new();
+        for part in parts {
+            match part {
+                Self::Concat(inner) => flat.extend(inner.into_iter().rev()),
+                single => flat.push(single),
+            }
+        }
+        flat.reverse();
+        if flat.len() == 1 { flat.remove(0) } else { Self::Concat(flat) }
+    }
+
+    pub fn choose(condition: Self, then: Self, otherwise: Self) -> Self {
+        Self::Choose(Box::new([condition, then, otherwise]))
+    }
+
+    pub fn inverted_if(self, invert: bool) -> Self {
+        if invert { !self } else { self }
+    }
+
+    pub fn width(&self) -> u32 {
+        self.evaluate(&|_| 0).1
+    }
+
+    /// The value and the width, given each signal's word.
+    pub fn evaluate(&self, words: &impl Fn(SignalId) -> u128) -> (u128, u32) {
+        let (word, width) = match self {
+            Self::Constant { word, width } => (*word, *width),
+            Self::Bits(signal, bits) => (words(*signal) >> bits.start, bits.end - bits.start),
+            Self::Not(inner) => {
+                let (word, width) = inner.evaluate(words);
+                (!word, width)
+            }
+            Self::Binary(operator, sides) => {
+                let ((a, width), (b, _)) = (sides[0].evaluate(words), sides[1].evaluate(words));
+                let word = match operator {
+                    Operator::Add => a.wrapping_add(b),
+                    Operator::Subtract => a.wrapping_sub(b),
+                    Operator::And => a & b,
+                    Operator::Or => a | b,
+                };
+                (word, width)
+            }
+            Self::Concat(parts) => parts.iter().fold((0, 0), |(high, total), part| {
+                let (word, width) = part.evaluate(words);
+                (high << width | word, total + width)
+            }),
+            Self::Repeat(count, bit) => (bit.evaluate(words).0.wrapping_neg(), *count),
+            Self::Choose(parts) => {
+                parts[if parts[0].evaluate(words).0 == 1 { 1 } else { 2 }].evaluate(words)
+            }
+        };
+        (word & mask(width), width)
+    }
+
+    /// Visits every slice of a signal that is read.
+    pub fn reads(&self, visit: &mut impl FnMut(SignalId, &Range<u32>)) {
+        let parts: &[Self] = match self {
+            Self::Constant { .. } => &[],
+            Self::Bits(signal, bits) => return visit(*signal, bits),
+            Self::Not(inner) | Self::Repeat(_, inner) => std::slice::from_ref(inner),
+            Self::Binary(_, sides) => &sides[..],
+            Self::Concat(parts) => parts,
+            Self::Choose(parts) => &parts[..],
+        };
+        parts.iter().for_each(|part| part.reads(visit));
+    }
+}
+
+impl Not for Expr {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        match self {
+            Self::Not(inner) => *inner,
+            other => Self::Not(Box::new(other)),
+        }
+    }
+}
+
+macro_rules! binary {
+    ($($name:ident $method:ident $operator:ident),*) => {$(
+        impl $name for Expr {
+            type Output = Self;
+
+            fn $method(self, other: Self) -> Self {
+                Self::Binary(Operator::$operator, Box::new([self, other]))
+            }
+        }
+    )*};
+}
+
+binary!(Add add Add, Sub sub Subtract, BitAnd bitand And, BitOr bitor Or);

@@ -1,0 +1,162 @@
+//! The control logic of each interface.
+
+use std::collections::BTreeMap;
+
+use crate::Stream;
+use crate::datapath::Timing;
+use crate::expr::{Expr, SignalId};
+use crate::netlist::{Block, Load, Ports, Signals, Source};
+use crate::word::{Bit, expression};
+
+/// A datapath that waits for its enables.
+pub struct Parts<'a> {
+    pub signals: &'a mut Signals,
+    pub fields: Vec<SignalId>,
+    pub loads: BTreeMap<Timing, Vec<Load>>,
+    pub results: Vec<Vec<Bit>>,
+    pub output: &'a Stream,
+    pub stages: u32,
+}
+
+fn load(register: SignalId, next: Expr) -> Load {
+    Load { register, next, comment: String::new() }
+}
+
+fn register(
+    signals: &mut Signals,
+    name: &str,
+    bits: std::ops::Range<u32>,
+    reset: u128,
+    comment: &str,
+) -> SignalId {
+    let signal = signals.add(name, bits, Source::Register { reset });
+    signals.comment(signal, comment)
+}
+
+/// A shift register with bits `1..=length`, and the value that moves `first` into it.
+fn shifter(signals: &mut Signals, name: &str, length: u32, first: Expr, comment: &str) -> Load {
+    let signal = register(signals, name, 1..length + 1, 0, comment);
+    load(
+        signal,
+        Expr::join(
+            [first].into_iter().chain((length > 1).then_some(Expr::Bits(signal, 1..length))),
+        ),
+    )
+}
+
+fn bit(signal: SignalId, index: u32) -> Expr {
+    Expr::Bits(signal, index..index + 1)
+}
+
+/// Every register advances on a beat; results appear once the pipeline has filled.
+pub fn strobe(parts: Parts) -> (Vec<Block>, Ports) {
+    let Parts { signals, stages, .. } = parts;
+    let s_valid = signals.add("s_axis_tvalid", 0..1, Source::Port);
+    let beat = signals.whole(s_valid);
+    let on_beat = |title: String, loads| Block { title, enable: Some(beat.clone()), loads };
+    let mut blocks: Vec<Block> = parts
+        .loads
+        .into_iter()
+        .map(|(timing, loads)| on_beat(format!("Stage {}", timing.stage), loads))
+        .collect();
+
+    let mut complete = beat.clone();
+    if stages > 1 {
+        let filled = shifter(
+            signals,
+            "filled",
+            stages - 1,
+            Expr::constant(1, 1),
+            "one more bit for each beat since reset",
+        );
+        complete = complete & bit(filled.register, stages - 1);
+        blocks.push(on_beat("The first beats only fill the pipeline".into(), vec![filled]));
+    }
+    let valid = register(signals, "out_valid", 0..1, 0, "");
+    blocks.push(Block {
+        title: "Each later beat pushes one result out".into(),
+        enable: None,
+        loads: vec![load(valid, complete)],
+    });
+    let m_fields = parts.results.iter().map(|bits| expression(bits)).collect();
+    (
+        blocks,
+        Ports {
+            s_valid,
+            s_fields: parts.fields,
+            ready: None,
+            m_valid: signals.whole(valid),
+            m_fields,
+        },
+    )
+}
+
+/// A valid bit travels beside each beat. The pipeline stops a clock after the sink does, and a
+/// skid register catches the result that was on its way.
+pub fn axi_stream(parts: Parts) -> (Vec<Block>, Ports) {
+    let Parts { signals, stages, .. } = parts;
+    let s_valid = signals.add("s_axis_tvalid", 0..1, Source::Port);
+    let m_ready = signals.add("m_axis_tready", 0..1, Source::Port);
+    let running = register(signals, "running", 0..1, 1, "low while the skid register is full");
+    let out_valid = register(signals, "out_valid", 0..1, 0, "");
+    let (run, shown) = (signals.whole(running), signals.whole(out_valid));
+    let valid = shifter(signals, "valid", stages, bit(s_valid, 0), "which stages hold a beat");
+    let valid_at =
+        |stage: u32| if stage == 0 { bit(s_valid, 0) } else { bit(valid.register, stage) };
+    let free = signals.add("out_free", 0..1, Source::Wire(!shown.clone() | bit(m_ready, 0)));
+    let free = signals.whole(free);
+
+    let block = |(timing, loads): (Timing, Vec<Load>)| match timing {
+        Timing { stage, remembers: true } => Block {
+            title: format!("Stage {stage}: words that later beats need too"),
+            enable: Some(run.clone() & valid_at(stage.unsigned_abs())),
+            loads,
+        },
+        Timing { stage, .. } => {
+            Block { title: format!("Stage {stage}"), enable: Some(run.clone()), loads }
+        }
+    };
+    let mut blocks: Vec<Block> = parts.loads.into_iter().map(block).collect();
+
+    let finished = valid_at(stages);
+    let mut caught = vec![valid];
+    let mut offered = vec![load(out_valid, finished.clone() | !run.clone())];
+    let mut m_fields = Vec::new();
+    for (field, result) in parts.output.fields().iter().zip(&parts.results) {
+        let [skid, out] = ["skid", "out"]
+            .map(|role| register(signals, &format!("{role}_{}", field.name), 0..field.bits, 0, ""));
+        signals.list[skid].signed = field.signed;
+        signals.list[out].signed = field.signed;
+        caught.push(load(skid, expression(result)));
+        offered.push(load(out, Expr::choose(run.clone(), expression(result), signals.whole(skid))));
+        let padded = |index: u32| match index < field.bits || field.signed {
+            true => Bit::Net { signal: out, index: index.min(field.bits - 1), inverted: false },
+            false => Bit::Constant(false),
+        };
+        m_fields.push(expression(&(0..parts.output.room(field)).map(padded).collect::<Vec<_>>()));
+    }
+    blocks.extend([
+        Block {
+            title: "Valid bits, and the skid register that catches a result when the sink stalls"
+                .into(),
+            enable: Some(run.clone()),
+            loads: caught,
+        },
+        Block { title: "Output register".into(), enable: Some(free.clone()), loads: offered },
+        Block {
+            title: "Stop when a result finds the output register taken".into(),
+            enable: None,
+            loads: vec![load(running, free | (run.clone() & !finished))],
+        },
+    ]);
+    (
+        blocks,
+        Ports {
+            s_valid,
+            s_fields: parts.fields,
+            ready: Some((m_ready, run)),
+            m_valid: shown,
+            m_fields,
+        },
+    )
+}

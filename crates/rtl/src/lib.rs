@@ -1,0 +1,17 @@
+//! Turns a scheduled graph into a netlist with all its control logic, runs that netlist clock by
+//! clock, and prints it as Verilog-2005.
+
+mod assemble;
+mod cycle;
+mod datapath;
+mod describe;
+mod expr;
+mod handshake;
+mod netlist;
+mod print;
+mod stream;
+mod word;
+
+pub use cycle::{CycleModel, Drive, Observed};
+pub use netlist::Netlist;
+pub use stream::{Field, Stream};

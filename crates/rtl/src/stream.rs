@@ -1,0 +1,107 @@
+//! How fields are packed into `tdata`.
+
+use banksmith_schedule::Interface;
+use serde::{Deserialize, Serialize};
+
+/// One number in a beat. Its value is its integer times `2^exponent`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Field {
+    pub name: String,
+    pub bits: u32,
+    pub signed: bool,
+    pub exponent: i32,
+}
+
+impl Field {
+    /// The least and greatest integer that fits.
+    pub fn range(&self) -> (i128, i128) {
+        let span = 1 << self.bits;
+        if self.signed { (-span / 2, span / 2 - 1) } else { (0, span - 1) }
+    }
+
+    /// The integer that the low bits of `word` stand for.
+    pub(crate) fn interpret(&self, word: u128) -> i128 {
+        let (min, max) = self.range();
+        ((word as i128).wrapping_sub(min) & (max - min)) + min
+    }
+}
+
+/// The fields of one port, from bit 0 up. AXI4-Stream extends each to whole bytes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stream {
+    fields: Vec<Field>,
+    alignment: u32,
+}
+
+impl Stream {
+    pub fn new(fields: Vec<Field>, interface: Interface) -> Self {
+        Self { fields, alignment: if interface == Interface::AxiStream { 8 } else { 1 } }
+    }
+
+    pub fn fields(&self) -> &[Field] {
+        &self.fields
+    }
+
+    /// A field's width with its padding.
+    pub(crate) fn room(&self, field: &Field) -> u32 {
+        field.bits.next_multiple_of(self.alignment)
+    }
+
+    /// Each field with the position of its lowest bit.
+    pub fn placed(&self) -> impl Iterator<Item = (u32, &Field)> {
+        self.fields.iter().scan(0, |next, field| {
+            *next += self.room(field);
+            Some((*next - self.room(field), field))
+        })
+    }
+
+    pub fn bits(&self) -> u32 {
+        self.fields.iter().map(|field| self.room(field)).sum()
+    }
+
+    /// A beat as the hex digits of `tdata`.
+    pub fn pack<Word: Copy + Into<i128>>(&self, words: &[Word]) -> String {
+        let mut nibbles = vec![0; self.bits().div_ceil(4) as usize];
+        for ((lsb, field), &word) in self.placed().zip(words) {
+            for bit in (0..self.room(field)).filter(|&bit| word.into() >> bit & 1 == 1) {
+                nibbles[((lsb + bit) / 4) as usize] |= 1 << ((lsb + bit) % 4);
+            }
+        }
+        nibbles.iter().rev().filter_map(|&nibble| char::from_digit(nibble, 16)).collect()
+    }
+
+    /// The beat in the hex digits of `tdata`, or `None` if a field has unknown bits.
+    pub fn unpack(&self, hex: &str) -> Option<Vec<i128>> {
+        let nibbles: Vec<Option<u32>> = hex.chars().rev().map(|digit| digit.to_digit(16)).collect();
+        let bit = |at: u32| Some(u128::from((*nibbles.get(at as usize / 4)?)? >> (at % 4) & 1));
+        let word = |(lsb, field): (u32, &Field)| {
+            let bits = (0..field.bits).map(|index| Some(bit(lsb + index)? << index));
+            Some(field.interpret(bits.sum::<Option<u128>>()?))
+        };
+        self.placed().map(word).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn stream(interface: Interface) -> Stream {
+        let field = |bits, signed| Field { name: String::new(), bits, signed, exponent: 0 };
+        Stream::new(vec![field(5, true), field(9, false)], interface)
+    }
+
+    #[test]
+    fn a_strobe_packs_tightly() {
+        assert_eq!(stream(Interface::Strobe).pack(&[-2, 257]), "203e");
+        assert_eq!(stream(Interface::Strobe).unpack("203e"), Some(vec![-2, 257]));
+    }
+
+    #[test]
+    fn axi_extends_fields_to_bytes() {
+        assert_eq!(stream(Interface::AxiStream).pack(&[-2, 257]), "0101fe");
+        assert_eq!(stream(Interface::AxiStream).unpack("0101fe"), Some(vec![-2, 257]));
+        assert_eq!(stream(Interface::AxiStream).unpack("01x1fe"), None);
+    }
+}

@@ -1,0 +1,98 @@
+// Module {{ name }}, written by banksmith. This file is free of any licence condition.
+//
+{%- for line in summary %}
+//{% if !line.is_empty() %} {{ line }}{% endif %}
+{%- endfor %}
+//
+// A field's value is its integer times its step:
+{%- for field in fields %}
+//   {{ field }}
+{%- endfor %}
+//
+{%- if has_ready %}
+// AXI4-Stream, one beat per clock, latency {{ latency }} clocks. Every result leaves without further
+// input. Fields are padded to whole bytes: ignored on the way in, extended on the way out.
+{%- else %}
+// Strobe interface, up to one beat per clock, latency {{ latency }} beats. The pipeline moves only on
+// s_axis_tvalid, so later beats push earlier results out.
+{%- endif %}
+// One clock with aresetn low gives the state that an endless run of zero samples would leave.
+//
+// Each adder drops the bits below its step, and a carry-in of 1 offsets the bias of doing so.
+// a_d2 is a, two registers later.{% if has_inverted %} a_n holds ~a, which saves an inverter in front of a carry chain.{% endif %}
+
+`timescale 1ns / 1ps
+`default_nettype none
+
+module {{ name }} (
+  input  wire {{ no_range }} aclk,
+  input  wire {{ no_range }} aresetn,
+
+  input  wire {{ input_range }} s_axis_tdata,
+  input  wire {{ no_range }} s_axis_tvalid,
+{%- if has_ready %}
+  output wire {{ no_range }} s_axis_tready,
+{%- endif %}
+
+  output wire {{ output_range }} m_axis_tdata,
+  output wire {{ no_range }} m_axis_tvalid
+{%- if has_ready %},
+  input  wire {{ no_range }} m_axis_tready
+{%- endif %}
+);
+{%- for group in declarations %}
+{% for line in group %}
+  {{ line }}
+{%- endfor %}
+{%- endfor %}
+{%- if !wires.is_empty() %}
+{% for wire in wires %}
+{%- for line in wire.comment %}
+  // {{ line }}
+{%- endfor %}
+  assign {{ wire.code }};
+{%- endfor %}
+{%- endif %}
+{%- for block in blocks %}
+
+  // ---- {{ block.title }}
+  always @(posedge aclk) begin
+{%- if let Some(enable) = block.enable %}
+    if ({{ enable }}) begin
+{%- for load in block.loads %}
+{%- for line in load.comment %}
+      // {{ line }}
+{%- endfor %}
+      {{ load.code }};
+{%- endfor %}
+    end
+{%- else %}
+{%- for load in block.loads %}
+    {{ load.code }};
+{%- endfor %}
+{%- endif %}
+    if (!aresetn) begin
+{%- for line in block.resets %}
+      {{ line }}
+{%- endfor %}
+    end
+  end
+{%- endfor %}
+{% for output in outputs %}
+  assign {{ output }};
+{%- endfor %}
+{%- if !unused.is_empty() %}
+
+  // Padding, and bits that are finer or wider than any reader needs.
+  wire unused = &{
+{%- for line in unused %}
+    {{ line }}
+{%- endfor %}
+    1'b0
+  };
+{%- endif %}
+
+endmodule
+
+`default_nettype wire
+
