@@ -1,0 +1,18 @@
+//! Finds cheap fixed-point arithmetic for a network of real coefficients.
+//!
+//! One try runs these passes, each on the result of the one before: `coefficients` picks dyadic
+//! values, `draft` turns their digits into shared adders, `precision` drops bits, `bias` sets the
+//! carries, and the scheduler prices the result.
+
+mod bias;
+mod coefficients;
+mod draft;
+mod lower;
+mod precision;
+mod problem;
+mod tries;
+
+pub use problem::{Aim, Problem, measure};
+pub use tries::{Found, OutOfReach, search};
+
+type Random = rand_xoshiro::Xoshiro256PlusPlus;

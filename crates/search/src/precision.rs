@@ -1,0 +1,221 @@
+//! Word lengths: every adder drops the bits that its gain to the outputs allows.
+
+use banksmith_graph::{Cut, Deviation, Graph, NodeId, Op, Response, Rounding, log2};
+
+use crate::draft::Rough;
+use crate::{Problem, bias};
+
+const ATTEMPTS: usize = 12;
+
+/// A graph's rounding error, kept up to date node by node.
+struct Ledger<'a> {
+    problem: &'a Problem,
+    graph: Graph,
+    adjustable: &'a [NodeId],
+    cuts: Vec<Vec<Cut>>,
+    sensitivities: Vec<Response>,
+    deviations: Vec<Deviation>,
+    parts: Vec<Vec<Rounding>>,
+    totals: Vec<Rounding>,
+    /// The share of each output's allowance that may be used.
+    limits: Vec<f64>,
+}
+
+impl Ledger<'_> {
+    fn lsb(&self, id: NodeId) -> i32 {
+        self.graph.nodes()[id].op.lsb()
+    }
+
+    fn operands(&self, id: NodeId) -> impl Iterator<Item = NodeId> + use<> {
+        self.graph.nodes()[id].op.operands().map(|(tap, _)| tap.node)
+    }
+
+    /// The lowest bit at which an adder loses nothing.
+    fn exact_lsb(&self, id: NodeId) -> i32 {
+        self.graph.nodes()[id]
+            .op
+            .operands()
+            .map(|(tap, _)| self.lsb(tap.node) + tap.shift)
+            .min()
+            .unwrap_or(0)
+    }
+
+    fn write(&mut self, id: NodeId, lsb: i32) {
+        if let Op::Add(add) = self.graph.nodes()[id].op {
+            self.graph.set_rounding(id, lsb, add.subtract);
+        }
+    }
+
+    fn recount(&mut self) {
+        self.parts = (0..self.cuts.len())
+            .map(|id| self.graph.rounding_from(id, &self.cuts[id], &self.sensitivities))
+            .collect();
+        self.totals = vec![Rounding::default(); self.limits.len()];
+        for part in &self.parts {
+            self.totals.iter_mut().zip(part).for_each(|(total, part)| total.add(part, 1.0));
+        }
+    }
+
+    /// Moves an adder's lowest bit, and keeps the move if `accept` likes the outcome.
+    fn attempt(&mut self, id: NodeId, step: i32, accept: impl FnOnce(&Self) -> bool) -> bool {
+        let (lsb, totals) = (self.lsb(id), self.totals.clone());
+        self.write(id, lsb + step);
+        let mut replaced = Vec::new();
+        for node in self.operands(id).chain([id]) {
+            let part = self.graph.rounding_from(node, &self.cuts[node], &self.sensitivities);
+            for ((total, old), new) in self.totals.iter_mut().zip(&self.parts[node]).zip(&part) {
+                total.add(old, -1.0);
+                total.add(new, 1.0);
+            }
+            replaced.push((node, std::mem::replace(&mut self.parts[node], part)));
+        }
+        let accepted = accept(self);
+        if !accepted {
+            self.write(id, lsb);
+            self.totals = totals;
+            replaced.into_iter().rev().for_each(|(node, part)| self.parts[node] = part);
+        }
+        accepted
+    }
+
+    /// Each output's usage of its limit, trusting the carries to cancel the mean.
+    fn usages(&self) -> impl Iterator<Item = f64> {
+        let outputs =
+            self.problem.aims.iter().zip(&self.deviations).zip(&self.totals).zip(&self.limits);
+        outputs.map(|(((aim, deviation), total), limit)| {
+            aim.usage(deviation, &Rounding { mean: 0.0, ..*total }) / limit
+        })
+    }
+
+    fn fits(&self) -> bool {
+        self.usages().all(|usage| usage <= 1.0)
+    }
+
+    fn excess(&self) -> f64 {
+        self.usages().map(|usage| (usage - 1.0).max(0.0)).sum()
+    }
+
+    /// The adjustable adders, by what `measure` becomes when each alone takes this step.
+    fn ranked(&mut self, step: i32, measure: fn(&Self) -> f64) -> Vec<NodeId> {
+        let mut outcomes = Vec::new();
+        for &id in self.adjustable {
+            self.attempt(id, step, |ledger| {
+                outcomes.push((measure(ledger), id));
+                false
+            });
+        }
+        outcomes.sort_by(|a, b| a.0.total_cmp(&b.0));
+        outcomes.into_iter().map(|outcome| outcome.1).collect()
+    }
+
+    /// Gives every adder the same share of the error, as large as fits.
+    fn share_equally(&mut self) {
+        let gain = |id: NodeId| match self.problem.limits_power() {
+            true => self.problem.noise_gain(&self.sensitivities[id]).sqrt(),
+            false => self
+                .problem
+                .aims
+                .iter()
+                .enumerate()
+                .map(|(lane, aim)| self.sensitivities[id].sum_of_magnitudes(lane) / aim.peak)
+                .sum(),
+        };
+        let gains: Vec<f64> =
+            self.adjustable.iter().map(|&id| log2(gain(id)).max(-200.0)).collect();
+        let set = |ledger: &mut Self, level: f64| {
+            for (&id, gain) in ledger.adjustable.iter().zip(&gains) {
+                ledger.write(id, ((level - gain).floor() as i32).max(ledger.exact_lsb(id)));
+            }
+            ledger.recount();
+        };
+        let (mut fitting, mut failing) = (-24.0, 2.0);
+        for _ in 0..9 {
+            let level = (fitting + failing) / 2.0;
+            set(self, level);
+            *if self.fits() { &mut fitting } else { &mut failing } = level;
+        }
+        set(self, fitting);
+    }
+
+    /// Adds bits where they help most until the error fits.
+    fn repair(&mut self) -> bool {
+        while !self.fits() {
+            let before = self.excess();
+            let ranked = self.ranked(-1, Self::excess);
+            for &id in ranked.iter().take(ranked.len() / 8 + 1) {
+                let excess = self.excess();
+                self.attempt(id, -1, |ledger| ledger.excess() < excess);
+            }
+            if self.excess() > 0.98 * before {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Drops bits where they matter least while the error fits.
+    fn trim(&mut self) {
+        for _ in 0..4 {
+            let ranked = self.ranked(1, |ledger| ledger.usages().sum());
+            if ranked.into_iter().filter(|&id| self.attempt(id, 1, Self::fits)).count() == 0 {
+                break;
+            }
+        }
+        for &id in self.adjustable {
+            self.write(id, self.lsb(id).max(self.exact_lsb(id)));
+        }
+        self.recount();
+    }
+}
+
+/// The graph with word lengths and carries that meet every aim, by proof and by measurement.
+pub fn fit(rough: &Rough, problem: &Problem) -> Option<Graph> {
+    let graph = rough.graph.clone();
+    let mut ledger = Ledger {
+        problem,
+        adjustable: &rough.adjustable,
+        cuts: graph.cuts(),
+        sensitivities: graph.sensitivities(),
+        deviations: problem.deviations(&graph.responses()),
+        graph,
+        parts: Vec::new(),
+        totals: Vec::new(),
+        limits: vec![0.998; problem.aims.len()],
+    };
+    if rough.slots.is_some() {
+        ledger.recount()
+    } else {
+        ledger.share_equally()
+    }
+    for attempt in 0..ATTEMPTS {
+        if !ledger.repair() {
+            ledger.share_equally();
+        }
+        if !ledger.fits() {
+            return None;
+        }
+        ledger.trim();
+        let graph = bias::cancel(ledger.graph.clone(), problem)?;
+        let outputs = problem
+            .aims
+            .iter()
+            .zip(&ledger.deviations)
+            .zip(graph.rounding())
+            .zip(problem.measured_usage(&graph));
+        let usages: Vec<f64> = outputs
+            .map(|(((aim, deviation), rounding), measured)| {
+                aim.usage(deviation, &rounding).max(measured)
+            })
+            .collect();
+        if usages.iter().all(|&usage| usage <= 1.0) {
+            return Some(graph);
+        }
+        let expected: Vec<f64> = ledger.usages().collect();
+        for ((limit, usage), expected) in
+            ledger.limits.iter_mut().zip(usages).zip(expected).filter(|entry| entry.0.1 > 1.0)
+        {
+            *limit *= expected * (1.0 / usage).max(0.9) * (0.998 - 0.003 * attempt as f64);
+        }
+    }
+    None
+}

@@ -1,0 +1,126 @@
+//! What a core must achieve, and how much of its allowance a candidate uses.
+
+use banksmith_graph::{Deviation, Graph, Input, Model, Response, Rounding, Statistics, pow2};
+use banksmith_schedule::Hardware;
+
+/// What one output must achieve.
+#[derive(Clone, Debug)]
+pub struct Aim {
+    pub ideal: Response,
+    /// The output is a multiple of `2^lsb`.
+    pub lsb: i32,
+    /// The largest error allowed on any input.
+    pub peak: f64,
+    /// The error power allowed on the problem's test signal.
+    pub power: Option<f64>,
+}
+
+impl Aim {
+    /// The share of the allowance that is used; up to 1 is acceptable.
+    pub(crate) fn usage(&self, deviation: &Deviation, rounding: &Rounding) -> f64 {
+        let peak = deviation.peak(rounding) / self.peak;
+        self.power.map_or(peak, |power| peak.max(deviation.power(rounding) / power))
+    }
+
+    /// The error power allowed, or that of a typical design that just meets the peak.
+    pub(crate) fn typical_power(&self) -> f64 {
+        let of_peak = self.peak * self.peak / (6.0 * self.ideal.weights().len().max(2) as f64);
+        self.power.map_or(of_peak, |power| power.min(8.0 * of_peak))
+    }
+}
+
+/// One core to be found.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub(crate) inputs: Vec<Input>,
+    pub(crate) aims: Vec<Aim>,
+    pub(crate) hardware: Hardware,
+    pub(crate) test_signal: Vec<Vec<i64>>,
+    pub(crate) statistics: Vec<Statistics>,
+    pub(crate) intervals: Vec<(f64, f64)>,
+}
+
+impl Problem {
+    /// `test_signal` holds one word per input and beat, and should be nearly white.
+    pub fn new(
+        inputs: Vec<Input>,
+        aims: Vec<Aim>,
+        hardware: Hardware,
+        test_signal: Vec<Vec<i64>>,
+    ) -> Self {
+        let statistics = |(lane, input): (usize, &Input)| {
+            Statistics::of(test_signal.iter().map(|beat| beat[lane] as f64 * pow2(input.lsb)))
+        };
+        let statistics = inputs.iter().enumerate().map(statistics).collect();
+        let intervals = inputs.iter().map(Input::interval).collect();
+        Self { inputs, aims, hardware, test_signal, statistics, intervals }
+    }
+
+    pub(crate) fn deviations(&self, built: &[Response]) -> Vec<Deviation> {
+        let deviation = |(built, aim): (_, &Aim)| {
+            Deviation::new(built, &aim.ideal, &self.intervals, &self.statistics)
+        };
+        built.iter().zip(&self.aims).map(deviation).collect()
+    }
+
+    /// Whether error powers bind rather than peaks.
+    pub(crate) fn limits_power(&self) -> bool {
+        self.aims.iter().all(|aim| aim.power.is_some())
+    }
+
+    /// The error power that a unit of white noise causes, relative to what is allowed.
+    pub(crate) fn noise_gain(&self, sensitivity: &Response) -> f64 {
+        self.aims
+            .iter()
+            .enumerate()
+            .map(|(lane, aim)| sensitivity.energy(lane) / aim.typical_power())
+            .sum()
+    }
+
+    /// The largest magnitude of a response.
+    pub(crate) fn magnitude(&self, response: &Response) -> f64 {
+        let (least, greatest) = response.extremes(&self.intervals);
+        greatest.max(-least)
+    }
+
+    /// For each output, the measured error power over the allowed one, or 0 if any will do.
+    pub(crate) fn measured_usage(&self, graph: &Graph) -> Vec<f64> {
+        if self.aims.iter().all(|aim| aim.power.is_none()) {
+            return vec![0.0; self.aims.len()];
+        }
+        let ideal: Vec<Response> = self.aims.iter().map(|aim| aim.ideal.clone()).collect();
+        let errors = measure(graph, &ideal, &self.test_signal);
+        errors
+            .iter()
+            .zip(&self.aims)
+            .map(|(error, aim)| aim.power.map_or(0.0, |power| error.power() / power))
+            .collect()
+    }
+}
+
+/// Each output's distance from a response, as the bit-true model runs a signal.
+pub fn measure(graph: &Graph, responses: &[Response], signal: &[Vec<i64>]) -> Vec<Statistics> {
+    let steps: Vec<f64> = graph.inputs().map(|input| pow2(input.lsb)).collect();
+    // Newest beat first, so that each output is one dot product.
+    let values = |beat: &Vec<i64>| {
+        beat.iter().zip(&steps).map(|(&word, step)| word as f64 * step).collect::<Vec<_>>()
+    };
+    let history: Vec<f64> = signal.iter().rev().flat_map(values).collect();
+    let settled = responses.iter().map(Response::span).max().unwrap_or(0);
+    let mut errors = vec![Vec::with_capacity(signal.len()); responses.len()];
+    let mut model = Model::new(graph);
+    for (index, beat) in signal.iter().enumerate() {
+        model.step(beat);
+        let past = &history[(signal.len() - 1 - index) * steps.len()..];
+        for (lane, word) in model.outputs().enumerate().filter(|_| index >= settled) {
+            let wanted: f64 = responses[lane]
+                .weights()
+                .iter()
+                .zip(past)
+                .map(|(weight, value)| weight * value)
+                .sum();
+            errors[lane].push(word as f64 * pow2(graph.outputs()[lane].lsb) - wanted);
+        }
+    }
+    errors.iter().map(|errors| Statistics::of(errors.iter().copied())).collect()
+}
