@@ -1,0 +1,34 @@
+//! Typed datapaths. Each lays a bank out as networks of real coefficients, for the search to turn
+//! into bits. A datapath offers several networks where a choice, such as the place of a gain,
+//! changes the cost but not the result.
+
+mod lattice;
+mod lifting;
+mod polyphase;
+mod samples;
+
+use banksmith_graph::network::Network;
+
+pub use lattice::Lattice;
+pub use lifting::Lifting;
+pub use polyphase::Polyphase;
+pub use samples::delayed_lanes;
+
+/// How a datapath's coefficients may be treated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Coefficients {
+    /// They may be rearranged and approximated.
+    Free,
+    /// They stay where they are, and the dyadic ones are built exactly.
+    Given,
+}
+
+/// A way to compute both sides of a bank.
+pub trait Datapath {
+    /// Networks from one beat of samples to one coefficient of each band.
+    fn analysis(&self) -> Vec<Network>;
+
+    /// Networks from the bands back to the samples, `delay` samples late. There are none if the
+    /// datapath cannot be that quick.
+    fn synthesis(&self, delay: usize) -> Vec<Network>;
+}
