@@ -1,0 +1,92 @@
+//! Runs a core's Verilog under the testbench of `sim/`.
+
+use std::path::Path;
+
+use askama::Template;
+use banksmith_flow::{Bench, FlowError, Simulation, Simulator};
+use banksmith_rtl::{Drive, Netlist, Observed};
+
+use crate::design::{Core, Design};
+use crate::error::{Error, Result};
+use crate::files;
+
+pub const DRIVER: &str = include_str!("../sim/main.cpp");
+
+#[derive(Template)]
+#[template(path = "testbench.v", escape = "none")]
+struct Testbench<'a> {
+    module: &'a str,
+    input_bits: u32,
+    output_bits: u32,
+    has_ready: bool,
+    vectors: String,
+}
+
+pub fn testbench(module: &str, netlist: &Netlist) -> String {
+    let (input_bits, output_bits) = (netlist.input().bits(), netlist.output().bits());
+    Testbench {
+        module,
+        input_bits,
+        output_bits,
+        has_ready: netlist.has_ready(),
+        vectors: format!("{module}.vectors"),
+    }
+    .to_string()
+}
+
+/// The output ports as the testbench records them: `s_axis_tready m_axis_tvalid m_axis_tdata`.
+pub fn output_words(netlist: &Netlist, observed: &Observed) -> String {
+    format!(
+        "{} {} {}",
+        u8::from(observed.ready),
+        u8::from(observed.valid),
+        netlist.output().pack(&observed.data)
+    )
+}
+
+/// One line of a vector file.
+pub fn vector(netlist: &Netlist, drive: &Drive, expected: &str) -> String {
+    let [running, valid, ready] = [!drive.reset, drive.valid, drive.ready].map(u8::from);
+    format!("{running} {valid} {} {ready} {expected}\n", netlist.input().pack(&drive.data))
+}
+
+impl From<FlowError> for Error {
+    fn from(error: FlowError) -> Self {
+        let converted = match error {
+            FlowError::Rejected { .. } => Self::check(error.to_string()),
+            _ => Self::tool(error.to_string()),
+        };
+        error.help().into_iter().fold(converted, Self::help)
+    }
+}
+
+/// Compiles the core's Verilog as it is in `folder`, or else as it would be written.
+pub fn build(
+    design: &Design,
+    core: &Core,
+    folder: Option<&Path>,
+    simulator: Simulator,
+) -> Result<Simulation> {
+    let module = design.module(core);
+    let scratch = tempfile::tempdir().map_err(|error| Error::io(std::env::temp_dir(), error))?;
+    let source = match folder {
+        Some(folder) => folder.join(design.file(core)),
+        None => {
+            let path = scratch.path().join(format!("{module}.v"));
+            std::fs::write(&path, files::verilog(design, core))
+                .map_err(|error| Error::io(&path, error))?;
+            path
+        }
+    };
+    if !source.is_file() {
+        return Err(Error::check(format!("{} is missing", source.display()))
+            .help("generate the folder again"));
+    }
+    let bench = Bench {
+        top: &format!("{module}_tb"),
+        testbench: &testbench(&module, &core.netlist),
+        driver: DRIVER,
+        sources: &[source],
+    };
+    Ok(Simulation::build(simulator, &bench)?)
+}

@@ -1,0 +1,176 @@
+//! The command line.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use banksmith_flow::Simulator;
+use clap::{Args, Parser, ValueEnum};
+
+use crate::design::Design;
+use crate::error::{Error, Result};
+use crate::figures::Figures;
+use crate::spec::Source;
+use crate::{files, folder, generate, report, signal, sim, stored, verify};
+
+/// Generates verified, multiplierless Verilog for wavelets and filter banks.
+#[derive(Parser)]
+#[command(name = "banksmith", version)]
+pub enum Command {
+    /// Write the cores, their manifest, testbenches, constraints and a report
+    #[command(
+        after_help = "Examples:\n  banksmith gen db4\n  banksmith gen bior4.4 --set accuracy.snr_db=80 -o cores/cdf97"
+    )]
+    Gen {
+        #[command(flatten)]
+        subject: Subject,
+        /// The folder to write [default: build/NAME]
+        #[arg(short, long, value_name = "DIR")]
+        output: Option<PathBuf>,
+    },
+    /// Check the ideal filters, the bit-true model and the Verilog against each other
+    #[command(
+        after_help = "Examples:\n  banksmith verify build/db4\n  banksmith verify haar --simulator icarus"
+    )]
+    Verify {
+        #[command(flatten)]
+        subject: Subject,
+        /// Use only this simulator [default: Verilator, with Icarus as a second opinion]
+        #[arg(long)]
+        simulator: Option<SimulatorName>,
+    },
+    /// Run a signal through the analysis core, or bands through the synthesis core
+    #[command(
+        after_help = "Examples:\n  banksmith sim build/db4 ecg.csv -o bands.npz\n  banksmith sim build/db4 bands.npz -o back.csv --inverse --engine verilator"
+    )]
+    Sim {
+        #[command(flatten)]
+        subject: Subject,
+        /// A .csv, .npy, .npz or .wav file
+        input: PathBuf,
+        /// The file to write; its extension sets its format
+        #[arg(short, long, value_name = "OUT")]
+        output: PathBuf,
+        /// What computes the result; all give the same bits
+        #[arg(long, default_value = "model")]
+        engine: Engine,
+        /// Read bands and write the signal
+        #[arg(long, conflicts_with = "signal")]
+        inverse: bool,
+        #[command(flatten)]
+        options: signal::Options,
+    },
+}
+
+/// The design that a command works on.
+#[derive(Args)]
+pub struct Subject {
+    /// A wavelet's name, a TOML spec, a generated folder or its design.json
+    spec: String,
+    /// Override a key of the spec
+    #[arg(long = "set", value_name = "SECTION.KEY=VALUE")]
+    overrides: Vec<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum SimulatorName {
+    Verilator,
+    Icarus,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Engine {
+    Model,
+    Verilator,
+    Icarus,
+}
+
+impl Subject {
+    /// The generated folder, if that is what was named. A folder that merely shares a wavelet's
+    /// name does not hide the wavelet.
+    fn folder(&self) -> Option<&Path> {
+        let path = Path::new(&self.spec);
+        let is_wavelet = || banksmith_design::wavelet_names().contains(&self.spec.to_lowercase());
+        (path.is_dir() && (path.join(stored::FILE).exists() || !is_wavelet())).then_some(path)
+    }
+
+    fn design(&self, folder: Option<&Path>) -> Result<Design> {
+        let path = Path::new(&self.spec);
+        match folder {
+            Some(folder) if !folder.join(stored::FILE).exists() => {
+                Err(Error::input(format!("{} holds no {}", folder.display(), stored::FILE))
+                    .help("name a folder that `banksmith gen` wrote, a spec, or a wavelet"))
+            }
+            Some(folder) => stored::read(&folder.join(stored::FILE), &self.overrides),
+            None if path
+                .extension()
+                .is_some_and(|extension| extension.eq_ignore_ascii_case("json")) =>
+            {
+                stored::read(path, &self.overrides)
+            }
+            None => generate::design(&Source::load(&self.spec, &self.overrides)?),
+        }
+    }
+
+    /// The design, and the folder whose Verilog stands for it.
+    fn built(&self) -> Result<(Design, Option<&Path>)> {
+        let folder = self.folder();
+        if let (Some(folder), Some(flag)) = (folder, self.overrides.first()) {
+            return Err(Error::input(format!(
+                "`--set {flag}` cannot change the Verilog in {}",
+                folder.display()
+            ))
+            .help(
+                "generate the folder again with that flag, or name the spec instead of the folder",
+            ));
+        }
+        Ok((self.design(folder)?, folder))
+    }
+}
+
+/// Prints a line. A reader that has gone away is no reason to stop.
+fn say(line: &str) {
+    let _ = writeln!(std::io::stdout(), "{line}");
+}
+
+impl Command {
+    pub fn run(self) -> Result<()> {
+        match self {
+            Self::Gen { subject, output } => {
+                // `gen db4 -o db4` must design afresh the second time too.
+                let named_wavelet =
+                    banksmith_design::wavelet_names().contains(&subject.spec.to_lowercase());
+                let design = subject.design(subject.folder().filter(|_| !named_wavelet))?;
+                let output = output.unwrap_or_else(|| Path::new("build").join(&design.spec.name));
+                let figures = Figures::of(&design);
+                folder::write(&output, &files::all(&design, &figures)?)?;
+                say(&report::summary(&design, &figures));
+                say(&format!("Wrote {}", output.display()));
+                Ok(())
+            }
+            Self::Verify { subject, simulator } => {
+                let (design, folder) = subject.built()?;
+                let simulator = simulator.map(|name| match name {
+                    SimulatorName::Verilator => Simulator::Verilator,
+                    SimulatorName::Icarus => Simulator::Icarus,
+                });
+                verify::all(&design, folder, simulator, &mut say)
+            }
+            Self::Sim { subject, input, output, engine, inverse, options } => {
+                signal::check_writable(&output)?;
+                let (design, folder) = subject.built()?;
+                let simulator = match engine {
+                    Engine::Model => None,
+                    Engine::Verilator => Some(Simulator::Verilator),
+                    Engine::Icarus => Some(Simulator::Icarus),
+                };
+                let run = sim::Run { design: &design, folder, simulator };
+                say(&if inverse {
+                    run.synthesise(&input, &output)
+                } else {
+                    run.analyse(&input, &options, &output)
+                }?);
+                Ok(())
+            }
+        }
+    }
+}

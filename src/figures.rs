@@ -1,0 +1,72 @@
+//! What a design achieves, measured on its bit-true model against the reference.
+
+use banksmith_graph::{Model, Statistics, pow2};
+
+use crate::design::{Core, Design, Role};
+use crate::ideal::Ideal;
+use crate::noise;
+
+/// One output of one core. Errors are in input steps.
+#[derive(Clone, Copy, Debug)]
+pub struct Output {
+    pub snr_db: f64,
+    /// The mean of the rounding error.
+    pub bias: f64,
+    /// What comes out while the input is silent.
+    pub at_rest: f64,
+}
+
+/// For each core, its outputs.
+pub struct Figures(pub [Vec<Output>; 2]);
+
+/// A core's outputs for some beats, in input steps, beside the reference's: one list per output.
+pub fn compare(ideal: &Ideal, core: &Core, beats: &[Vec<i64>]) -> Vec<Vec<(f64, f64)>> {
+    let inputs = core.inputs();
+    // The reference starts from zeros, so it is first shown the rest that the model starts from.
+    let rest: Vec<i64> = inputs.iter().map(|input| input.rest).collect();
+    let values = |beat: &Vec<i64>| {
+        beat.iter().zip(&inputs).map(|(&word, input)| word as f64 * pow2(input.lsb)).collect()
+    };
+    let history: Vec<Vec<f64>> =
+        std::iter::repeat_n(&rest, ideal.taps()).chain(beats).map(values).collect();
+    let words = Model::new(core.graph()).run(beats);
+    let output = |(lane, wanted): (usize, &Vec<f64>)| {
+        let step = pow2(core.graph().outputs()[lane].lsb);
+        words
+            .iter()
+            .zip(&wanted[ideal.taps()..])
+            .map(|(beat, &wanted)| (beat[lane] as f64 * step, wanted))
+            .collect()
+    };
+    ideal.reference(core.role, &history).iter().enumerate().map(output).collect()
+}
+
+fn outputs(design: &Design, core: &Core, samples: &[Vec<i64>]) -> Vec<Output> {
+    let signal = match core.role {
+        Role::Analysis => samples.to_vec(),
+        Role::Synthesis => noise::bands(&design.ideal, samples, &core.inputs()),
+    };
+    let graph = core.graph();
+    let rounding = banksmith_search::measure(graph, &graph.responses(), &signal);
+    let rest: Vec<i128> = Model::new(graph).outputs().collect();
+    let output = |(lane, pairs): (usize, &Vec<(f64, f64)>)| {
+        let settled = pairs[design.ideal.taps().min(pairs.len() / 2)..].iter();
+        let signal = Statistics::of(settled.clone().map(|pair| pair.1)).variance;
+        let error = Statistics::of(settled.map(|pair| pair.0 - pair.1)).power();
+        let at_rest = rest[lane] as f64 * pow2(graph.outputs()[lane].lsb);
+        Output { snr_db: 10.0 * libm::log10(signal / error), bias: rounding[lane].mean, at_rest }
+    };
+    compare(&design.ideal, core, &signal).iter().enumerate().map(output).collect()
+}
+
+impl Figures {
+    /// On other noise than the search saw.
+    pub fn of(design: &Design) -> Self {
+        let samples = noise::white(&design.cores[0].inputs(), 2 * noise::BEATS, 2);
+        Self(design.cores.each_ref().map(|core| outputs(design, core, &samples)))
+    }
+}
+
+pub fn worst_snr_db(outputs: &[Output]) -> f64 {
+    outputs.iter().map(|output| output.snr_db).fold(f64::INFINITY, f64::min)
+}

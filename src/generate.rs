@@ -1,0 +1,255 @@
+//! From a spec to a design: fixes the ports, then searches for each core.
+
+use banksmith_graph::network::Network;
+use banksmith_graph::{Graph, Input, Node, Op};
+use banksmith_rtl::Field;
+use banksmith_schedule::Pipeline;
+use banksmith_search::{Aim, Found, OutOfReach, Problem};
+
+use crate::datapaths::{self, Candidate};
+use crate::design::{Core, Design, MAX_FIELD_BITS, Role, Structure, hardware};
+use crate::error::{Error, Result};
+use crate::ideal::Ideal;
+use crate::noise;
+use crate::ports::{self, FINEST, Tolerance};
+use crate::spec::{Accuracy, Source};
+
+/// The finest ratio that [`FINEST`] leaves room for.
+const MAX_SNR_DB: f64 = 220.0;
+
+/// In a lossless design that is not made of integer lifting steps, the round trip's error stays
+/// below one step. The synthesis core, which also rounds to whole numbers, gets this much of it.
+const SYNTHESIS_SHARE: f64 = 0.75;
+
+struct Job<'a> {
+    source: &'a Source,
+    ideal: &'a Ideal,
+    /// The input fields of the analysis core.
+    samples: Vec<Field>,
+    noise: Vec<Vec<i64>>,
+}
+
+pub fn design(source: &Source) -> Result<Design> {
+    let ideal = Ideal::new(source)?;
+    let samples = ports::sample_fields(source.spec().input);
+    let noise = noise::white(&ports::inputs(&samples, [0, 0]), noise::BEATS, 1);
+    let job = Job { source, ideal: &ideal, samples, noise };
+    let cores = match source.spec().accuracy {
+        Accuracy::SnrDb(decibels) => job.approximate([Tolerance::Snr(decibels); 2])?,
+        Accuracy::MaxError(steps) => job.approximate([Tolerance::Peak(steps); 2])?,
+        Accuracy::Lossless => job.lossless()?,
+    };
+    Design::new(source.spec().clone(), ideal.clone(), cores).map_err(|reason| job.refuse(reason))
+}
+
+/// Rounds up to two significant digits, so that a suggested limit is itself allowed.
+fn generously(value: f64) -> f64 {
+    format!("{:.1e}", value * 1.06).parse().unwrap_or(value)
+}
+
+impl Job<'_> {
+    fn refuse(&self, message: impl Into<String>) -> Error {
+        self.source.error(self.source.spec().accuracy.key(), message)
+    }
+
+    fn sample_inputs(&self) -> Vec<Input> {
+        ports::inputs(&self.samples, [0, 0])
+    }
+
+    fn outputs(
+        &self,
+        role: Role,
+        inputs: &[Input],
+        tolerance: Tolerance,
+    ) -> Result<(Vec<Field>, Vec<Aim>)> {
+        let count = (1u64 << self.source.spec().input.bits) as f64;
+        let (fields, aims) = ports::outputs(
+            role,
+            &self.ideal.responses(role),
+            inputs,
+            tolerance,
+            (count * count - 1.0) / 12.0,
+        );
+        match fields.iter().find(|field| field.bits > MAX_FIELD_BITS) {
+            Some(field) => Err(self
+                .refuse(format!("`{}` would need {} bits, and a field has at most {MAX_FIELD_BITS}", field.name, field.bits))
+                .help("ask for less accuracy or fewer input bits, or bring the filters' gains nearer to 1")),
+            None => Ok((fields, aims)),
+        }
+    }
+
+    /// The most that the synthesis filters can magnify an error in the bands.
+    fn synthesis_gain(&self) -> f64 {
+        let unit = Input { min: -1, max: 1, lsb: 0, rest: 0 };
+        ports::full_scale(&self.ideal.responses(Role::Synthesis), &[unit; 2])
+    }
+
+    fn check_reach(&self, tolerance: Tolerance) -> Result<()> {
+        let bands = ports::full_scale(&self.ideal.responses(Role::Analysis), &self.sample_inputs());
+        let finest = bands * self.synthesis_gain().max(1.0) * FINEST;
+        match (tolerance, self.source.spec().accuracy) {
+            (Tolerance::Snr(decibels), _) if decibels > MAX_SNR_DB => Err(self
+                .refuse(format!("{decibels} dB is out of reach"))
+                .help(format!("the most that can be reached is {MAX_SNR_DB} dB"))),
+            (Tolerance::Peak(steps), Accuracy::MaxError(_)) if steps < finest => Err(self
+                .refuse(format!("an error of {steps:e} input steps is out of reach"))
+                .help(format!(
+                    "the least that can be reached with this bank and input is {:e}",
+                    generously(finest)
+                ))),
+            _ => Ok(()),
+        }
+    }
+
+    fn out_of_reach(&self, role: Role, shortfall: OutOfReach) -> Error {
+        let structure = self.source.spec().hardware.structure;
+        let reachable = match self.source.spec().accuracy {
+            Accuracy::SnrDb(decibels) if shortfall.power.is_finite() && shortfall.power > 0.5 => {
+                format!(
+                    "about {:.0} dB can be reached with it",
+                    (decibels - 10.0 * libm::log10(shortfall.power) - 3.0).floor()
+                )
+            }
+            Accuracy::MaxError(steps) if shortfall.peak.is_finite() && shortfall.peak > 0.3 => {
+                format!(
+                    "a max_error of about {} can be reached with it",
+                    generously(3.0 * steps * shortfall.peak)
+                )
+            }
+            _ => "it cannot be built to this accuracy".into(),
+        };
+        self.refuse(format!(
+            "no {role} core of structure \"{structure}\" meets this accuracy for {}",
+            self.ideal.title
+        ))
+        .help(format!(
+            "{reachable}; the \"polyphase\" structure follows any bank as closely as asked"
+        ))
+    }
+
+    fn search(&self, role: Role, networks: &[Network], problem: &Problem) -> Result<Found> {
+        banksmith_search::search(networks, problem)
+            .map_err(|shortfall| self.out_of_reach(role, shortfall))
+    }
+
+    fn core(
+        &self,
+        role: Role,
+        candidates: &[Candidate],
+        (fields, inputs): (Vec<Field>, Vec<Input>),
+        tolerance: Tolerance,
+    ) -> Result<Core> {
+        let delay = self.ideal.bank.round_trip().delay;
+        let (structures, networks): (Vec<Structure>, Vec<Network>) = candidates
+            .iter()
+            .flat_map(|(structure, datapath)| {
+                let networks = if role == Role::Analysis {
+                    datapath.analysis()
+                } else {
+                    datapath.synthesis(delay)
+                };
+                networks.into_iter().map(|network| (*structure, network))
+            })
+            .unzip();
+        let (outputs, aims) = self.outputs(role, &inputs, tolerance)?;
+        let signal = if role == Role::Analysis {
+            self.noise.clone()
+        } else {
+            noise::bands(self.ideal, &self.noise, &inputs)
+        };
+        let found = self.search(
+            role,
+            &networks,
+            &Problem::new(inputs, aims, hardware(self.source.spec()), signal),
+        )?;
+        Core::new(role, structures[found.network], found.pipeline, self.ideal, [fields, outputs])
+            .map_err(|reason| self.refuse(reason))
+    }
+
+    fn approximate(&self, [forward, backward]: [Tolerance; 2]) -> Result<[Core; 2]> {
+        self.check_reach(forward)?;
+        let candidates = datapaths::candidates(self.source, self.ideal)?;
+        let analysis = self.core(
+            Role::Analysis,
+            &candidates,
+            (self.samples.clone(), self.sample_inputs()),
+            forward,
+        )?;
+        let bands = (analysis.netlist.output().fields().to_vec(), analysis.next_inputs());
+        let synthesis = self.core(Role::Synthesis, &candidates, bands, backward)?;
+        Ok([analysis, synthesis])
+    }
+
+    fn lossless(&self) -> Result<[Core; 2]> {
+        let own_error = self.ideal.bank.round_trip().error;
+        let networks = datapaths::integer_networks(self.source, self.ideal)?;
+        let integer = (!networks.is_empty()).then(|| self.integer_lifting(&networks));
+        // What the filters' own error leaves of the step by which a round trip may be off.
+        let left = 0.99 - SYNTHESIS_SHARE - own_error * self.sample_inputs()[0].max as f64 * 2.0;
+        match integer {
+            Some(Ok(cores)) => Ok(cores),
+            _ if left < 0.1 => Err(self
+                .refuse(format!("{} does not reconstruct perfectly: its round trip is off by up to {own_error:.1e} of full scale", self.ideal.title))
+                .help("give the taps more digits, or ask for max_error or snr_db instead")),
+            Some(Err(error)) => Err(error),
+            None => {
+                let whole = Tolerance::Whole { steps: SYNTHESIS_SHARE, share: 0.0 };
+                self.approximate([Tolerance::Peak(left / self.synthesis_gain()), whole])
+            }
+        }
+    }
+
+    /// Integer bands, and the same adders run backwards.
+    fn integer_lifting(&self, networks: &[Network]) -> Result<[Core; 2]> {
+        let (hardware, inputs) = (hardware(self.source.spec()), self.sample_inputs());
+        let steps = 4.0 * self.ideal.taps() as f64;
+        let (bands, mut aims) =
+            self.outputs(Role::Analysis, &inputs, Tolerance::Whole { steps, share: 0.0 })?;
+        // The constants may add as much error as rounding to whole numbers does.
+        let rounding = networks.iter().map(Network::integer_rounding).fold(f64::INFINITY, f64::min);
+        aims.iter_mut().for_each(|aim| aim.peak = aim.peak.min(2.0 * rounding + 1.0));
+        // Narrow samples would let the constants be anything, and the inverse with them.
+        let reach = (64.0 * aims[0].peak) as i64;
+        let widened = inputs.iter().map(|input| Input {
+            min: input.min.min(-reach),
+            max: input.max.max(reach),
+            ..*input
+        });
+        let widened: Vec<Input> = widened.collect();
+        let signal = noise::white(&widened, noise::BEATS, 1);
+        let found =
+            self.search(Role::Analysis, networks, &Problem::new(widened, aims, hardware, signal))?;
+
+        let core = |role, graph, hint, fields| {
+            let pipeline = Pipeline::plan(graph, hardware, hint)
+                .map_err(|error| self.refuse(error.to_string()))?;
+            Core::new(role, Structure::Lifting, pipeline, self.ideal, fields)
+                .map_err(|reason| self.refuse(reason))
+        };
+        let wide = found.pipeline.graph();
+        let nodes = inputs
+            .iter()
+            .map(|&input| Node::from(Op::Input(input)))
+            .chain(wide.nodes()[inputs.len()..].iter().copied());
+        let graph = Graph::new(nodes.collect(), wide.outputs().to_vec())
+            .map_err(|error| self.refuse(error.to_string()))?;
+        let analysis = core(
+            Role::Analysis,
+            graph,
+            Some(found.pipeline.schedule().slots.clone()),
+            [self.samples.clone(), bands.clone()],
+        )?;
+
+        let inverse = analysis.inverse(self.ideal).ok_or_else(|| {
+            self.refuse("the lifting steps cannot be undone as soon as the synthesis filters ask")
+                .help("set hardware.structure = \"polyphase\", or leave the synthesis filters out")
+        })?;
+        let (samples, _) = self.outputs(
+            Role::Synthesis,
+            &analysis.next_inputs(),
+            Tolerance::Whole { steps, share: 0.25 },
+        )?;
+        let synthesis = core(Role::Synthesis, inverse, None, [bands, samples])?;
+        Ok([analysis, synthesis])
+    }
+}

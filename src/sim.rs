@@ -1,0 +1,147 @@
+//! `sim`: the user's own signal through a core.
+
+use std::path::Path;
+
+use banksmith_flow::Simulator;
+use banksmith_graph::{Model, pow2};
+use banksmith_rtl::Drive;
+
+use crate::design::{Core, Design};
+use crate::error::{Error, Place, Result};
+use crate::{bench, signal};
+
+/// The bands' names in files, as `pywt.wavedec` would have them.
+const BANDS: [&str; 2] = ["a1", "d1"];
+
+pub struct Run<'a> {
+    pub design: &'a Design,
+    /// The folder whose Verilog is simulated, if not a fresh copy.
+    pub folder: Option<&'a Path>,
+    /// `None` runs the bit-true model.
+    pub simulator: Option<Simulator>,
+}
+
+impl Run<'_> {
+    /// Writes as many coefficients as `pywt.dwt` does, or more if the round trip needs them.
+    pub fn analyse(
+        &self,
+        input: &Path,
+        options: &signal::Options,
+        output: &Path,
+    ) -> Result<String> {
+        let signal::Samples { mut values, sample_rate } =
+            signal::read_samples(input, options, self.design.spec.input.range())?;
+        let (bank, samples) = (&self.design.ideal.bank, values.len());
+        let longest = bank.analysis().iter().map(Vec::len).max().unwrap_or(1);
+        let count = ((samples + longest - 1) / BANDS.len())
+            .max((samples + self.design.round_trip.delay).div_ceil(BANDS.len()));
+        values.resize(count * BANDS.len(), 0);
+        let results = self.run(
+            &self.design.cores[0],
+            &values.chunks(BANDS.len()).map(<[i64]>::to_vec).collect::<Vec<_>>(),
+        )?;
+        let band = |(band, name)| (name, results.iter().map(|beat| beat[band]).collect());
+        signal::write_bands(
+            output,
+            &BANDS.into_iter().enumerate().map(band).collect::<Vec<_>>(),
+            sample_rate,
+        )?;
+        Ok(format!(
+            "Wrote {}: {count} coefficients in each of a1 and d1, from {samples} samples",
+            output.display()
+        ))
+    }
+
+    /// Drops the round trip's delay, so that the result lines up with the original signal.
+    pub fn synthesise(&self, input: &Path, output: &Path) -> Result<String> {
+        let signal::Bands { values, sample_rate } = signal::read_bands(input, &BANDS)?;
+        let refuse =
+            |message: String| Error::input(message).at(Place::Named(input.display().to_string()));
+        let (count, delay) = (values[0].len(), self.design.round_trip.delay);
+        if values[1].len() != count {
+            return Err(refuse(format!(
+                "a1 has {count} coefficients but d1 has {}",
+                values[1].len()
+            ))
+            .help("give both bands the same length"));
+        }
+        if count * BANDS.len() <= delay {
+            return Err(refuse(format!("{count} coefficients are too few to give a sample"))
+                .help(format!("this bank needs at least {}", delay / BANDS.len() + 1)));
+        }
+        let core = &self.design.cores[1];
+        let mut beats = vec![Vec::new(); count];
+        for ((band, name), field) in values.iter().zip(BANDS).zip(core.inputs()) {
+            for (index, (beat, value)) in beats.iter_mut().zip(band).enumerate() {
+                let word = (value * pow2(-field.lsb)).round_ties_even();
+                if !(field.min as f64..=field.max as f64).contains(&word) {
+                    let (least, greatest) = field.interval();
+                    return Err(refuse(format!("{name}[{index}] is {value}, outside the band's range of {least} to {greatest}"))
+                        .help("use bands from this design's analysis core, or raise input.bits"));
+                }
+                beat.push(word as i64);
+            }
+        }
+        let samples = self.run(core, &beats)?.concat();
+        signal::write_samples(output, &samples[delay..], sample_rate)?;
+        Ok(format!(
+            "Wrote {}: {} samples, from {count} coefficients in each band",
+            output.display(),
+            samples.len() - delay
+        ))
+    }
+
+    /// One beat of results for each beat, in input steps.
+    fn run(&self, core: &Core, beats: &[Vec<i64>]) -> Result<Vec<Vec<f64>>> {
+        let words = match self.simulator {
+            Some(simulator) => self.simulate(core, beats, simulator)?,
+            None => Model::new(core.graph()).run(beats),
+        };
+        let fields = core.netlist.output().fields();
+        Ok(words
+            .iter()
+            .map(|beat| {
+                beat.iter()
+                    .zip(fields)
+                    .map(|(&word, field)| word as f64 * pow2(field.exponent))
+                    .collect()
+            })
+            .collect())
+    }
+
+    fn simulate(
+        &self,
+        core: &Core,
+        beats: &[Vec<i64>],
+        simulator: Simulator,
+    ) -> Result<Vec<Vec<i128>>> {
+        let netlist = &core.netlist;
+        let silence = vec![0; core.inputs().len()];
+        let line = |reset: bool, data: &Vec<i64>| {
+            bench::vector(
+                netlist,
+                &Drive { reset, valid: !reset, data: data.clone(), ready: true },
+                "0 0 0",
+            )
+        };
+        // The sink is always ready, so the core is too. Further beats push the last results out.
+        let flush = std::iter::repeat_n(&silence, netlist.latency() as usize);
+        let vectors: String = [line(true, &silence)]
+            .into_iter()
+            .chain(beats.iter().chain(flush).map(|beat| line(false, beat)))
+            .collect();
+        let record = bench::build(self.design, core, self.folder, simulator)?.record(&vectors)?;
+        let result = |line: &str| match line.split(' ').collect::<Vec<_>>()[..] {
+            [_, "1", data] => Some(netlist.output().unpack(data)),
+            _ => None,
+        };
+        let results: Option<Vec<_>> = record.lines().skip(1).filter_map(result).collect();
+        results.filter(|results| results.len() == beats.len()).ok_or_else(|| {
+            Error::check(format!(
+                "{} did not give one known result for each beat under {simulator}",
+                self.design.module(core)
+            ))
+            .help("run `banksmith verify` on it to find the first wrong cycle")
+        })
+    }
+}

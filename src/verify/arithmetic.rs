@@ -1,0 +1,143 @@
+//! The first two levels: the ideal filters, and the bit-true model against them.
+
+use banksmith_graph::{Model, pow2};
+
+use super::{Finding, stimulus};
+use crate::design::{Core, Design, Role};
+use crate::error::{Error, Result};
+use crate::figures::{self, worst_snr_db};
+use crate::noise;
+use crate::ports::{self, FINEST};
+use crate::report::{self, bound, decibels};
+use crate::spec::Accuracy;
+
+/// What double precision may add to an error, given the full scale.
+fn slack(full_scale: f64) -> f64 {
+    full_scale * FINEST / 256.0
+}
+
+fn largest_difference(got: impl Iterator<Item = f64>, wanted: impl Iterator<Item = f64>) -> f64 {
+    got.zip(wanted).map(|(got, wanted)| (got - wanted).abs()).fold(0.0, f64::max)
+}
+
+/// The ideal filters return noise as their algebra says they do.
+pub fn reference(design: &Design) -> Result<Finding> {
+    let (ideal, inputs) = (&design.ideal, design.cores[0].inputs());
+    let transposed = |lanes: Vec<Vec<f64>>| -> Vec<Vec<f64>> {
+        (0..lanes[0].len()).map(|beat| lanes.iter().map(|lane| lane[beat]).collect()).collect()
+    };
+    let full_scale = inputs[0].max.max(-inputs[0].min) as f64;
+    let noise = noise::white(&inputs, 1000 + ideal.taps(), 4);
+    let samples: Vec<Vec<f64>> = noise
+        .iter()
+        .map(|beat| beat.iter().map(|&word| word as f64 / full_scale).collect())
+        .collect();
+    let returned = transposed(
+        ideal.reference(Role::Synthesis, &transposed(ideal.reference(Role::Analysis, &samples))),
+    );
+    let expected = ideal.bank.round_trip();
+    let error = largest_difference(
+        returned.into_iter().flatten().skip(expected.delay),
+        samples.into_iter().flatten(),
+    );
+    let growth = ports::full_scale(&design.cores[1].ideal, &design.cores[1].inputs()) / full_scale;
+    if error > expected.error + 16.0 * slack(growth) {
+        return Err(Error::check(format!(
+            "the ideal filters are off by {error:e} of full scale, not by at most {:e}",
+            expected.error
+        )));
+    }
+    Ok(("ideal filters".into(), format!("reconstruct to {error:.0e} of full scale")))
+}
+
+/// No word leaves its range, no error leaves its bound, and the bounds keep the spec's promise.
+pub fn model(
+    design: &Design,
+    core: &Core,
+    figures: &[figures::Output],
+    beats: &[Vec<i64>],
+) -> Result<Finding> {
+    let fail = |problem: String| {
+        Err(Error::check(format!("the bit-true model of {} {problem}", design.module(core))))
+    };
+    let mut model = Model::new(core.graph());
+    for (index, beat) in beats.iter().enumerate() {
+        model.step(beat);
+        if let Some(node) = (0..core.graph().nodes().len())
+            .find(|&node| !core.pipeline.formats()[node].contains(model.word(node)))
+        {
+            return fail(format!("leaves the range of node {node} at beat {index}"));
+        }
+    }
+
+    let slack = slack(ports::full_scale(&core.ideal, &core.inputs()));
+    let mut largest: f64 = 0.0;
+    let outputs = figures::compare(&design.ideal, core, beats);
+    for ((pairs, field), &proved) in
+        outputs.iter().zip(core.netlist.output().fields()).zip(&core.error_bounds)
+    {
+        let error =
+            largest_difference(pairs.iter().map(|pair| pair.0), pairs.iter().map(|pair| pair.1));
+        if error > proved + slack {
+            return fail(format!(
+                "is off by {error} in `{}`, beyond its proved bound of {proved}",
+                field.name
+            ));
+        }
+        largest = largest.max(error);
+    }
+
+    let snr = worst_snr_db(figures);
+    match design.spec.accuracy {
+        Accuracy::MaxError(allowed) if core.error_bounds.iter().any(|&proved| proved > allowed) => {
+            fail(format!(
+                "may be off by {}, but the spec allows {allowed}",
+                report::worst_bound(core)
+            ))
+        }
+        Accuracy::SnrDb(wanted) if snr < wanted => {
+            fail(format!("reaches {}, but the spec asks for {wanted} dB", decibels(snr)))
+        }
+        _ => {
+            let error = format!("error {} (proved: {})", bound(largest), report::worst_bound(core));
+            Ok((
+                format!("{}, bit-true model", core.role),
+                format!("{} beats, {error}, SNR {}", beats.len(), decibels(snr)),
+            ))
+        }
+    }
+}
+
+/// Both bit-true models in a row return the input as the manifest says.
+pub fn round_trip(design: &Design) -> Result<Finding> {
+    let ([analysis, synthesis], trip) = (&design.cores, design.round_trip);
+    let samples = stimulus::thorough(analysis);
+    let bands = Model::new(analysis.graph()).run(&samples);
+    let bands: Vec<Vec<i64>> =
+        bands.iter().map(|beat| beat.iter().map(|&word| word as i64).collect()).collect();
+    let step = pow2(synthesis.graph().outputs()[0].lsb);
+    let returned = Model::new(synthesis.graph())
+        .run(&bands)
+        .into_iter()
+        .flatten()
+        .map(|word| word as f64 * step);
+    let error = largest_difference(
+        returned,
+        std::iter::repeat_n(0, trip.delay)
+            .chain(samples.into_iter().flatten())
+            .map(|word| word as f64),
+    );
+    if error > trip.max_error {
+        return Err(Error::check(format!(
+            "the round trip is off by {error}, beyond its proved bound of {}",
+            trip.max_error
+        )));
+    }
+    if design.spec.accuracy == Accuracy::Lossless && !trip.lossless {
+        return Err(Error::check(format!(
+            "the spec asks for lossless, but the round trip may be off by {}",
+            trip.max_error
+        )));
+    }
+    Ok(("round trip".into(), report::round_trip(design)))
+}
