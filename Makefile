@@ -14,12 +14,23 @@ PYTHON_FILES = $(call files,*.py)
 # Through env, because make before 4.3 looks for commands on the PATH that it started with.
 CARGO := env cargo
 
-.PHONY: demo test
+BANKSMITH := target/release/banksmith
 
-demo:
+.PHONY: demo test release hdl_out sweep
+
+demo: release
+	scripts/demo.sh $(BANKSMITH)
+
+release:
 	@scripts/setup.sh demo
 	$(CARGO) build --release --target-dir target
-	scripts/demo.sh target/release/banksmith
+
+hdl_out: release
+	scripts/hdl_out.sh $(BANKSMITH)
+
+# STRIDE=n takes every n-th pair of wavelet and width.
+sweep: release
+	scripts/sweep.sh $(BANKSMITH) $(STRIDE)
 
 test:
 	@scripts/setup.sh test

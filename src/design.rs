@@ -138,8 +138,7 @@ impl Core {
 
 /// The taps of the analysis core's inputs that a round trip should return.
 fn delayed_samples(ideal: &Ideal) -> Vec<Tap> {
-    let lanes =
-        delayed_lanes(&Network::new(ideal.bank.channels()).1, ideal.bank.round_trip().delay);
+    let lanes = delayed_lanes(&Network::new(ideal.bank.channels()).1, ideal.round_trip.delay);
     lanes.iter().map(|lane| Tap { node: lane.signal, delay: lane.delay, shift: 0 }).collect()
 }
 
@@ -193,7 +192,7 @@ impl Design {
                 .fold(0.0, f64::max);
         }
         let round_trip = RoundTrip {
-            delay: ideal.bank.round_trip().delay,
+            delay: ideal.round_trip.delay,
             gain: 1.0,
             lossless: max_error == 0.0,
             max_error,

@@ -4,7 +4,7 @@ use banksmith_graph::network::Network;
 use banksmith_graph::{Graph, Input, Node, Op};
 use banksmith_rtl::Field;
 use banksmith_schedule::Pipeline;
-use banksmith_search::{Aim, Found, OutOfReach, Problem};
+use banksmith_search::{Aim, Problem, search, shortfall};
 
 use crate::datapaths::{self, Candidate};
 use crate::design::{Core, Design, MAX_FIELD_BITS, Role, Structure, hardware};
@@ -27,6 +27,15 @@ struct Job<'a> {
     /// The input fields of the analysis core.
     samples: Vec<Field>,
     noise: Vec<Vec<i64>>,
+}
+
+/// The search for one core, with the structure of each of its networks.
+struct Task {
+    role: Role,
+    structures: Vec<Structure>,
+    networks: Vec<Network>,
+    outputs: Vec<Field>,
+    problem: Problem,
 }
 
 pub fn design(source: &Source) -> Result<Design> {
@@ -101,25 +110,53 @@ impl Job<'_> {
         }
     }
 
-    fn out_of_reach(&self, role: Role, shortfall: OutOfReach) -> Error {
-        let structure = self.source.spec().hardware.structure;
+    fn task(
+        &self,
+        role: Role,
+        candidates: &[Candidate],
+        inputs: Vec<Input>,
+        tolerance: Tolerance,
+    ) -> Result<Task> {
+        let networks = |(structure, datapath): &Candidate| {
+            let networks = match role {
+                Role::Analysis => datapath.analysis(),
+                Role::Synthesis => datapath.synthesis(self.ideal.round_trip.delay),
+            };
+            std::iter::repeat(*structure).zip(networks)
+        };
+        let (structures, networks) = candidates.iter().flat_map(networks).unzip();
+        let (outputs, aims) = self.outputs(role, &inputs, tolerance)?;
+        let signal = match role {
+            Role::Analysis => self.noise.clone(),
+            Role::Synthesis => noise::bands(self.ideal, &self.noise, &inputs),
+        };
+        let problem = Problem::new(inputs, aims, hardware(self.source.spec()), signal);
+        Ok(Task { role, structures, networks, outputs, problem })
+    }
+
+    /// Names an accuracy that both cores can reach with these datapaths.
+    fn out_of_reach(&self, tasks: &[&Task]) -> Error {
+        let shortfalls = tasks.iter().map(|task| shortfall(&task.networks, &task.problem));
+        let (peak, power) = shortfalls
+            .fold((0.0, 0.0), |(peak, power), own| (own.peak.max(peak), own.power.max(power)));
         let reachable = match self.source.spec().accuracy {
-            Accuracy::SnrDb(decibels) if shortfall.power.is_finite() && shortfall.power > 0.5 => {
+            Accuracy::SnrDb(decibels) if power.is_finite() && power > 0.5 => {
                 format!(
                     "about {:.0} dB can be reached with it",
-                    (decibels - 10.0 * libm::log10(shortfall.power) - 3.0).floor()
+                    (decibels - 10.0 * libm::log10(power) - 3.0).floor()
                 )
             }
-            Accuracy::MaxError(steps) if shortfall.peak.is_finite() && shortfall.peak > 0.3 => {
+            Accuracy::MaxError(steps) if peak.is_finite() && peak > 0.3 => {
                 format!(
                     "a max_error of about {} can be reached with it",
-                    generously(3.0 * steps * shortfall.peak)
+                    generously(3.0 * steps * peak)
                 )
             }
-            _ => "it cannot be built to this accuracy".into(),
+            _ => "it cannot follow these filters so closely".into(),
         };
+        let structure = self.source.spec().hardware.structure;
         self.refuse(format!(
-            "no {role} core of structure \"{structure}\" meets this accuracy for {}",
+            "the structure \"{structure}\" cannot meet this accuracy for {}",
             self.ideal.title
         ))
         .help(format!(
@@ -127,61 +164,35 @@ impl Job<'_> {
         ))
     }
 
-    fn search(&self, role: Role, networks: &[Network], problem: &Problem) -> Result<Found> {
-        banksmith_search::search(networks, problem)
-            .map_err(|shortfall| self.out_of_reach(role, shortfall))
-    }
-
-    fn core(
-        &self,
-        role: Role,
-        candidates: &[Candidate],
-        (fields, inputs): (Vec<Field>, Vec<Input>),
-        tolerance: Tolerance,
-    ) -> Result<Core> {
-        let delay = self.ideal.bank.round_trip().delay;
-        let (structures, networks): (Vec<Structure>, Vec<Network>) = candidates
-            .iter()
-            .flat_map(|(structure, datapath)| {
-                let networks = if role == Role::Analysis {
-                    datapath.analysis()
-                } else {
-                    datapath.synthesis(delay)
-                };
-                networks.into_iter().map(|network| (*structure, network))
-            })
-            .unzip();
-        let (outputs, aims) = self.outputs(role, &inputs, tolerance)?;
-        let signal = if role == Role::Analysis {
-            self.noise.clone()
-        } else {
-            noise::bands(self.ideal, &self.noise, &inputs)
-        };
-        let found = self.search(
-            role,
-            &networks,
-            &Problem::new(inputs, aims, hardware(self.source.spec()), signal),
-        )?;
-        Core::new(role, structures[found.network], found.pipeline, self.ideal, [fields, outputs])
-            .map_err(|reason| self.refuse(reason))
+    fn core(&self, task: &Task, input: Vec<Field>) -> Option<Result<Core>> {
+        let found = search(&task.networks, &task.problem)?;
+        let fields = [input, task.outputs.clone()];
+        let core = Core::new(
+            task.role,
+            task.structures[found.network],
+            found.pipeline,
+            self.ideal,
+            fields,
+        );
+        Some(core.map_err(|reason| self.refuse(reason)))
     }
 
     fn approximate(&self, [forward, backward]: [Tolerance; 2]) -> Result<[Core; 2]> {
         self.check_reach(forward)?;
         let candidates = datapaths::candidates(self.source, self.ideal)?;
-        let analysis = self.core(
-            Role::Analysis,
-            &candidates,
-            (self.samples.clone(), self.sample_inputs()),
-            forward,
-        )?;
-        let bands = (analysis.netlist.output().fields().to_vec(), analysis.next_inputs());
-        let synthesis = self.core(Role::Synthesis, &candidates, bands, backward)?;
-        Ok([analysis, synthesis])
+        let first = self.task(Role::Analysis, &candidates, self.sample_inputs(), forward)?;
+        let analysis = self.core(&first, self.samples.clone()).transpose()?;
+        let bands = analysis
+            .as_ref()
+            .map_or_else(|| ports::inputs(&first.outputs, [0, 0]), Core::next_inputs);
+        let second = self.task(Role::Synthesis, &candidates, bands, backward)?;
+        let out_of_reach = || self.out_of_reach(&[&first, &second]);
+        let analysis = analysis.ok_or_else(out_of_reach)?;
+        Ok([analysis, self.core(&second, first.outputs.clone()).ok_or_else(out_of_reach)??])
     }
 
     fn lossless(&self) -> Result<[Core; 2]> {
-        let own_error = self.ideal.bank.round_trip().error;
+        let own_error = self.ideal.round_trip.error;
         let networks = datapaths::integer_networks(self.source, self.ideal)?;
         let integer = (!networks.is_empty()).then(|| self.integer_lifting(&networks));
         // What the filters' own error leaves of the step by which a round trip may be off.
@@ -217,8 +228,8 @@ impl Job<'_> {
         });
         let widened: Vec<Input> = widened.collect();
         let signal = noise::white(&widened, noise::BEATS, 1);
-        let found =
-            self.search(Role::Analysis, networks, &Problem::new(widened, aims, hardware, signal))?;
+        let problem = Problem::new(widened, aims, hardware, signal);
+        let found = search(networks, &problem).ok_or_else(|| self.out_of_reach(&[]))?;
 
         let core = |role, graph, hint, fields| {
             let pipeline = Pipeline::plan(graph, hardware, hint)

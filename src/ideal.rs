@@ -1,6 +1,6 @@
 //! The ideal bank that a spec describes.
 
-use banksmith_design::{Bank, BankError, Lattice, Lifting, UserStep, reference};
+use banksmith_design::{Bank, BankError, Lattice, Lifting, RoundTrip, UserStep, reference};
 use banksmith_graph::Response;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
@@ -20,6 +20,7 @@ pub enum Form {
 #[derive(Clone, Debug)]
 pub struct Ideal {
     pub bank: Bank,
+    pub round_trip: RoundTrip,
     pub form: Form,
     /// Such as "the db4 wavelet".
     pub title: String,
@@ -85,7 +86,7 @@ impl Ideal {
                 )
             }
         };
-        Ok(Self { bank, form, title })
+        Ok(Self { round_trip: bank.round_trip(), bank, form, title })
     }
 
     /// The length of the longest filter.

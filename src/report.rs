@@ -61,14 +61,14 @@ pub fn round_trip(design: &Design) -> String {
     let quality = if trip.lossless {
         "bit for bit".into()
     } else {
-        format!("within {} input steps", bound(trip.max_error))
+        format!("off by at most {}", bound(trip.max_error))
     };
     format!("the input, {} samples late, {quality}", trip.delay)
 }
 
 fn warnings(design: &Design) -> Vec<String> {
     let mut warnings = Vec::new();
-    let own = design.ideal.bank.round_trip().error;
+    let own = design.ideal.round_trip.error;
     if own > NEGLIGIBLE && !design.round_trip.lossless {
         let input = design.spec.input.range();
         let steps = bound(own * (*input.end()).max(-input.start()) as f64);
@@ -163,8 +163,8 @@ mod tests {
     #[test]
     fn bounds_round_up() {
         assert_eq!(
-            [0.0, 1.0, 0.99901, 3.141, 1234.0, 2.341e-7].map(bound),
-            ["0", "1", "1", "3.15", "1240", "2.35e-7"]
+            [0.0, 1.0, 0.99901, 3.741, 1234.0, 2.341e-7].map(bound),
+            ["0", "1", "1", "3.75", "1240", "2.35e-7"]
         );
     }
 }

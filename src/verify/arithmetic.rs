@@ -35,7 +35,7 @@ pub fn reference(design: &Design) -> Result<Finding> {
     let returned = transposed(
         ideal.reference(Role::Synthesis, &transposed(ideal.reference(Role::Analysis, &samples))),
     );
-    let expected = ideal.bank.round_trip();
+    let expected = ideal.round_trip;
     let error = largest_difference(
         returned.into_iter().flatten().skip(expected.delay),
         samples.into_iter().flatten(),
@@ -140,4 +140,29 @@ pub fn round_trip(design: &Design) -> Result<Finding> {
         )));
     }
     Ok(("round trip".into(), report::round_trip(design)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::figures::Figures;
+    use crate::generate;
+    use crate::spec::Source;
+
+    #[test]
+    fn claims_that_are_too_good_are_caught() {
+        let mut design = generate::design(
+            &Source::load("dmey", &["input.bits=6".into(), "hardware.structure=polyphase".into()])
+                .unwrap(),
+        )
+        .unwrap();
+        design.ideal.round_trip.error = 1e-9;
+        design.cores[0].error_bounds[1] = 0.1;
+        design.round_trip.max_error = 0.0;
+        let core = &design.cores[0];
+        let model = model(&design, core, &Figures::of(&design).0[0], &stimulus::thorough(core));
+        assert!(reference(&design).unwrap_err().message().starts_with("the ideal filters are off"));
+        assert!(model.unwrap_err().message().contains("in `high`, beyond its proved bound"));
+        assert!(round_trip(&design).unwrap_err().message().starts_with("the round trip is off"));
+    }
 }

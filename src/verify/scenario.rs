@@ -185,3 +185,21 @@ impl<'a> Scenario<'a> {
         )
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::generate;
+    use crate::spec::Source;
+
+    #[test]
+    fn a_netlist_of_other_arithmetic_is_caught() {
+        let core = |wavelet| {
+            let source = Source::load(wavelet, &["input.bits=4".into()]).unwrap();
+            generate::design(&source).unwrap().cores[0].clone()
+        };
+        let mixed = Core { netlist: core("db2").netlist, ..core("haar") };
+        let error = Scenario::short(&mixed).err().unwrap();
+        assert!(error.message().contains("but the bit-true model gives"), "{error}");
+    }
+}

@@ -53,10 +53,13 @@ impl std::ops::Neg for Weight {
     }
 }
 
+/// One term of a sum.
+pub type Product = (Weight, Source);
+
 /// One signal of the datapath.
 #[derive(Clone, Debug)]
 pub struct Sum {
-    pub products: Vec<(Weight, Source)>,
+    pub products: Vec<Product>,
     pub label: Option<Label>,
     /// Sums of one stage do not read each other, and may share adders.
     pub stage: usize,
@@ -98,28 +101,18 @@ impl Network {
     }
 
     /// Adds a stage of sums, each with its label.
-    pub fn stage(&mut self, sums: Vec<(Option<Label>, Vec<(Weight, Source)>)>) -> Vec<Source> {
+    pub fn stage(&mut self, sums: Vec<(Option<Label>, Vec<Product>)>) -> Vec<Source> {
         self.stage += 1;
         sums.into_iter().map(|(label, products)| self.push(products, label, false)).collect()
     }
 
     /// Adds a stage that rounds `±lane + change` to a whole number.
-    pub fn integer_stage(
-        &mut self,
-        label: Option<Label>,
-        lane: (Weight, Source),
-        change: Source,
-    ) -> Source {
+    pub fn integer_stage(&mut self, label: Option<Label>, lane: Product, change: Source) -> Source {
         self.stage += 1;
         self.push(vec![lane, (Weight::ONE, change)], label, true)
     }
 
-    fn push(
-        &mut self,
-        products: Vec<(Weight, Source)>,
-        label: Option<Label>,
-        integer: bool,
-    ) -> Source {
+    fn push(&mut self, products: Vec<Product>, label: Option<Label>, integer: bool) -> Source {
         self.sums.push(Sum { products, label, stage: self.stage, integer });
         Source { signal: self.inputs + self.sums.len() - 1, delay: 0 }
     }

@@ -33,15 +33,38 @@ fn register(
     signals.comment(signal, comment)
 }
 
-/// A shift register with bits `1..=length`, and the value that moves `first` into it.
-fn shifter(signals: &mut Signals, name: &str, length: u32, first: Expr, comment: &str) -> Load {
-    let signal = register(signals, name, 1..length + 1, 0, comment);
-    load(
-        signal,
-        Expr::join(
-            [first].into_iter().chain((length > 1).then_some(Expr::Bits(signal, 1..length))),
-        ),
-    )
+/// A shift register of any length, in words that the cycle model can hold.
+struct Shifter {
+    first: Expr,
+    loads: Vec<Load>,
+}
+
+impl Shifter {
+    const WORD: u32 = 64;
+
+    fn new(signals: &mut Signals, name: &str, length: u32, first: Expr, comment: &str) -> Self {
+        let mut shifter = Self { first, loads: Vec::new() };
+        for done in (0..length).step_by(Self::WORD as usize) {
+            let name = if done == 0 { name.into() } else { format!("{name}_after{done}") };
+            let length = (length - done).min(Self::WORD);
+            let word = register(signals, &name, 1..length + 1, 0, comment);
+            let kept = (length > 1).then_some(Expr::Bits(word, 1..length));
+            shifter
+                .loads
+                .push(load(word, Expr::join([shifter.after(done)].into_iter().chain(kept))));
+        }
+        shifter
+    }
+
+    /// What went in `shifts` shifts ago.
+    fn after(&self, shifts: u32) -> Expr {
+        match shifts.checked_sub(1) {
+            Some(index) => {
+                bit(self.loads[(index / Self::WORD) as usize].register, index % Self::WORD + 1)
+            }
+            None => self.first.clone(),
+        }
+    }
 }
 
 fn bit(signal: SignalId, index: u32) -> Expr {
@@ -62,15 +85,15 @@ pub fn strobe(parts: Parts) -> (Vec<Block>, Ports) {
 
     let mut complete = beat.clone();
     if stages > 1 {
-        let filled = shifter(
+        let filled = Shifter::new(
             signals,
             "filled",
             stages - 1,
             Expr::constant(1, 1),
             "one more bit for each beat since reset",
         );
-        complete = complete & bit(filled.register, stages - 1);
-        blocks.push(on_beat("The first beats only fill the pipeline".into(), vec![filled]));
+        complete = complete & filled.after(stages - 1);
+        blocks.push(on_beat("The first beats only fill the pipeline".into(), filled.loads));
     }
     let valid = register(signals, "out_valid", 0..1, 0, "");
     blocks.push(Block {
@@ -100,16 +123,14 @@ pub fn axi_stream(parts: Parts) -> (Vec<Block>, Ports) {
     let running = register(signals, "running", 0..1, 1, "low while the skid register is full");
     let out_valid = register(signals, "out_valid", 0..1, 0, "");
     let (run, shown) = (signals.whole(running), signals.whole(out_valid));
-    let valid = shifter(signals, "valid", stages, bit(s_valid, 0), "which stages hold a beat");
-    let valid_at =
-        |stage: u32| if stage == 0 { bit(s_valid, 0) } else { bit(valid.register, stage) };
+    let valid = Shifter::new(signals, "valid", stages, bit(s_valid, 0), "which stages hold a beat");
     let free = signals.add("out_free", 0..1, Source::Wire(!shown.clone() | bit(m_ready, 0)));
     let free = signals.whole(free);
 
     let block = |(timing, loads): (Timing, Vec<Load>)| match timing {
         Timing { stage, remembers: true } => Block {
             title: format!("Stage {stage}: words that later beats need too"),
-            enable: Some(run.clone() & valid_at(stage.unsigned_abs())),
+            enable: Some(run.clone() & valid.after(stage.unsigned_abs())),
             loads,
         },
         Timing { stage, .. } => {
@@ -118,8 +139,8 @@ pub fn axi_stream(parts: Parts) -> (Vec<Block>, Ports) {
     };
     let mut blocks: Vec<Block> = parts.loads.into_iter().map(block).collect();
 
-    let finished = valid_at(stages);
-    let mut caught = vec![valid];
+    let finished = valid.after(stages);
+    let mut caught = valid.loads;
     let mut offered = vec![load(out_valid, finished.clone() | !run.clone())];
     let mut m_fields = Vec::new();
     for (field, result) in parts.output.fields().iter().zip(&parts.results) {

@@ -1,11 +1,13 @@
 //! Cancels the DC bias of truncation with the adders' free carry-ins.
 
-use banksmith_graph::{Add, Graph, NodeId, Op, Tap, pow2};
+use banksmith_graph::{Add, Graph, NodeId, Op, Response, Tap, pow2};
 
-use crate::Problem;
+/// In output steps: a bias that is worth a bit more in some word, and one that is worth an adder.
+const NOTICEABLE: f64 = 0.07;
+const INTOLERABLE: f64 = 0.26;
 
-/// A bias of more than this many output steps is worth an adder of its own.
-const TOLERATED: f64 = 0.26;
+/// How many words may gain a bit for the sake of the bias.
+const EXTRA_BITS: usize = 4;
 
 /// Pairs of carries are tried among this many, the finest.
 const PAIRED: usize = 96;
@@ -18,71 +20,67 @@ fn shortcut(graph: &Graph, add: &Add) -> (bool, u32) {
 
 /// The adders whose carry is free to choose. The others would become the longest chain of all,
 /// and get the carry that keeps them short.
-fn free_carries(graph: &mut Graph) -> Option<Vec<(NodeId, Add)>> {
+fn free_carries(graph: &mut Graph) -> Option<Vec<NodeId>> {
     let formats = graph.formats().ok()?;
     let adders: Vec<_> = graph.adders().collect();
-    let longest = adders
-        .iter()
-        .map(|(id, add)| formats[*id].bits().saturating_sub(shortcut(graph, add).1))
-        .max()
-        .unwrap_or(0);
+    let chain =
+        |(id, add): &(NodeId, Add)| formats[*id].bits().saturating_sub(shortcut(graph, add).1);
+    let longest = adders.iter().map(chain).max().unwrap_or(0);
     let (free, long): (Vec<_>, Vec<_>) =
         adders.into_iter().partition(|&(id, _)| formats[id].bits() <= longest);
     for (id, add) in long {
         graph.set_rounding(id, add.lsb, shortcut(graph, &add).0);
     }
-    Some(free)
+    Some(free.into_iter().map(|(id, _)| id).collect())
 }
 
-/// The graph, with the carries that leave the least bias. `None` if its words are too wide.
-pub fn cancel(mut graph: Graph, problem: &Problem) -> Option<Graph> {
-    if graph.rounding().iter().all(|rounding| rounding.radius == 0.0) {
-        return graph.formats().is_ok().then_some(graph);
-    }
-    let free = free_carries(&mut graph)?;
-    let sensitivities = graph.sensitivities();
-    let in_steps = |lane: usize, value: f64| value * pow2(-problem.aims[lane].lsb);
-    let mut bias: Vec<f64> = graph
-        .rounding()
-        .iter()
-        .enumerate()
-        .map(|(lane, rounding)| in_steps(lane, rounding.mean))
-        .collect();
+fn size(bias: &[f64]) -> f64 {
+    bias.iter().map(|value| value * value).sum()
+}
+
+/// Flips free carries while that helps, and returns each output's bias in its own steps.
+fn choose_carries(graph: &mut Graph, free: &[NodeId], sensitivities: &[Response]) -> Vec<f64> {
+    let steps: Vec<f64> = graph.outputs().iter().map(|output| pow2(output.lsb)).collect();
+    let mut bias: Vec<f64> =
+        graph.rounding().iter().zip(&steps).map(|(rounding, step)| rounding.mean / step).collect();
     let effect = |(id, add): (NodeId, Add)| {
         let change = if add.carry { -pow2(add.lsb) } else { pow2(add.lsb) };
         (
             id,
             add,
-            (0..bias.len())
-                .map(|lane| in_steps(lane, change * sensitivities[id].sum(lane)))
+            steps
+                .iter()
+                .enumerate()
+                .map(|(lane, step)| change * sensitivities[id].sum(lane) / step)
                 .collect(),
         )
     };
-    let mut flips: Vec<(NodeId, Add, Vec<f64>)> = free.into_iter().map(effect).collect();
-    let size = |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>();
+    let mut flips: Vec<(NodeId, Add, Vec<f64>)> =
+        graph.adders().filter(|(id, _)| free.binary_search(id).is_ok()).map(effect).collect();
     flips.retain(|flip| size(&flip.2) > 1e-8);
     flips.sort_by(|a, b| size(&a.2).total_cmp(&size(&b.2)));
 
     loop {
-        let left = |chosen: &[usize]| -> f64 {
+        let left = |&(first, second): &(usize, Option<usize>)| -> f64 {
             let at = |lane: usize| {
-                bias[lane] + chosen.iter().map(|&flip| flips[flip].2[lane]).sum::<f64>()
+                bias[lane]
+                    + flips[first].2[lane]
+                    + second.map_or(0.0, |second| flips[second].2[lane])
             };
             (0..bias.len()).map(|lane| at(lane) * at(lane)).sum()
         };
-        let best = |choices: &mut dyn Iterator<Item = Vec<usize>>| {
+        let best = |choices: &mut dyn Iterator<Item = (usize, Option<usize>)>| {
             choices
                 .min_by(|a, b| left(a).total_cmp(&left(b)))
                 .filter(|chosen| left(chosen) < size(&bias) - 1e-6)
         };
+        let mut singles = (0..flips.len()).map(|flip| (flip, None));
         let mut pairs = (0..flips.len().min(PAIRED))
-            .flat_map(|first| (0..first).map(move |second| vec![first, second]));
-        let Some(chosen) =
-            best(&mut (0..flips.len()).map(|flip| vec![flip])).or_else(|| best(&mut pairs))
-        else {
-            break;
+            .flat_map(|first| (0..first).map(move |second| (first, Some(second))));
+        let Some((first, second)) = best(&mut singles).or_else(|| best(&mut pairs)) else {
+            return bias;
         };
-        for flip in chosen {
+        for flip in [first].into_iter().chain(second) {
             let (id, add, effect) = &mut flips[flip];
             add.carry = !add.carry;
             graph.set_rounding(*id, add.lsb, add.carry);
@@ -92,13 +90,51 @@ pub fn cancel(mut graph: Graph, problem: &Problem) -> Option<Graph> {
             }
         }
     }
+}
+
+/// The graph, with the carries that leave the least bias. `None` if its words are too wide.
+pub fn cancel(mut graph: Graph, adjustable: &[NodeId]) -> Option<Graph> {
+    if graph.rounding().iter().all(|rounding| rounding.radius == 0.0) {
+        return graph.formats().is_ok().then_some(graph);
+    }
+    let (free, sensitivities) = (free_carries(&mut graph)?, graph.sensitivities());
+    let mut bias = choose_carries(&mut graph, &free, &sensitivities);
+
+    // A word with one more bit has a finer carry. The narrowest words are on no critical path.
+    for _ in 0..EXTRA_BITS {
+        if bias.iter().all(|bias| bias.abs() <= NOTICEABLE) {
+            break;
+        }
+        let formats = graph.formats().ok()?;
+        let mut words: Vec<_> =
+            graph.adders().filter(|(id, _)| adjustable.binary_search(id).is_ok()).collect();
+        words.retain(|(_, add)| {
+            graph.dropped(add.a, add.lsb).max(graph.dropped(add.b, add.lsb)) > 0
+        });
+        words.sort_by_key(|&(id, _)| formats[id].bits());
+        let widened = |&(id, add): &(NodeId, Add)| {
+            let mut graph = graph.clone();
+            graph.set_rounding(id, add.lsb - 1, add.carry);
+            (choose_carries(&mut graph, &free, &sensitivities), graph)
+        };
+        let Some(better) = words
+            .iter()
+            .take(PAIRED / 4)
+            .map(widened)
+            .find(|better| size(&better.0) < 0.6 * size(&bias))
+        else {
+            break;
+        };
+        (bias, graph) = better;
+    }
     add_constants(&graph, &bias)
 }
 
 /// Where the carries did not suffice, adds a constant in front of the output.
 fn add_constants(graph: &Graph, bias: &[f64]) -> Option<Graph> {
     let (mut nodes, mut outputs) = (graph.nodes().to_vec(), graph.outputs().to_vec());
-    for (output, &bias) in outputs.iter_mut().zip(bias).filter(|(_, bias)| bias.abs() > TOLERATED) {
+    for (output, &bias) in outputs.iter_mut().zip(bias).filter(|(_, bias)| bias.abs() > INTOLERABLE)
+    {
         let dropped = graph.dropped(output.tap, output.lsb).clamp(0, 30);
         let (word, lsb) = ((-bias * pow2(dropped)).round() as i64, output.lsb - dropped);
         if (word as f64 * pow2(-dropped) + bias).abs() < bias.abs() {

@@ -13,6 +13,6 @@ mod problem;
 mod tries;
 
 pub use problem::{Aim, Problem, measure};
-pub use tries::{Found, OutOfReach, search};
+pub use tries::{Found, Shortfall, search, shortfall};
 
 type Random = rand_xoshiro::Xoshiro256PlusPlus;

@@ -195,7 +195,7 @@ pub fn fit(rough: &Rough, problem: &Problem) -> Option<Graph> {
             return None;
         }
         ledger.trim();
-        let graph = bias::cancel(ledger.graph.clone(), problem)?;
+        let graph = bias::cancel(ledger.graph.clone(), &rough.adjustable)?;
         let outputs = problem
             .aims
             .iter()

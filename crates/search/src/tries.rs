@@ -15,11 +15,10 @@ pub struct Found {
     pub pipeline: Pipeline,
 }
 
-/// No network met the aims. The figures are the least that any leaves with ideal coefficients, as
-/// multiples of what the worst output allows.
-#[derive(Clone, Copy, Debug, thiserror::Error)]
-#[error("no arithmetic meets the accuracy")]
-pub struct OutOfReach {
+/// The least error that any network leaves with ideal coefficients, in multiples of what the
+/// worst output allows.
+#[derive(Clone, Copy, Debug)]
+pub struct Shortfall {
     pub peak: f64,
     pub power: f64,
 }
@@ -35,15 +34,16 @@ fn attempt(network: &Network, problem: &Problem, seed: u64) -> Option<Pipeline> 
     Pipeline::plan(precision::fit(&rough, problem)?, problem.hardware, rough.slots).ok()
 }
 
-fn shortfall(networks: &[Network], problem: &Problem) -> OutOfReach {
-    let mut least = OutOfReach { peak: f64::INFINITY, power: f64::INFINITY };
+/// Why [`search`] found nothing.
+pub fn shortfall(networks: &[Network], problem: &Problem) -> Shortfall {
+    let mut least = Shortfall { peak: f64::INFINITY, power: f64::INFINITY };
     for network in networks {
         let deviations = problem.deviations(&network.responses(&network.values()));
         let outputs = || deviations.iter().zip(&problem.aims);
         let peak = outputs().map(|(deviation, aim)| deviation.peak(&Default::default()) / aim.peak);
         let power = outputs()
             .map(|(deviation, aim)| deviation.typical.power() / aim.power.unwrap_or(f64::INFINITY));
-        least = OutOfReach {
+        least = Shortfall {
             peak: least.peak.min(peak.fold(0.0, f64::max)),
             power: least.power.min(power.fold(0.0, f64::max)),
         };
@@ -52,7 +52,7 @@ fn shortfall(networks: &[Network], problem: &Problem) -> OutOfReach {
 }
 
 /// The result depends on the arguments alone, not on the number of threads.
-pub fn search(networks: &[Network], problem: &Problem) -> Result<Found, OutOfReach> {
+pub fn search(networks: &[Network], problem: &Problem) -> Option<Found> {
     let size: usize = networks.iter().map(|network| network.coefficients().len()).sum();
     let rounds = (1000 / (size + 1)).clamp(1, 12);
     let score = |found: &Found| found.pipeline.estimate().score(&problem.hardware);
@@ -66,5 +66,4 @@ pub fn search(networks: &[Network], problem: &Problem) -> Result<Found, OutOfRea
         })
         .min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))
         .map(|best| best.2)
-        .ok_or_else(|| shortfall(networks, problem))
 }

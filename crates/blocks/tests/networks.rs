@@ -1,0 +1,62 @@
+//! Every network of every datapath computes its bank's polyphase matrix.
+
+use banksmith_blocks::{Coefficients::Free, Datapath, Lattice, Lifting, Polyphase, delayed_lanes};
+use banksmith_design::wavelet;
+use banksmith_graph::Response;
+use banksmith_graph::network::Network;
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+
+fn assert_computes(networks: &[Network], matrix: &[Vec<Vec<BigRational>>], name: &str) {
+    assert!(!networks.is_empty(), "{name}");
+    for network in networks {
+        for (built, row) in network.responses(&network.values()).iter().zip(matrix) {
+            let row: Vec<Vec<f64>> = row
+                .iter()
+                .map(|taps| taps.iter().map(|tap| tap.to_f64().unwrap()).collect())
+                .collect();
+            assert!(
+                built
+                    .minus(&Response::from_lanes(&row))
+                    .weights()
+                    .iter()
+                    .all(|error| error.abs() < 1e-11),
+                "{name}"
+            );
+        }
+    }
+}
+
+#[test]
+fn networks_equal_their_banks() {
+    for name in ["haar", "db3", "sym8", "coif2", "bior1.3", "bior3.1", "bior4.4", "rbio2.4"] {
+        let bank = wavelet(name).unwrap();
+        let mut datapaths: Vec<Box<dyn Datapath>> =
+            vec![Box::new(Polyphase { bank: &bank, coefficients: Free })];
+        if let Ok(lattice) = banksmith_design::Lattice::factor(&bank) {
+            datapaths.push(Box::new(Lattice { lattice, coefficients: Free, gain_given: false }));
+        }
+        for scheme in banksmith_design::Lifting::factor(&bank, 3).unwrap() {
+            datapaths.push(Box::new(Lifting { scheme, coefficients: Free }));
+        }
+        for datapath in datapaths {
+            assert_computes(&datapath.analysis(), &bank.analysis_matrix(), name);
+            assert_computes(
+                &datapath.synthesis(bank.round_trip().delay),
+                &bank.synthesis_matrix(),
+                name,
+            );
+        }
+        for scheme in banksmith_design::Lifting::factor_unscaled(&bank, 3).unwrap() {
+            let network = Lifting { scheme, coefficients: Free }.integer_analysis();
+            assert_computes(network.as_slice(), &bank.analysis_matrix(), name);
+        }
+    }
+}
+
+#[test]
+fn an_odd_delay_swaps_the_lanes() {
+    let [x0, x1] = Network::new(2).1[..] else { unreachable!() };
+    assert_eq!(delayed_lanes(&[x0, x1], 3), [x1.delayed(2), x0.delayed(1)]);
+    assert_eq!(delayed_lanes(&[x0, x1], 2), [x0.delayed(1), x1.delayed(1)]);
+}

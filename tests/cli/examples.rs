@@ -1,0 +1,57 @@
+//! Every example verifies, `hdl_out/` is fresh, and the demo runs.
+
+use std::collections::BTreeSet;
+use std::fs;
+
+use crate::support::{BINARY, Scratch, assert_mentions, in_project, outcome};
+
+fn files_in(folder: &str, extension: &str) -> BTreeSet<std::path::PathBuf> {
+    let paths = fs::read_dir(in_project(folder)).unwrap().map(|entry| entry.unwrap().path());
+    paths.filter(|path| path.extension().is_some_and(|found| found == extension)).collect()
+}
+
+#[test]
+fn examples_verify_use_only_adders_and_match_hdl_out() {
+    let mut shown = files_in("hdl_out", "v");
+    assert!(!shown.is_empty());
+    for example in files_in("examples", "toml") {
+        let scratch = Scratch::new();
+        fs::copy(&example, scratch.path("spec.toml")).unwrap();
+        scratch.succeed("gen spec.toml -o out");
+        scratch.check();
+        for (module, file) in scratch.cores() {
+            let cells = banksmith_flow::cell_types(std::slice::from_ref(&file), &module).unwrap();
+            assert!(cells.contains_key("$add") || cells.contains_key("$sub"));
+            assert!(
+                !cells.keys().any(|cell| cell.contains("mul") || cell.contains("latch")),
+                "{cells:?}"
+            );
+            if let Some(kept) = shown.take(&in_project(&format!("hdl_out/{module}.v"))) {
+                assert!(
+                    fs::read(kept).unwrap() == fs::read(file).unwrap(),
+                    "{module}.v is stale: run `make hdl_out`"
+                );
+            }
+        }
+    }
+    assert!(shown.is_empty(), "no example makes {shown:?}");
+}
+
+#[test]
+fn the_demo_brings_the_ecg_back() {
+    let scratch = Scratch::new();
+    let run = outcome(scratch.command(in_project("scripts/demo.sh")).arg(BINARY));
+    assert_eq!(run.status, Some(0), "{}", run.stderr);
+    assert_mentions(
+        &run.stdout,
+        &["adders", "latency", "db4 is verified.", "of 1024 samples exact"],
+    );
+    let worst: f64 =
+        run.stdout.trim_end().trim_end_matches('.').rsplit(' ').next().unwrap().parse().unwrap();
+    assert!(
+        worst
+            <= scratch.json("build/demo/manifest.json")["round_trip"]["max_error"]
+                .as_f64()
+                .unwrap()
+    );
+}

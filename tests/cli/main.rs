@@ -1,0 +1,11 @@
+//! The command line from end to end, as a user runs it.
+
+mod accuracy;
+mod bad_input;
+mod checker;
+mod examples;
+mod folders;
+mod lossless;
+mod signals;
+mod support;
+mod sweep;

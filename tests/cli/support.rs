@@ -1,0 +1,136 @@
+//! Runs the binary in a scratch folder.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_banksmith");
+
+pub fn in_project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+pub struct Outcome {
+    pub status: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+pub struct Scratch(TempDir);
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn write(&self, name: &str, text: &str) {
+        fs::write(self.path(name), text).unwrap();
+    }
+
+    pub fn json(&self, name: &str) -> Value {
+        serde_json::from_str(&self.read(name)).unwrap()
+    }
+
+    pub fn write_samples(&self, name: &str, samples: &[i64]) {
+        self.write(name, &samples.iter().map(|sample| format!("{sample}\n")).collect::<String>());
+    }
+
+    /// All numbers in a CSV file, row by row, without its header.
+    pub fn numbers(&self, name: &str) -> Vec<f64> {
+        self.read(name).split([',', '\n']).filter_map(|cell| cell.parse().ok()).collect()
+    }
+
+    pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.0.path());
+        command
+    }
+
+    /// Runs banksmith with arguments that are separated by spaces.
+    pub fn run(&self, arguments: &str) -> Outcome {
+        outcome(self.command(BINARY).args(arguments.split_whitespace()))
+    }
+
+    #[track_caller]
+    pub fn succeed(&self, arguments: &str) -> String {
+        let outcome = self.run(arguments);
+        assert_eq!(outcome.status, Some(0), "banksmith {arguments}\n{}", outcome.stderr);
+        outcome.stdout
+    }
+
+    /// The message of a run that must exit with `status`.
+    #[track_caller]
+    pub fn fail(&self, status: i32, arguments: &str) -> String {
+        let outcome = self.run(arguments);
+        assert_eq!(outcome.status, Some(status), "banksmith {arguments}\n{}", outcome.stderr);
+        outcome.stderr
+    }
+
+    /// Generates into `out`, with `key=value` settings that are separated by spaces.
+    #[track_caller]
+    pub fn generate(&self, spec: &str, settings: &str) -> Value {
+        let flags: String =
+            settings.split_whitespace().map(|setting| format!(" --set {setting}")).collect();
+        self.succeed(&format!("gen {spec} -o out{flags}"));
+        self.json("out/manifest.json")
+    }
+
+    /// Verifies `out` under Icarus, which starts quickest, and lints its cores.
+    #[track_caller]
+    pub fn check(&self) {
+        self.succeed("verify out --simulator icarus");
+        for (module, file) in self.cores() {
+            banksmith_flow::lint(&[file], &module).unwrap();
+        }
+    }
+
+    /// The module and file of each core in `out`.
+    pub fn cores(&self) -> Vec<(String, PathBuf)> {
+        let core = |core: &Value| {
+            (
+                core["module"].as_str().unwrap().into(),
+                self.path("out").join(core["files"][0].as_str().unwrap()),
+            )
+        };
+        self.json("out/manifest.json")["cores"].as_array().unwrap().iter().map(core).collect()
+    }
+}
+
+pub fn outcome(command: &mut Command) -> Outcome {
+    let output = command.output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Outcome {
+        status: output.status.code(),
+        stdout: text(output.stdout),
+        stderr: text(output.stderr),
+    }
+}
+
+pub fn noise(count: usize, bits: u32) -> Vec<i64> {
+    use rand::{Rng, SeedableRng};
+    let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(99);
+    (0..count).map(|_| random.random_range(-1 << (bits - 1)..1 << (bits - 1))).collect()
+}
+
+pub fn largest_difference(a: &[f64], b: &[f64]) -> f64 {
+    assert_eq!(a.len(), b.len());
+    a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
+}
+
+#[track_caller]
+pub fn assert_mentions(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "{part:?} is not in:\n{text}");
+    }
+}
