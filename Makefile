@@ -1,9 +1,10 @@
-# `make demo` and `make test` first install whatever they need and this machine lacks.
+# `make demo`, `make test` and `make bench` first install whatever they need and this machine lacks.
 
 # rustup may have just been installed, or may never have been added to the PATH.
 export PATH := $(or $(CARGO_HOME),$(HOME)/.cargo)/bin:$(PATH)
 
 VENV := target/venv
+BENCH_VENV := target/bench-venv
 
 # The project's own files with a given name, also in a copy that is not a git checkout.
 files = $(shell find . \( -path ./target -o -path ./build -o -name '.?*' \) -prune \
@@ -16,7 +17,7 @@ CARGO := env cargo
 
 BANKSMITH := target/release/banksmith
 
-.PHONY: demo test release hdl_out sweep
+.PHONY: demo test release hdl_out sweep bench
 
 demo: release
 	scripts/demo.sh $(BANKSMITH)
@@ -31,6 +32,11 @@ hdl_out: release
 # STRIDE=n takes every n-th pair of wavelet and width.
 sweep: release
 	scripts/sweep.sh $(BANKSMITH) $(STRIDE)
+
+# BENCH_FLAGS='--only db4' measures one wavelet and leaves docs/benchmarks.md alone.
+bench: release
+	@scripts/setup.sh bench
+	$(BENCH_VENV)/bin/python -m bench --banksmith $(BANKSMITH) $(BENCH_FLAGS)
 
 test:
 	@scripts/setup.sh test

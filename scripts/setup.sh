@@ -1,16 +1,22 @@
 #!/usr/bin/env bash
-# Installs what `make demo` or `make test` needs and this machine lacks, and is silent if it lacks
-# nothing. It installs on Debian and Ubuntu; elsewhere it says what to install.
+# Installs what `make demo`, `make test` or `make bench` needs and this machine lacks, and is silent
+# if it lacks nothing. It installs on Debian and Ubuntu; elsewhere it says what to install.
 #
-# Usage: scripts/setup.sh demo|test
+# Usage: scripts/setup.sh demo|test|bench
 
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 readonly goal=${1:-}
-readonly venv=target/venv
-# ruff is pinned because its rules and its formatting change between releases.
-readonly python_packages=('ruff==0.17.*' mypy numpy PyWavelets)
+if [[ $goal == bench ]]; then
+  readonly venv=target/bench-venv
+  # da4ml is pinned because the published figures are for this release.
+  readonly python_packages=('da4ml==0.6.0' numpy PyWavelets)
+else
+  readonly venv=target/venv
+  # ruff is pinned because its rules and its formatting change between releases.
+  readonly python_packages=('ruff==0.17.*' mypy numpy PyWavelets)
+fi
 rust_version=$(sed -n 's/^rust-version = "\(.*\)"$/\1/p' Cargo.toml)
 readonly rust_version
 export PATH="${CARGO_HOME:-$HOME/.cargo}/bin:$PATH"
@@ -42,7 +48,7 @@ rust_is_recent() {
 
 rust_is_ready() {
   rust_is_recent || return 1
-  [[ $goal == demo ]] || { cargo clippy --version && cargo fmt --version; } &>/dev/null
+  [[ $goal != test ]] || { cargo clippy --version && cargo fmt --version; } &>/dev/null
 }
 
 venv_is_ready() {
@@ -52,13 +58,14 @@ venv_is_ready() {
 # Prints the Debian names of the missing system packages.
 missing_packages() {
   local tools=(verilator iverilog g++ make) tool
-  [[ $goal == demo ]] || tools+=(yosys shellcheck)
+  [[ $goal != test ]] || tools+=(yosys shellcheck)
+  [[ $goal != bench ]] || tools+=(yosys nextpnr-ice40)
   for tool in "${tools[@]}"; do
     has "$tool" || echo "$tool"
   done
   # Verilator's makefiles call Python, and Debian ships venv apart from the rest of it.
   has python3 || echo python3
-  if [[ $goal == test ]] && ! venv_is_ready && ! python3 -c 'import ensurepip' 2>/dev/null; then
+  if [[ $goal != demo ]] && ! venv_is_ready && ! python3 -c 'import ensurepip' 2>/dev/null; then
     echo python3-venv
   fi
 }
@@ -100,7 +107,7 @@ make_venv() {
   echo "$PWD ${python_packages[*]}" >"$venv/installed"
 }
 
-[[ $goal == demo || $goal == test ]] || die "usage: scripts/setup.sh demo|test"
+[[ $goal =~ ^(demo|test|bench)$ ]] || die "usage: scripts/setup.sh demo|test|bench"
 
 packages=$(missing_packages | xargs)
 if has apt-get; then

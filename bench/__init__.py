@@ -1,0 +1,1 @@
+"""The benchmark behind docs/benchmarks.md. Run it with `make bench`."""
