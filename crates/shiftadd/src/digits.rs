@@ -24,6 +24,22 @@ pub fn signed_digits(value: &BigRational) -> Option<Vec<Digit>> {
     Some((1..thrice.bits()).filter(|&bit| thrice.bit(bit) != once.bit(bit)).map(digit).collect())
 }
 
+/// The same digits for a machine integer below `2^125` in size.
+pub(crate) fn integer_digits(value: i128) -> impl Iterator<Item = Digit> {
+    let once = value.unsigned_abs();
+    let mut places = once ^ (3 * once);
+    std::iter::from_fn(move || {
+        let bit = (places != 0).then(|| places.trailing_zeros())?;
+        places &= places - 1;
+        Some(Digit { shift: bit as i32 - 1, negate: (once >> bit & 1 == 1) != (value < 0) })
+    })
+}
+
+/// How many of those digits there are.
+pub(crate) fn digit_count(value: i128) -> u32 {
+    (value.unsigned_abs() ^ (3 * value.unsigned_abs())).count_ones()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
