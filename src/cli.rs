@@ -10,7 +10,7 @@ use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::figures::Figures;
 use crate::spec::Source;
-use crate::{files, folder, generate, report, signal, sim, stored, verify};
+use crate::{files, folder, generate, mcm, report, signal, sim, stored, verify};
 
 /// Generates verified, multiplierless Verilog for wavelets and filter banks.
 #[derive(Parser)]
@@ -59,6 +59,11 @@ pub enum Command {
         #[command(flatten)]
         options: signal::Options,
     },
+    /// Multiply by constants, or by a constant matrix, with the fewest adders
+    #[command(
+        after_help = "Examples:\n  banksmith mcm 43 -683 14709\n  banksmith mcm --matrix dct8.csv --max-depth 5 -o dct8.v"
+    )]
+    Mcm(mcm::Request),
 }
 
 /// The design that a command works on.
@@ -171,6 +176,7 @@ impl Command {
                 }?);
                 Ok(())
             }
+            Self::Mcm(request) => request.run().map(|report| say(&report)),
         }
     }
 }

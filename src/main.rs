@@ -11,6 +11,7 @@ mod folder;
 mod generate;
 mod ideal;
 mod manifest;
+mod mcm;
 mod noise;
 mod ports;
 mod report;

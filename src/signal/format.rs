@@ -83,7 +83,8 @@ pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+/// Writes a file whole or not at all.
+pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     // Write through a link rather than over it.
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
     // Opened here because tempfile's own files are private to their owner.

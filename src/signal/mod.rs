@@ -17,6 +17,7 @@ use std::path::Path;
 
 use crate::error::{Error, Place, Result};
 use format::Format;
+pub use format::replace;
 use table::Table;
 
 /// How to take a signal from a file.
@@ -89,6 +90,11 @@ pub fn write_bands(
 /// Refuses an output path of unknown format or in no folder, before any work is done.
 pub fn check_writable(path: &Path) -> Result<()> {
     Format::of(path)?;
+    check_place(path)
+}
+
+/// Refuses an output path that is a folder or is in none.
+pub fn check_place(path: &Path) -> Result<()> {
     if path.is_dir() {
         return Err(Error::input(format!("{} is a folder", path.display()))
             .help("give -o the name of a file"));

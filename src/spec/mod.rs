@@ -5,7 +5,7 @@
 
 mod bank;
 mod flag;
-mod name;
+pub mod name;
 mod number;
 mod sections;
 mod source;

@@ -45,6 +45,10 @@ pub fn read(node: &Node) -> Result<String> {
     Err(node.error(format!("the name `{name}` {fault}")).help(format!("try `{}`", made_from(name))))
 }
 
+pub fn is_valid(name: &str) -> bool {
+    !is_keyword(name) && is_identifier(name) && name.len() <= MAX_LENGTH
+}
+
 /// A valid name that resembles `text`.
 pub fn made_from(text: &str) -> String {
     let words = text.split(|c| !is_word_character(c)).filter(|word| !word.is_empty());

@@ -6,6 +6,7 @@ mod checker;
 mod examples;
 mod folders;
 mod lossless;
+mod mcm;
 mod signals;
 mod support;
 mod sweep;

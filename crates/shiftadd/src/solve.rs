@@ -26,7 +26,7 @@ const MOVES_PER_ADDER: f64 = 20_000.0;
 /// A quick pass shares subexpressions instead if the constants are wider than this.
 const QUICK_BITS: u32 = 20;
 /// A spanning tree compares all pairs of rows, so it is left out past this many entries compared.
-const MOST_COMPARISONS: usize = 1 << 24;
+const MOST_COMPARISONS: usize = 1 << 19;
 
 /// What to minimise.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -166,7 +166,8 @@ impl Search<'_> {
     /// Graphs built from nothing.
     fn starts(&self) -> Vec<Draft> {
         let mut drafts = vec![matrix::by_rows(self.matrix, self.max_depth)];
-        if self.matrix.len().pow(2) * self.matrix[0].len() <= MOST_COMPARISONS {
+        let rows = self.matrix.len();
+        if rows > 1 && rows * rows * self.matrix[0].len() <= MOST_COMPARISONS {
             drafts.extend([1, 3].map(|margin| matrix::by_differences(self.matrix, margin)));
         }
         if let Some(problem) = self.constants() {
