@@ -33,26 +33,25 @@ module short_lattice_analysis (
 );
 
   wire signed [15:0]  x0 = s_axis_tdata[15:0];
-  reg  signed [15:0]  x0_d1;
   wire signed [15:0]  x1 = s_axis_tdata[31:16];
   reg  signed [15:0]  x1_d1;
-  reg  signed [15:0]  x1_d2;
 
   reg  signed [17:0]  s1;            // step 1/2
-
-  reg  signed [18:0]  u1;            // step 1/2
   reg  signed [17:0]  s2;            // step 1/2
 
+  reg  signed [18:0]  u1;            // step 1/2
   reg  signed [18:0]  v1;            // step 1/2
+  reg  signed [18:0]  v1_d1;
+
   reg  signed [18:0]  u2;            // step 1/2
   reg  signed [18:0]  v2;            // step 1/2
 
-  reg  signed [7:0]   s3;            // step 1/8
-  reg  signed [12:0]  s4;            // step 1/8
-  reg  signed [18:0]  s5;            // step 1/4
-  reg  signed [18:0]  s5_d1;
-  reg  signed [7:0]   s6;            // step 1/8
-  reg  signed [12:0]  s7;            // step 1/8
+  reg  signed [18:0]  s3;            // step 1/4
+  reg  signed [18:0]  s3_d1;
+  reg  signed [7:0]   s4;            // step 1/8
+  reg  signed [12:0]  s5;            // step 1/8
+  reg  signed [12:0]  s6;            // step 1/8
+  reg  signed [7:0]   s7;            // step 1/8
   reg  signed [18:0]  s8;            // step 1/4
   reg  signed [18:0]  s8_d1;
 
@@ -68,78 +67,77 @@ module short_lattice_analysis (
   // ---- Stage 0
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      x0_d1 <= x0;
       x1_d1 <= x1;
-      // s1 = 1/4*x0 + x1
-      s1 <= {{x1[15], x1} + {{3{x0[15]}}, x0[15:2]}, x0[1]};
+      // s1 = -7/4*x0
+      s1 <= {{{3{x0[15]}}, x0[15:3]} - x0, x0[2:1]};
+      // s2 = x0 - 1/4*x1
+      s2 <= {{x0[15], x0} + ~{{3{x1[15]}}, x1[15:2]}, ~x1[1]};
     end
     if (!aresetn) begin
-      x0_d1 <= 16'd0; x1_d1 <= 16'd0; s1 <= 18'd0;
+      x1_d1 <= 16'd0; s1 <= 18'd0; s2 <= 18'h3ffff;
     end
   end
 
   // ---- Stage 1
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      x1_d2 <= x1_d1;
       // u1 = -7/4*x0 + x1
-      u1 <= {{s1[17], s1[17:2]} - {x0_d1[15], x0_d1}, s1[1:0]};
-      // s2 = x0 - 1/4*x1
-      s2 <= {{x0_d1[15], x0_d1} + ~{{3{x1_d1[15]}}, x1_d1[15:2]}, ~x1_d1[1]};
+      u1 <= {{s1[17], s1[17:1]} + {{2{x1_d1[15]}}, x1_d1}, s1[0]};
+      // v1 = x0 + 7/4*x1
+      v1 <= {{s2[17], s2[17:2]} + {x1_d1[15], x1_d1}, s2[1:0]};
     end
     if (!aresetn) begin
-      x1_d2 <= 16'd0; u1 <= 19'd0; s2 <= 18'h3ffff;
+      u1 <= 19'd0; v1 <= 19'h7ffff;
     end
   end
 
   // ---- Stage 2
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      // v1 = x0 + 7/4*x1
-      v1 <= {{s2[17], s2[17:2]} + {x1_d2[15], x1_d2}, s2[1:0]};
+      v1_d1 <= v1;
       // u2 = u1 + 1/4*v1[k-1]
-      u2 <= u1 + {{2{v1[18]}}, v1[18:2]};
+      u2 <= u1 + {{2{v1_d1[18]}}, v1_d1[18:2]};
       // v2 = -1/4*u1 + v1[k-1]
-      v2 <= v1 + ~{{2{u1[18]}}, u1[18:2]};
+      v2 <= v1_d1 + ~{{2{u1[18]}}, u1[18:2]};
     end
     if (!aresetn) begin
-      v1 <= 19'h7ffff; u2 <= 19'h7ffff; v2 <= 19'h7fffe;
+      v1_d1 <= 19'h7ffff; u2 <= 19'h7ffff; v2 <= 19'h7fffe;
     end
   end
 
   // ---- Stage 3
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      // s3 = 0.000120163*u2
-      s3 <= u2[18:11] - {{6{u2[18]}}, u2[18:17]};
-      // s4 = 3/1024*u2
-      s4 <= u2[18:6] - {{2{u2[18]}}, u2[18:8]};
-      // s5 = -31/64*u2
-      s5 <= {{5{u2[18]}}, u2[18:5]} - u2;
-      // s6 = 0.000120163*v2
-      s6 <= v2[18:11] - {{6{v2[18]}}, v2[18:17]};
-      // s7 = 3/1024*v2
-      s7 <= v2[18:6] - {{2{v2[18]}}, v2[18:8]};
+      // s3 = -31/64*u2
+      s3 <= {{5{u2[18]}}, u2[18:5]} - u2;
+      // s4 = 0.000120163*u2
+      s4 <= u2[18:11] - {{6{u2[18]}}, u2[18:17]};
+      // s5 = 3/1024*u2
+      s5 <= u2[18:6] - {{2{u2[18]}}, u2[18:8]};
+      // s6 = 3/1024*v2
+      s6 <= v2[18:6] - {{2{v2[18]}}, v2[18:8]};
+      // s7 = 0.000120163*v2
+      s7 <= v2[18:11] - {{6{v2[18]}}, v2[18:17]};
       // s8 = -31/64*v2
       s8 <= {{5{v2[18]}}, v2[18:5]} - v2;
     end
     if (!aresetn) begin
-      s3 <= 8'd0; s4 <= 13'd0; s5 <= 19'd0; s6 <= 8'd0; s7 <= 13'd0; s8 <= 19'd1;
+      s3 <= 19'd0; s4 <= 8'd0; s5 <= 13'd0; s6 <= 13'd0; s7 <= 8'd0; s8 <= 19'd1;
     end
   end
 
   // ---- Stage 4
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      s5_d1 <= s5;
+      s3_d1 <= s3;
       s8_d1 <= s8;
       // s9 = 0.00304985*u2
-      s9 <= s4 + {{5{s3[7]}}, s3} + 13'd1;
+      s9 <= {{5{s4[7]}}, s4} + s5 + 13'd1;
       // s10 = 0.00304985*v2
-      s10 <= s7 + {{5{s6[7]}}, s6};
+      s10 <= s6 + {{5{s7[7]}}, s7};
     end
     if (!aresetn) begin
-      s5_d1 <= 19'd0; s8_d1 <= 19'd1; s9 <= 13'd1; s10 <= 13'd0;
+      s3_d1 <= 19'd0; s8_d1 <= 19'd1; s9 <= 13'd1; s10 <= 13'd0;
     end
   end
 
@@ -147,7 +145,7 @@ module short_lattice_analysis (
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
       // s11 = -0.4813251*u2
-      s11 <= {{7{s9[12]}}, s9[12:1]} + s5_d1 + 19'd1;
+      s11 <= s3_d1 + {{7{s9[12]}}, s9[12:1]} + 19'd1;
       // s12 = -0.4813251*v2
       s12 <= {{7{s10[12]}}, s10[12:1]} + s8_d1 + 19'd1;
     end

@@ -3,7 +3,7 @@
 // One-level synthesis for a 2-section lattice: a lattice datapath of 18 adders.
 // Beat k brings one coefficient of each band, and gives y0 = y[2k] and y1 = y[2k+1].
 // Behind the analysis core, y is the input, 2 samples late, off by at most 2.
-// On any input, each result is within 0.891 of the ideal filters', in steps of the input samples.
+// On any input, each result is within 0.876 of the ideal filters', in steps of the input samples.
 //
 // A field's value is its integer times its step:
 //   s_axis_tdata[16:0]    low   17 bits, signed, step 1
@@ -37,32 +37,32 @@ module short_lattice_synthesis (
   wire signed [16:0]  high = s_axis_tdata[33:17];
   reg  signed [16:0]  high_d1;
 
-  reg  signed [11:0]  s1;            // step 1/256
-  reg  signed [15:0]  s2;            // step 1/128
-  reg  signed [11:0]  s3;            // step 1/256
+  reg  signed [10:0]  s1;            // step 1/128
+  reg  signed [14:0]  s2;            // step 1/64
+  reg  signed [9:0]   s3;            // step 1/64
   reg  signed [14:0]  s4;            // step 1/64
 
-  reg  signed [19:0]  s5;            // step 1/16
-  reg  signed [15:0]  s6;            // step 1/128
+  reg  signed [14:0]  s5;            // step 1/64
+  reg  signed [20:0]  s6;            // step 1/32
   reg  signed [20:0]  s7;            // step 1/32
   reg  signed [14:0]  s8;            // step 1/64
 
-  reg  signed [19:0]  s9;            // step 1/16
+  reg  signed [20:0]  s9;            // step 1/32
   reg  signed [20:0]  s10;           // step 1/32
 
-  reg  signed [20:0]  u1;            // step 1/16
-  reg  signed [20:0]  u1_d1;
+  reg  signed [21:0]  u1;            // step 1/32
+  reg  signed [21:0]  u1_d1;
   reg  signed [21:0]  v1;            // step 1/32
-  reg  signed [21:0]  v1_d1;
+  reg  signed [21:1]  v1_d1;
 
-  reg  signed [20:0]  s11;           // step 1/16
+  reg  signed [19:0]  s11;           // step 1/8
 
-  reg  signed [21:0]  u0;            // step 1/16
-  reg  signed [20:0]  s12;           // step 1/8
-  reg  signed [20:0]  v0;            // step 1/8
+  reg  signed [21:0]  s12;           // step 1/16
+  reg  signed [21:0]  v0;            // step 1/16
+  reg  signed [19:0]  u0;            // step 1/4
 
-  reg  signed [20:0]  s13;           // step 1/8
-  reg  signed [21:0]  s14;           // step 1/16
+  reg  signed [21:0]  s13;           // step 1/16
+  reg  signed [19:0]  s14;           // step 1/4
 
   reg         [6:1]   filled;        // one more bit for each beat since reset
   reg                 out_valid;
@@ -73,33 +73,33 @@ module short_lattice_synthesis (
       low_d1 <= low;
       high_d1 <= high;
       // s1 = 0.000120163*low
-      s1 <= low[16:5] - {{6{low[16]}}, low[16:11]};
+      s1 <= low[16:6] - {{6{low[16]}}, low[16:12]};
       // s2 = 3/1024*low
-      s2 <= low[16:1] - {{2{low[16]}}, low[16:3]};
+      s2 <= low[16:2] - {{2{low[16]}}, low[16:4]};
       // s3 = 0.000120163*high
-      s3 <= high[16:5] - {{6{high[16]}}, high[16:11]};
+      s3 <= high[16:7] - {{6{high[16]}}, high[16:13]};
       // s4 = 3/1024*high
       s4 <= high[16:2] - {{2{high[16]}}, high[16:4]};
     end
     if (!aresetn) begin
-      low_d1 <= 17'd0; high_d1 <= 17'd0; s1 <= 12'd0; s2 <= 16'd0; s3 <= 12'd0; s4 <= 15'd0;
+      low_d1 <= 17'd0; high_d1 <= 17'd0; s1 <= 11'd0; s2 <= 15'd0; s3 <= 10'd0; s4 <= 15'd0;
     end
   end
 
   // ---- Stage 1
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      // s5 = -31/64*low
-      s5 <= {{{5{low_d1[16]}}, low_d1[16:5]} - low_d1, low_d1[4:2]};
-      // s6 = 0.00304985*low
-      s6 <= s2 + {{5{s1[11]}}, s1[11:1]};
+      // s5 = 0.00304985*low
+      s5 <= {{5{s1[10]}}, s1[10:1]} + s2;
+      // s6 = -31/64*low
+      s6 <= {{5{low_d1[16]}}, low_d1[16:1]} + ~{low_d1, 4'd0};
       // s7 = -31/64*high
       s7 <= {{{5{high_d1[16]}}, high_d1[16:5]} - high_d1, high_d1[4:1]};
       // s8 = 0.00304985*high
-      s8 <= s4 + {{5{s3[11]}}, s3[11:2]} + 15'd1;
+      s8 <= {{5{s3[9]}}, s3} + s4 + 15'd1;
     end
     if (!aresetn) begin
-      s5 <= 20'd0; s6 <= 16'd0; s7 <= 21'd0; s8 <= 15'd1;
+      s5 <= 15'd0; s6 <= 21'h1fffff; s7 <= 21'd0; s8 <= 15'd1;
     end
   end
 
@@ -107,12 +107,12 @@ module short_lattice_synthesis (
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
       // s9 = -0.4813251*low
-      s9 <= {{7{s6[15]}}, s6[15:3]} + s5 + 20'd1;
+      s9 <= {{7{s5[14]}}, s5[14:1]} + s6;
       // s10 = -0.4813251*high
-      s10 <= {{7{s8[14]}}, s8[14:1]} + s7 + 21'd1;
+      s10 <= s7 + {{7{s8[14]}}, s8[14:1]} + 21'd1;
     end
     if (!aresetn) begin
-      s9 <= 20'd1; s10 <= 21'd1;
+      s9 <= 21'h1fffff; s10 <= 21'd1;
     end
   end
 
@@ -120,12 +120,12 @@ module short_lattice_synthesis (
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
       // u1 = -0.4813251*low + 0.1203313*high
-      u1 <= {s9[19], s9} + ~{{3{s10[20]}}, s10[20:3]};
+      u1 <= {s9[20], s9} + ~{{3{s10[20]}}, s10[20:2]};
       // v1 = -0.1203313*low - 0.4813251*high
-      v1 <= {s10[20], s10} + {{3{s9[19]}}, s9[19:1]} + 22'd1;
+      v1 <= {s10[20], s10} + {{3{s9[20]}}, s9[20:2]} + 22'd1;
     end
     if (!aresetn) begin
-      u1 <= 21'd0; v1 <= 22'd2;
+      u1 <= 22'h3ffffe; v1 <= 22'd1;
     end
   end
 
@@ -133,27 +133,27 @@ module short_lattice_synthesis (
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
       u1_d1 <= u1;
-      v1_d1 <= v1;
+      v1_d1 <= v1[21:1];
       // s11 = -1/4*v1 + u1[k-1]
-      s11 <= u1_d1 - {{2{v1[21]}}, v1[21:3]};
+      s11 <= u1_d1[21:2] - {{2{v1[21]}}, v1[21:4]};
     end
     if (!aresetn) begin
-      u1_d1 <= 21'd0; v1_d1 <= 22'd2; s11 <= 21'd0;
+      u1_d1 <= 22'h3ffffe; v1_d1 <= 21'd0; s11 <= 20'hfffff;
     end
   end
 
   // ---- Stage 5
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      // u0 = 7/4*v1 + u1[k-1]
-      u0 <= {s11[20], s11} + v1_d1 + 22'd1;
       // s12 = -7/4*u1
-      s12 <= {{3{u1_d1[20]}}, u1_d1[20:3]} - u1_d1;
+      s12 <= {{3{u1_d1[21]}}, u1_d1[21:3]} - u1_d1;
       // v0 = v1 - 7/4*u1[k-1]
-      v0 <= s12 + {v1_d1[21], v1_d1[21:2]} + 21'd1;
+      v0 <= s12 + {v1_d1[21], v1_d1} + 22'd1;
+      // u0 = 7/4*v1 + u1[k-1]
+      u0 <= {s11[19], s11[19:1]} + v1_d1[21:2] + 20'd1;
     end
     if (!aresetn) begin
-      u0 <= 22'd3; s12 <= 21'd0; v0 <= 21'd1;
+      s12 <= 22'd1; v0 <= 22'd2; u0 <= 20'd0;
     end
   end
 
@@ -161,12 +161,12 @@ module short_lattice_synthesis (
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
       // s13 = v0
-      s13 <= v0 + 21'd2;
+      s13 <= v0 + 22'd4;
       // s14 = u0
-      s14 <= u0 + 22'd5;
+      s14 <= u0 + 20'd1;
     end
     if (!aresetn) begin
-      s13 <= 21'd3; s14 <= 22'd8;
+      s13 <= 22'd6; s14 <= 20'd1;
     end
   end
 
@@ -189,12 +189,12 @@ module short_lattice_synthesis (
   end
 
   assign m_axis_tvalid = out_valid;
-  assign m_axis_tdata[17:0] = s13[20:3];
-  assign m_axis_tdata[35:18] = s14[21:4];
+  assign m_axis_tdata[17:0] = s13[21:4];
+  assign m_axis_tdata[35:18] = s14[19:2];
 
   // Padding, and bits that are finer or wider than any reader needs.
   wire unused = &{
-    s1[0], s6[2:0], s3[1:0], s8[0], s13[2:0], s14[3:0],
+    s1[0], s5[0], s8[0], v1[0], s11[0], s13[3:0], s14[1:0],
     1'b0
   };
 

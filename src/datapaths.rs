@@ -7,10 +7,13 @@ use banksmith_graph::network::Network;
 use crate::design::Structure;
 use crate::error::Result;
 use crate::ideal::{Form, Ideal};
-use crate::spec::{self, Method, Number, Source};
+use crate::spec::{self, Accuracy, Method, Number, Source};
 
 /// How many lifting factorisations are built and priced.
 const FACTORISATIONS: usize = 3;
+
+/// `auto` tries no cascade for longer filters, where one takes minutes to price.
+const LONGEST_CASCADE: usize = 128;
 
 pub type Candidate<'a> = (Structure, Box<dyn Datapath + 'a>);
 
@@ -24,6 +27,13 @@ fn coefficients(source: &Source) -> Coefficients {
 /// The structures to try: with `method = "given"`, only the one that the user wrote down.
 pub fn structures(source: &Source, ideal: &Ideal) -> Result<Vec<Structure>> {
     let asked = match source.spec().hardware.structure {
+        spec::Structure::Auto
+            if ideal.taps() > LONGEST_CASCADE
+                && coefficients(source) == Coefficients::Free
+                && source.spec().accuracy != Accuracy::Lossless =>
+        {
+            vec![Structure::Polyphase]
+        }
         spec::Structure::Auto => vec![Structure::Polyphase, Structure::Lifting, Structure::Lattice],
         spec::Structure::Lattice => vec![Structure::Lattice],
         spec::Structure::Lifting => vec![Structure::Lifting],

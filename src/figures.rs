@@ -63,7 +63,8 @@ impl Figures {
     /// On other noise than the search saw.
     pub fn of(design: &Design) -> Self {
         let samples = noise::white(&design.cores[0].inputs(), 2 * noise::BEATS, 2);
-        Self(design.cores.each_ref().map(|core| outputs(design, core, &samples)))
+        let of = |core: usize| outputs(design, &design.cores[core], &samples);
+        Self(rayon::join(|| of(0), || of(1)).into())
     }
 }
 

@@ -1,6 +1,7 @@
 //! Everything that `gen` writes.
 
 use askama::Template;
+use rayon::prelude::*;
 
 use crate::design::{Core, Design};
 use crate::error::Result;
@@ -41,14 +42,15 @@ pub fn all(design: &Design, figures: &Figures) -> Result<Vec<(String, Vec<u8>)>>
         ("sim/main.cpp".into(), bench::DRIVER.into()),
     ];
     let clock_mhz = design.spec.hardware.clock_mhz.unwrap_or(DEFAULT_MHZ);
-    for core in &design.cores {
+    let vectors = design.cores.par_iter().map(|core| Ok(Scenario::short(core)?.vectors()));
+    for (core, vectors) in design.cores.iter().zip(vectors.collect::<Result<Vec<_>>>()?) {
         let module = &design.module(core);
         let constraint =
             Constraint { module, period_ns: format!("{:.3}", 1000.0 / clock_mhz), clock_mhz };
         files.extend([
             (design.file(core), verilog(design, core)),
             (format!("sim/{module}_tb.v"), bench::testbench(module, &core.netlist)),
-            (format!("sim/{module}.vectors"), Scenario::short(core)?.vectors()),
+            (format!("sim/{module}.vectors"), vectors),
             (format!("constraints/{module}.sdc"), constraint.to_string()),
         ]);
     }

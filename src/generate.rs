@@ -4,7 +4,7 @@ use banksmith_graph::network::Network;
 use banksmith_graph::{Graph, Input, Node, Op};
 use banksmith_rtl::Field;
 use banksmith_schedule::Pipeline;
-use banksmith_search::{Aim, Problem, search, shortfall};
+use banksmith_search::{Aim, Effort, Found, Problem, search, shortfall};
 
 use crate::datapaths::{self, Candidate};
 use crate::design::{Core, Design, MAX_FIELD_BITS, Role, Structure, hardware};
@@ -12,7 +12,8 @@ use crate::error::{Error, Result};
 use crate::ideal::Ideal;
 use crate::noise;
 use crate::ports::{self, FINEST, Tolerance};
-use crate::spec::{Accuracy, Source};
+use crate::progress::Progress;
+use crate::spec::{Accuracy, Method, Source};
 
 /// The finest ratio that [`FINEST`] leaves room for.
 const MAX_SNR_DB: f64 = 220.0;
@@ -164,8 +165,19 @@ impl Job<'_> {
         ))
     }
 
+    fn search(&self, role: Role, networks: &[Network], problem: Problem) -> Option<Found> {
+        let spec = self.source.spec();
+        let bar = Progress::new(format!("Searching for the {role} core"));
+        let effort = Effort { amount: spec.hardware.effort, progress: &|share| bar.show(share) };
+        search(
+            networks,
+            &problem.keeping_responses(spec.coefficients.method == Method::Given),
+            &effort,
+        )
+    }
+
     fn core(&self, task: &Task, input: Vec<Field>) -> Option<Result<Core>> {
-        let found = search(&task.networks, &task.problem)?;
+        let found = self.search(task.role, &task.networks, task.problem.clone())?;
         let fields = [input, task.outputs.clone()];
         let core = Core::new(
             task.role,
@@ -229,7 +241,8 @@ impl Job<'_> {
         let widened: Vec<Input> = widened.collect();
         let signal = noise::white(&widened, noise::BEATS, 1);
         let problem = Problem::new(widened, aims, hardware, signal);
-        let found = search(networks, &problem).ok_or_else(|| self.out_of_reach(&[]))?;
+        let found =
+            self.search(Role::Analysis, networks, problem).ok_or_else(|| self.out_of_reach(&[]))?;
 
         let core = |role, graph, hint, fields| {
             let pipeline = Pipeline::plan(graph, hardware, hint)

@@ -14,6 +14,7 @@ mod manifest;
 mod mcm;
 mod noise;
 mod ports;
+mod progress;
 mod report;
 mod signal;
 mod sim;

@@ -122,6 +122,8 @@ pub struct Hardware {
     /// The clock to constrain, from 1 to 5000 MHz.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub clock_mhz: Option<f64>,
+    /// How much work the search does, as a multiple of the default.
+    pub effort: f64,
 }
 
 /// Defines an enum whose values are words in the spec. The first is the default.

@@ -98,5 +98,10 @@ fn hardware(table: Table) -> Result<Hardware> {
             .read("interface", |node| node.choice(Interface::WORDS))?
             .unwrap_or_default(),
         clock_mhz: table.read("clock_mhz", megahertz)?,
+        effort: table
+            .read("effort", |node| {
+                node.real("a number from 0 to 1000", |effort| (0.0..=1000.0).contains(&effort))
+            })?
+            .unwrap_or(1.0),
     })
 }

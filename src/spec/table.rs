@@ -23,7 +23,15 @@ fn names_in(table: &str) -> Vec<&'static str> {
         "accuracy" => ACCURACY_KEYS.into(),
         "coefficients" => vec!["method", "vanishing_moments", "deviation"],
         "hardware" => {
-            vec!["structure", "target", "interface", "samples_per_clock", "channels", "clock_mhz"]
+            vec![
+                "structure",
+                "target",
+                "interface",
+                "samples_per_clock",
+                "channels",
+                "clock_mhz",
+                "effort",
+            ]
         }
         _ => Vec::new(),
     }

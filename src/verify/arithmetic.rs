@@ -152,8 +152,15 @@ mod tests {
     #[test]
     fn claims_that_are_too_good_are_caught() {
         let mut design = generate::design(
-            &Source::load("dmey", &["input.bits=6".into(), "hardware.structure=polyphase".into()])
-                .unwrap(),
+            &Source::load(
+                "dmey",
+                &[
+                    "input.bits=6".into(),
+                    "hardware.effort=0".into(),
+                    "hardware.structure=polyphase".into(),
+                ],
+            )
+            .unwrap(),
         )
         .unwrap();
         design.ideal.round_trip.error = 1e-9;

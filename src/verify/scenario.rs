@@ -25,7 +25,7 @@ pub struct Scenario<'a> {
 struct Player<'a> {
     scenario: Scenario<'a>,
     hardware: CycleModel<'a>,
-    model: Model<'a>,
+    model: Model,
     /// Results that the bit-true model has given and the hardware has not.
     owed: VecDeque<Vec<i128>>,
     random: Xoshiro256PlusPlus,
@@ -195,7 +195,9 @@ mod tests {
     #[test]
     fn a_netlist_of_other_arithmetic_is_caught() {
         let core = |wavelet| {
-            let source = Source::load(wavelet, &["input.bits=4".into()]).unwrap();
+            let source =
+                Source::load(wavelet, &["input.bits=4".into(), "hardware.effort=0".into()])
+                    .unwrap();
             generate::design(&source).unwrap().cores[0].clone()
         };
         let mixed = Core { netlist: core("db2").netlist, ..core("haar") };

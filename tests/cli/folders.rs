@@ -14,7 +14,8 @@ const FILES: [&str; 5] = [
 fn the_same_bytes_come_from_any_thread_count_and_from_the_stored_design() {
     let scratch = Scratch::new();
     let generate = |folder, threads| {
-        let arguments = ["gen", "db3", "--set", "input.bits=10", "-o", folder];
+        let arguments =
+            ["gen", "db3", "--set", "input.bits=10", "--set", "hardware.effort=0.3", "-o", folder];
         assert_eq!(
             outcome(scratch.command(BINARY).args(arguments).env("RAYON_NUM_THREADS", threads))
                 .status,

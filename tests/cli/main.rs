@@ -3,6 +3,7 @@
 mod accuracy;
 mod bad_input;
 mod checker;
+mod cost;
 mod examples;
 mod folders;
 mod lossless;

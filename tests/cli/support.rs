@@ -77,12 +77,13 @@ impl Scratch {
         outcome.stderr
     }
 
-    /// Generates into `out`, with `key=value` settings that are separated by spaces.
+    /// Generates into `out`, with `key=value` settings that are separated by spaces. Unless they
+    /// say otherwise, the search does just enough work to run each of its passes.
     #[track_caller]
     pub fn generate(&self, spec: &str, settings: &str) -> Value {
         let flags: String =
             settings.split_whitespace().map(|setting| format!(" --set {setting}")).collect();
-        self.succeed(&format!("gen {spec} -o out{flags}"));
+        self.succeed(&format!("gen {spec} -o out --set hardware.effort=0.2{flags}"));
         self.json("out/manifest.json")
     }
 

@@ -55,9 +55,10 @@ fn odd_widths_verify() {
 
 #[test]
 fn the_longest_wavelets_verify() {
-    for (wavelet, settings) in
-        [("db38", "input.bits=12"), ("coif17", "input.bits=8 accuracy.lossless=true")]
-    {
+    for (wavelet, settings) in [
+        ("db38", "input.bits=12 hardware.effort=0.1"),
+        ("coif17", "input.bits=8 accuracy.lossless=true"),
+    ] {
         let scratch = Scratch::new();
         scratch.generate(wavelet, settings);
         scratch.succeed("verify out --simulator verilator");

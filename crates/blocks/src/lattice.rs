@@ -9,8 +9,8 @@ use num_traits::{One, Signed};
 use crate::polyphase::Ties;
 use crate::{Coefficients, Datapath, delayed_lanes};
 
-/// A cascade of rotations. Both halves of a section use the same two coefficients, so it is
-/// orthogonal up to scale whatever values they are given.
+/// A cascade of rotations. In its networks both halves of a section use the same two coefficients,
+/// so it is orthogonal up to scale whatever values they are given.
 pub struct Lattice {
     pub lattice: banksmith_design::Lattice,
     pub coefficients: Coefficients,

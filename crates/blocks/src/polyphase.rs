@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use banksmith_design::Bank;
-use banksmith_graph::network::{Network, Source, Weight};
+use banksmith_graph::network::{Network, Product, Source, Weight};
 use num_rational::BigRational;
 use num_traits::Signed;
 
@@ -38,29 +38,62 @@ impl Ties {
         taps: &[BigRational],
         source: Source,
         exact: bool,
-    ) -> Vec<(Weight, Source)> {
+    ) -> Vec<Product> {
         let product =
             |(delay, tap)| Some((self.weight(network, tap, exact)?, source.delayed(delay as u32)));
         taps.iter().enumerate().filter_map(product).collect()
     }
 }
 
+/// Adds up front each two samples that meet one coefficient, as a symmetric filter's do.
+fn fold(network: &mut Network, rows: &[Vec<Product>]) -> Vec<Vec<Product>> {
+    let groups = |row: &Vec<Product>| {
+        let mut row = row.clone();
+        row.sort_by_key(|product| product.0.coefficient);
+        row.chunk_by(|a, b| a.0.coefficient == b.0.coefficient)
+            .flat_map(|tied| tied.chunks(2))
+            .map(<[_]>::to_vec)
+            .collect()
+    };
+    let groups: Vec<Vec<Vec<Product>>> = rows.iter().map(groups).collect();
+    let signs = |group: &Vec<Product>| {
+        (
+            None,
+            group
+                .iter()
+                .map(|&(weight, source)| (Weight { negate: weight.negate, ..Weight::ONE }, source))
+                .collect(),
+        )
+    };
+    let mut sums = network.stage(groups.iter().flatten().map(signs).collect()).into_iter();
+    let row = |groups: &Vec<Vec<Product>>| {
+        groups.iter().map(|group| Weight { negate: false, ..group[0].0 }).zip(&mut sums).collect()
+    };
+    groups.iter().map(row).collect()
+}
+
 impl Polyphase<'_> {
     fn network(&self, matrix: &[Vec<Vec<BigRational>>]) -> Vec<Network> {
         let (mut network, inputs) = Network::new(self.bank.channels());
         let (mut ties, exact) = (Ties::default(), self.coefficients == Coefficients::Given);
-        let mut sums = Vec::new();
-        for row in matrix {
-            let lanes = row.iter().zip(&inputs);
-            sums.push((
-                None,
-                lanes
-                    .flat_map(|(taps, &input)| ties.products(&mut network, taps, input, exact))
-                    .collect(),
-            ));
-        }
-        let outputs = network.stage(sums);
-        vec![network.with_outputs(outputs)]
+        let mut products = |row: &Vec<Vec<BigRational>>| -> Vec<Product> {
+            row.iter()
+                .zip(&inputs)
+                .flat_map(|(taps, &input)| ties.products(&mut network, taps, input, exact))
+                .collect()
+        };
+        let rows: Vec<_> = matrix.iter().map(&mut products).collect();
+        let finish = |mut network: Network, rows: Vec<Vec<Product>>| {
+            let outputs = network.stage(rows.into_iter().map(|row| (None, row)).collect());
+            network.with_outputs(outputs)
+        };
+        let mut folded = network.clone();
+        let folded_rows = fold(&mut folded, &rows);
+        let symmetric = folded_rows.concat().len() < rows.concat().len();
+        [finish(network, rows)]
+            .into_iter()
+            .chain(symmetric.then(|| finish(folded, folded_rows)))
+            .collect()
     }
 }
 

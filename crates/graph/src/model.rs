@@ -1,11 +1,11 @@
 //! The bit-true model: the graph, on integers.
 
-use crate::{Graph, NodeId, Op, Tap};
+use crate::{Add, Graph, NodeId, Op, Tap};
 
 /// A word with `dropped` low bits removed, rounding down, or with zeros appended if negative.
 pub(crate) fn align(word: i128, dropped: i32) -> i128 {
-    let distance = dropped.unsigned_abs().min(i128::BITS - 1);
-    if dropped >= 0 { word >> distance } else { word << distance }
+    let most = i128::BITS as i32 - 1;
+    word >> dropped.clamp(0, most) << (-dropped).clamp(0, most)
 }
 
 /// A node's recent words: a ring whose length is a power of two.
@@ -15,49 +15,77 @@ struct Ring {
     mask: usize,
 }
 
+/// A tap, resolved once so that each beat need not look it up.
+#[derive(Clone, Copy)]
+struct Read {
+    ring: Ring,
+    delay: usize,
+    dropped: i32,
+}
+
+#[derive(Clone, Copy)]
+enum Step {
+    Input(usize),
+    Constant(i64),
+    Add { a: Read, b: Read, subtract: bool, carry: bool },
+}
+
 /// Runs a graph whose [`Graph::formats`] exist, starting at rest.
 #[derive(Clone)]
-pub struct Model<'a> {
-    graph: &'a Graph,
-    rings: Vec<Ring>,
+pub struct Model {
+    steps: Vec<(Ring, Step)>,
+    outputs: Vec<Read>,
     words: Vec<i128>,
     beat: usize,
 }
 
-impl<'a> Model<'a> {
-    pub fn new(graph: &'a Graph) -> Self {
+impl Model {
+    pub fn new(graph: &Graph) -> Self {
         let mut depths = vec![0; graph.nodes().len()];
         let operands = graph.adders().flat_map(|(_, add)| [add.a, add.b]);
         for tap in operands.chain(graph.outputs().iter().map(|output| output.tap)) {
             depths[tap.node] = depths[tap.node].max(tap.delay as usize);
         }
-        let mut model = Self { graph, rings: Vec::new(), words: Vec::new(), beat: 0 };
+        let mut model = Self { steps: Vec::new(), outputs: Vec::new(), words: Vec::new(), beat: 0 };
+        let read = |model: &Self, tap: Tap, lsb: i32| Read {
+            ring: model.steps[tap.node].0,
+            delay: tap.delay as usize,
+            dropped: graph.dropped(tap, lsb),
+        };
         let rest: Vec<i64> = graph.inputs().map(|input| input.rest).collect();
         for (id, depth) in depths.into_iter().enumerate() {
+            let step = match graph.nodes()[id].op {
+                Op::Input(_) => Step::Input(id),
+                Op::Constant { word, .. } => Step::Constant(word),
+                Op::Add(Add { a, b, subtract, carry, lsb }) => {
+                    Step::Add { a: read(&model, a, lsb), b: read(&model, b, lsb), subtract, carry }
+                }
+            };
             let (start, length) = (model.words.len(), (depth + 1).next_power_of_two());
-            model.words.resize(start + length, model.evaluate(id, &rest));
-            model.rings.push(Ring { start, mask: length - 1 });
+            model.words.resize(start + length, model.evaluate(&step, &rest));
+            model.steps.push((Ring { start, mask: length - 1 }, step));
         }
+        model.outputs =
+            graph.outputs().iter().map(|output| read(&model, output.tap, output.lsb)).collect();
         model
     }
 
     /// Takes one word per input, each inside its range.
     pub fn step(&mut self, inputs: &[i64]) {
         self.beat = self.beat.wrapping_add(1);
-        for id in 0..self.rings.len() {
-            let ring = self.rings[id];
-            self.words[ring.start + (self.beat & ring.mask)] = self.evaluate(id, inputs);
+        for (ring, step) in &self.steps {
+            self.words[ring.start + (self.beat & ring.mask)] = self.evaluate(step, inputs);
         }
     }
 
     /// A node's word after the last beat, or at rest before the first.
     pub fn word(&self, id: NodeId) -> i128 {
-        self.past(id, 0)
+        self.read(&Read { ring: self.steps[id].0, delay: 0, dropped: 0 })
     }
 
     /// The outputs after the last beat, or at rest before the first.
     pub fn outputs(&self) -> impl Iterator<Item = i128> + '_ {
-        self.graph.outputs().iter().map(|output| self.read(output.tap, output.lsb))
+        self.outputs.iter().map(|read| self.read(read))
     }
 
     /// The output beats for these input beats.
@@ -69,22 +97,19 @@ impl<'a> Model<'a> {
         beats.iter().map(step).collect()
     }
 
-    fn past(&self, id: NodeId, delay: u32) -> i128 {
-        let ring = self.rings[id];
-        self.words[ring.start + (self.beat.wrapping_sub(delay as usize) & ring.mask)]
+    #[inline]
+    fn read(&self, &Read { ring, delay, dropped }: &Read) -> i128 {
+        align(self.words[ring.start + (self.beat.wrapping_sub(delay) & ring.mask)], dropped)
     }
 
-    fn read(&self, tap: Tap, lsb: i32) -> i128 {
-        align(self.past(tap.node, tap.delay), self.graph.dropped(tap, lsb))
-    }
-
-    fn evaluate(&self, id: NodeId, inputs: &[i64]) -> i128 {
-        match self.graph.nodes()[id].op {
-            Op::Input(_) => inputs[id].into(),
-            Op::Constant { word, .. } => word.into(),
-            Op::Add(add) => {
-                let (a, b) = (self.read(add.a, add.lsb), self.read(add.b, add.lsb));
-                a.wrapping_add(if add.subtract { !b } else { b }).wrapping_add(add.carry.into())
+    #[inline]
+    fn evaluate(&self, step: &Step, inputs: &[i64]) -> i128 {
+        match step {
+            Step::Input(lane) => inputs[*lane].into(),
+            Step::Constant(word) => (*word).into(),
+            Step::Add { a, b, subtract, carry } => {
+                let b = self.read(b) ^ -i128::from(*subtract);
+                self.read(a).wrapping_add(b).wrapping_add((*carry).into())
             }
         }
     }

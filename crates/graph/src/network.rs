@@ -125,6 +125,10 @@ impl Network {
         self.inputs
     }
 
+    pub fn stages(&self) -> usize {
+        self.stage
+    }
+
     pub fn coefficients(&self) -> &[Coefficient] {
         &self.coefficients
     }

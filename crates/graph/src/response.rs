@@ -3,11 +3,13 @@
 use crate::{Graph, Op, Tap};
 
 /// `2^exponent`, exactly and without the platform's maths library.
+#[inline]
 pub fn pow2(exponent: i32) -> f64 {
     f64::from_bits(((exponent.clamp(-1022, 1023) + 1023) as u64) << 52)
 }
 
 /// `log2(|value|)` to within 0.01 and exact at powers of two, the same on every machine.
+#[inline]
 pub fn log2(value: f64) -> f64 {
     let bits = value.abs().to_bits();
     let fraction = (bits & ((1 << 52) - 1)) as f64 * pow2(-52);
@@ -18,17 +20,22 @@ pub fn log2(value: f64) -> f64 {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Response {
     lanes: usize,
-    /// All lanes at delay 0, then all at delay 1, and so on.
-    weights: Vec<f64>,
+    /// The zeros before `stored`. In a long filter, most paths are one weight after many of them.
+    skipped: usize,
+    stored: Vec<f64>,
 }
 
 impl Response {
     pub fn zero(lanes: usize) -> Self {
-        Self { lanes, weights: Vec::new() }
+        Self { lanes, skipped: 0, stored: Vec::new() }
     }
 
     pub fn unit(lanes: usize, lane: usize) -> Self {
-        Self { lanes, weights: (0..lanes).map(|other| f64::from(other == lane)).collect() }
+        Self {
+            lanes,
+            skipped: 0,
+            stored: (0..lanes).map(|other| f64::from(other == lane)).collect(),
+        }
     }
 
     /// From one list of taps per lane.
@@ -36,32 +43,47 @@ impl Response {
         let span = taps.iter().map(Vec::len).max().unwrap_or(0);
         let at =
             |delay: usize| taps.iter().map(move |lane| lane.get(delay).copied().unwrap_or(0.0));
-        Self { lanes: taps.len(), weights: (0..span).flat_map(at).collect() }
+        Self { lanes: taps.len(), skipped: 0, stored: (0..span).flat_map(at).collect() }
+    }
+
+    /// How many weights there are, zeros included.
+    pub fn taps(&self) -> usize {
+        self.skipped + self.stored.len()
     }
 
     /// How many beats the response lasts.
     pub fn span(&self) -> usize {
-        self.weights.len() / self.lanes
+        self.taps() / self.lanes
     }
 
     /// All lanes at delay 0, then all at delay 1, and so on.
-    pub fn weights(&self) -> &[f64] {
-        &self.weights
+    pub fn weights(&self) -> Vec<f64> {
+        std::iter::repeat_n(0.0, self.skipped).chain(self.stored.iter().copied()).collect()
     }
 
-    /// One lane's weights, by delay.
-    pub fn lane(&self, lane: usize) -> impl Iterator<Item = f64> + '_ {
-        self.weights.iter().skip(lane).step_by(self.lanes).copied()
+    fn lane(&self, lane: usize) -> impl Iterator<Item = f64> + '_ {
+        self.stored.chunks_exact(self.lanes).map(move |beat| beat[lane])
+    }
+
+    /// One lane's weights other than zero, each after its delay.
+    pub fn terms(&self, lane: usize) -> impl Iterator<Item = (u32, f64)> + '_ {
+        ((self.skipped / self.lanes) as u32..).zip(self.lane(lane)).filter(|term| term.1 != 0.0)
     }
 
     /// Adds `gain` times `other`, `delay` beats late.
     pub fn add(&mut self, other: &Self, gain: f64, delay: u32) {
-        let start = delay as usize * self.lanes;
-        let end = start + other.weights.len();
-        if self.weights.len() < end {
-            self.weights.resize(end, 0.0);
+        let start = other.skipped + delay as usize * self.lanes;
+        if other.stored.is_empty() {
+            return;
+        } else if self.stored.is_empty() {
+            self.skipped = start;
+        } else if start < self.skipped {
+            self.stored.splice(0..0, std::iter::repeat_n(0.0, self.skipped - start));
+            self.skipped = start;
         }
-        for (sum, weight) in self.weights[start..end].iter_mut().zip(&other.weights) {
+        let start = start - self.skipped;
+        self.stored.resize(self.stored.len().max(start + other.stored.len()), 0.0);
+        for (sum, weight) in self.stored[start..].iter_mut().zip(&other.stored) {
             *sum += gain * weight;
         }
     }
@@ -86,7 +108,7 @@ impl Response {
 
     /// The least and greatest value when each lane may be anywhere in its interval.
     pub fn extremes(&self, intervals: &[(f64, f64)]) -> (f64, f64) {
-        let terms = self.weights.iter().zip(intervals.iter().cycle());
+        let terms = self.stored.iter().zip(intervals.iter().cycle());
         terms.fold((0.0, 0.0), |(least, greatest), (weight, (low, high))| {
             let (p, q) = (weight * low, weight * high);
             (least + p.min(q), greatest + p.max(q))
@@ -151,7 +173,8 @@ impl Graph {
         let word = |(weight, input): (&f64, crate::Input)| {
             if (*weight > 0.0) == greatest { input.max } else { input.min }
         };
-        let beats = response.weights.chunks(response.lanes).rev();
+        let weights = response.weights();
+        let beats = weights.chunks(response.lanes).rev();
         let acts = |weights: &&[f64]| weights.iter().any(|&weight| weight != 0.0);
         beats
             .skip_while(|weights| !acts(weights))

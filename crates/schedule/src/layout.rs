@@ -16,15 +16,18 @@ pub struct Span {
 impl Span {
     pub const EMPTY: Self = Self { start: u8::MAX, end: 0 };
 
+    #[inline]
     pub fn new(start: i32, end: i32) -> Self {
         let bit = |index: i32| index.clamp(0, u8::MAX.into()) as u8;
         if start.max(0) < end { Self { start: bit(start), end: bit(end) } } else { Self::EMPTY }
     }
 
+    #[inline]
     pub fn len(self) -> u32 {
         self.end.saturating_sub(self.start).into()
     }
 
+    #[inline]
     pub fn is_empty(self) -> bool {
         self.end <= self.start
     }
@@ -34,6 +37,7 @@ impl Span {
     }
 
     /// The shortest span that holds both.
+    #[inline]
     pub fn hull(self, other: Self) -> Self {
         Self { start: self.start.min(other.start), end: self.end.max(other.end) }
     }

@@ -58,10 +58,12 @@ struct View {
 }
 
 impl View {
+    #[inline]
     fn feeding(stage: u32, bits: Span) -> Self {
         Self { stage, bits, read: false, polar: [Span::EMPTY; 2], lateness: [0.0; 2] }
     }
 
+    #[inline]
     fn merge(&mut self, other: &Self) {
         self.bits = self.bits.hull(other.bits);
         self.read |= other.read;
@@ -82,6 +84,7 @@ pub struct DelayLine {
 }
 
 impl DelayLine {
+    #[inline]
     pub fn demand(&mut self, demand: Demand) {
         let mut view = View { read: true, ..View::feeding(demand.stage, demand.bits) };
         if !demand.polar.is_empty() {
@@ -96,6 +99,7 @@ impl DelayLine {
         self.insert(age, view);
     }
 
+    #[inline]
     fn insert(&mut self, age: usize, view: View) {
         let views = &mut self.views[age];
         match views.iter().position(|other| other.stage >= view.stage) {

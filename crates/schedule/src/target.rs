@@ -106,6 +106,7 @@ impl Target {
 
 impl Fabric {
     /// The delay through a carry chain, with the wires that lead to it.
+    #[inline]
     pub fn chain_ns(&self, bits: u32) -> f32 {
         self.adder_ns
             + self.carry_ns * bits as f32

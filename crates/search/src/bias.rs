@@ -1,6 +1,6 @@
 //! Cancels the DC bias of truncation with the adders' free carry-ins.
 
-use banksmith_graph::{Add, Graph, NodeId, Op, Response, Tap, pow2};
+use banksmith_graph::{Add, Formats, Graph, GraphError, NodeId, Op, Response, Tap, pow2};
 
 /// In output steps: a bias that is worth a bit more in some word, and one that is worth an adder.
 const NOTICEABLE: f64 = 0.07;
@@ -18,14 +18,27 @@ fn shortcut(graph: &Graph, add: &Add) -> (bool, u32) {
     (add.subtract && b >= a, a.max(b))
 }
 
+fn chain(graph: &Graph, formats: &Formats, (id, add): (NodeId, Add)) -> u32 {
+    formats[id].bits().saturating_sub(shortcut(graph, &add).1)
+}
+
+/// The adders that, with one more bit, would have a longer carry chain than any other.
+pub fn longest_chains(graph: &Graph) -> Result<Vec<NodeId>, GraphError> {
+    let formats = graph.formats()?;
+    let longest = graph.adders().map(|adder| chain(graph, &formats, adder)).max();
+    Ok(graph
+        .adders()
+        .filter(|&adder| Some(chain(graph, &formats, adder)) == longest)
+        .map(|adder| adder.0)
+        .collect())
+}
+
 /// The adders whose carry is free to choose. The others would become the longest chain of all,
 /// and get the carry that keeps them short.
 fn free_carries(graph: &mut Graph) -> Option<Vec<NodeId>> {
     let formats = graph.formats().ok()?;
     let adders: Vec<_> = graph.adders().collect();
-    let chain =
-        |(id, add): &(NodeId, Add)| formats[*id].bits().saturating_sub(shortcut(graph, add).1);
-    let longest = adders.iter().map(chain).max().unwrap_or(0);
+    let longest = graph.adders().map(|adder| chain(graph, &formats, adder)).max().unwrap_or(0);
     let (free, long): (Vec<_>, Vec<_>) =
         adders.into_iter().partition(|&(id, _)| formats[id].bits() <= longest);
     for (id, add) in long {

@@ -53,13 +53,11 @@ impl Quadratic {
                 uses[column] += 1.0;
                 for (output, aim) in problem.aims.iter().enumerate() {
                     let mut moved = banksmith_graph::Response::zero(lanes);
-                    for (delay, gain) in
-                        sensitivities[id].lane(output).enumerate().filter(|tap| tap.1 != 0.0)
-                    {
+                    for (delay, gain) in sensitivities[id].terms(output) {
                         moved.add(
                             &responses[source.signal],
                             if weight.negate { -gain } else { gain },
-                            source.delay + delay as u32,
+                            source.delay + delay,
                         );
                     }
                     for (tap, slope) in

@@ -2,7 +2,7 @@
 //! second may be.
 
 use banksmith_graph::{Add, Graph, GraphError, Label, Node, NodeId, Op, Output, Tap};
-use banksmith_schedule::Slot;
+use banksmith_schedule::{Pipeline, Slot};
 use banksmith_shiftadd::Term;
 
 use crate::Problem;
@@ -10,6 +10,8 @@ use crate::Problem;
 #[derive(Clone, Copy, Debug)]
 pub struct Adder {
     pub terms: [Term; 2],
+    /// The stage of the network that it belongs to.
+    pub region: usize,
     pub label: Option<Label>,
     /// It rounds to whole numbers, so that it can be undone.
     pub integer: bool,
@@ -34,6 +36,8 @@ pub struct Rough {
     pub adjustable: Vec<NodeId>,
     /// One for each input and adder, if the draft had them.
     pub slots: Option<Vec<Slot>>,
+    /// Each draft node's place in the graph, and whether it is built negated.
+    built: Vec<(NodeId, bool)>,
 }
 
 impl Draft {
@@ -81,13 +85,27 @@ impl Draft {
         live
     }
 
+    /// Takes over the word lengths and slots of a pipeline that was made from `rough`.
+    pub fn adopt(&mut self, rough: &Rough, pipeline: &Pipeline) {
+        for (adder, &(id, negated)) in self.adders.iter_mut().zip(&rough.built[self.inputs..]) {
+            adder.choices = pipeline
+                .graph()
+                .nodes()
+                .get(id)
+                .filter(|_| pipeline.schedule().limb.is_none())
+                .map(|node| {
+                    let slot = pipeline.schedule().slots[pipeline.layout().pieces_of(id).start];
+                    (node.op.lsb(), Slot { inverted: slot.inverted != negated, ..slot })
+                });
+        }
+    }
+
     pub fn rough(&self, problem: &Problem) -> Result<Rough, GraphError> {
         let (wanted, live) = (self.wanted_signs(), self.live());
         let mut nodes: Vec<Node> =
             problem.inputs.iter().map(|&input| Op::Input(input).into()).collect();
         let mut slots = Some(vec![Slot::default(); self.inputs]);
         let mut adjustable = Vec::new();
-        // Each draft node's place in the graph, and whether it is built negated.
         let mut built: Vec<(NodeId, bool)> = (0..self.inputs).map(|node| (node, false)).collect();
         let read = |built: &[(NodeId, bool)], term: Term| {
             let (node, negated) = built[term.node];
@@ -108,10 +126,8 @@ impl Draft {
                 adjustable.push(nodes.len());
             }
             slots = slots.zip(adder.choices).map(|(mut slots, (_, slot))| {
-                slots.push(Slot {
-                    inverted: slot.inverted && problem.hardware.target.fabric().inverter > 0.0,
-                    ..slot
-                });
+                let polar = problem.hardware.target.fabric().inverter > 0.0;
+                slots.push(Slot { inverted: polar && slot.inverted != negated, ..slot });
                 slots
             });
             built.push((nodes.len(), negated));
@@ -138,6 +154,6 @@ impl Draft {
             };
             outputs.push(Output { tap, lsb });
         }
-        Ok(Rough { graph: Graph::new(nodes, outputs)?, adjustable, slots })
+        Ok(Rough { graph: Graph::new(nodes, outputs)?, adjustable, slots, built })
     }
 }

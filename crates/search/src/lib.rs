@@ -1,18 +1,21 @@
 //! Finds cheap fixed-point arithmetic for a network of real coefficients.
 //!
 //! One try runs these passes, each on the result of the one before: `coefficients` picks dyadic
-//! values, `draft` turns their digits into shared adders, `precision` drops bits, `bias` sets the
-//! carries, and the scheduler prices the result.
+//! values, `lower` turns their digits into shared adders, `precision` drops bits, `bias` sets the
+//! carries, and the scheduler prices the result. `anneal` then improves the best tries as a whole.
 
+mod anneal;
 mod bias;
 mod coefficients;
 mod draft;
+mod effort;
 mod lower;
 mod precision;
 mod problem;
 mod tries;
 
+pub use effort::{Effort, search};
 pub use problem::{Aim, Problem, measure};
-pub use tries::{Found, Shortfall, search, shortfall};
+pub use tries::{Found, Shortfall, shortfall};
 
 type Random = rand_xoshiro::Xoshiro256PlusPlus;

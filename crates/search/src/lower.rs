@@ -1,20 +1,39 @@
 //! From dyadic coefficients to adders: signed digits, shared pairs, then one tree for each sum.
 
 use banksmith_graph::log2;
-use banksmith_graph::network::{Network, Source, Sum, Weight};
-use banksmith_shiftadd::{Digit, Term, share, signed_digits};
+use banksmith_graph::network::{Network, Product, Source, Sum};
+use banksmith_shiftadd::{Digit, Options, Term, share, signed_digits, solve};
 use num_rational::BigRational;
 
 use crate::Problem;
 use crate::draft::{Adder, Draft};
 
+/// How the products of one stage share adders.
+#[derive(Clone, Copy, Debug)]
+pub enum Sharing {
+    /// Pairs of digits that recur, up to this many beats apart.
+    Pairs(u32),
+    /// One adder graph for all constants on each signal, as in a transposed FIR filter. It may be
+    /// this many adders deeper than it must.
+    Constants(u32),
+}
+
+/// The order in which a sum adds its terms.
+#[derive(Clone, Copy, Debug)]
+pub enum Order {
+    /// The two earliest, again and again. A term counts as this many stages later for each bit
+    /// that it is larger.
+    Earliest(f64),
+    /// Each beat's terms, then those sums from the oldest on: the transposed form, whose delays
+    /// all lie in one stage.
+    Transposed,
+}
+
 /// The choices that differ from try to try.
 #[derive(Clone, Copy, Debug)]
 pub struct Style {
-    /// How many beats apart two terms may be and still be shared as a pair.
-    pub window: u32,
-    /// How many stages later a term is added for each bit that it is larger.
-    pub small_first: f64,
+    pub sharing: Sharing,
+    pub order: Order,
 }
 
 struct Lowering {
@@ -45,15 +64,137 @@ impl Lowering {
         let [a, b] = terms.map(|term| self.top(term));
         self.tops.push(a.max(b) + 0.7 / (1.0 + (a - b).abs()));
         self.depths.push(self.time(terms[0]).max(self.time(terms[1])) + 1);
-        self.draft.adders.push(Adder { terms, label: None, integer: sum.integer, choices: None });
+        self.draft.adders.push(Adder {
+            terms,
+            region: sum.stage,
+            label: None,
+            integer: sum.integer,
+            choices: None,
+        });
         Term { delay, ..Term::of(self.tops.len() - 1) }
     }
 
-    /// Joins the two earliest terms until one is left, which puts old samples furthest from the root.
-    fn tree(&mut self, mut terms: Vec<Term>, sum: &Sum, style: Style) -> Option<Term> {
+    /// One term for each constant times `source`. `None` if they span too many bits.
+    fn multiples(
+        &mut self,
+        source: Term,
+        constants: &[&[Digit]],
+        slack: u32,
+        sum: &Sum,
+    ) -> Option<Vec<Option<Term>>> {
+        let point = constants.concat().iter().map(|digit| digit.shift).min().unwrap_or(0);
+        let whole = |digit: &Digit| {
+            (digit.shift - point < 60)
+                .then(|| (if digit.negate { -1 } else { 1 }) << (digit.shift - point))
+        };
+        let matrix: Vec<Vec<i64>> = constants
+            .iter()
+            .map(|digits| Some(vec![digits.iter().map(whole).sum::<Option<i64>>()?]))
+            .collect::<Option<_>>()?;
+        let least_depth =
+            constants.iter().map(|digits| digits.len().next_power_of_two().ilog2()).max()?;
+        let graph = solve(
+            &matrix,
+            &Options { max_depth: Some(least_depth + slack), effort: 0.0, ..Options::default() },
+        )
+        .ok()?;
+        let scaled = |term: Term, shift: i32, negate: bool| {
+            term.within(Term { shift, negate, ..Term::of(0) })
+        };
+        let mut nodes = vec![source];
+        for adder in graph.adders() {
+            let most = adder.a_shift.max(adder.b_shift);
+            let terms = [
+                scaled(nodes[adder.a], adder.a_shift - most, false),
+                scaled(nodes[adder.b], adder.b_shift - most, adder.subtract),
+            ];
+            nodes.push(scaled(self.add(terms, sum), most, false));
+        }
+        Some(
+            graph
+                .outputs()
+                .iter()
+                .map(|output| {
+                    Some(scaled(nodes[output.node?], output.shift + point, output.negate))
+                })
+                .collect(),
+        )
+    }
+
+    /// The terms of each sum of a stage: one for each product.
+    fn share_constants(
+        &mut self,
+        stage: &[&Sum],
+        digits: &[Vec<Digit>],
+        slack: u32,
+    ) -> Option<Vec<Vec<Term>>> {
+        let mut products: Vec<_> = stage
+            .iter()
+            .enumerate()
+            .flat_map(|(index, sum)| sum.products.iter().map(move |product| (index, product)))
+            .collect();
+        products.sort_by_key(|(_, (_, source))| source.signal);
+        let mut sums = vec![Vec::new(); stage.len()];
+        for products in products.chunk_by(|a, b| a.1.1.signal == b.1.1.signal) {
+            let Some(source) = self.signals[products[0].1.1.signal] else { continue };
+            let constants: Vec<&[Digit]> =
+                products.iter().map(|(_, (weight, _))| &digits[weight.coefficient][..]).collect();
+            for (&(index, (weight, source)), term) in
+                products.iter().zip(self.multiples(source, &constants, slack, stage[0])?)
+            {
+                sums[index].extend(term.map(|term| {
+                    term.within(Term { delay: source.delay, negate: weight.negate, ..Term::of(0) })
+                }));
+            }
+        }
+        Some(sums)
+    }
+
+    /// The terms of each sum of a stage: the products' digits, with recurring pairs joined.
+    fn share_pairs(
+        &mut self,
+        stage: &[&Sum],
+        floors: &[f64],
+        digits: &[Vec<Digit>],
+        window: u32,
+    ) -> Vec<Vec<Term>> {
+        let terms = |&(weight, source): &Product| -> Vec<Term> {
+            let outer = |digit: &Digit| Term {
+                shift: digit.shift,
+                negate: digit.negate != weight.negate,
+                ..Term::of(0)
+            };
+            digits[weight.coefficient]
+                .iter()
+                .filter_map(|digit| Some(self.read(source)?.within(outer(digit))))
+                .collect()
+        };
+        let expand = |(sum, &floor): (&&Sum, &f64)| banksmith_shiftadd::Sum {
+            terms: sum.products.iter().flat_map(terms).collect(),
+            floor,
+        };
+        let shared =
+            share(&self.tops, &stage.iter().zip(floors).map(expand).collect::<Vec<_>>(), window);
+        for pair in shared.nodes {
+            self.add(pair, stage[0]);
+        }
+        shared.sums
+    }
+
+    fn join(&mut self, mut terms: Vec<Term>, sum: &Sum, order: Order) -> Option<Term> {
+        if let Order::Earliest(small_first) = order {
+            return self.tree(terms, sum, small_first);
+        }
+        terms.sort();
+        let beats = terms.chunk_by(|a, b| a.delay == b.delay).rev();
+        let beats: Vec<Term> =
+            beats.filter_map(|beat| self.tree(beat.to_vec(), sum, 0.1)).collect();
+        beats.into_iter().reduce(|older, newer| self.add([newer, older], sum))
+    }
+
+    fn tree(&mut self, mut terms: Vec<Term>, sum: &Sum, small_first: f64) -> Option<Term> {
         loop {
-            let key =
-                |term: &Term| f64::from(self.time(*term)) + style.small_first * self.top(*term);
+            let key = |term: &Term| f64::from(self.time(*term)) + small_first * self.top(*term);
             terms.sort_by(|a, b| key(b).total_cmp(&key(a)));
             let first = terms.pop()?;
             let Some(second) = terms.pop() else { return Some(first) };
@@ -88,28 +229,21 @@ pub fn lower(network: &Network, values: &[f64], problem: &Problem, style: Style)
 
     let sums: Vec<_> = network.sums().collect();
     for stage in sums.chunk_by(|a, b| a.1.stage == b.1.stage) {
-        let terms = |&(weight, source): &(Weight, Source)| -> Vec<Term> {
-            let scaled = |digit: &Digit| {
-                Some(lowering.read(source)?.within(Term {
-                    shift: digit.shift,
-                    negate: digit.negate != weight.negate,
-                    ..Term::of(0)
-                }))
-            };
-            digits[weight.coefficient].iter().filter_map(scaled).collect()
+        let (ids, parts): (Vec<_>, Vec<&Sum>) = stage.iter().copied().unzip();
+        let floor =
+            |&id: &usize| (-log2(problem.noise_gain(&sensitivities[id])) / 2.0 - 1.0).min(200.0);
+        let shared = match style.sharing {
+            Sharing::Pairs(window) => lowering.share_pairs(
+                &parts,
+                &ids.iter().map(floor).collect::<Vec<_>>(),
+                &digits,
+                window,
+            ),
+            Sharing::Constants(slack) => lowering.share_constants(&parts, &digits, slack)?,
         };
-        let expand = |&(id, sum): &(usize, &Sum)| banksmith_shiftadd::Sum {
-            terms: sum.products.iter().flat_map(terms).collect(),
-            floor: (-log2(problem.noise_gain(&sensitivities[id])) / 2.0 - 1.0).min(200.0),
-        };
-        let shared =
-            share(&lowering.tops, &stage.iter().map(expand).collect::<Vec<_>>(), style.window);
-        for pair in shared.nodes {
-            lowering.add(pair, stage[0].1);
-        }
-        for (&(id, sum), terms) in stage.iter().zip(shared.sums) {
+        for (&(id, sum), terms) in stage.iter().zip(shared) {
             let joins = terms.len() > 1;
-            let root = lowering.tree(terms, sum, style);
+            let root = lowering.join(terms, sum, style.order);
             if let Some(root) = root.filter(|_| joins) {
                 lowering.tops[root.node] = log2(problem.magnitude(&responses[id]));
                 lowering.draft.adders[root.node - inputs].label = sum.label;

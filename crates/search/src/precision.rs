@@ -141,10 +141,18 @@ impl Ledger<'_> {
     fn repair(&mut self) -> bool {
         while !self.fits() {
             let before = self.excess();
-            let ranked = self.ranked(-1, Self::excess);
-            for &id in ranked.iter().take(ranked.len() / 8 + 1) {
-                let excess = self.excess();
-                self.attempt(id, -1, |ledger| ledger.excess() < excess);
+            let mut ranked = self.ranked(-1, Self::excess);
+            // The longest carry chains set the clock, so they are left alone if others will do.
+            let Ok(longest) = bias::longest_chains(&self.graph) else { return false };
+            let all = ranked.clone();
+            ranked.retain(|id| !longest.contains(id));
+            for ranked in [ranked, all] {
+                if self.excess() > 0.9 * before {
+                    for &id in ranked.iter().take(ranked.len() / 8 + 1) {
+                        let excess = self.excess();
+                        self.attempt(id, -1, |ledger| ledger.excess() < excess);
+                    }
+                }
             }
             if self.excess() > 0.98 * before {
                 return false;

@@ -24,7 +24,7 @@ impl Aim {
 
     /// The error power allowed, or that of a typical design that just meets the peak.
     pub(crate) fn typical_power(&self) -> f64 {
-        let of_peak = self.peak * self.peak / (6.0 * self.ideal.weights().len().max(2) as f64);
+        let of_peak = self.peak * self.peak / (6.0 * self.ideal.taps().max(2) as f64);
         self.power.map_or(of_peak, |power| power.min(8.0 * of_peak))
     }
 }
@@ -35,6 +35,7 @@ pub struct Problem {
     pub(crate) inputs: Vec<Input>,
     pub(crate) aims: Vec<Aim>,
     pub(crate) hardware: Hardware,
+    pub(crate) keeps_responses: bool,
     pub(crate) test_signal: Vec<Vec<i64>>,
     pub(crate) statistics: Vec<Statistics>,
     pub(crate) intervals: Vec<(f64, f64)>,
@@ -53,7 +54,12 @@ impl Problem {
         };
         let statistics = inputs.iter().enumerate().map(statistics).collect();
         let intervals = inputs.iter().map(Input::interval).collect();
-        Self { inputs, aims, hardware, test_signal, statistics, intervals }
+        Self { inputs, aims, hardware, keeps_responses: false, test_signal, statistics, intervals }
+    }
+
+    /// If `keep`, the responses stay as the chosen coefficients make them, so exact ones stay exact.
+    pub fn keeping_responses(self, keep: bool) -> Self {
+        Self { keeps_responses: keep, ..self }
     }
 
     pub(crate) fn deviations(&self, built: &[Response]) -> Vec<Deviation> {
@@ -106,6 +112,7 @@ pub fn measure(graph: &Graph, responses: &[Response], signal: &[Vec<i64>]) -> Ve
         beat.iter().zip(&steps).map(|(&word, step)| word as f64 * step).collect::<Vec<_>>()
     };
     let history: Vec<f64> = signal.iter().rev().flat_map(values).collect();
+    let weights: Vec<Vec<f64>> = responses.iter().map(Response::weights).collect();
     let settled = responses.iter().map(Response::span).max().unwrap_or(0);
     let mut errors = vec![Vec::with_capacity(signal.len()); responses.len()];
     let mut model = Model::new(graph);
@@ -113,12 +120,8 @@ pub fn measure(graph: &Graph, responses: &[Response], signal: &[Vec<i64>]) -> Ve
         model.step(beat);
         let past = &history[(signal.len() - 1 - index) * steps.len()..];
         for (lane, word) in model.outputs().enumerate().filter(|_| index >= settled) {
-            let wanted: f64 = responses[lane]
-                .weights()
-                .iter()
-                .zip(past)
-                .map(|(weight, value)| weight * value)
-                .sum();
+            let wanted: f64 =
+                weights[lane].iter().zip(past).map(|(weight, value)| weight * value).sum();
             errors[lane].push(word as f64 * pow2(graph.outputs()[lane].lsb) - wanted);
         }
     }

@@ -1,12 +1,32 @@
-//! Seeded tries over all networks, of which the cheapest wins.
+//! Seeded tries over all networks.
 
 use banksmith_graph::network::Network;
 use banksmith_schedule::Pipeline;
-use rand::{Rng, SeedableRng};
+use rand::SeedableRng;
 use rayon::prelude::*;
 
-use crate::lower::{Style, lower};
+use crate::draft::Draft;
+use crate::lower::{Order, Sharing, Style, lower};
 use crate::{Problem, Random, coefficients, precision};
+
+/// Each round of tries takes the next of these.
+const STYLES: [Style; 8] = {
+    use Order::{Earliest, Transposed};
+    use Sharing::{Constants, Pairs};
+    const fn style(sharing: Sharing, order: Order) -> Style {
+        Style { sharing, order }
+    }
+    [
+        style(Pairs(0), Transposed),
+        style(Constants(1), Transposed),
+        style(Pairs(1), Earliest(0.2)),
+        style(Pairs(2), Earliest(0.1)),
+        style(Pairs(8), Earliest(0.3)),
+        style(Constants(0), Earliest(0.0)),
+        style(Pairs(1), Earliest(0.4)),
+        style(Pairs(0), Earliest(0.2)),
+    ]
+};
 
 /// The cheapest pipeline, and which network it came from.
 #[derive(Clone, Debug)]
@@ -23,18 +43,28 @@ pub struct Shortfall {
     pub power: f64,
 }
 
-fn attempt(network: &Network, problem: &Problem, seed: u64) -> Option<Pipeline> {
-    let mut random = Random::seed_from_u64(seed);
-    let values = coefficients::choose(network, problem, &mut random)?;
-    let style = Style {
-        window: [0, 1, 2, 8][random.random_range(0..4)],
-        small_first: random.random_range(0.0..0.4),
-    };
-    let rough = lower(network, &values, problem, style)?.rough(problem).ok()?;
-    Pipeline::plan(precision::fit(&rough, problem)?, problem.hardware, rough.slots).ok()
+/// A pipeline that meets the aims, with the draft that annealing can start from.
+pub struct Try {
+    pub draft: Draft,
+    pub found: Found,
+    pub score: f64,
 }
 
-/// Why [`search`] found nothing.
+/// Settles a draft's word lengths, carries and schedule.
+pub fn realise(network: usize, mut draft: Draft, problem: &Problem) -> Option<Try> {
+    let rough = draft.rough(problem).ok()?;
+    let pipeline =
+        Pipeline::plan(precision::fit(&rough, problem)?, problem.hardware, rough.slots.clone())
+            .ok()?;
+    draft.adopt(&rough, &pipeline);
+    Some(Try {
+        draft,
+        score: pipeline.estimate().score(&problem.hardware),
+        found: Found { network, pipeline },
+    })
+}
+
+/// Why [`search`](crate::search) found nothing.
 pub fn shortfall(networks: &[Network], problem: &Problem) -> Shortfall {
     let mut least = Shortfall { peak: f64::INFINITY, power: f64::INFINITY };
     for network in networks {
@@ -51,19 +81,18 @@ pub fn shortfall(networks: &[Network], problem: &Problem) -> Shortfall {
     least
 }
 
-/// The result depends on the arguments alone, not on the number of threads.
-pub fn search(networks: &[Network], problem: &Problem) -> Option<Found> {
+/// Random tries on every network, cheapest first.
+pub fn tries(networks: &[Network], problem: &Problem) -> Vec<Try> {
     let size: usize = networks.iter().map(|network| network.coefficients().len()).sum();
-    let rounds = (1000 / (size + 1)).clamp(1, 12);
-    let score = |found: &Found| found.pipeline.estimate().score(&problem.hardware);
-    (0..rounds * networks.len())
-        .into_par_iter()
-        .filter_map(|seed| {
-            let network = seed % networks.len();
-            let found =
-                Found { network, pipeline: attempt(&networks[network], problem, seed as u64)? };
-            Some((score(&found), seed, found))
-        })
-        .min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))
-        .map(|best| best.2)
+    let rounds = (200 / (size + 1)).clamp(if size < 200 { 3 } else { 2 }, STYLES.len());
+    let attempt = |seed: usize| {
+        let (index, mut random) = (seed % networks.len(), Random::seed_from_u64(seed as u64));
+        let values = coefficients::choose(&networks[index], problem, &mut random)?;
+        let style = STYLES[seed / networks.len()];
+        realise(index, lower(&networks[index], &values, problem, style)?, problem)
+    };
+    let mut tries: Vec<Try> =
+        (0..rounds * networks.len()).into_par_iter().filter_map(attempt).collect();
+    tries.sort_by(|a, b| a.score.total_cmp(&b.score));
+    tries
 }

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
 
-import pywt  # type: ignore[import-untyped]
+import pywt
 
 HERE = Path(__file__).parent
 SIGNAL = [float((7 * n * n + 3 * n) % 23 - 11) for n in range(21)]

@@ -1,0 +1,105 @@
+//! Shares out the work: random tries, then annealing from the best of them.
+
+use banksmith_graph::log2;
+use banksmith_graph::network::Network;
+use rayon::prelude::*;
+
+use crate::Problem;
+use crate::anneal::Course;
+use crate::draft::Draft;
+use crate::tries::{Found, Try, realise, tries};
+
+/// The work for a bank of eight taps at an effort of 1: about two seconds on two cores.
+const BASE_WORK: f64 = 1.8e9;
+
+/// The work that each adder of each copy needs for melting to pay.
+const WORK_TO_REGROW: f64 = 1.4e6;
+
+/// How hard to search.
+pub struct Effort<'a> {
+    /// 1 is the default amount of work; 0 leaves out annealing.
+    pub amount: f64,
+    /// Is told the share that is done, from 0 to 1.
+    pub progress: &'a dyn Fn(f64),
+}
+
+fn work(problem: &Problem, adders: f64, amount: f64) -> f64 {
+    let taps = problem.aims.iter().map(|aim| aim.ideal.taps()).max().unwrap_or(0) as f64;
+    let by_length = (taps * taps / 64.0).clamp(1.0, 2.0) * (taps / 20.0).clamp(1.0, 3.0);
+    amount * BASE_WORK * by_length.min(adders / 24.0)
+}
+
+/// How many bits the aims are finer than the signal, but for the first, which no circuit lacks.
+fn meltable_bits(problem: &Problem) -> f64 {
+    let silent: Vec<_> = problem
+        .aims
+        .iter()
+        .map(|_| banksmith_graph::Response::zero(problem.inputs.len()))
+        .collect();
+    let usages = problem
+        .deviations(&silent)
+        .into_iter()
+        .zip(&problem.aims)
+        .map(|(deviation, aim)| aim.usage(&deviation, &Default::default()));
+    let bits =
+        log2(usages.fold(f64::INFINITY, f64::min)) / if problem.limits_power() { 2.0 } else { 1.0 };
+    (bits - 1.4).max(0.0)
+}
+
+/// The cheapest pipeline found. It depends on the arguments alone, not on the number of threads.
+pub fn search(networks: &[Network], problem: &Problem, effort: &Effort) -> Option<Found> {
+    let tries = tries(networks, problem);
+    // A network of one stage has the most to gain from melting, since no stage hems it in.
+    let promise = |start: &&Try| {
+        start.score * if networks[start.found.network].stages() == 1 { 0.8 } else { 1.0 }
+    };
+    let (cheapest, promising) =
+        (tries.first()?, tries.iter().min_by(|a, b| promise(a).total_cmp(&promise(b)))?);
+    let adders = promising.draft.adders.len().max(1) as f64;
+    let work = work(problem, adders, effort.amount);
+    let course = |start: &Try, share: f64, melt: f64| {
+        let copies =
+            if melt > 0.0 { (share * work / (adders * WORK_TO_REGROW)) as usize } else { 0 };
+        (
+            start.found.network,
+            Course { work: (share * work) as u64, copies: copies.clamp(2, 256), melt },
+        )
+    };
+    let melt = meltable_bits(problem);
+    let courses = if work == 0.0 {
+        Vec::new()
+    } else if problem.keeps_responses || work < 6.0 * adders * WORK_TO_REGROW {
+        vec![course(cheapest, 0.5, 0.0)]
+    } else if networks[promising.found.network].stages() <= 2 {
+        vec![course(cheapest, 0.06, 0.0), course(promising, 0.94, melt)]
+    } else {
+        // A cascade that has melted too far may not find its way back.
+        vec![
+            course(cheapest, 0.15, 0.0),
+            course(promising, 0.35, melt.min(5.0)),
+            course(promising, 0.5, melt),
+        ]
+    };
+
+    let (total, mut done) = (courses.iter().map(|course| course.1.work).sum::<u64>(), 0);
+    let mut annealed = Vec::new();
+    for (network, course) in courses {
+        let starts: Vec<&Draft> = tries
+            .iter()
+            .filter(|start| start.found.network == network)
+            .map(|start| &start.draft)
+            .collect();
+        let drafts = course.run(&starts, problem, &mut |work| {
+            done += work;
+            (effort.progress)(done as f64 / total as f64);
+        });
+        annealed.par_extend(
+            drafts.into_par_iter().filter_map(|draft| realise(network, draft, problem)),
+        );
+    }
+    tries
+        .into_iter()
+        .chain(annealed)
+        .min_by(|a, b| a.score.total_cmp(&b.score))
+        .map(|best| best.found)
+}

@@ -1,0 +1,122 @@
+//! The search and its cost model, against what Yosys makes of the Verilog.
+
+use std::collections::BTreeMap;
+
+use serde_json::Value;
+
+use crate::support::{Scratch, assert_mentions, outcome};
+
+const ICE40: &str = "accuracy.snr_db=80 hardware.target=ice40-hx8k";
+
+/// The adders, register bits, latency and estimated cells of each core, from the report.
+fn reported(scratch: &Scratch) -> Vec<[f64; 4]> {
+    let figures = |row: &str| {
+        row.split('|')
+            .filter_map(|cell| cell.trim().parse().ok())
+            .collect::<Vec<_>>()
+            .try_into()
+            .unwrap()
+    };
+    scratch
+        .read("out/report.md")
+        .lines()
+        .filter(|row| row.contains("sis` |"))
+        .map(figures)
+        .collect()
+}
+
+/// The logic cells of a core after `synth_ice40`, and its carries with one net on both inputs.
+fn synthesised(scratch: &Scratch, core: usize) -> (f64, usize) {
+    let (module, file) = &scratch.cores()[core];
+    let run = outcome(
+        scratch.command("yosys").args(["-q", "-p", "synth_ice40 -json netlist.json"]).arg(file),
+    );
+    assert_eq!(run.status, Some(0), "{}", run.stderr);
+    let netlist = scratch.json("netlist.json");
+    let cells: Vec<&Value> =
+        netlist["modules"][module]["cells"].as_object().unwrap().values().collect();
+    let of_type = |prefix: &'static str| {
+        cells.iter().filter(move |cell| cell["type"].as_str().unwrap().starts_with(prefix))
+    };
+    let net = |cell: &Value, pin: &str| cell["connections"][pin][0].as_u64();
+
+    let mut pins = BTreeMap::new();
+    for bits in cells.iter().flat_map(|cell| cell["connections"].as_object().unwrap().values()) {
+        *pins.entry(bits[0].as_u64()).or_insert(0) += 1;
+    }
+    // A flip-flop shares the cell of a LUT that drives nothing else.
+    let private: Vec<_> =
+        of_type("SB_LUT4").map(|lut| net(lut, "O")).filter(|net| pins[net] == 2).collect();
+    let lone = of_type("SB_DFF").filter(|flop| !private.contains(&net(flop, "D"))).count();
+    let doubled = of_type("SB_CARRY")
+        .filter(|carry| net(carry, "I0").is_some() && net(carry, "I0") == net(carry, "I1"));
+    ((of_type("SB_LUT4").count() + lone) as f64, doubled.count())
+}
+
+#[test]
+fn the_ice40_model_is_within_a_tenth_of_yosys_and_no_carry_is_doubled() {
+    let scratch = Scratch::new();
+    for (wavelet, settings) in [
+        ("db4", "hardware.interface=strobe"),
+        ("db3", "hardware.structure=lattice"),
+        ("bior4.4", "hardware.structure=lifting hardware.interface=strobe hardware.effort=0"),
+        ("db2", "hardware.clock_mhz=230"),
+        ("sym4", "hardware.clock_mhz=60 hardware.interface=strobe"),
+    ] {
+        scratch.generate(wavelet, &format!("{ICE40} {settings}"));
+        for (core, [.., estimate]) in reported(&scratch).into_iter().enumerate() {
+            let (cells, doubled) = synthesised(&scratch, core);
+            assert!(
+                (estimate / cells - 1.0).abs() < 0.1,
+                "{wavelet} {settings}: {estimate} for {cells}"
+            );
+            assert_eq!(doubled, 0, "{wavelet} {settings}");
+        }
+    }
+}
+
+#[test]
+fn the_count_of_doubled_carries_sees_a_plain_shift_and_add() {
+    let scratch = Scratch::new();
+    scratch.generate("haar", "hardware.effort=0");
+    let naive = "module haar_analysis(input signed [7:0] x, output signed [11:0] y); assign y = x + (x >>> 2); endmodule";
+    scratch.write("out/rtl/haar_analysis.v", naive);
+    assert!(synthesised(&scratch, 0).1 > 0);
+}
+
+#[test]
+fn annealing_shrinks_both_cores() {
+    let scratch = Scratch::new();
+    let cells = |effort: &str| {
+        scratch.generate(
+            "db2",
+            &format!("{ICE40} hardware.interface=strobe hardware.effort={effort}"),
+        );
+        reported(&scratch).iter().map(|core| core[3]).collect::<Vec<_>>()
+    };
+    let (plain, annealed) = (cells("0"), cells("0.5"));
+    assert!(
+        plain.iter().zip(&annealed).all(|(plain, annealed)| *annealed < 0.9 * plain),
+        "{plain:?} {annealed:?}"
+    );
+}
+
+#[test]
+fn the_clock_sets_the_depth_of_the_pipeline() {
+    let scratch = Scratch::new();
+    let at = |mhz: u32| {
+        let printed = scratch.generate(
+            "db3",
+            &format!("{ICE40} hardware.interface=strobe hardware.clock_mhz={mhz}"),
+        );
+        assert_eq!(printed["cores"][0]["latency"].as_f64(), Some(reported(&scratch)[0][2]));
+        scratch.check();
+        (reported(&scratch)[0], scratch.read("out/rtl/db3_analysis.v").contains("_part1"))
+    };
+    let [(slow, slow_splits), (usual, usual_splits), (fast, fast_splits)] = [40, 150, 230].map(at);
+    assert!(slow[1] < usual[1] && usual[1] < fast[1], "register bits");
+    assert!(slow[2] < usual[2] && usual[2] < fast[2], "latency");
+    assert_eq!([slow_splits, usual_splits, fast_splits], [false, false, true]);
+    at(900);
+    assert_mentions(&scratch.read("out/report.md"), &["expects only"]);
+}
