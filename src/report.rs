@@ -2,9 +2,12 @@
 
 use askama::Template;
 use banksmith_graph::pow2;
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
 
 use crate::design::{Core, Design, Role};
 use crate::figures::{Figures, worst_snr_db};
+use crate::ports;
 use crate::spec::Accuracy;
 
 /// An ideal bank that is off by less than this share of full scale reconstructs perfectly.
@@ -150,10 +153,23 @@ pub fn header(design: &Design, core: &Core) -> String {
         Role::Synthesis => format!("Beat k brings one coefficient of each band, and gives y0 = y[2k] and y1 = y[2k+1].\nBehind the analysis core, y is {}.", round_trip(design)),
     };
     format!(
-        "One-level {} for {title}: a {structure} datapath of {adders} adders.\n{equations}\nOn any input, each result is within {} of the ideal filters', in steps of the input samples.",
+        "One-level {} for {title}: a {structure} datapath of {adders} adders.\n{equations}\nOn any input, each result is within {} of the ideal filters', in steps of the input samples.{}",
         core.role,
         worst_bound(core),
+        listed_taps(design, core.role),
     )
+}
+
+/// The ideal filters, if they are short enough to be worth reading.
+fn listed_taps(design: &Design, role: Role) -> String {
+    let bank = &design.ideal.bank;
+    let filters = if role == Role::Analysis { bank.analysis() } else { bank.synthesis() };
+    let list = |(name, taps): (&str, &Vec<BigRational>)| {
+        let taps: Vec<String> = taps.iter().map(|tap| format!("{:10.6}", tap.to_f64().unwrap_or(f64::NAN))).collect();
+        format!("\n  {name:4}{}", taps.chunks(8).map(|line| line.join(" ")).collect::<Vec<_>>().join("\n      "))
+    };
+    let lists: String = ports::field_names(Role::Analysis).into_iter().zip(filters).map(list).collect();
+    if design.ideal.taps() <= 32 { format!("\n\nThe ideal {role} filters:{lists}") } else { String::new() }
 }
 
 #[cfg(test)]
