@@ -5,6 +5,10 @@
 //   band[k] = sum over n of h[n] x[2k+1-n], where h is the band's analysis filter.
 // On any input, each result is within 0.997 of the ideal filters', in steps of the input samples.
 //
+// The ideal analysis filters:
+//   low  -0.010597   0.032883   0.030841  -0.187035  -0.027984   0.630881   0.714847   0.230378
+//   high -0.230378   0.714847  -0.630881  -0.027984   0.187035   0.030841  -0.032883  -0.010597
+//
 // A field's value is its integer times its step:
 //   s_axis_tdata[11:0]    x0    12 bits, signed, step 1
 //   s_axis_tdata[27:16]   x1    12 bits, signed, step 1
@@ -262,15 +266,24 @@ module ecg_db4_analysis (
     end
   end
 
-  // ---- Valid bits, and the skid register that catches a result when the sink stalls
+  // ---- Valid bits
   always @(posedge aclk) begin
     if (running) begin
       valid <= {valid[4:1], s_axis_tvalid};
+    end
+    if (!aresetn) begin
+      valid <= 5'd0;
+    end
+  end
+
+  // ---- The skid register catches the result that is under way when the sink stalls
+  always @(posedge aclk) begin
+    if (running & valid[5]) begin
       skid_low <= s40[15:3];
       skid_high <= s41[15:3];
     end
     if (!aresetn) begin
-      valid <= 5'd0; skid_low <= 13'd0; skid_high <= 13'd0;
+      skid_low <= 13'd0; skid_high <= 13'd0;
     end
   end
 

@@ -5,6 +5,10 @@
 // Behind the analysis core, y is the input, 6 samples late, off by at most 2.
 // On any input, each result is within 1 of the ideal filters', in steps of the input samples.
 //
+// The ideal synthesis filters:
+//   low   0.230378   0.714847   0.630881  -0.027984  -0.187035   0.030841   0.032883  -0.010597
+//   high -0.010597  -0.032883   0.030841   0.187035  -0.027984  -0.630881   0.714847  -0.230378
+//
 // A field's value is its integer times its step:
 //   s_axis_tdata[12:0]    low   13 bits, signed, step 1
 //   s_axis_tdata[28:16]   high  13 bits, signed, step 1
@@ -303,15 +307,24 @@ module ecg_db4_synthesis (
     end
   end
 
-  // ---- Valid bits, and the skid register that catches a result when the sink stalls
+  // ---- Valid bits
   always @(posedge aclk) begin
     if (running) begin
       valid <= {valid[4:1], s_axis_tvalid};
+    end
+    if (!aresetn) begin
+      valid <= 5'd0;
+    end
+  end
+
+  // ---- The skid register catches the result that is under way when the sink stalls
+  always @(posedge aclk) begin
+    if (running & valid[5]) begin
       skid_y0 <= s50[17:4];
       skid_y1 <= s51[17:4];
     end
     if (!aresetn) begin
-      valid <= 5'd0; skid_y0 <= 14'd0; skid_y1 <= 14'd0;
+      skid_y0 <= 14'd0; skid_y1 <= 14'd0;
     end
   end
 

@@ -1,9 +1,13 @@
 // Module ice40_db2_synthesis, written by banksmith. This file is free of any licence condition.
 //
-// One-level synthesis for the db2 wavelet: a polyphase datapath of 21 adders.
+// One-level synthesis for the db2 wavelet: a polyphase datapath of 22 adders.
 // Beat k brings one coefficient of each band, and gives y0 = y[2k] and y1 = y[2k+1].
-// Behind the analysis core, y is the input, 2 samples late, off by at most 21.
-// On any input, each result is within 13.5 of the ideal filters', in steps of the input samples.
+// Behind the analysis core, y is the input, 2 samples late, off by at most 24.
+// On any input, each result is within 14.9 of the ideal filters', in steps of the input samples.
+//
+// The ideal synthesis filters:
+//   low   0.482963   0.836516   0.224144  -0.129410
+//   high -0.129410  -0.224144   0.836516  -0.482963
 //
 // A field's value is its integer times its step:
 //   s_axis_tdata[15:0]    low   16 bits, signed, step 2
@@ -11,7 +15,7 @@
 //   m_axis_tdata[16:0]    y0    17 bits, signed, step 2
 //   m_axis_tdata[33:17]   y1    17 bits, signed, step 2
 //
-// Strobe interface, up to one beat per clock, latency 5 beats. The pipeline moves only on
+// Strobe interface, up to one beat per clock, latency 6 beats. The pipeline moves only on
 // s_axis_tvalid, so later beats push earlier results out.
 // One clock with aresetn low gives the state that an endless run of zero samples would leave.
 //
@@ -36,147 +40,161 @@ module ice40_db2_synthesis (
   wire signed [15:0]  high = s_axis_tdata[31:16];
 
   reg  signed [16:0]  s1_n;          // step 2
-  reg  signed [10:0]  s2;            // step 2
-  reg  signed [16:0]  s3;            // step 2
-  reg  signed [10:0]  s4;            // step 1/2
-  reg  signed [6:0]   s5;            // step 1/4
+  reg  signed [16:0]  s2;            // step 2
+  reg  signed [10:0]  s3;            // step 1
+  reg  signed [11:0]  s4;            // step 1/2
+  reg  signed [11:0]  s5_n;          // step 1
 
   reg  signed [16:0]  s6_n;          // step 2
-  reg  signed [17:0]  s7;            // step 1
-  reg  signed [16:0]  s8;            // step 2
-  reg  signed [12:0]  s9;            // step 1
-  reg  signed [12:0]  s10;           // step 1/2
-  reg  signed [6:0]   s11;           // step 1/2
-  reg  signed [10:0]  s12;           // step 2
+  reg  signed [10:0]  s7;            // step 1
+  reg  signed [10:0]  s8;            // step 1
+  reg  signed [16:0]  s9;            // step 2
+  reg  signed [16:0]  s9_d1;
+  reg  signed [5:0]   s10_n;         // step 1
 
-  reg  signed [16:0]  s13_n;         // step 2
-  reg  signed [13:0]  s14_n;         // step 1
-  reg  signed [12:0]  s15_n;         // step 1/2
+  reg  signed [16:0]  s11_n;         // step 2
+  reg  signed [16:0]  s12_n;         // step 2
+  reg  signed [11:0]  s13_n;         // step 1
+  reg  signed [4:0]   s14_n;         // step 1
+
+  reg  signed [16:0]  s15;           // step 2
   reg  signed [16:0]  s16;           // step 2
+  reg  signed [11:0]  s17;           // step 1
 
-  reg  signed [16:0]  s17;           // step 2
-  reg  signed [12:0]  s18;           // step 1/2
-  reg  signed [16:0]  s19;           // step 2
-
+  reg  signed [16:0]  s18_n;         // step 2
+  reg  signed [12:0]  s19;           // step 1
   reg  signed [16:0]  s20;           // step 2
-  reg  signed [16:0]  s21;           // step 2
 
-  reg         [4:1]   filled;        // one more bit for each beat since reset
+  reg  signed [16:0]  s21;           // step 2
+  reg  signed [16:0]  s22;           // step 2
+
+  reg         [5:1]   filled;        // one more bit for each beat since reset
   reg                 out_valid;
 
   // ---- Stage 0
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
       // s1 = 1/4*low + high
-      s1_n <= ~({{3{low[15]}}, low[15:2]} + {high[15], high});
-      // s2 = -1/64*low + 1/256*high
-      s2 <= ~(~{{3{high[15]}}, high[15:8]} + {low[15], low[15:6]});
-      // s3 = low - 1/16*low[k-1] - 1/4*high[k-1]
-      s3 <= {low[15], low} + {{2{s1_n[16]}}, s1_n[16:2]} + 17'd1;
-      // s4 = -1/512*high - 1/256*low[k-1] + 1/1024*high[k-1]
-      s4 <= s2 - {{2{high[15]}}, high[15:7]};
-      // s5 = 1/16384*high - 1/16384*low[k-1] + 1/65536*high[k-1]
-      s5 <= {{2{high[15]}}, high[15:11]} + {s2[10], s2[10:5]} + 7'd1;
+      s1_n <= ~({high[15], high} + {{3{low[15]}}, low[15:2]});
+      // s2 = low - 1/16*low[k-1] - 1/4*high[k-1]
+      s2 <= {low[15], low} + {{2{s1_n[16]}}, s1_n[16:2]};
+      // s3 = 1/4096*high - 1/512*low[k-1] - 1/128*high[k-1]
+      s3 <= {{6{high[15]}}, high[15:11]} + s1_n[16:6] + 11'd1;
+      // s4 = 5/512*low
+      s4 <= {low[15], {1'b0, low[14:5]} + {1'b0, low[15], low[15:7]} + 11'd1};
+      // s5 = 1/64*low + 1/2048*high
+      s5_n <= ~({low[15], low[15:5]} + {{6{high[15]}}, high[15:10]} + 12'd1);
     end
     if (!aresetn) begin
-      s1_n <= 17'd1; s2 <= 11'd0; s3 <= 17'd0; s4 <= 11'd1; s5 <= 7'd0;
+      s1_n <= 17'h1ffff; s2 <= 17'd0; s3 <= 11'd0; s4 <= 12'd1; s5_n <= 12'hffe;
     end
   end
 
   // ---- Stage 1
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      // s6 = 17/64*low + 255/256*high
-      s6_n <= s1_n + {{6{s2[10]}}, s2};
-      // s7 = -1/2048*low + 0.2656555*low[k-1] + 0.9962158*high[k-1]
-      s7 <= {~(s6_n + {{11{s3[16]}}, s3[16:11]} + 17'd1), ~s3[10]};
-      // s8 = 15/16*low - 1/4*high - 1/16*low[k-1] - 1/4*high[k-1]
-      s8 <= s3 + {{2{s1_n[16]}}, s1_n[16:2]} + 17'd1;
-      // s9 = -1/2048*high - 19/2048*low[k-1] - 253/8192*high[k-1]
-      s9 <= {{5{s4[10]}}, s4[10:3]} + s6_n[16:4] + 13'd1;
-      // s10 = -1/512*high - 33/4096*low[k-1] - 239/16384*high[k-1]
-      s10 <= {{2{s4[10]}}, s4} + s6_n[16:4];
-      // s11 = 1/8192*low + 1/16384*high - 6.866455e-5*low[k-1] - 1/65536*high[k-1]
-      s11 <= {s5[6], s5[6:1]} + {s3[16], s3[16:11]};
-      // s12 = 129/8192*low - 7/2048*high
-      s12 <= ~({{5{s1_n[16]}}, s1_n[16:11]} + s2);
+      // s6 = 15/16*low - 1/4*high - 1/16*low[k-1] - 1/4*high[k-1]
+      s6_n <= ~(s2 + {{2{s1_n[16]}}, s1_n[16:2]} + 17'd1);
+      // s7 = -39/4096*low + 1/1024*high
+      s7 <= ~({{3{s1_n[16]}}, s1_n[16:9]} + s4[11:1]);
+      // s8 = 1/4096*high - 55/8192*low[k-1] - 15/2048*high[k-1]
+      s8 <= s3 + {s7[10], s7[10:1]};
+      // s9 = 17/64*low + 1.000488*high
+      s9 <= ~({{6{s5_n[11]}}, s5_n[11:1]} + s1_n);
+      // s10 = 5/16384*low + 1.907349e-6*high - 1/65536*low[k-1] - 1/16384*high[k-1]
+      s10_n <= ~(s4[11:6] + {{2{s3[10]}}, s3[10:7]});
     end
     if (!aresetn) begin
-      s6_n <= 17'd1; s7 <= 18'h3fffb; s8 <= 17'd1; s9 <= 13'd1; s10 <= 13'd1; s11 <= 7'd0;
-      s12 <= 11'h7ff;
+      s6_n <= 17'h1ffff; s7 <= 11'd0; s8 <= 11'd0; s9 <= 17'd1; s10_n <= 6'h3f;
     end
   end
 
   // ---- Stage 2
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      // s13 = 959/2048*low - 1/8*high + 0.2344055*low[k-1] + 0.8712158*high[k-1]
-      s13_n <= ~(s7[17:1] + {s8[16], s8[16:1]} + 17'd1);
-      // s14 = 15/1024*low - 9/2048*high - 21/2048*low[k-1] - 285/8192*high[k-1]
-      s14_n <= ~({s9[12], s9} + {{2{s8[16]}}, s8[16:5]} + 14'd1);
-      // s15 = 1/8192*low - 31/16384*high - 0.008125305*low[k-1] - 957/65536*high[k-1]
-      s15_n <= ~(s10 + {{6{s11[6]}}, s11});
-      // s16 = 0.9532471*low - 519/2048*high - 1/16*low[k-1] - 1/4*high[k-1]
-      s16 <= s8 + {{6{s12[10]}}, s12};
+      s9_d1 <= s9;
+      // s11 = 15/16*low - 0.2500038*high - 0.0623951*low[k-1] - 0.2498856*high[k-1]
+      s11_n <= s6_n + {{13{s8[10]}}, s8[10:7]};
+      // s12 = -5/16384*low - 1.907349e-6*high + 0.2656403*low[k-1] + 1.000549*high[k-1]
+      s12_n <= ~(s9_d1 + {{12{s10_n[5]}}, s10_n[5:1]});
+      // s13 = -39/4096*low + 5/4096*high - 55/8192*low[k-1] - 15/2048*high[k-1]
+      s13_n <= ~({s8[10], s8} + {s7[10], s7});
+      // s14 = -4.768372e-6*low + 0.0001259446*high
+      s14_n <= ~(s9[16:12] + {{2{s7[10]}}, s7[10:8]});
     end
     if (!aresetn) begin
-      s13_n <= 17'd1; s14_n <= 14'h3ffd; s15_n <= 13'h1ffe; s16 <= 17'd0;
+      s9_d1 <= 17'd1; s11_n <= 17'h1ffff; s12_n <= 17'h1ffff; s13_n <= 12'hfff; s14_n <= 5'h1f;
     end
   end
 
   // ---- Stage 3
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      // s17 = 989/2048*low - 265/2048*high + 0.2241516*low[k-1] + 0.8364258*high[k-1]
-      s17 <= ~(s13_n + {{4{s14_n[13]}}, s14_n[13:1]} + 17'd1);
-      // s18 = 23/65536*low - 0.001960754*high - 543/65536*low[k-1] - 0.01514626*high[k-1]
-      s18 <= ~(s15_n + {{4{s14_n[13]}}, s14_n[13:5]} + 13'd1);
-      // s19 = 0.8361816*low - 455/2048*high - 0.1211014*low[k-1] - 0.467804*high[k-1]
-      s19 <= s16 + {{2{s13_n[16]}}, s13_n[16:2]} + 17'd1;
+      // s15 = 495/512*low - 0.2578164*high - 0.06434494*low[k-1] - 0.2576945*high[k-1]
+      s15 <= ~({1'b0, {4{s11_n[16]}}, s11_n[16:5]} + {1'b0, s11_n[15:0]});
+      // s16 = -0.0004348755*low - 0.000490427*high + 0.2656403*low[k-1] + 1.000549*high[k-1]
+      s16 <= ~(s12_n + {{11{s9_d1[16]}}, s9_d1[16:11]});
+      // s17 = -0.009526253*low + 0.001346648*high - 55/8192*low[k-1] - 15/2048*high[k-1]
+      s17 <= ~(s13_n + {{7{s14_n[4]}}, s14_n} + 12'd1);
     end
     if (!aresetn) begin
-      s17 <= 17'h1ffff; s18 <= 13'd1; s19 <= 17'd1;
+      s15 <= 17'd1; s16 <= 17'd0; s17 <= 12'd0;
     end
   end
 
   // ---- Stage 4
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      // s20 = 0.4829691*low - 0.1294103*high + 0.224179*low[k-1] + 0.8365279*high[k-1]
-      s20 <= {1'b0, s17[15:0]} + {1'b0, {12{s17[16]}}, s17[16:13]};
-      // s21 = 0.8365326*low - 0.2241287*high - 0.1293869*low[k-1] - 0.4829502*high[k-1]
-      s21 <= {{6{s18[12]}}, s18[12:2]} + s19;
+      // s18 = 0.4829636*low - 0.1293986*high + 0.2334678*low[k-1] + 0.8717021*high[k-1]
+      s18_n <= ~({s15[16], s15[16:1]} + s16);
+      // s19 = -1.528859e-5*low - 1.724157e-5*high + 0.009338915*low[k-1] + 0.03517556*high[k-1]
+      s19 <= {1'b0, s16[15:4]} + {1'b0, {2{s16[16]}}, s16[16:7]} + 13'd1;
+      // s20 = 0.9572706*low - 0.2564698*high - 0.07105881*low[k-1] - 0.2650187*high[k-1]
+      s20 <= s15 + {{6{s17[11]}}, s17[11:1]};
     end
     if (!aresetn) begin
-      s20 <= 17'h1fffe; s21 <= 17'd1;
+      s18_n <= 17'h1ffff; s19 <= 13'd1; s20 <= 17'd1;
+    end
+  end
+
+  // ---- Stage 5
+  always @(posedge aclk) begin
+    if (s_axis_tvalid) begin
+      // s21 = 0.4829789*low - 0.1293814*high + 0.2241289*low[k-1] + 0.8365265*high[k-1]
+      s21 <= ~(s18_n + {{5{s19[12]}}, s19[12:1]} + 17'd1);
+      // s22 = 0.8365297*low - 0.2241201*high - 0.1294258*low[k-1] - 0.4829442*high[k-1]
+      s22 <= s20 + {{2{s18_n[16]}}, s18_n[16:2]} + 17'd1;
+    end
+    if (!aresetn) begin
+      s21 <= 17'h1ffff; s22 <= 17'd1;
     end
   end
 
   // ---- The first beats only fill the pipeline
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      filled <= {filled[3:1], 1'b1};
+      filled <= {filled[4:1], 1'b1};
     end
     if (!aresetn) begin
-      filled <= 4'd0;
+      filled <= 5'd0;
     end
   end
 
   // ---- Each later beat pushes one result out
   always @(posedge aclk) begin
-    out_valid <= s_axis_tvalid & filled[4];
+    out_valid <= s_axis_tvalid & filled[5];
     if (!aresetn) begin
       out_valid <= 1'b0;
     end
   end
 
   assign m_axis_tvalid = out_valid;
-  assign m_axis_tdata[16:0] = s20;
-  assign m_axis_tdata[33:17] = s21;
+  assign m_axis_tdata[16:0] = s21;
+  assign m_axis_tdata[33:17] = s22;
 
   // Padding, and bits that are finer or wider than any reader needs.
   wire unused = &{
-    s7[0], s14_n[0], s5[0], s18[1:0],
+    s4[0], s5_n[0], s10_n[0], s19[0], s17[0],
     1'b0
   };
 

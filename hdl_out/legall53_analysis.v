@@ -1,9 +1,13 @@
 // Module legall53_analysis, written by banksmith. This file is free of any licence condition.
 //
-// One-level analysis for a 2-step lifting scheme: a lifting datapath of 4 adders.
+// One-level analysis for a scheme of 2 lifting steps: a lifting datapath of 4 adders.
 // Beat k brings x0 = x[2k] and x1 = x[2k+1], and gives one coefficient of each band:
 //   band[k] = sum over n of h[n] x[2k+1-n], where h is the band's analysis filter.
 // On any input, each result is within 1 of the ideal filters', in steps of the input samples.
+//
+// The ideal analysis filters:
+//   low   0.000000  -0.125000   0.250000   0.750000   0.250000  -0.125000
+//   high  0.000000  -0.500000   1.000000  -0.500000   0.000000   0.000000
 //
 // A field's value is its integer times its step:
 //   s_axis_tdata[7:0]     x0    8 bits, signed, step 1

@@ -1,9 +1,13 @@
 // Module legall53_synthesis, written by banksmith. This file is free of any licence condition.
 //
-// One-level synthesis for a 2-step lifting scheme: a lifting datapath of 4 adders.
+// One-level synthesis for a scheme of 2 lifting steps: a lifting datapath of 4 adders.
 // Beat k brings one coefficient of each band, and gives y0 = y[2k] and y1 = y[2k+1].
 // Behind the analysis core, y is the input, 4 samples late, bit for bit.
 // On any input, each result is within 1 of the ideal filters', in steps of the input samples.
+//
+// The ideal synthesis filters:
+//   low   0.000000   0.500000   1.000000   0.500000   0.000000   0.000000
+//   high  0.000000  -0.125000  -0.250000   0.750000  -0.250000  -0.125000
 //
 // A field's value is its integer times its step:
 //   s_axis_tdata[8:0]     low   9 bits, signed, step 1

@@ -1,9 +1,13 @@
 // Module short_lattice_analysis, written by banksmith. This file is free of any licence condition.
 //
-// One-level analysis for a 2-section lattice: a lattice datapath of 16 adders.
+// One-level analysis for a lattice of 2 sections: a lattice datapath of 16 adders.
 // Beat k brings x0 = x[2k] and x1 = x[2k+1], and gives one coefficient of each band:
 //   band[k] = sum over n of h[n] x[2k+1-n], where h is the band's analysis filter.
 // On any input, each result is within 0.978 of the ideal filters', in steps of the input samples.
+//
+// The ideal analysis filters:
+//   low  -0.481325   0.842320  -0.210580  -0.120331
+//   high  0.120331  -0.210580  -0.842320  -0.481325
 //
 // A field's value is its integer times its step:
 //   s_axis_tdata[15:0]    x0    16 bits, signed, step 1

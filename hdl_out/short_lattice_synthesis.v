@@ -1,9 +1,13 @@
 // Module short_lattice_synthesis, written by banksmith. This file is free of any licence condition.
 //
-// One-level synthesis for a 2-section lattice: a lattice datapath of 18 adders.
+// One-level synthesis for a lattice of 2 sections: a lattice datapath of 18 adders.
 // Beat k brings one coefficient of each band, and gives y0 = y[2k] and y1 = y[2k+1].
 // Behind the analysis core, y is the input, 2 samples late, off by at most 2.
 // On any input, each result is within 0.876 of the ideal filters', in steps of the input samples.
+//
+// The ideal synthesis filters:
+//   low  -0.120331  -0.210580   0.842320  -0.481325
+//   high -0.481325  -0.842320  -0.210580   0.120331
 //
 // A field's value is its integer times its step:
 //   s_axis_tdata[16:0]    low   17 bits, signed, step 1
@@ -160,9 +164,9 @@ module short_lattice_synthesis (
   // ---- Stage 6
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      // s13 = v0
+      // s13 = v0 + 1/4
       s13 <= v0 + 22'd4;
-      // s14 = u0
+      // s14 = u0 + 1/4
       s14 <= u0 + 20'd1;
     end
     if (!aresetn) begin

@@ -162,6 +162,16 @@ impl Command {
             }
             Self::Sim { subject, input, output, engine, inverse, options } => {
                 signal::check_writable(&output)?;
+                if output
+                    .canonicalize()
+                    .is_ok_and(|output| input.canonicalize().is_ok_and(|input| input == output))
+                {
+                    return Err(Error::input(format!(
+                        "the result would overwrite the input {}",
+                        input.display()
+                    ))
+                    .help("give -o another file"));
+                }
                 let (design, folder) = subject.built()?;
                 let simulator = match engine {
                     Engine::Model => None,

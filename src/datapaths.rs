@@ -1,8 +1,9 @@
 //! Which datapaths a spec allows for its bank.
 
-use banksmith_blocks::{Coefficients, Datapath, Lattice, Lifting, Polyphase};
-use banksmith_design::NoFactorisation;
+use banksmith_blocks::{Coefficients, Datapath, Delayed, Lattice, Lifting, Polyphase};
+use banksmith_design::{Bank, NoFactorisation};
 use banksmith_graph::network::Network;
+use num_traits::Zero;
 
 use crate::design::Structure;
 use crate::error::Result;
@@ -80,8 +81,8 @@ fn check_dyadic(source: &Source) -> Result<()> {
             numbers.iter().find(|number| number.denom().magnitude().count_ones() != 1)
         {
             return Err(source
-                .error(key, format!("shifts and adds cannot build {number} exactly"))
-                .help("give it a power of two as its denominator, or set coefficients.method = \"accurate\""));
+                .error(key, format!("shifts and adds cannot build {number} exactly, whose denominator is no power of two"))
+                .help("round it to such a fraction, or set coefficients.method = \"accurate\""));
         }
     }
     Ok(())
@@ -98,16 +99,40 @@ fn build<'a>(
         Box::new(Lattice { lattice, coefficients, gain_given }) as Box<dyn Datapath>
     };
     let lifting = |scheme| Box::new(Lifting { scheme, coefficients }) as Box<dyn Datapath>;
+    let (prompt, beats) = without_common_delay(&ideal.bank);
+    let delayed = |datapath| Box::new(Delayed { datapath, beats }) as Box<dyn Datapath>;
     Ok(match (structure, &ideal.form) {
         (Structure::Polyphase, _) => vec![Box::new(Polyphase { bank: &ideal.bank, coefficients })],
         (Structure::Lattice, Form::Lattice(own)) => vec![lattice(own.clone())],
-        (Structure::Lattice, _) => vec![lattice(banksmith_design::Lattice::factor(&ideal.bank)?)],
+        (Structure::Lattice, _) => {
+            vec![delayed(lattice(banksmith_design::Lattice::factor(&prompt)?))]
+        }
         (Structure::Lifting, Form::Lifting(own)) => vec![lifting(own.clone())],
-        (Structure::Lifting, _) => banksmith_design::Lifting::factor(&ideal.bank, FACTORISATIONS)?
+        (Structure::Lifting, _) => banksmith_design::Lifting::factor(&prompt, FACTORISATIONS)?
             .into_iter()
             .map(lifting)
+            .map(delayed)
             .collect(),
     })
+}
+
+/// The bank without the whole beats of zeros that all its analysis filters start with, and how
+/// many those are. A cascade that held them could not be undone as soon as the bank can.
+fn without_common_delay(bank: &Bank) -> (Bank, u32) {
+    let zeros =
+        bank.analysis().iter().map(|taps| taps.iter().take_while(|tap| tap.is_zero()).count());
+    let beats = zeros.min().unwrap_or(0) / bank.channels();
+    let prompt = || {
+        Bank::new(
+            bank.analysis().iter().map(|taps| taps[beats * bank.channels()..].to_vec()).collect(),
+            None,
+        )
+        .ok()
+    };
+    (beats > 0)
+        .then(prompt)
+        .flatten()
+        .map_or_else(|| (bank.clone(), 0), |prompt| (prompt, beats as u32))
 }
 
 /// Every datapath that applies; an error if the one that was asked for does not.
@@ -139,6 +164,8 @@ pub fn integer_networks(source: &Source, ideal: &Ideal) -> Result<Vec<Network>> 
         return Ok(Vec::new());
     }
     let schemes = match &ideal.form {
+        // Turning gains into steps would rewrite the given ones.
+        Form::Lifting(own) if coefficients(source) == Coefficients::Given => vec![own.clone()],
         Form::Lifting(own) => own.unscaled().into_iter().collect(),
         _ => banksmith_design::Lifting::factor_unscaled(&ideal.bank, FACTORISATIONS)
             .unwrap_or_default(),

@@ -9,7 +9,7 @@ use banksmith_search::{Aim, Effort, Found, Problem, search, shortfall};
 use crate::datapaths::{self, Candidate};
 use crate::design::{Core, Design, MAX_FIELD_BITS, Role, Structure, hardware};
 use crate::error::{Error, Result};
-use crate::ideal::Ideal;
+use crate::ideal::{Form, Ideal};
 use crate::noise;
 use crate::ports::{self, FINEST, Tolerance};
 use crate::progress::Progress;
@@ -49,7 +49,14 @@ pub fn design(source: &Source) -> Result<Design> {
         Accuracy::MaxError(steps) => job.approximate([Tolerance::Peak(steps); 2])?,
         Accuracy::Lossless => job.lossless()?,
     };
-    Design::new(source.spec().clone(), ideal.clone(), cores).map_err(|reason| job.refuse(reason))
+    let design = Design::new(source.spec().clone(), ideal.clone(), cores)
+        .map_err(|reason| job.refuse(reason))?;
+    if source.spec().accuracy == Accuracy::Lossless && !design.round_trip.lossless {
+        return Err(job
+            .refuse("no round trip could be proved exact for this bank")
+            .help("use fewer input bits, or ask for max_error instead"));
+    }
+    Ok(design)
 }
 
 /// Rounds up to two significant digits, so that a suggested limit is itself allowed.
@@ -80,6 +87,12 @@ impl Job<'_> {
             tolerance,
             (count * count - 1.0) / 12.0,
         );
+        let finest = ports::full_scale(&self.ideal.responses(role), inputs) * FINEST / 4.0;
+        if aims.iter().any(|aim| aim.peak < finest) {
+            return Err(self
+                .refuse(format!("the {role} core would have to be exact to less than 2^-40 of its range, which is out of reach"))
+                .help("ask for less accuracy or fewer input bits, or bring the filters' gains nearer to 1"));
+        }
         match fields.iter().find(|field| field.bits > MAX_FIELD_BITS) {
             Some(field) => Err(self
                 .refuse(format!("`{}` would need {} bits, and a field has at most {MAX_FIELD_BITS}", field.name, field.bits))
@@ -102,7 +115,7 @@ impl Job<'_> {
                 .refuse(format!("{decibels} dB is out of reach"))
                 .help(format!("the most that can be reached is {MAX_SNR_DB} dB"))),
             (Tolerance::Peak(steps), Accuracy::MaxError(_)) if steps < finest => Err(self
-                .refuse(format!("an error of {steps:e} input steps is out of reach"))
+                .refuse(format!("an error of {steps:?} input steps is out of reach"))
                 .help(format!(
                     "the least that can be reached with this bank and input is {:e}",
                     generously(finest)
@@ -213,9 +226,8 @@ impl Job<'_> {
             Some(Ok(cores)) => Ok(cores),
             _ if left < 0.1 => Err(self
                 .refuse(format!("{} does not reconstruct perfectly: its round trip is off by up to {own_error:.1e} of full scale", self.ideal.title))
-                .help("give the taps more digits, or ask for max_error or snr_db instead")),
-            Some(Err(error)) => Err(error),
-            None => {
+                .help("ask for max_error or snr_db instead, or give taps that reconstruct to more digits")),
+            _ => {
                 let whole = Tolerance::Whole { steps: SYNTHESIS_SHARE, share: 0.0 };
                 self.approximate([Tolerance::Peak(left / self.synthesis_gain()), whole])
             }
@@ -225,12 +237,16 @@ impl Job<'_> {
     /// Integer bands, and the same adders run backwards.
     fn integer_lifting(&self, networks: &[Network]) -> Result<[Core; 2]> {
         let (hardware, inputs) = (hardware(self.source.spec()), self.sample_inputs());
-        let steps = 4.0 * self.ideal.taps() as f64;
+        // The constants may add as much error as rounding to whole numbers does.
+        let error = 2.0
+            * networks.iter().map(Network::integer_rounding).fold(f64::INFINITY, f64::min)
+            + 1.0;
+        // Only the user's own steps are part of the spec, and so may shape the ports.
+        let own = if matches!(self.ideal.form, Form::Lifting(_)) { error } else { 0.0 };
+        let steps = own.max(4.0 * self.ideal.taps() as f64);
         let (bands, mut aims) =
             self.outputs(Role::Analysis, &inputs, Tolerance::Whole { steps, share: 0.0 })?;
-        // The constants may add as much error as rounding to whole numbers does.
-        let rounding = networks.iter().map(Network::integer_rounding).fold(f64::INFINITY, f64::min);
-        aims.iter_mut().for_each(|aim| aim.peak = aim.peak.min(2.0 * rounding + 1.0));
+        aims.iter_mut().for_each(|aim| aim.peak = aim.peak.min(error));
         // Narrow samples would let the constants be anything, and the inverse with them.
         let reach = (64.0 * aims[0].peak) as i64;
         let widened = inputs.iter().map(|input| Input {

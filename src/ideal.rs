@@ -67,7 +67,7 @@ impl Ideal {
                 (
                     lattice.bank(),
                     Form::Lattice(lattice),
-                    format!("a {}-section lattice", coefficients.len()),
+                    format!("a lattice of {} sections", coefficients.len()),
                 )
             }
             spec::Bank::Lifting { steps, gains } => {
@@ -82,7 +82,7 @@ impl Ideal {
                 (
                     scheme.bank(),
                     Form::Lifting(scheme),
-                    format!("a {}-step lifting scheme", steps.len()),
+                    format!("a scheme of {} lifting steps", steps.len()),
                 )
             }
         };

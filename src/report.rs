@@ -165,11 +165,20 @@ fn listed_taps(design: &Design, role: Role) -> String {
     let bank = &design.ideal.bank;
     let filters = if role == Role::Analysis { bank.analysis() } else { bank.synthesis() };
     let list = |(name, taps): (&str, &Vec<BigRational>)| {
-        let taps: Vec<String> = taps.iter().map(|tap| format!("{:10.6}", tap.to_f64().unwrap_or(f64::NAN))).collect();
-        format!("\n  {name:4}{}", taps.chunks(8).map(|line| line.join(" ")).collect::<Vec<_>>().join("\n      "))
+        let taps: Vec<String> =
+            taps.iter().map(|tap| format!("{:10.6}", tap.to_f64().unwrap_or(f64::NAN))).collect();
+        format!(
+            "\n  {name:4}{}",
+            taps.chunks(8).map(|line| line.join(" ")).collect::<Vec<_>>().join("\n      ")
+        )
     };
-    let lists: String = ports::field_names(Role::Analysis).into_iter().zip(filters).map(list).collect();
-    if design.ideal.taps() <= 32 { format!("\n\nThe ideal {role} filters:{lists}") } else { String::new() }
+    let lists: String =
+        ports::field_names(Role::Analysis).into_iter().zip(filters).map(list).collect();
+    if design.ideal.taps() <= 32 {
+        format!("\n\nThe ideal {role} filters:{lists}")
+    } else {
+        String::new()
+    }
 }
 
 #[cfg(test)]

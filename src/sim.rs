@@ -47,8 +47,9 @@ impl Run<'_> {
             sample_rate,
         )?;
         Ok(format!(
-            "Wrote {}: {count} coefficients in each of a1 and d1, from {samples} samples",
-            output.display()
+            "Wrote {}: {count} coefficients in each of a1 and d1, by {}",
+            output.display(),
+            self.engine()
         ))
     }
 
@@ -66,7 +67,7 @@ impl Run<'_> {
             .help("give both bands the same length"));
         }
         if count * BANDS.len() <= delay {
-            return Err(refuse(format!("{count} coefficients are too few to give a sample"))
+            return Err(refuse(format!("bands of length {count} are too short to give a sample"))
                 .help(format!("this bank needs at least {}", delay / BANDS.len() + 1)));
         }
         let core = &self.design.cores[1];
@@ -85,10 +86,17 @@ impl Run<'_> {
         let samples = self.run(core, &beats)?.concat();
         signal::write_samples(output, &samples[delay..], sample_rate)?;
         Ok(format!(
-            "Wrote {}: {} samples, from {count} coefficients in each band",
+            "Wrote {}: {} samples, by {}",
             output.display(),
-            samples.len() - delay
+            samples.len() - delay,
+            self.engine()
         ))
+    }
+
+    fn engine(&self) -> String {
+        self.simulator.map_or("the bit-true model".into(), |simulator| {
+            format!("the Verilog under {simulator}")
+        })
     }
 
     /// One beat of results for each beat, in input steps.

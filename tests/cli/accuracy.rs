@@ -112,3 +112,19 @@ fn the_report_says_how_roughly_dmey_reconstructs() {
     );
     assert!(manifest["round_trip"]["max_error"].as_f64().unwrap() >= 3.0);
 }
+
+#[test]
+fn cascades_take_filters_that_start_with_zeros() {
+    let scratch = Scratch::new();
+    scratch.write("spec.toml", "[bank]\nanalysis = [[0, 0, 1, 1], [0, 0, -1, 1]]\n");
+    scratch.write_samples("in.csv", &[3, 5]);
+    for structure in ["lattice", "lifting"] {
+        scratch.generate(
+            "spec.toml",
+            &format!("hardware.structure={structure} accuracy.max_error=0.01"),
+        );
+        scratch.check();
+        scratch.succeed("sim out in.csv -o bands.csv");
+        assert!(largest_difference(&scratch.numbers("bands.csv"), &[0.0, 0.0, 8.0, -2.0]) <= 0.01);
+    }
+}

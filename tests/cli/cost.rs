@@ -60,7 +60,7 @@ fn the_ice40_model_is_within_a_tenth_of_yosys_and_no_carry_is_doubled() {
         ("db4", "hardware.interface=strobe"),
         ("db3", "hardware.structure=lattice"),
         ("bior4.4", "hardware.structure=lifting hardware.interface=strobe hardware.effort=0"),
-        ("db2", "hardware.clock_mhz=230"),
+        ("db2", "hardware.clock_mhz=215"),
         ("sym4", "hardware.clock_mhz=60 hardware.interface=strobe"),
     ] {
         scratch.generate(wavelet, &format!("{ICE40} {settings}"));
@@ -113,10 +113,10 @@ fn the_clock_sets_the_depth_of_the_pipeline() {
         scratch.check();
         (reported(&scratch)[0], scratch.read("out/rtl/db3_analysis.v").contains("_part1"))
     };
-    let [(slow, slow_splits), (usual, usual_splits), (fast, fast_splits)] = [40, 150, 230].map(at);
+    let [(slow, slow_splits), (usual, usual_splits), (fast, fast_splits)] = [40, 170, 215].map(at);
     assert!(slow[1] < usual[1] && usual[1] < fast[1], "register bits");
     assert!(slow[2] < usual[2] && usual[2] < fast[2], "latency");
     assert_eq!([slow_splits, usual_splits, fast_splits], [false, false, true]);
-    at(900);
+    assert!(at(900).1, "a clock out of reach still gets the fastest core");
     assert_mentions(&scratch.read("out/report.md"), &["expects only"]);
 }

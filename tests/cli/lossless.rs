@@ -42,9 +42,29 @@ fn so_do_pairs_of_any_gain_and_delay() {
         "analysis = [[3, 3], ['1/5', '-1/5']]",
         "analysis = [[0.5, 0.5], [1, -1]]\nsynthesis = [[0, 1, 1], [0, -0.5, 0.5]]",
         "analysis = [[1], [0, -1]]",
+        "steps = [{ predict = [-30] }, { update = [30] }]",
+        "analysis = [[0, 0, 1, 1], [0, 0, -0.5, 0.5]]",
     ];
     for bank in banks {
         scratch.write("spec.toml", &format!("[bank]\n{bank}\n"));
         assert_lossless("spec.toml", "", &scratch);
     }
+}
+
+#[test]
+fn given_steps_stay_as_written_whatever_their_gains() {
+    let scratch = Scratch::new();
+    let steps = "steps = [{ predict = [-0.5, -0.5] }, { update = [0.25, 0.25], offset = -1 }]";
+    scratch.write("spec.toml", &format!("[bank]\n{steps}\ngains = [2, 0.5]\n"));
+    assert_lossless("spec.toml", "coefficients.method=given", &scratch);
+    assert_eq!(scratch.json("out/manifest.json")["cores"][0]["adders"], 4);
+}
+
+#[test]
+fn a_round_trip_too_fine_to_prove_is_refused() {
+    let scratch = Scratch::new();
+    scratch.write("spec.toml", "[bank]\nsteps = [{ predict = ['100/3'] }, { update = [30] }]\n");
+    let flags =
+        "--set accuracy.lossless=true --set input.bits=32 --set hardware.structure=polyphase";
+    assert!(scratch.fail(2, &format!("gen spec.toml {flags}")).contains("out of reach"));
 }

@@ -39,6 +39,7 @@ fn values_out_of_range_are_refused_with_their_place() {
         &["row 3", "128", "-128 to 127"],
     );
     assert!(!scratch.path("bands.csv").exists());
+    assert_mentions(&scratch.fail(2, "sim out in.csv -o ./in.csv"), &["overwrite the input"]);
     scratch.write("bands.csv", "a1,d1\n1,2\n3,4000\n");
     assert_mentions(
         &scratch.fail(2, "sim out bands.csv -o back.csv --inverse"),

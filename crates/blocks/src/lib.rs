@@ -2,6 +2,7 @@
 //! into bits. A datapath offers several networks where a choice, such as the place of a gain,
 //! changes the cost but not the result.
 
+mod delayed;
 mod lattice;
 mod lifting;
 mod polyphase;
@@ -9,6 +10,7 @@ mod samples;
 
 use banksmith_graph::network::Network;
 
+pub use delayed::Delayed;
 pub use lattice::Lattice;
 pub use lifting::Lifting;
 pub use polyphase::Polyphase;

@@ -1,6 +1,6 @@
 //! Says what each adder computes, in terms that a reader can find in the same file.
 
-use banksmith_graph::{Graph, NodeId, Op};
+use banksmith_graph::{Graph, NodeId, Op, pow2};
 
 /// An operand with more terms than this is referred to by its name.
 const MOST_TERMS: usize = 4;
@@ -20,7 +20,7 @@ pub fn formulas(graph: &Graph, names: &[String]) -> Vec<String> {
         for (tap, negate) in node.op.operands() {
             let operand = &graph.nodes()[tap.node];
             let itself = [Term { node: tap.node, delay: 0, weight: 1.0 }];
-            let by_name = matches!(operand.op, Op::Input(_))
+            let by_name = !matches!(operand.op, Op::Add(_) | Op::Constant { word: 0, .. })
                 || operand.label.is_some()
                 || sums[tap.node].len() > MOST_TERMS;
             for inner in if by_name { &itself[..] } else { &sums[tap.node] } {
@@ -35,18 +35,26 @@ pub fn formulas(graph: &Graph, names: &[String]) -> Vec<String> {
         terms.sort_by_key(|term| (term.delay, term.node));
         sums.push(terms);
     }
-    sums.iter().map(|terms| formula(terms, names)).collect()
+    sums.iter().map(|terms| formula(graph, terms, names)).collect()
 }
 
-fn formula(terms: &[Term], names: &[String]) -> String {
+fn formula(graph: &Graph, terms: &[Term], names: &[String]) -> String {
     let mut text = String::new();
     for term in terms {
-        text += match (text.is_empty(), term.weight < 0.0) {
+        let constant = match graph.nodes()[term.node].op {
+            Op::Constant { word, lsb } => Some(word as f64 * pow2(lsb) * term.weight),
+            _ => None,
+        };
+        text += match (text.is_empty(), constant.unwrap_or(term.weight) < 0.0) {
             (true, false) => "",
             (true, true) => "-",
             (false, false) => " + ",
             (false, true) => " - ",
         };
+        if let Some(constant) = constant {
+            text += &number(constant.abs());
+            continue;
+        }
         if term.weight.abs() != 1.0 {
             text += &format!("{}*", number(term.weight.abs()));
         }

@@ -140,7 +140,7 @@ pub fn axi_stream(parts: Parts) -> (Vec<Block>, Ports) {
     let mut blocks: Vec<Block> = parts.loads.into_iter().map(block).collect();
 
     let finished = valid.after(stages);
-    let mut caught = valid.loads;
+    let mut caught = Vec::new();
     let mut offered = vec![load(out_valid, finished.clone() | !run.clone())];
     let mut m_fields = Vec::new();
     for (field, result) in parts.output.fields().iter().zip(&parts.results) {
@@ -157,10 +157,11 @@ pub fn axi_stream(parts: Parts) -> (Vec<Block>, Ports) {
         m_fields.push(expression(&(0..parts.output.room(field)).map(padded).collect::<Vec<_>>()));
     }
     blocks.extend([
+        Block { title: "Valid bits".into(), enable: Some(run.clone()), loads: valid.loads },
         Block {
-            title: "Valid bits, and the skid register that catches a result when the sink stalls"
+            title: "The skid register catches the result that is under way when the sink stalls"
                 .into(),
-            enable: Some(run.clone()),
+            enable: Some(run.clone() & finished.clone()),
             loads: caught,
         },
         Block { title: "Output register".into(), enable: Some(free.clone()), loads: offered },

@@ -42,7 +42,7 @@ impl Span {
         Self { start: self.start.min(other.start), end: self.end.max(other.end) }
     }
 
-    fn within(self, other: Self) -> Self {
+    pub(crate) fn within(self, other: Self) -> Self {
         Self::new(self.start.max(other.start).into(), self.end.min(other.end).into())
     }
 }

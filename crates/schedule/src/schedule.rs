@@ -50,13 +50,12 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    /// Lower is better: area times period, or area alone once a stated clock is met.
+    /// Lower is better: area times period, or with a stated clock, the period until that is met
+    /// and then area alone.
     pub fn score(&self, hardware: &Hardware) -> f64 {
         let overrun = |period: f32| (self.period_ns / f64::from(period)).max(1.0);
         match hardware.period_ns().map(overrun) {
-            Some(overrun) => {
-                self.cells * if overrun > 1.0 { 4.0 * overrun * overrun * overrun } else { 1.0 }
-            }
+            Some(overrun) => self.cells + if overrun > 1.0 { 1e9 * overrun } else { 0.0 },
             None => self.cells * self.period_ns,
         }
     }
@@ -115,7 +114,7 @@ impl Pipeline {
             finish(layout, Schedule { limb, slots })
         };
 
-        let depth = hardware.adders_per_stage(longest);
+        let mut depth = hardware.adders_per_stage(longest);
         let mut best = retimed(None, depth)?;
         let consider = |best: &mut Self, other: Self| {
             if other.estimate().score(&hardware) < best.estimate().score(&hardware) {
@@ -125,8 +124,9 @@ impl Pipeline {
         if let Some(Ok(hinted)) = hint.map(|slots| finish(whole, Schedule { limb: None, slots })) {
             consider(&mut best, hinted);
         }
-        if depth > 1 && !best.meets_clock() {
-            consider(&mut best, retimed(None, depth - 1)?);
+        while depth > 1 && !best.meets_clock() {
+            depth = (depth * 3 / 4).max(1);
+            consider(&mut best, retimed(None, depth)?);
         }
         let period = hardware.period_ns().unwrap_or(0.0).max(fabric.floor_ns);
         let fits = |limb: &u32| fabric.register_ns + fabric.chain_ns(limb + 2) <= period;
@@ -282,7 +282,13 @@ impl Pipeline {
             let arrival = |read: &Read| {
                 let direct =
                     self.view(read.piece, self.schedule.slots[index].stage, read.delay).1 == 0;
-                let start = if direct { arrivals[read.piece] } else { 0.0 };
+                let rippling = read
+                    .polar
+                    .within(self.layout.pieces[read.piece].chain)
+                    .len()
+                    .min(piece.chain.len());
+                let start =
+                    if direct { arrivals[read.piece] - fabric.overlap_ns(rippling) } else { 0.0 };
                 start + if inverts(index, read) { fabric.inverter_ns } else { 0.0 }
             };
             let carries = u32::from(piece.carries_on) + u32::from(piece.bits.start > 0);

@@ -70,7 +70,7 @@ impl Target {
                 inverter: 1.0,
                 register_ns: 1.1,
                 inverter_ns: 1.0,
-                floor_ns: 4.2,
+                floor_ns: 4.5,
                 adder_ns: 1.7,
                 carry_ns: 0.126,
                 group_ns: 0.25,
@@ -105,6 +105,12 @@ impl Target {
 }
 
 impl Fabric {
+    /// The time that an adder gains by starting on the low bits of an operand while this many
+    /// bits of it still ripple.
+    pub fn overlap_ns(&self, bits: u32) -> f32 {
+        self.carry_ns * bits.saturating_sub(1) as f32
+    }
+
     /// The delay through a carry chain, with the wires that lead to it.
     #[inline]
     pub fn chain_ns(&self, bits: u32) -> f32 {
@@ -122,7 +128,10 @@ impl Hardware {
     /// How many adders of this width fit one after another in a clock; at least one.
     pub fn adders_per_stage(&self, bits: u32) -> i32 {
         let fabric = self.target.fabric();
-        let fit = |period: f32| (period - fabric.register_ns) / fabric.chain_ns(bits);
+        let first = fabric.register_ns + fabric.inverter_ns + fabric.chain_ns(bits);
+        let further =
+            fabric.inverter_ns / 2.0 + fabric.chain_ns(bits) - fabric.overlap_ns(bits * 2 / 3);
+        let fit = |period: f32| 1.0 + (period - first) / further;
         self.period_ns().map_or(1, |period| fit(period).clamp(1.0, 64.0) as i32)
     }
 }

@@ -124,6 +124,8 @@ pub fn cancel(mut graph: Graph, adjustable: &[NodeId]) -> Option<Graph> {
         words.retain(|(_, add)| {
             graph.dropped(add.a, add.lsb).max(graph.dropped(add.b, add.lsb)) > 0
         });
+        let longest = graph.adders().map(|adder| chain(&graph, &formats, adder)).max().unwrap_or(0);
+        words.retain(|&(id, _)| formats[id].bits() < longest);
         words.sort_by_key(|&(id, _)| formats[id].bits());
         let widened = |&(id, add): &(NodeId, Add)| {
             let mut graph = graph.clone();

@@ -34,7 +34,7 @@ pub struct Rough {
     pub graph: Graph,
     /// The adders whose lowest bit may move.
     pub adjustable: Vec<NodeId>,
-    /// One for each input and adder, if the draft had them.
+    /// One for each input and each adder of the draft, if it had them.
     pub slots: Option<Vec<Slot>>,
     /// Each draft node's place in the graph, and whether it is built negated.
     built: Vec<(NodeId, bool)>,
@@ -147,7 +147,6 @@ impl Draft {
                     if let Some((b, _)) = negative {
                         let a = Tap::of(nodes.len() - 1);
                         nodes.push(Op::Add(Add { a, b, subtract: true, carry: true, lsb }).into());
-                        slots = None;
                     }
                     Tap::of(nodes.len() - 1)
                 }

@@ -1,7 +1,7 @@
 //! Seeded tries over all networks.
 
 use banksmith_graph::network::Network;
-use banksmith_schedule::Pipeline;
+use banksmith_schedule::{Pipeline, Slot};
 use rand::SeedableRng;
 use rayon::prelude::*;
 
@@ -53,9 +53,17 @@ pub struct Try {
 /// Settles a draft's word lengths, carries and schedule.
 pub fn realise(network: usize, mut draft: Draft, problem: &Problem) -> Option<Try> {
     let rough = draft.rough(problem).ok()?;
-    let pipeline =
-        Pipeline::plan(precision::fit(&rough, problem)?, problem.hardware, rough.slots.clone())
-            .ok()?;
+    let graph = precision::fit(&rough, problem)?;
+    // Adders that were appended for an output's sign or bias go behind all the others.
+    let hint = rough.slots.clone().map(|mut slots| {
+        let last = slots.iter().map(|slot| slot.stage).max().unwrap_or(0);
+        let appended = draft.inputs + graph.adders().count() - slots.len();
+        slots.extend(
+            (1..=appended as i32).map(|later| Slot { stage: last + later, inverted: false }),
+        );
+        slots
+    });
+    let pipeline = Pipeline::plan(graph, problem.hardware, hint).ok()?;
     draft.adopt(&rough, &pipeline);
     Some(Try {
         draft,

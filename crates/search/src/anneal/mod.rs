@@ -103,11 +103,9 @@ impl Course {
 
             let mut ranked: Vec<_> = merits.into_iter().zip(copies).collect();
             ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let replaced = ranked.len() / 3;
             copies = ranked.into_iter().map(|copy| copy.1).collect();
-            copies.truncate(copies.len() - replaced);
-            for index in 0..replaced {
-                copies.push(State { random: fresh(), ..copies[index].clone() });
+            for (good, poor) in (0..copies.len() / 3).zip((0..copies.len()).rev()) {
+                copies[poor] = State { random: fresh(), ..copies[good].clone() };
             }
             done(self.work / GENERATIONS);
         }

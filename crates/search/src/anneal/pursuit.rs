@@ -4,7 +4,7 @@
 use banksmith_graph::{log2, pow2};
 use rand::Rng;
 
-use super::circuit::{Direction, Id, Kind, Link};
+use super::circuit::{Direction, Id, Kind, Link, Node};
 use super::row::Row;
 use super::state::State;
 
@@ -120,7 +120,7 @@ impl State<'_> {
         } else {
             inputs
         };
-        let (region, lsb) = (self.circuit[reader].region, self.circuit[reader].lsb);
+        let Node { region, lsb, .. } = self.circuit[reader];
         let (mut best, mut best_benefit) = (None, f64::MIN);
         for id in (0..inputs).chain(from..count.min(from + DICTIONARY)) {
             let node = &self.circuit[id];

@@ -76,7 +76,7 @@ impl<'a> State<'a> {
         };
         let widest = problem.aims.iter().map(port_bits).max()?;
         let natural = (fabric.register_ns + fabric.chain_ns(widest)).max(fabric.floor_ns);
-        let depth = hardware.adders_per_stage(widest + 3);
+        let depth = hardware.adders_per_stage(widest + 2);
         let period = hardware.period_ns().map_or(natural, |period| period.max(natural));
         let cell = fabric.adder + fabric.register - fabric.packing;
         let cells = cell * (draft.adders.len() + 2) as f32 * widest as f32;
