@@ -119,9 +119,6 @@ module ecg_db4_analysis (
       // s17 = -1/32*x0 + 1/256*x0[k-2] + 3/256*x1[k-2]
       s17 <= {{2{s6[13]}}, s6[13:4]} - {x0[11], x0[11:1]};
     end
-    if (!aresetn) begin
-      s3 <= 11'h7ff; s7 <= 14'd0; s10 <= 12'hfff; s14 <= 6'h3f; s16 <= 12'd0; s17 <= 12'd0;
-    end
   end
 
   // ---- Stage 0: words that later beats need too
@@ -182,10 +179,6 @@ module ecg_db4_analysis (
       // s30 = -1/32*x0[k-1] - 5/8*x1[k-1] - 1/32*x0[k-2] - 3/256*x0[k-3] - 9/256*x1[k-3]
       s30 <= {{3{s29[11]}}, s29} - s2;
     end
-    if (!aresetn) begin
-      s19 <= 12'd0; s20 <= 8'd1; s23 <= 12'hfff; s24 <= 16'd1; s25 <= 16'd5; s26 <= 5'h1f;
-      s27 <= 8'hff; s28 <= 13'd0; s30 <= 15'd0;
-    end
   end
 
   // ---- Stage 1: words that later beats need too
@@ -222,9 +215,6 @@ module ecg_db4_analysis (
       // s37 = 3/4*x0 - 1/4*x1 + s30 + 1/16*x0[k-2] + 3/16*x1[k-2]
       s37 <= {s30[14], s30} + s24 + 16'd1;
     end
-    if (!aresetn) begin
-      s31 <= 8'd1; s32 <= 10'd0; s34 <= 16'd4; s35 <= 8'hfe; s36 <= 13'd1; s37 <= 16'd2;
-    end
   end
 
   // ---- Stage 2: words that later beats need too
@@ -248,9 +238,6 @@ module ecg_db4_analysis (
       // s39 = s19 + s35 + s28
       s39 <= {{6{s35[7]}}, s35[7:2]} + s36[12:1] + 12'd1;
     end
-    if (!aresetn) begin
-      s34_d1 <= 16'd4; s37_d1 <= 16'd2; s38 <= 10'd0; s39 <= 12'd0;
-    end
   end
 
   // ---- Stage 4
@@ -260,9 +247,6 @@ module ecg_db4_analysis (
       s40 <= {{8{s38[9]}}, s38[9:2]} + s34_d1;
       // s41 = s19 + s35 + s28 + s37
       s41 <= {{4{s39[11]}}, s39} + s37_d1 + 16'd1;
-    end
-    if (!aresetn) begin
-      s40 <= 16'd4; s41 <= 16'd3;
     end
   end
 
@@ -278,21 +262,18 @@ module ecg_db4_analysis (
 
   // ---- The skid register catches the result that is under way when the sink stalls
   always @(posedge aclk) begin
-    if (running & valid[5]) begin
+    if (running) begin
       skid_low <= s40[15:3];
       skid_high <= s41[15:3];
     end
-    if (!aresetn) begin
-      skid_low <= 13'd0; skid_high <= 13'd0;
-    end
   end
 
-  // ---- Output register
+  // ---- Output register, zero between results
   always @(posedge aclk) begin
     if (out_free) begin
       out_valid <= valid[5] | ~running;
-      out_low <= running ? s40[15:3] : skid_low;
-      out_high <= running ? s41[15:3] : skid_high;
+      out_low <= running ? (s40[15:3] & {13{valid[5]}}) : skid_low;
+      out_high <= running ? (s41[15:3] & {13{valid[5]}}) : skid_high;
     end
     if (!aresetn) begin
       out_valid <= 1'b0; out_low <= 13'd0; out_high <= 13'd0;

@@ -131,9 +131,6 @@ module ecg_db4_synthesis (
       // s9 = 1/16384*high - 1/32768*low[k-1] - 1/65536*high[k-2]
       s9 <= {high[12], high[12:9]} - {s8[3], s8};
     end
-    if (!aresetn) begin
-      s1 <= 11'd0; s2 <= 14'h3fff; s5 <= 10'd0; s6 <= 15'd1; s7 <= 11'd1; s9 <= 5'd0;
-    end
   end
 
   // ---- Stage 0: words that later beats need too
@@ -177,10 +174,6 @@ module ecg_db4_synthesis (
       s30 <= s3[9:1] + {{4{s9[4]}}, s9};
       // s32 = -1/256*low - 1/32*low[k-1] + 1/64*high[k-3]
       s32 <= s31[13:1] - {{4{low_d1[12]}}, low_d1[12:4]};
-    end
-    if (!aresetn) begin
-      s13 <= 13'd0; s14 <= 11'd1; s19 <= 17'h1ffff; s21 <= 15'd1; s22 <= 8'd1; s23 <= 12'hfff;
-      s25 <= 11'd0; s29 <= 14'd1; s30 <= 9'd0; s32 <= 13'd0;
     end
   end
 
@@ -249,10 +242,6 @@ module ecg_db4_synthesis (
       // s45 = -1/256*low - 1/32*low[k-1] + 3/16*high[k-1] + 1/64*high[k-3]
       s45 <= {{2{s32[12]}}, s32} - s20;
     end
-    if (!aresetn) begin
-      s34 <= 14'd1; s35 <= 18'd3; s36 <= 8'd0; s37 <= 12'hffe; s38 <= 14'd2; s41 <= 9'd1;
-      s44 <= 17'd2; s45 <= 15'd1;
-    end
   end
 
   // ---- Stage 2: words that later beats need too
@@ -288,9 +277,6 @@ module ecg_db4_synthesis (
       // s49 = 191/256*low - 1/32*low[k-1] + 3/16*high[k-1] - 5/8*high[k-2] - 15/64*high[k-3]
       s49 <= {s44 + {{3{s45[14]}}, s45[14:1]}, s45[0]};
     end
-    if (!aresetn) begin
-      s46 <= 18'd4; s47 <= 12'd2; s48 <= 14'd4; s49 <= 18'd5;
-    end
   end
 
   // ---- Stage 4
@@ -301,9 +287,6 @@ module ecg_db4_synthesis (
       s50 <= s46 + {{6{s47[11]}}, s47};
       // s51 = s48 + s49
       s51 <= {{4{s48[13]}}, s48} + s49;
-    end
-    if (!aresetn) begin
-      s50 <= 18'd6; s51 <= 18'd9;
     end
   end
 
@@ -319,21 +302,18 @@ module ecg_db4_synthesis (
 
   // ---- The skid register catches the result that is under way when the sink stalls
   always @(posedge aclk) begin
-    if (running & valid[5]) begin
+    if (running) begin
       skid_y0 <= s50[17:4];
       skid_y1 <= s51[17:4];
     end
-    if (!aresetn) begin
-      skid_y0 <= 14'd0; skid_y1 <= 14'd0;
-    end
   end
 
-  // ---- Output register
+  // ---- Output register, zero between results
   always @(posedge aclk) begin
     if (out_free) begin
       out_valid <= valid[5] | ~running;
-      out_y0 <= running ? s50[17:4] : skid_y0;
-      out_y1 <= running ? s51[17:4] : skid_y1;
+      out_y0 <= running ? (s50[17:4] & {14{valid[5]}}) : skid_y0;
+      out_y1 <= running ? (s51[17:4] & {14{valid[5]}}) : skid_y1;
     end
     if (!aresetn) begin
       out_valid <= 1'b0; out_y0 <= 14'd0; out_y1 <= 14'd0;

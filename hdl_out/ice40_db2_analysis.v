@@ -21,6 +21,7 @@
 //
 // Each adder drops the bits below its step, and a carry-in of 1 offsets the bias of doing so.
 // a_d2 is a, two registers later. a_n holds ~a, which saves an inverter in front of a carry chain.
+// (a + b) ^ c takes a top bit out again that only keeps the carry out in a fast sum cell.
 
 `timescale 1ns / 1ps
 `default_nettype none
@@ -78,11 +79,11 @@ module ice40_db2_analysis (
     if (s_axis_tvalid) begin
       x0_d1_n <= ~x0[15:1];
       // s1 = 5/512*x0
-      s1_n <= {~x0[15], ~({1'b0, x0[14:7]} + {1'b0, x0[15], x0[15:9]})};
+      s1_n <= {~x0[15], ~((x0[15:7] + {1'b0, x0[15], x0[15:9]}) ^ {x0[15], 8'd0})};
       // s2 = 1/4*x0 + x1
       s2 <= {{3{x0[15]}}, x0[15:3]} + {x1[15], x1[15:1]} + 16'd1;
       // s3 = 129/4096*x1
-      s3_n <= {~x1[15], ~({1'b0, x1[14:5]} + {1'b0, {6{x1[15]}}, x1[15:12]})};
+      s3_n <= {~x1[15], ~((x1[15:5] + {1'b0, {6{x1[15]}}, x1[15:12]}) ^ {x1[15], 10'd0})};
     end
     if (!aresetn) begin
       x0_d1_n <= 15'h7fff; s1_n <= 10'h3ff; s2 <= 16'd1; s3_n <= 12'hfff;
@@ -97,7 +98,7 @@ module ice40_db2_analysis (
       // s5 = -1/8192*x0 - 1/2048*x1 + 7.581711e-5*x0[k-1] - 1.907349e-6*x1[k-1]
       s5_n <= {{3{s4_n[9]}}, s4_n[9:7]} + s2[15:10];
       // s6 = 11/8192*x0
-      s6 <= ~({1'b0, s1_n[8:3]} + {1'b0, {3{x0_d1_n[15]}}, x0_d1_n[15:13]} + 7'd1);
+      s6 <= ~((s1_n[9:3] + {1'b0, {3{x0_d1_n[15]}}, x0_d1_n[15:13]} + 7'd1) ^ {s1_n[9], 6'd0});
       // s7 = 7/8*x0 - 1/2*x1
       s7_n <= {x0_d1_n[15], x0_d1_n} + {s2[15], s2[15:1]};
       // s8 = -1/4*x0 - 0.9685059*x1
@@ -115,7 +116,7 @@ module ice40_db2_analysis (
       // s9 = -3/2048*x0 - 1/2048*x1 + 7.581711e-5*x0[k-1] - 1.907349e-6*x1[k-1]
       s9_n <= {{2{s5_n[5]}}, s5_n} + {s6[6], s6};
       // s10 = 231/256*x0 - 33/64*x1
-      s10_n <= {1'b0, {4{s7_n[15]}}, s7_n[15:5]} + {1'b0, s7_n[14:0]} + 16'd1;
+      s10_n <= ({{5{s7_n[15]}}, s7_n[15:5]} + {1'b0, s7_n[14:0]} + 16'd1) ^ {s7_n[15], 15'd0};
       // s11 = -263/1024*x0 - 0.9645996*x1
       s11 <= s8 + {{7{s7_n[15]}}, s7_n[15:7]} + 16'd1;
       // s12 = -287/32768*x0 - 0.01501083*x1

@@ -21,6 +21,7 @@
 //
 // Each adder drops the bits below its step, and a carry-in of 1 offsets the bias of doing so.
 // a_d2 is a, two registers later. a_n holds ~a, which saves an inverter in front of a carry chain.
+// (a + b) ^ c takes a top bit out again that only keeps the carry out in a fast sum cell.
 
 `timescale 1ns / 1ps
 `default_nettype none
@@ -81,7 +82,7 @@ module ice40_db2_synthesis (
       // s3 = 1/4096*high - 1/512*low[k-1] - 1/128*high[k-1]
       s3 <= {{6{high[15]}}, high[15:11]} + s1_n[16:6] + 11'd1;
       // s4 = 5/512*low
-      s4 <= {low[15], {1'b0, low[14:5]} + {1'b0, low[15], low[15:7]} + 11'd1};
+      s4 <= {low[15], (low[15:5] + {1'b0, low[15], low[15:7]} + 11'd1) ^ {low[15], 10'd0}};
       // s5 = 1/64*low + 1/2048*high
       s5_n <= ~({low[15], low[15:5]} + {{6{high[15]}}, high[15:10]} + 12'd1);
     end
@@ -131,7 +132,7 @@ module ice40_db2_synthesis (
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
       // s15 = 495/512*low - 0.2578164*high - 0.06434494*low[k-1] - 0.2576945*high[k-1]
-      s15 <= ~({1'b0, {4{s11_n[16]}}, s11_n[16:5]} + {1'b0, s11_n[15:0]});
+      s15 <= ~(({{5{s11_n[16]}}, s11_n[16:5]} + {1'b0, s11_n[15:0]}) ^ {s11_n[16], 16'd0});
       // s16 = -0.0004348755*low - 0.000490427*high + 0.2656403*low[k-1] + 1.000549*high[k-1]
       s16 <= ~(s12_n + {{11{s9_d1[16]}}, s9_d1[16:11]});
       // s17 = -0.009526253*low + 0.001346648*high - 55/8192*low[k-1] - 15/2048*high[k-1]
@@ -148,7 +149,7 @@ module ice40_db2_synthesis (
       // s18 = 0.4829636*low - 0.1293986*high + 0.2334678*low[k-1] + 0.8717021*high[k-1]
       s18_n <= ~({s15[16], s15[16:1]} + s16);
       // s19 = -1.528859e-5*low - 1.724157e-5*high + 0.009338915*low[k-1] + 0.03517556*high[k-1]
-      s19 <= {1'b0, s16[15:4]} + {1'b0, {2{s16[16]}}, s16[16:7]} + 13'd1;
+      s19 <= (s16[16:4] + {1'b0, {2{s16[16]}}, s16[16:7]} + 13'd1) ^ {s16[16], 12'd0};
       // s20 = 0.9572706*low - 0.2564698*high - 0.07105881*low[k-1] - 0.2650187*high[k-1]
       s20 <= s15 + {{6{s17[11]}}, s17[11:1]};
     end

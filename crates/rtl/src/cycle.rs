@@ -2,7 +2,7 @@
 
 use crate::Netlist;
 use crate::expr::{Expr, SignalId};
-use crate::netlist::Source;
+use crate::netlist::{Signal, Source};
 
 /// The input ports during one cycle.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,22 +39,8 @@ impl<'a> CycleModel<'a> {
                 Source::Wire(value) => Some((id, value)),
                 _ => None,
             });
-        let mut model = Self {
-            netlist,
-            words: vec![0; netlist.signals.len()],
-            wires: wires.collect(),
-            loaded: Vec::new(),
-        };
-        model.reset();
-        model
-    }
-
-    fn reset(&mut self) {
-        for (word, signal) in self.words.iter_mut().zip(&self.netlist.signals) {
-            if let Source::Register { reset } = signal.source {
-                *word = reset;
-            }
-        }
+        let words = netlist.signals.iter().map(Signal::reset).collect();
+        Self { netlist, words, wires: wires.collect(), loaded: Vec::new() }
     }
 
     fn value(&self, expr: &Expr) -> u128 {
@@ -77,9 +63,6 @@ impl<'a> CycleModel<'a> {
 
     /// The rising edge that ends a cycle with these inputs.
     pub fn clock(&mut self, drive: &Drive) {
-        if drive.reset {
-            return self.reset();
-        }
         let ports = &self.netlist.ports;
         self.words[ports.s_valid] = drive.valid.into();
         if let Some((m_ready, _)) = ports.ready {
@@ -93,7 +76,14 @@ impl<'a> CycleModel<'a> {
         }
         let mut loaded = std::mem::take(&mut self.loaded);
         for block in &self.netlist.blocks {
-            if block.enable.as_ref().is_none_or(|enable| self.value(enable) == 1) {
+            if drive.reset && block.resets {
+                loaded.extend(
+                    block
+                        .loads
+                        .iter()
+                        .map(|load| (load.register, self.netlist.signals[load.register].reset())),
+                );
+            } else if block.enable.as_ref().is_none_or(|enable| self.value(enable) == 1) {
                 loaded.extend(
                     block
                         .loads

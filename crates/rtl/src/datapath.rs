@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use banksmith_graph::{Add, Op, Tap, pow2};
-use banksmith_schedule::{Interface, Piece, Pipeline, Register, Span};
+use banksmith_schedule::{Interface, Piece, Pipeline, Register, Span, Target};
 
 use crate::describe::{formulas, number};
 use crate::expr::{Expr, SignalId};
 use crate::netlist::{Load, Signals, Source};
-use crate::word::{Bit, expression, sum};
+use crate::word::{Bit, anchored_sum, expression, sum};
 use crate::{Field, Stream};
 
 /// When a register loads: as a beat passes `stage`, or also when a gap does.
@@ -210,10 +210,16 @@ impl<'a> Datapath<'a> {
         for end in ends {
             let carry_out = end < a.len() || piece.carries_on;
             if end > start {
-                sums.push((
-                    start,
-                    sum(&a[start..end], &b[start..end], carry, carry_out).inverted_if(flip),
-                ));
+                let (low_a, low_b) = (&a[start..end], &b[start..end]);
+                let sum = match a[end.min(a.len() - 1)] {
+                    anchor @ Bit::Net { .. }
+                        if carry_out && self.pipeline.hardware().target == Target::Ice40 =>
+                    {
+                        anchored_sum(low_a, low_b, carry, anchor)
+                    }
+                    _ => sum(low_a, low_b, carry, carry_out),
+                };
+                sums.push((start, sum.inverted_if(flip)));
                 copies.resize(end + usize::from(carry_out), None);
             } else if carry_out {
                 copies.push(Some(carry.inverted_if(flip)));

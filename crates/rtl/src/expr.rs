@@ -1,7 +1,7 @@
 //! Expressions on unsigned bit vectors. Both sides of an operator have one width, so none of
 //! Verilog's rules for extension and sign ever applies.
 
-use std::ops::{Add, BitAnd, BitOr, Not, Range, Sub};
+use std::ops::{Add, BitAnd, BitOr, BitXor, Not, Range, Sub};
 
 /// A signal's position in its netlist.
 pub type SignalId = usize;
@@ -12,6 +12,7 @@ pub enum Operator {
     Subtract,
     And,
     Or,
+    Xor,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -81,6 +82,7 @@ impl Expr {
                     Operator::Subtract => a.wrapping_sub(b),
                     Operator::And => a & b,
                     Operator::Or => a | b,
+                    Operator::Xor => a ^ b,
                 };
                 (word, width)
             }
@@ -133,4 +135,4 @@ macro_rules! binary {
     )*};
 }
 
-binary!(Add add Add, Sub sub Subtract, BitAnd bitand And, BitOr bitor Or);
+binary!(Add add Add, Sub sub Subtract, BitAnd bitand And, BitOr bitor Or, BitXor bitxor Xor);

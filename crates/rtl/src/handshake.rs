@@ -76,7 +76,8 @@ pub fn strobe(parts: Parts) -> (Vec<Block>, Ports) {
     let Parts { signals, stages, .. } = parts;
     let s_valid = signals.add("s_axis_tvalid", 0..1, Source::Port);
     let beat = signals.whole(s_valid);
-    let on_beat = |title: String, loads| Block { title, enable: Some(beat.clone()), loads };
+    let on_beat =
+        |title: String, loads| Block { title, resets: true, enable: Some(beat.clone()), loads };
     let mut blocks: Vec<Block> = parts
         .loads
         .into_iter()
@@ -98,6 +99,7 @@ pub fn strobe(parts: Parts) -> (Vec<Block>, Ports) {
     let valid = register(signals, "out_valid", 0..1, 0, "");
     blocks.push(Block {
         title: "Each later beat pushes one result out".into(),
+        resets: true,
         enable: None,
         loads: vec![load(valid, complete)],
     });
@@ -130,12 +132,16 @@ pub fn axi_stream(parts: Parts) -> (Vec<Block>, Ports) {
     let block = |(timing, loads): (Timing, Vec<Load>)| match timing {
         Timing { stage, remembers: true } => Block {
             title: format!("Stage {stage}: words that later beats need too"),
+            resets: true,
             enable: Some(run.clone() & valid.after(stage.unsigned_abs())),
             loads,
         },
-        Timing { stage, .. } => {
-            Block { title: format!("Stage {stage}"), enable: Some(run.clone()), loads }
-        }
+        Timing { stage, .. } => Block {
+            title: format!("Stage {stage}"),
+            resets: false,
+            enable: Some(run.clone()),
+            loads,
+        },
     };
     let mut blocks: Vec<Block> = parts.loads.into_iter().map(block).collect();
 
@@ -149,7 +155,8 @@ pub fn axi_stream(parts: Parts) -> (Vec<Block>, Ports) {
         signals.list[skid].signed = field.signed;
         signals.list[out].signed = field.signed;
         caught.push(load(skid, expression(result)));
-        offered.push(load(out, Expr::choose(run.clone(), expression(result), signals.whole(skid))));
+        let masked = expression(result) & Expr::Repeat(field.bits, Box::new(finished.clone()));
+        offered.push(load(out, Expr::choose(run.clone(), masked, signals.whole(skid))));
         let padded = |index: u32| match index < field.bits || field.signed {
             true => Bit::Net { signal: out, index: index.min(field.bits - 1), inverted: false },
             false => Bit::Constant(false),
@@ -157,16 +164,28 @@ pub fn axi_stream(parts: Parts) -> (Vec<Block>, Ports) {
         m_fields.push(expression(&(0..parts.output.room(field)).map(padded).collect::<Vec<_>>()));
     }
     blocks.extend([
-        Block { title: "Valid bits".into(), enable: Some(run.clone()), loads: valid.loads },
+        Block {
+            title: "Valid bits".into(),
+            resets: true,
+            enable: Some(run.clone()),
+            loads: valid.loads,
+        },
         Block {
             title: "The skid register catches the result that is under way when the sink stalls"
                 .into(),
-            enable: Some(run.clone() & finished.clone()),
+            resets: false,
+            enable: Some(run.clone()),
             loads: caught,
         },
-        Block { title: "Output register".into(), enable: Some(free.clone()), loads: offered },
+        Block {
+            title: "Output register, zero between results".into(),
+            resets: true,
+            enable: Some(free.clone()),
+            loads: offered,
+        },
         Block {
             title: "Stop when a result finds the output register taken".into(),
+            resets: true,
             enable: None,
             loads: vec![load(running, free | (run.clone() & !finished))],
         },

@@ -32,6 +32,13 @@ pub(crate) struct Signal {
     pub group: usize,
 }
 
+impl Signal {
+    /// A register's word at rest; 0 for any other signal.
+    pub fn reset(&self) -> u128 {
+        if let Source::Register { reset } = self.source { reset } else { 0 }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Load {
     pub register: SignalId,
@@ -44,6 +51,8 @@ pub(crate) struct Load {
 pub(crate) struct Block {
     pub title: String,
     pub enable: Option<Expr>,
+    /// Registers whose words only ever count beside a valid bit need no reset.
+    pub resets: bool,
     pub loads: Vec<Load>,
 }
 

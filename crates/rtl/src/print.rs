@@ -21,6 +21,7 @@ struct Module<'a> {
     latency: u32,
     has_ready: bool,
     has_inverted: bool,
+    has_anchors: bool,
     input_range: String,
     output_range: String,
     no_range: String,
@@ -81,6 +82,7 @@ impl Netlist {
         let [input_range, output_range] =
             [&self.input, &self.output].map(|stream| bit_range(&(0..stream.bits())));
         let pad = input_range.len().max(output_range.len());
+        let blocks: Vec<Always> = self.blocks.iter().map(|block| self.always(block)).collect();
         let mut outputs = Vec::new();
         outputs.extend(
             self.ports
@@ -111,7 +113,11 @@ impl Netlist {
             no_range: " ".repeat(pad),
             declarations: self.declarations(),
             wires: self.signals.iter().filter_map(|signal| self.assignment(signal)).collect(),
-            blocks: self.blocks.iter().map(|block| self.always(block)).collect(),
+            has_anchors: blocks
+                .iter()
+                .flat_map(|block| &block.loads)
+                .any(|load| load.code.contains('^')),
+            blocks,
             outputs,
             unused: fill(self.unused().into_iter().map(|bits| bits + ","), COLUMNS - 4),
         }
@@ -159,23 +165,23 @@ impl Netlist {
             comment: comment(&load.comment),
             code: format!("{} <= {}", self.signals[load.register].name, self.text(&load.next)),
         };
-        let reset = |signal: &Signal| match signal.source {
-            Source::Register { reset } => {
-                let width = signal.bits.len() as u32;
-                Some(format!(
-                    "{} <= {};",
-                    signal.name,
-                    literal(reset >> signal.bits.start & mask(width), width)
-                ))
-            }
-            _ => None,
+        let reset = |signal: &Signal| {
+            let width = signal.bits.len() as u32;
+            format!(
+                "{} <= {};",
+                signal.name,
+                literal(signal.reset() >> signal.bits.start & mask(width), width)
+            )
         };
         Always {
             title: block.title.clone(),
             enable: block.enable.as_ref().map(|enable| self.text(enable)),
             loads: loads.iter().map(statement).collect(),
             resets: fill(
-                loads.iter().filter_map(|load| reset(&self.signals[load.register])),
+                loads
+                    .iter()
+                    .filter(|_| block.resets)
+                    .map(|load| reset(&self.signals[load.register])),
                 COLUMNS - 6,
             ),
         }
@@ -239,6 +245,7 @@ impl Netlist {
                     Operator::Subtract => "-",
                     Operator::And => "&",
                     Operator::Or => "|",
+                    Operator::Xor => "^",
                 };
                 let continues = matches!(&sides[0], Expr::Binary(first, _) if first == operator);
                 let left = if continues { self.text(&sides[0]) } else { enclosed(&sides[0]) };

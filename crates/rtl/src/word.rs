@@ -68,11 +68,17 @@ pub fn expression(bits: &[Bit]) -> Expr {
     Expr::join(parts)
 }
 
+/// `a + b + carry` with its carry out, which passes through a sum bit: `anchor` is added on top
+/// and taken out again. On iCE40, a carry that goes straight to a register takes a slow detour.
+pub fn anchored_sum(a: &[Bit], b: &[Bit], carry: Bit, anchor: Bit) -> Expr {
+    let topped = |bits: &[Bit], top: Bit| [bits, &[top]].concat();
+    let zero = Bit::Constant(false);
+    sum(&topped(a, anchor), &topped(b, zero), carry, false)
+        ^ expression(&topped(&vec![zero; a.len()], anchor))
+}
+
 /// `a + b + carry`, one bit wider than its operands if `carry_out`.
 pub fn sum(a: &[Bit], b: &[Bit], carry: Bit, carry_out: bool) -> Expr {
-    if a.is_empty() {
-        return expression(&[carry]);
-    }
     let operand = |bits| {
         Expr::join([expression(bits)].into_iter().chain(carry_out.then(|| Expr::constant(0, 1))))
     };

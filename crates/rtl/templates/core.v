@@ -20,6 +20,9 @@
 //
 // Each adder drops the bits below its step, and a carry-in of 1 offsets the bias of doing so.
 // a_d2 is a, two registers later.{% if has_inverted %} a_n holds ~a, which saves an inverter in front of a carry chain.{% endif %}
+{%- if has_anchors %}
+// (a + b) ^ c takes a top bit out again that only keeps the carry out in a fast sum cell.
+{%- endif %}
 
 `timescale 1ns / 1ps
 `default_nettype none
@@ -71,11 +74,13 @@ module {{ name }} (
     {{ load.code }};
 {%- endfor %}
 {%- endif %}
+{%- if !block.resets.is_empty() %}
     if (!aresetn) begin
 {%- for line in block.resets %}
       {{ line }}
 {%- endfor %}
     end
+{%- endif %}
   end
 {%- endfor %}
 {% for output in outputs %}
