@@ -1,9 +1,9 @@
 // Module ice40_db2_synthesis, written by banksmith. This file is free of any licence condition.
 //
-// One-level synthesis for the db2 wavelet: a polyphase datapath of 22 adders.
+// One-level synthesis for the db2 wavelet: a polyphase datapath of 19 adders.
 // Beat k brings one coefficient of each band, and gives y0 = y[2k] and y1 = y[2k+1].
 // Behind the analysis core, y is the input, 2 samples late, off by at most 24.
-// On any input, each result is within 14.9 of the ideal filters', in steps of the input samples.
+// On any input, each result is within 13.2 of the ideal filters', in steps of the input samples.
 //
 // The ideal synthesis filters:
 //   low   0.482963   0.836516   0.224144  -0.129410
@@ -38,36 +38,35 @@ module ice40_db2_synthesis (
 );
 
   wire signed [15:0]  low = s_axis_tdata[15:0];
+  reg  signed [15:0]  low_d1;
+  reg  signed [15:15] low_d2_n;
   wire signed [15:0]  high = s_axis_tdata[31:16];
 
   reg  signed [16:0]  s1_n;          // step 2
-  reg  signed [16:0]  s2;            // step 2
-  reg  signed [10:0]  s3;            // step 1
-  reg  signed [11:0]  s4;            // step 1/2
-  reg  signed [11:0]  s5_n;          // step 1
+  reg  signed [8:0]   s2_n;          // step 1
+  reg  signed [3:0]   s3;            // step 1
 
-  reg  signed [16:0]  s6_n;          // step 2
-  reg  signed [10:0]  s7;            // step 1
-  reg  signed [10:0]  s8;            // step 1
-  reg  signed [16:0]  s9;            // step 2
-  reg  signed [16:0]  s9_d1;
-  reg  signed [5:0]   s10_n;         // step 1
+  reg  signed [16:0]  s4;            // step 2
+  reg  signed [16:0]  s5;            // step 2
+  reg  signed [6:0]   s6_n;          // step 1
 
-  reg  signed [16:0]  s11_n;         // step 2
-  reg  signed [16:0]  s12_n;         // step 2
-  reg  signed [11:0]  s13_n;         // step 1
-  reg  signed [4:0]   s14_n;         // step 1
+  reg  signed [16:0]  s7_n;          // step 2
+  reg  signed [16:0]  s7_d1_n;
+  reg  signed [16:0]  s8_n;          // step 2
+  reg  signed [10:0]  s9_n;          // step 2
+  reg  signed [7:0]   s10;           // step 1
+
+  reg  signed [16:0]  s11;           // step 2
+  reg  signed [12:0]  s12_n;         // step 1
+  reg  signed [16:0]  s13_n;         // step 2
+  reg  signed [11:0]  s14_n;         // step 1
 
   reg  signed [16:0]  s15;           // step 2
   reg  signed [16:0]  s16;           // step 2
-  reg  signed [11:0]  s17;           // step 1
+  reg  signed [14:0]  s17_n;         // step 2
 
-  reg  signed [16:0]  s18_n;         // step 2
-  reg  signed [12:0]  s19;           // step 1
-  reg  signed [16:0]  s20;           // step 2
-
-  reg  signed [16:0]  s21;           // step 2
-  reg  signed [16:0]  s22;           // step 2
+  reg  signed [16:0]  s18;           // step 2
+  reg  signed [16:0]  s19;           // step 2
 
   reg         [5:1]   filled;        // one more bit for each beat since reset
   reg                 out_valid;
@@ -75,99 +74,95 @@ module ice40_db2_synthesis (
   // ---- Stage 0
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
+      low_d1 <= low;
       // s1 = 1/4*low + high
-      s1_n <= ~({high[15], high} + {{3{low[15]}}, low[15:2]});
-      // s2 = low - 1/16*low[k-1] - 1/4*high[k-1]
-      s2 <= {low[15], low} + {{2{s1_n[16]}}, s1_n[16:2]};
-      // s3 = 1/4096*high - 1/512*low[k-1] - 1/128*high[k-1]
-      s3 <= {{6{high[15]}}, high[15:11]} + s1_n[16:6] + 11'd1;
-      // s4 = 5/512*low
-      s4 <= {low[15], (low[15:5] + {1'b0, low[15], low[15:7]} + 11'd1) ^ {low[15], 10'd0}};
-      // s5 = 1/64*low + 1/2048*high
-      s5_n <= ~({low[15], low[15:5]} + {{6{high[15]}}, high[15:10]} + 12'd1);
+      s1_n <= ~({high[15], high} + {{3{low[15]}}, low[15:2]} + 17'd1);
+      // s2 = 9/4096*low
+      s2_n <= {~low[15], ~((low[15:8] + {1'b0, {2{low[15]}}, low[15:11]}) ^ {low[15], 7'd0})};
+      // s3 = 1/16384*high + 1/32768*low[k-1]
+      s3 <= {high[15], high[15:13]} + {{2{low_d1[15]}}, low_d1[15:14]};
     end
     if (!aresetn) begin
-      s1_n <= 17'h1ffff; s2 <= 17'd0; s3 <= 11'd0; s4 <= 12'd1; s5_n <= 12'hffe;
+      low_d1 <= 16'd1; s1_n <= 17'h1fffe; s2_n <= 9'h1ff; s3 <= 4'd0;
     end
   end
 
   // ---- Stage 1
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      // s6 = 15/16*low - 1/4*high - 1/16*low[k-1] - 1/4*high[k-1]
-      s6_n <= ~(s2 + {{2{s1_n[16]}}, s1_n[16:2]} + 17'd1);
-      // s7 = -39/4096*low + 1/1024*high
-      s7 <= ~({{3{s1_n[16]}}, s1_n[16:9]} + s4[11:1]);
-      // s8 = 1/4096*high - 55/8192*low[k-1] - 15/2048*high[k-1]
-      s8 <= s3 + {s7[10], s7[10:1]};
-      // s9 = 17/64*low + 1.000488*high
-      s9 <= ~({{6{s5_n[11]}}, s5_n[11:1]} + s1_n);
-      // s10 = 5/16384*low + 1.907349e-6*high - 1/65536*low[k-1] - 1/16384*high[k-1]
-      s10_n <= ~(s4[11:6] + {{2{s3[10]}}, s3[10:7]});
+      low_d2_n <= ~low_d1[15];
+      // s4 = 15/16*low - 1/4*high
+      s4 <= {low_d1[15], low_d1} + {{2{s1_n[16]}}, s1_n[16:2]} + 17'd1;
+      // s5 = 0.2521973*low + high
+      s5 <= ~(s1_n + {{9{s2_n[8]}}, s2_n[8:1]} + 17'd1);
+      // s6 = -9/16384*low + 1/16384*high + 1/32768*low[k-1]
+      s6_n <= ~({{3{s3[3]}}, s3} + s2_n[8:2] + 7'd1);
     end
     if (!aresetn) begin
-      s6_n <= 17'h1ffff; s7 <= 11'd0; s8 <= 11'd0; s9 <= 17'd1; s10_n <= 6'h3f;
+      low_d2_n <= 1'b1; s4 <= 17'd1; s5 <= 17'd1; s6_n <= 7'h7f;
     end
   end
 
   // ---- Stage 2
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      s9_d1 <= s9;
-      // s11 = 15/16*low - 0.2500038*high - 0.0623951*low[k-1] - 0.2498856*high[k-1]
-      s11_n <= s6_n + {{13{s8[10]}}, s8[10:7]};
-      // s12 = -5/16384*low - 1.907349e-6*high + 0.2656403*low[k-1] + 1.000549*high[k-1]
-      s12_n <= ~(s9_d1 + {{12{s10_n[5]}}, s10_n[5:1]});
-      // s13 = -39/4096*low + 5/4096*high - 55/8192*low[k-1] - 15/2048*high[k-1]
-      s13_n <= ~({s8[10], s8} + {s7[10], s7});
-      // s14 = -4.768372e-6*low + 0.0001259446*high
-      s14_n <= ~(s9[16:12] + {{2{s7[10]}}, s7[10:8]});
+      // s7 = 0.2668457*low + 255/256*high
+      s7_n <= ~({{6{s4[16]}}, s4[16:6]} + s5 + 17'd1);
+      // s8 = 15/16*low - 1/4*high - 0.06671143*low[k-1] - 255/1024*high[k-1]
+      s8_n <= ~(s4 + {{2{s7_n[16]}}, s7_n[16:2]} + 17'd1);
+      // s9 = 479/32768*low - 1/256*high
+      s9_n <= ~(s4[16:6] + {11{low_d2_n}} + 11'd1);
+      // s10 = -0.0006724596*low - 7/16384*high + 1/32768*low[k-1]
+      s10 <= ~({s6_n[6], s6_n} + {s5[16], s5[16:10]});
     end
     if (!aresetn) begin
-      s9_d1 <= 17'd1; s11_n <= 17'h1ffff; s12_n <= 17'h1ffff; s13_n <= 12'hfff; s14_n <= 5'h1f;
+      s7_n <= 17'h1fffd; s8_n <= 17'h1fffe; s9_n <= 11'h7ff; s10 <= 8'd0;
     end
   end
 
   // ---- Stage 3
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      // s15 = 495/512*low - 0.2578164*high - 0.06434494*low[k-1] - 0.2576945*high[k-1]
-      s15 <= ~(({{5{s11_n[16]}}, s11_n[16:5]} + {1'b0, s11_n[15:0]}) ^ {s11_n[16], 16'd0});
-      // s16 = -0.0004348755*low - 0.000490427*high + 0.2656403*low[k-1] + 1.000549*high[k-1]
-      s16 <= ~(s12_n + {{11{s9_d1[16]}}, s9_d1[16:11]});
-      // s17 = -0.009526253*low + 0.001346648*high - 55/8192*low[k-1] - 15/2048*high[k-1]
-      s17 <= ~(s13_n + {{7{s14_n[4]}}, s14_n} + 12'd1);
+      s7_d1_n <= s7_n;
+      // s11 = 0.9521179*low - 65/256*high - 0.06671143*low[k-1] - 255/1024*high[k-1]
+      s11 <= ~(s8_n + {{6{s9_n[10]}}, s9_n} + 17'd1);
+      // s12 = -0.0006724596*low - 7/16384*high - 0.008308411*low[k-1] - 255/8192*high[k-1]
+      s12_n <= ~({{5{s10[7]}}, s10} + s7_d1_n[16:4] + 13'd1);
+      // s13 = 15/32*low - 1/8*high + 0.23349*low[k-1] + 0.871582*high[k-1]
+      s13_n <= s7_d1_n + {s8_n[16], s8_n[16:1]} + 17'd1;
+      // s14 = 0.0002605915*low + 0.0009727478*high + 0.004169464*low[k-1] + 255/16384*high[k-1]
+      s14_n <= s7_d1_n[16:5] + {{4{s7_n[16]}}, s7_n[16:9]} + 12'd1;
     end
     if (!aresetn) begin
-      s15 <= 17'd1; s16 <= 17'd0; s17 <= 12'd0;
+      s7_d1_n <= 17'h1fffd; s11 <= 17'd1; s12_n <= 13'h1fff; s13_n <= 17'h1fffd; s14_n <= 12'hfff;
     end
   end
 
   // ---- Stage 4
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      // s18 = 0.4829636*low - 0.1293986*high + 0.2334678*low[k-1] + 0.8717021*high[k-1]
-      s18_n <= ~({s15[16], s15[16:1]} + s16);
-      // s19 = -1.528859e-5*low - 1.724157e-5*high + 0.009338915*low[k-1] + 0.03517556*high[k-1]
-      s19 <= (s16[16:4] + {1'b0, {2{s16[16]}}, s16[16:7]} + 13'd1) ^ {s16[16], 12'd0};
-      // s20 = 0.9572706*low - 0.2564698*high - 0.07105881*low[k-1] - 0.2650187*high[k-1]
-      s20 <= s15 + {{6{s17[11]}}, s17[11:1]};
+      // s15 = 0.9539775*low - 0.2544022*high - 0.06684172*low[k-1] - 0.2495098*high[k-1]
+      s15 <= (s11 + {1'b0, {8{s11[16]}}, s11[16:9]} + 17'd1) ^ {s11[16], 16'd0};
+      // s16 = 0.4680775*low - 0.1254272*high + 0.2251816*low[k-1] + 0.8404541*high[k-1]
+      s16 <= ~({{5{s12_n[12]}}, s12_n[12:1]} + s13_n + 17'd1);
+      // s17 = 0.1174481*low - 0.03027725*high + 0.06254196*low[k-1] + 0.2334595*high[k-1]
+      s17_n <= {{4{s14_n[11]}}, s14_n[11:1]} + s13_n[16:2];
     end
     if (!aresetn) begin
-      s18_n <= 17'h1ffff; s19 <= 13'd1; s20 <= 17'd1;
+      s15 <= 17'd2; s16 <= 17'd2; s17_n <= 15'h7ffe;
     end
   end
 
   // ---- Stage 5
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      // s21 = 0.4829789*low - 0.1293814*high + 0.2241289*low[k-1] + 0.8365265*high[k-1]
-      s21 <= ~(s18_n + {{5{s19[12]}}, s19[12:1]} + 17'd1);
-      // s22 = 0.8365297*low - 0.2241201*high - 0.1294258*low[k-1] - 0.4829442*high[k-1]
-      s22 <= s20 + {{2{s18_n[16]}}, s18_n[16:2]} + 17'd1;
+      // s18 = 0.4829834*low - 0.1294023*high + 0.2241372*low[k-1] + 0.8365555*high[k-1]
+      s18 <= {{6{s15[16]}}, s15[16:6]} + s16;
+      // s19 = 0.8365294*low - 0.2241249*high - 0.1293837*low[k-1] - 0.4829693*high[k-1]
+      s19 <= s15 + {{2{s17_n[14]}}, s17_n};
     end
     if (!aresetn) begin
-      s21 <= 17'h1ffff; s22 <= 17'd1;
+      s18 <= 17'd2; s19 <= 17'd0;
     end
   end
 
@@ -190,12 +185,12 @@ module ice40_db2_synthesis (
   end
 
   assign m_axis_tvalid = out_valid;
-  assign m_axis_tdata[16:0] = s21;
-  assign m_axis_tdata[33:17] = s22;
+  assign m_axis_tdata[16:0] = s18;
+  assign m_axis_tdata[33:17] = s19;
 
   // Padding, and bits that are finer or wider than any reader needs.
   wire unused = &{
-    s4[0], s5_n[0], s10_n[0], s19[0], s17[0],
+    s2_n[0], s12_n[0], s14_n[0],
     1'b0
   };
 

@@ -120,3 +120,16 @@ fn the_clock_sets_the_depth_of_the_pipeline() {
     assert!(at(900).1, "a clock out of reach still gets the fastest core");
     assert_mentions(&scratch.read("out/report.md"), &["expects only"]);
 }
+
+#[test]
+fn auto_is_no_dearer_than_polyphase_where_a_lattice_starts_cheaper() {
+    let scratch = Scratch::new();
+    let cells = |structure: &str| {
+        scratch.generate(
+            "db4",
+            &format!("{ICE40} hardware.interface=strobe hardware.structure={structure}"),
+        );
+        reported(&scratch)[0][3]
+    };
+    assert!(cells("auto") <= cells("polyphase"));
+}

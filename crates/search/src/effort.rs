@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::Problem;
 use crate::anneal::Course;
 use crate::draft::Draft;
-use crate::tries::{Found, Try, realise, tries};
+use crate::tries::{Found, Try, is_flat, realise, tries};
 
 /// The work for a bank of eight taps at an effort of 1: about two seconds on two cores.
 const BASE_WORK: f64 = 1.8e9;
@@ -49,9 +49,12 @@ fn meltable_bits(problem: &Problem) -> f64 {
 /// The cheapest pipeline found. It depends on the arguments alone, not on the number of threads.
 pub fn search(networks: &[Network], problem: &Problem, effort: &Effort) -> Option<Found> {
     let tries = tries(networks, problem);
-    // A network of one stage has the most to gain from melting, since no stage hems it in.
-    let promise = |start: &&Try| {
-        start.score * if networks[start.found.network].stages() == 1 { 0.8 } else { 1.0 }
+    // The fewer stages hem a network in, the more it gains from melting: a flat one overtakes
+    // cascades that start far ahead of it.
+    let promise = |start: &&Try| match &networks[start.found.network] {
+        network if network.stages() == 1 => 0.8 * start.score,
+        network if is_flat(network) => start.score,
+        _ => 3.0 * start.score,
     };
     let (cheapest, promising) =
         (tries.first()?, tries.iter().min_by(|a, b| promise(a).total_cmp(&promise(b)))?);
@@ -70,7 +73,7 @@ pub fn search(networks: &[Network], problem: &Problem, effort: &Effort) -> Optio
         Vec::new()
     } else if problem.keeps_responses || work < 6.0 * adders * WORK_TO_REGROW {
         vec![course(cheapest, 0.5, 0.0)]
-    } else if networks[promising.found.network].stages() <= 2 {
+    } else if is_flat(&networks[promising.found.network]) {
         vec![course(cheapest, 0.06, 0.0), course(promising, 0.94, melt)]
     } else {
         // A cascade that has melted too far may not find its way back.

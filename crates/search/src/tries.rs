@@ -89,18 +89,31 @@ pub fn shortfall(networks: &[Network], problem: &Problem) -> Shortfall {
     least
 }
 
-/// Random tries on every network, cheapest first.
+/// Whether a network is sums of products, perhaps after pre-adders, rather than a cascade.
+pub fn is_flat(network: &Network) -> bool {
+    network.stages() <= 2
+}
+
+/// Random tries on every network, cheapest first. Those on flat networks are the same whichever
+/// cascades are tried beside them.
 pub fn tries(networks: &[Network], problem: &Problem) -> Vec<Try> {
-    let size: usize = networks.iter().map(|network| network.coefficients().len()).sum();
-    let rounds = (200 / (size + 1)).clamp(if size < 200 { 3 } else { 2 }, STYLES.len());
-    let attempt = |seed: usize| {
-        let (index, mut random) = (seed % networks.len(), Random::seed_from_u64(seed as u64));
-        let values = coefficients::choose(&networks[index], problem, &mut random)?;
-        let style = STYLES[seed / networks.len()];
+    let (flat, cascades): (Vec<_>, Vec<_>) =
+        (0..networks.len()).partition(|&index| is_flat(&networks[index]));
+    let mut plans = Vec::new();
+    for group in [flat, cascades] {
+        let size: usize = group.iter().map(|&index| networks[index].coefficients().len()).sum();
+        let rounds = (200 / (size + 1)).clamp(if size < 200 { 3 } else { 2 }, STYLES.len());
+        let pairs = STYLES[..rounds]
+            .iter()
+            .flat_map(|&style| group.iter().map(move |&index| (index, style)));
+        plans.extend(pairs.zip(0..));
+    }
+    let attempt = |((index, style), seed): ((usize, Style), u64)| {
+        let values =
+            coefficients::choose(&networks[index], problem, &mut Random::seed_from_u64(seed))?;
         realise(index, lower(&networks[index], &values, problem, style)?, problem)
     };
-    let mut tries: Vec<Try> =
-        (0..rounds * networks.len()).into_par_iter().filter_map(attempt).collect();
+    let mut tries: Vec<Try> = plans.into_par_iter().filter_map(attempt).collect();
     tries.sort_by(|a, b| a.score.total_cmp(&b.score));
     tries
 }
