@@ -100,10 +100,12 @@ pub fn tries(networks: &[Network], problem: &Problem) -> Vec<Try> {
     let (flat, cascades): (Vec<_>, Vec<_>) =
         (0..networks.len()).partition(|&index| is_flat(&networks[index]));
     let mut plans = Vec::new();
-    for group in [flat, cascades] {
+    // Beside a flat network, a cascade wins at once or not at all.
+    let cascade_rounds = if flat.is_empty() { STYLES.len() } else { 1 };
+    for (group, most) in [(flat, STYLES.len()), (cascades, cascade_rounds)] {
         let size: usize = group.iter().map(|&index| networks[index].coefficients().len()).sum();
         let rounds = (200 / (size + 1)).clamp(if size < 200 { 3 } else { 2 }, STYLES.len());
-        let pairs = STYLES[..rounds]
+        let pairs = STYLES[..rounds.min(most)]
             .iter()
             .flat_map(|&style| group.iter().map(move |&index| (index, style)));
         plans.extend(pairs.zip(0..));
