@@ -91,16 +91,23 @@ module ecg_db4_analysis (
   reg  signed [16:0]  s38;           // step 1/16
   reg  signed [16:0]  s39;           // step 1/16
 
-  reg                 running;       // low while the skid register is full
-  reg                 out_valid;
   reg         [5:1]   valid;         // which stages hold a beat
+  reg                 out_valid;
   wire                out_free;
+  reg                 stalled;       // the skid register is full
+  reg                 running;       // ~stalled, kept apart for the wide enables
+  wire                stalled_next;
+  reg                 clearing;      // the clock after reset
+  reg                 advance1;      // a beat leaves stage 1, or clearing
+  reg                 advance2;      // a beat leaves stage 2, or clearing
+  reg                 advance4;      // a beat leaves stage 4, or clearing
   reg  signed [12:0]  skid_low;
   reg  signed [12:0]  out_low;
   reg  signed [12:0]  skid_high;
   reg  signed [12:0]  out_high;
 
   assign out_free = ~out_valid | m_axis_tready;
+  assign stalled_next = ~out_free & (stalled | valid[5]);
 
   // ---- Stage 0
   always @(posedge aclk) begin
@@ -124,7 +131,7 @@ module ecg_db4_analysis (
 
   // ---- Stage 0: words that later beats need too
   always @(posedge aclk) begin
-    if (running & s_axis_tvalid) begin
+    if (~stalled & s_axis_tvalid) begin
       x0_d1 <= x0;
       x1_d1 <= x1;
       // s1 = 1/4*x0 - 1/4*x1
@@ -166,7 +173,7 @@ module ecg_db4_analysis (
 
   // ---- Stage 1: words that later beats need too
   always @(posedge aclk) begin
-    if (running & valid[1]) begin
+    if (advance1) begin
       // s12 = 1/2*x0 + 1/4*x0[k-1] + 3/4*x1[k-1]
       s12 <= {{2{x0_d1[11]}}, x0_d1, 1'b0} + {s2[13], s2} + 15'd1;
       // s14 = 11/32768*x1 - 5/65536*x0[k-1]
@@ -183,10 +190,10 @@ module ecg_db4_analysis (
       s23 <= s3[14:6] - {{2{s19[11]}}, s19[11:5]};
       // s25 = 1/256*x0 - 1/32*x0[k-1] - 31/2048*x0[k-2] - 93/2048*x1[k-2]
       s25 <= {{4{s3[14]}}, s3[14:6]} - s12[14:2];
-    end
-    if (!aresetn) begin
-      s12 <= 15'd2; s14 <= 6'd1; s15 <= 14'd0; s17 <= 11'd1; s19 <= 12'hfff; s21 <= 7'd0;
-      s23 <= 9'd1; s25 <= 13'd0;
+      if (clearing) begin
+        s12 <= 15'd2; s14 <= 6'd1; s15 <= 14'd0; s17 <= 11'd1; s19 <= 12'hfff; s21 <= 7'd0;
+        s23 <= 9'd1; s25 <= 13'd0;
+      end
     end
   end
 
@@ -212,13 +219,13 @@ module ecg_db4_analysis (
 
   // ---- Stage 2: words that later beats need too
   always @(posedge aclk) begin
-    if (running & valid[2]) begin
+    if (advance2) begin
       s12_d1 <= s12;
       // s30 = -1/32*x1 + 3/512*x0[k-1] + 3/1024*x1[k-1] - 1/256*x0[k-2] + 3/256*x1[k-2]
       s30 <= {s12_d1[14], s12_d1[14:3]} + s20;
-    end
-    if (!aresetn) begin
-      s12_d1 <= 15'd2; s30 <= 13'h1fff;
+      if (clearing) begin
+        s12_d1 <= 15'd2; s30 <= 13'h1fff;
+      end
     end
   end
 
@@ -247,17 +254,17 @@ module ecg_db4_analysis (
 
   // ---- Stage 4: words that later beats need too
   always @(posedge aclk) begin
-    if (running & valid[4]) begin
+    if (advance4) begin
       s35_d1 <= s35;
-    end
-    if (!aresetn) begin
-      s35_d1 <= 17'd8;
+      if (clearing) begin
+        s35_d1 <= 17'd8;
+      end
     end
   end
 
   // ---- Valid bits
   always @(posedge aclk) begin
-    if (running) begin
+    if (~stalled) begin
       valid <= {valid[4:1], s_axis_tvalid};
     end
     if (!aresetn) begin
@@ -276,20 +283,26 @@ module ecg_db4_analysis (
   // ---- Output register, zero between results
   always @(posedge aclk) begin
     if (out_free) begin
-      out_valid <= valid[5] | ~running;
-      out_low <= running ? (s38[16:4] & {13{valid[5]}}) : skid_low;
-      out_high <= running ? (s39[16:4] & {13{valid[5]}}) : skid_high;
+      out_valid <= valid[5] | stalled;
+      out_low <= stalled ? skid_low : (s38[16:4] & {13{valid[5]}});
+      out_high <= stalled ? skid_high : (s39[16:4] & {13{valid[5]}});
     end
     if (!aresetn) begin
       out_valid <= 1'b0; out_low <= 13'd0; out_high <= 13'd0;
     end
   end
 
-  // ---- Stop when a result finds the output register taken
+  // ---- Stall when a result finds the output register taken
   always @(posedge aclk) begin
-    running <= out_free | (running & ~valid[5]);
+    stalled <= stalled_next;
+    running <= ~stalled_next;
+    clearing <= 1'b0;
+    advance1 <= ~stalled_next & (stalled ? valid[1] : s_axis_tvalid);
+    advance2 <= ~stalled_next & (stalled ? valid[2] : valid[1]);
+    advance4 <= ~stalled_next & (stalled ? valid[4] : valid[3]);
     if (!aresetn) begin
-      running <= 1'b1;
+      stalled <= 1'b0; running <= 1'b1; clearing <= 1'b1; advance1 <= 1'b1; advance2 <= 1'b1;
+      advance4 <= 1'b1;
     end
   end
 

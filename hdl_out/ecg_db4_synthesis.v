@@ -97,16 +97,21 @@ module ecg_db4_synthesis (
   reg  signed [17:0]  s42;           // step 1/16
   reg  signed [16:0]  s43;           // step 1/8
 
-  reg                 running;       // low while the skid register is full
-  reg                 out_valid;
   reg         [5:1]   valid;         // which stages hold a beat
+  reg                 out_valid;
   wire                out_free;
+  reg                 stalled;       // the skid register is full
+  reg                 running;       // ~stalled, kept apart for the wide enables
+  wire                stalled_next;
+  reg                 clearing;      // the clock after reset
+  reg                 advance1;      // a beat leaves stage 1, or clearing
   reg  signed [13:0]  skid_y0;
   reg  signed [13:0]  out_y0;
   reg  signed [13:0]  skid_y1;
   reg  signed [13:0]  out_y1;
 
   assign out_free = ~out_valid | m_axis_tready;
+  assign stalled_next = ~out_free & (stalled | valid[5]);
 
   // ---- Stage 0
   always @(posedge aclk) begin
@@ -126,7 +131,7 @@ module ecg_db4_synthesis (
 
   // ---- Stage 0: words that later beats need too
   always @(posedge aclk) begin
-    if (running & s_axis_tvalid) begin
+    if (~stalled & s_axis_tvalid) begin
       low_d1 <= low;
       high_d1 <= high;
       // s1 = -3/4*low
@@ -175,7 +180,7 @@ module ecg_db4_synthesis (
 
   // ---- Stage 1: words that later beats need too
   always @(posedge aclk) begin
-    if (running & valid[1]) begin
+    if (advance1) begin
       high_d2 <= high_d1;
       high_d3 <= high_d2;
       high_d4 <= high_d3;
@@ -206,11 +211,11 @@ module ecg_db4_synthesis (
       s28 <= s2[16:3] + {{5{s27[13]}}, s27[13:5]};
       // s29 = -1/32768*low + 0.03126144*low[k-1] - 87/8192*low[k-2]
       s29 <= s28 - {{10{s2[16]}}, s2[16:13]};
-    end
-    if (!aresetn) begin
-      high_d2 <= 13'd0; high_d3 <= 13'd0; high_d4 <= 13'd0; s3_d1 <= 13'h1fff; s11 <= 17'd1;
-      s13 <= 14'd0; s14 <= 11'h7fe; s15 <= 13'h1fff; s16 <= 14'h3ffe; s17 <= 10'd0; s18 <= 13'd1;
-      s21 <= 9'd0; s24 <= 6'd1; s26 <= 13'h1fff; s27 <= 14'd0; s28 <= 14'd0; s29 <= 14'd0;
+      if (clearing) begin
+        high_d2 <= 13'd0; high_d3 <= 13'd0; high_d4 <= 13'd0; s3_d1 <= 13'h1fff; s11 <= 17'd1;
+        s13 <= 14'd0; s14 <= 11'h7fe; s15 <= 13'h1fff; s16 <= 14'h3ffe; s17 <= 10'd0; s18 <= 13'd1;
+        s21 <= 9'd0; s24 <= 6'd1; s26 <= 13'h1fff; s27 <= 14'd0; s28 <= 14'd0; s29 <= 14'd0;
+      end
     end
   end
 
@@ -260,7 +265,7 @@ module ecg_db4_synthesis (
 
   // ---- Valid bits
   always @(posedge aclk) begin
-    if (running) begin
+    if (~stalled) begin
       valid <= {valid[4:1], s_axis_tvalid};
     end
     if (!aresetn) begin
@@ -279,20 +284,23 @@ module ecg_db4_synthesis (
   // ---- Output register, zero between results
   always @(posedge aclk) begin
     if (out_free) begin
-      out_valid <= valid[5] | ~running;
-      out_y0 <= running ? (s42[17:4] & {14{valid[5]}}) : skid_y0;
-      out_y1 <= running ? (s43[16:3] & {14{valid[5]}}) : skid_y1;
+      out_valid <= valid[5] | stalled;
+      out_y0 <= stalled ? skid_y0 : (s42[17:4] & {14{valid[5]}});
+      out_y1 <= stalled ? skid_y1 : (s43[16:3] & {14{valid[5]}});
     end
     if (!aresetn) begin
       out_valid <= 1'b0; out_y0 <= 14'd0; out_y1 <= 14'd0;
     end
   end
 
-  // ---- Stop when a result finds the output register taken
+  // ---- Stall when a result finds the output register taken
   always @(posedge aclk) begin
-    running <= out_free | (running & ~valid[5]);
+    stalled <= stalled_next;
+    running <= ~stalled_next;
+    clearing <= 1'b0;
+    advance1 <= ~stalled_next & (stalled ? valid[1] : s_axis_tvalid);
     if (!aresetn) begin
-      running <= 1'b1;
+      stalled <= 1'b0; running <= 1'b1; clearing <= 1'b1; advance1 <= 1'b1;
     end
   end
 

@@ -30,7 +30,7 @@ fn width(line: &str) -> Option<String> {
 }
 
 fn enable(line: &str) -> Option<String> {
-    line.contains("if (running & ").then(|| "if (running) begin".into())
+    line.contains("if (~stalled & ").then(|| "if (running) begin".into())
 }
 
 fn reset(line: &str) -> Option<String> {

@@ -2,7 +2,7 @@
 
 use crate::Netlist;
 use crate::expr::{Expr, SignalId};
-use crate::netlist::{Signal, Source};
+use crate::netlist::{Reset, Signal, Source};
 
 /// The input ports during one cycle.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -76,14 +76,20 @@ impl<'a> CycleModel<'a> {
         }
         let mut loaded = std::mem::take(&mut self.loaded);
         for block in &self.netlist.blocks {
-            if drive.reset && block.resets {
+            let enabled = block.enable.as_ref().is_none_or(|enable| self.value(enable) == 1);
+            let resets = match &block.reset {
+                Reset::Never => false,
+                Reset::AtOnce => drive.reset,
+                Reset::When(clear) => enabled && self.value(clear) == 1,
+            };
+            if resets {
                 loaded.extend(
                     block
                         .loads
                         .iter()
                         .map(|load| (load.register, self.netlist.signals[load.register].reset())),
                 );
-            } else if block.enable.as_ref().is_none_or(|enable| self.value(enable) == 1) {
+            } else if enabled {
                 loaded.extend(
                     block
                         .loads

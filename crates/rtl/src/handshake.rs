@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::Stream;
 use crate::datapath::Timing;
 use crate::expr::{Expr, SignalId};
-use crate::netlist::{Block, Load, Ports, Signals, Source};
+use crate::netlist::{Block, Load, Ports, Reset, Signals, Source};
 use crate::word::{Bit, expression};
 
 /// A datapath that waits for its enables.
@@ -76,8 +76,12 @@ pub fn strobe(parts: Parts) -> (Vec<Block>, Ports) {
     let Parts { signals, stages, .. } = parts;
     let s_valid = signals.add("s_axis_tvalid", 0..1, Source::Port);
     let beat = signals.whole(s_valid);
-    let on_beat =
-        |title: String, loads| Block { title, resets: true, enable: Some(beat.clone()), loads };
+    let on_beat = |title: String, loads| Block {
+        title,
+        reset: Reset::AtOnce,
+        enable: Some(beat.clone()),
+        loads,
+    };
     let mut blocks: Vec<Block> = parts
         .loads
         .into_iter()
@@ -99,7 +103,7 @@ pub fn strobe(parts: Parts) -> (Vec<Block>, Ports) {
     let valid = register(signals, "out_valid", 0..1, 0, "");
     blocks.push(Block {
         title: "Each later beat pushes one result out".into(),
-        resets: true,
+        reset: Reset::AtOnce,
         enable: None,
         loads: vec![load(valid, complete)],
     });
@@ -116,38 +120,88 @@ pub fn strobe(parts: Parts) -> (Vec<Block>, Ports) {
     )
 }
 
+/// The stall logic of an AXI4-Stream core.
+///
+/// A wide enable is the slowest net of a core. So each one that can be known a clock ahead has a
+/// register to itself, which the placer can put beside its buffer.
+struct Stall {
+    stalled: Expr,
+    /// The opposite of `stalled`, for wide enables only.
+    running: Expr,
+    stalls_next: Expr,
+    valid: Shifter,
+    clearing: Option<SignalId>,
+    loads: Vec<Load>,
+}
+
+impl Stall {
+    fn new(signals: &mut Signals, valid: Shifter, finished: &Expr, free: &Expr) -> Self {
+        let [stalled, running] = [
+            register(signals, "stalled", 0..1, 0, "the skid register is full"),
+            register(signals, "running", 0..1, 1, "~stalled, kept apart for the wide enables"),
+        ];
+        let next = !free.clone() & (signals.whole(stalled) | finished.clone());
+        let next = signals.add("stalled_next", 0..1, Source::Wire(next));
+        let next = signals.whole(next);
+        Self {
+            stalled: signals.whole(stalled),
+            running: signals.whole(running),
+            loads: vec![load(stalled, next.clone()), load(running, !next.clone())],
+            stalls_next: next,
+            valid,
+            clearing: None,
+        }
+    }
+
+    fn stage(&mut self, signals: &mut Signals, timing: Timing, loads: Vec<Load>) -> Block {
+        let stage = timing.stage.unsigned_abs();
+        if !timing.remembers {
+            let (title, enable) = (format!("Stage {stage}"), Some(self.running.clone()));
+            return Block { title, reset: Reset::Never, enable, loads };
+        }
+        let title = format!("Stage {stage}: words that later beats need too");
+        if stage == 0 {
+            let enable = Some(!self.stalled.clone() & self.valid.after(0));
+            return Block { title, reset: Reset::AtOnce, enable, loads };
+        }
+        // Later stages are cleared a clock late, which is before any beat gets to them.
+        let clearing = *self.clearing.get_or_insert_with(|| {
+            let clearing = register(signals, "clearing", 0..1, 1, "the clock after reset");
+            self.loads.push(load(clearing, Expr::constant(0, 1)));
+            clearing
+        });
+        let comment = format!("a beat leaves stage {stage}, or clearing");
+        let advance = register(signals, &format!("advance{stage}"), 0..1, 1, &comment);
+        let [before, here] = [stage - 1, stage].map(|stage| self.valid.after(stage));
+        let holds_next = Expr::choose(self.stalled.clone(), here, before);
+        self.loads.push(load(advance, !self.stalls_next.clone() & holds_next));
+        let reset = Reset::When(signals.whole(clearing));
+        Block { title, reset, enable: Some(signals.whole(advance)), loads }
+    }
+}
+
 /// A valid bit travels beside each beat. The pipeline stops a clock after the sink does, and a
 /// skid register catches the result that was on its way.
 pub fn axi_stream(parts: Parts) -> (Vec<Block>, Ports) {
     let Parts { signals, stages, .. } = parts;
     let s_valid = signals.add("s_axis_tvalid", 0..1, Source::Port);
     let m_ready = signals.add("m_axis_tready", 0..1, Source::Port);
-    let running = register(signals, "running", 0..1, 1, "low while the skid register is full");
-    let out_valid = register(signals, "out_valid", 0..1, 0, "");
-    let (run, shown) = (signals.whole(running), signals.whole(out_valid));
     let valid = Shifter::new(signals, "valid", stages, bit(s_valid, 0), "which stages hold a beat");
+    let finished = valid.after(stages);
+    let out_valid = register(signals, "out_valid", 0..1, 0, "");
+    let shown = signals.whole(out_valid);
     let free = signals.add("out_free", 0..1, Source::Wire(!shown.clone() | bit(m_ready, 0)));
     let free = signals.whole(free);
+    let mut stall = Stall::new(signals, valid, &finished, &free);
+    let mut blocks: Vec<Block> = parts
+        .loads
+        .into_iter()
+        .map(|(timing, loads)| stall.stage(signals, timing, loads))
+        .collect();
+    let Stall { stalled, running, valid, loads: control, .. } = stall;
 
-    let block = |(timing, loads): (Timing, Vec<Load>)| match timing {
-        Timing { stage, remembers: true } => Block {
-            title: format!("Stage {stage}: words that later beats need too"),
-            resets: true,
-            enable: Some(run.clone() & valid.after(stage.unsigned_abs())),
-            loads,
-        },
-        Timing { stage, .. } => Block {
-            title: format!("Stage {stage}"),
-            resets: false,
-            enable: Some(run.clone()),
-            loads,
-        },
-    };
-    let mut blocks: Vec<Block> = parts.loads.into_iter().map(block).collect();
-
-    let finished = valid.after(stages);
     let mut caught = Vec::new();
-    let mut offered = vec![load(out_valid, finished.clone() | !run.clone())];
+    let mut offered = vec![load(out_valid, finished.clone() | stalled.clone())];
     let mut m_fields = Vec::new();
     for (field, result) in parts.output.fields().iter().zip(&parts.results) {
         let [skid, out] = ["skid", "out"]
@@ -156,48 +210,26 @@ pub fn axi_stream(parts: Parts) -> (Vec<Block>, Ports) {
         signals.list[out].signed = field.signed;
         caught.push(load(skid, expression(result)));
         let masked = expression(result) & Expr::Repeat(field.bits, Box::new(finished.clone()));
-        offered.push(load(out, Expr::choose(run.clone(), masked, signals.whole(skid))));
+        offered.push(load(out, Expr::choose(stalled.clone(), signals.whole(skid), masked)));
         let padded = |index: u32| match index < field.bits || field.signed {
             true => Bit::Net { signal: out, index: index.min(field.bits - 1), inverted: false },
             false => Bit::Constant(false),
         };
         m_fields.push(expression(&(0..parts.output.room(field)).map(padded).collect::<Vec<_>>()));
     }
+    let block =
+        |title: &str, reset, enable, loads| Block { title: title.into(), reset, enable, loads };
     blocks.extend([
-        Block {
-            title: "Valid bits".into(),
-            resets: true,
-            enable: Some(run.clone()),
-            loads: valid.loads,
-        },
-        Block {
-            title: "The skid register catches the result that is under way when the sink stalls"
-                .into(),
-            resets: false,
-            enable: Some(run.clone()),
-            loads: caught,
-        },
-        Block {
-            title: "Output register, zero between results".into(),
-            resets: true,
-            enable: Some(free.clone()),
-            loads: offered,
-        },
-        Block {
-            title: "Stop when a result finds the output register taken".into(),
-            resets: true,
-            enable: None,
-            loads: vec![load(running, free | (run.clone() & !finished))],
-        },
+        block("Valid bits", Reset::AtOnce, Some(!stalled), valid.loads),
+        block(
+            "The skid register catches the result that is under way when the sink stalls",
+            Reset::Never,
+            Some(running.clone()),
+            caught,
+        ),
+        block("Output register, zero between results", Reset::AtOnce, Some(free), offered),
+        block("Stall when a result finds the output register taken", Reset::AtOnce, None, control),
     ]);
-    (
-        blocks,
-        Ports {
-            s_valid,
-            s_fields: parts.fields,
-            ready: Some((m_ready, run)),
-            m_valid: shown,
-            m_fields,
-        },
-    )
+    let ready = Some((m_ready, running));
+    (blocks, Ports { s_valid, s_fields: parts.fields, ready, m_valid: shown, m_fields })
 }

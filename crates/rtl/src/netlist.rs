@@ -51,9 +51,27 @@ pub(crate) struct Load {
 pub(crate) struct Block {
     pub title: String,
     pub enable: Option<Expr>,
-    /// Registers whose words only ever count beside a valid bit need no reset.
-    pub resets: bool,
+    pub reset: Reset,
     pub loads: Vec<Load>,
+}
+
+impl Block {
+    /// Everything that the block reads.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let clear = if let Reset::When(clear) = &self.reset { Some(clear) } else { None };
+        self.enable.iter().chain(clear).chain(self.loads.iter().map(|load| &load.next))
+    }
+}
+
+/// When a block's registers take their words at rest.
+#[derive(Clone, Debug)]
+pub(crate) enum Reset {
+    /// Their words only ever count beside a valid bit.
+    Never,
+    /// While `aresetn` is low, whatever the enable.
+    AtOnce,
+    /// In place of a load, while this is high. It leaves the enable free of logic.
+    When(Expr),
 }
 
 /// The handshake inputs, and what drives the outputs.

@@ -7,7 +7,7 @@ use banksmith_graph::pow2;
 
 use crate::describe::number;
 use crate::expr::{Expr, Operator, mask};
-use crate::netlist::{Block, Signal, Source};
+use crate::netlist::{Block, Reset, Signal, Source};
 use crate::{Netlist, Stream};
 
 const COLUMNS: usize = 100;
@@ -41,6 +41,8 @@ struct Always {
     title: String,
     enable: Option<String>,
     loads: Vec<Statement>,
+    /// What takes the place of `aresetn`, inside the enable.
+    clear: Option<String>,
     resets: Vec<String>,
 }
 
@@ -177,12 +179,16 @@ impl Netlist {
             title: block.title.clone(),
             enable: block.enable.as_ref().map(|enable| self.text(enable)),
             loads: loads.iter().map(statement).collect(),
+            clear: match &block.reset {
+                Reset::When(clear) => Some(self.text(clear)),
+                _ => None,
+            },
             resets: fill(
                 loads
                     .iter()
-                    .filter(|_| block.resets)
+                    .filter(|_| !matches!(block.reset, Reset::Never))
                     .map(|load| reset(&self.signals[load.register])),
-                COLUMNS - 6,
+                COLUMNS - 8,
             ),
         }
     }
@@ -194,10 +200,7 @@ impl Netlist {
             Source::Wire(value) => Some(value),
             _ => None,
         });
-        let clocked = self
-            .blocks
-            .iter()
-            .flat_map(|block| block.enable.iter().chain(block.loads.iter().map(|load| &load.next)));
+        let clocked = self.blocks.iter().flat_map(Block::expressions);
         let ports = self
             .ports
             .ready

@@ -68,13 +68,20 @@ module {{ name }} (
 {%- endfor %}
       {{ load.code }};
 {%- endfor %}
+{%- if let Some(clear) = block.clear %}
+      if ({{ clear }}) begin
+{%- for line in block.resets %}
+        {{ line }}
+{%- endfor %}
+      end
+{%- endif %}
     end
 {%- else %}
 {%- for load in block.loads %}
     {{ load.code }};
 {%- endfor %}
 {%- endif %}
-{%- if !block.resets.is_empty() %}
+{%- if block.clear.is_none() && !block.resets.is_empty() %}
     if (!aresetn) begin
 {%- for line in block.resets %}
       {{ line }}

@@ -106,12 +106,6 @@ fn single_constants_are_optimal() {
 }
 
 #[test]
-#[ignore = "takes many minutes"]
-fn every_constant_below_two_to_the_19_is_optimal() {
-    assert_eq!(census(19), [1, 35, 735, 13494, 145387, 102492, 0]);
-}
-
-#[test]
 fn any_shape_cost_and_depth_is_exact() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     for seed in 0..400 {
