@@ -10,10 +10,15 @@
 //! analysis side of a two-channel bank with fewer operations.
 
 mod bank;
+pub mod designers;
 mod error;
 mod lattice;
 mod lifting;
+pub mod linear_phase;
+pub mod measures;
+pub mod rational;
 pub mod reference;
+mod refusal;
 mod response;
 mod wavelets;
 
@@ -21,4 +26,5 @@ pub use bank::{Bank, RoundTrip};
 pub use error::{BankError, Filter, Fix, NoFactorisation, Side};
 pub use lattice::{Lattice, Section};
 pub use lifting::{Lifting, Output, Step, UserStep};
+pub use refusal::Refusal;
 pub use wavelets::{wavelet, wavelet_names};

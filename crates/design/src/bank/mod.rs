@@ -1,12 +1,14 @@
 //! Banks of exact FIR filters that reconstruct their input.
 
 mod diagnosis;
+mod low_passes;
 mod polyphase;
 
 use banksmith_math::{PolynomialMatrix, Rational, to_f64, to_f64s};
-use num_traits::Zero;
+use num_traits::{One, Zero};
 
 use crate::{BankError, Filter, Side};
+pub(crate) use low_passes::padded;
 
 /// The largest round-trip error that still counts as reconstruction. It admits the discrete Meyer
 /// wavelet, at 6.7e-3.
@@ -20,6 +22,7 @@ pub(crate) const MOST_TAPS: usize = 4096;
 pub struct Bank {
     analysis: Vec<Vec<Rational>>,
     synthesis: Vec<Vec<Rational>>,
+    gain: Rational,
 }
 
 /// What analysis followed by synthesis does to a signal.
@@ -27,7 +30,8 @@ pub struct Bank {
 pub struct RoundTrip {
     /// The delay, in samples.
     pub delay: usize,
-    /// The largest difference between the output and the delayed input, over all inputs within ±1.
+    /// The largest difference between the delayed input and the output over the bank's gain, on
+    /// all inputs within ±1.
     pub error: f64,
 }
 
@@ -40,16 +44,28 @@ impl Bank {
         analysis: Vec<Vec<Rational>>,
         synthesis: Option<Vec<Vec<Rational>>>,
     ) -> Result<Self, BankError> {
-        if analysis.len() < 2 {
-            return Err(BankError::TooFewFilters(analysis.len()));
+        if let Some(synthesis) = synthesis {
+            return Self::with_gain(analysis, synthesis, Rational::one());
         }
         check_taps(&analysis, Side::Analysis)?;
-        let Some(synthesis) = synthesis else {
-            return match polyphase::inverse(&analysis) {
-                Some((synthesis, error)) if error <= TOLERANCE => Ok(Self { analysis, synthesis }),
-                inverse => Err(diagnosis::of_analysis(&analysis, inverse.map(|(_, error)| error))),
-            };
-        };
+        match polyphase::inverse(&analysis) {
+            Some((synthesis, error)) if error <= TOLERANCE => {
+                Ok(Self { analysis, synthesis, gain: Rational::one() })
+            }
+            inverse => Err(diagnosis::of_analysis(&analysis, inverse.map(|(_, error)| error))),
+        }
+    }
+
+    /// Checks that the filters return their input times `gain`.
+    pub fn with_gain(
+        analysis: Vec<Vec<Rational>>,
+        synthesis: Vec<Vec<Rational>>,
+        gain: Rational,
+    ) -> Result<Self, BankError> {
+        check_taps(&analysis, Side::Analysis)?;
+        if gain.is_zero() {
+            return Err(BankError::ZeroGain);
+        }
         if synthesis.len() != analysis.len() {
             return Err(BankError::FilterCount {
                 analysis: analysis.len(),
@@ -57,7 +73,7 @@ impl Bank {
             });
         }
         check_taps(&synthesis, Side::Synthesis)?;
-        let bank = Self { analysis, synthesis };
+        let bank = Self { analysis, synthesis, gain };
         match bank.round_trip().error {
             error if error <= TOLERANCE => Ok(bank),
             error => Err(diagnosis::of_pair(&bank.analysis, &bank.synthesis, error)),
@@ -68,7 +84,7 @@ impl Bank {
     pub(crate) fn from_invertible(matrix: &PolynomialMatrix) -> Self {
         let analysis = polyphase::analysis_filters(matrix);
         let (synthesis, _) = polyphase::inverse(&analysis).expect("the determinant is not zero");
-        Self { analysis, synthesis }
+        Self { analysis, synthesis, gain: Rational::one() }
     }
 
     /// The number of bands, which is also the number of samples per beat.
@@ -86,6 +102,12 @@ impl Bank {
         &self.synthesis
     }
 
+    /// The factor by which the round trip multiplies its input. It is 1 unless a bank gives that
+    /// up to keep its coefficients short.
+    pub fn gain(&self) -> &Rational {
+        &self.gain
+    }
+
     /// The analysis taps by `[band][lane][delay in beats]`. All entries have the same length.
     pub fn analysis_matrix(&self) -> Vec<Vec<Vec<Rational>>> {
         polyphase::analysis_taps(&self.analysis)
@@ -98,7 +120,8 @@ impl Bank {
 
     /// The delay and the error of analysis followed by synthesis.
     pub fn round_trip(&self) -> RoundTrip {
-        polyphase::round_trip(&self.analysis, &self.synthesis)
+        let unit = |taps: &Vec<Rational>| taps.iter().map(|tap| tap / &self.gain).collect();
+        polyphase::round_trip(&self.analysis, &self.synthesis.iter().map(unit).collect::<Vec<_>>())
     }
 }
 
@@ -108,6 +131,9 @@ pub(crate) fn check_matrix(matrix: &PolynomialMatrix) -> Result<(), BankError> {
 }
 
 fn check_taps(filters: &[Vec<Rational>], side: Side) -> Result<(), BankError> {
+    if side == Side::Analysis && filters.len() < 2 {
+        return Err(BankError::TooFewFilters(filters.len()));
+    }
     for (band, taps) in filters.iter().enumerate() {
         let filter = Filter { side, band, channels: filters.len() };
         if taps.len() > MOST_TAPS {

@@ -1,12 +1,12 @@
 //! The discrete wavelets that PyWavelets names, with its taps, order, padding and signs.
 
 mod biorthogonal;
-mod daubechies;
+pub(crate) mod daubechies;
 
 use banksmith_math::{Rational, from_f64};
-use num_traits::Zero;
 
 use crate::Bank;
+use crate::bank::padded;
 
 /// Coiflets and the discrete Meyer wavelet: a name and the analysis low-pass on each line.
 const TABLE: &str = include_str!("tabulated.txt");
@@ -49,9 +49,7 @@ pub fn wavelet(name: &str) -> Option<Bank> {
         "rbio" => pair().map(|(analysis, synthesis)| (reversed(synthesis), reversed(analysis)))?,
         _ => orthogonal(tabulated(name)?),
     };
-    let analysis_high = negate_every_other(&synthesis, 0);
-    let synthesis_high = negate_every_other(&analysis, 1);
-    Bank::new(vec![analysis, analysis_high], Some(vec![synthesis, synthesis_high])).ok()
+    Bank::from_low_passes(analysis, synthesis).ok()
 }
 
 fn tabulated(name: &str) -> Option<Vec<Rational>> {
@@ -62,16 +60,4 @@ fn tabulated(name: &str) -> Option<Vec<Rational>> {
 fn reversed(mut taps: Vec<Rational>) -> Vec<Rational> {
     taps.reverse();
     taps
-}
-
-fn negate_every_other(taps: &[Rational], first: usize) -> Vec<Rational> {
-    let sign = |(n, tap): (usize, &Rational)| if n % 2 == first { -tap } else { tap.clone() };
-    taps.iter().enumerate().map(sign).collect()
-}
-
-/// The taps between `before` leading zeros and enough trailing ones to make `length`.
-fn padded(taps: Vec<Rational>, before: usize, length: usize) -> Vec<Rational> {
-    let mut padded = [vec![Rational::zero(); before], taps].concat();
-    padded.resize(length, Rational::zero());
-    padded
 }

@@ -1,0 +1,1 @@
+//! Banks whose taps follow from exact algebra.

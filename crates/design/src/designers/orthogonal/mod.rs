@@ -1,0 +1,1 @@
+//! Orthogonal banks that come from spectral factors or from an optimiser.

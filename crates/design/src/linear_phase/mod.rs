@@ -1,0 +1,1 @@
+//! Even-length symmetric pairs as lattices (Nguyen and Vaidyanathan 1989).

@@ -1,0 +1,1 @@
+//! Orthogonal banks: a dyadic lattice with one dependent section.
