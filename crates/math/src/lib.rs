@@ -9,5 +9,7 @@ mod roots;
 pub use fixed::Fixed;
 pub use matrix::PolynomialMatrix;
 pub use polynomial::{Polynomial, convolve};
-pub use rational::{Rational, from_f64, simple_fraction_near, to_f64, to_f64s};
+pub use rational::{
+    Rational, fraction_bits, from_f64, signed_digit_count, simple_fraction_near, to_f64, to_f64s,
+};
 pub use roots::{Complex, complex_sqrt, roots};

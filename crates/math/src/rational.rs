@@ -22,6 +22,17 @@ pub fn to_f64s(values: &[Rational]) -> Vec<f64> {
     values.iter().map(to_f64).collect()
 }
 
+/// How many bits a value has after the binary point, or `None` if it is not dyadic.
+pub fn fraction_bits(value: &Rational) -> Option<u64> {
+    value.denom().trailing_zeros().filter(|_| value.denom().magnitude().count_ones() == 1)
+}
+
+/// The fewest signed powers of two that add up to a value, or `None` if it is not dyadic.
+pub fn signed_digit_count(value: &Rational) -> Option<usize> {
+    let once = value.numer().magnitude();
+    fraction_bits(value).map(|_| ((once * 3u8) ^ once).count_ones() as usize)
+}
+
 /// A fraction within `tolerance` of `value` whose denominator is a small odd number times a modest
 /// power of two. Such fractions are so sparse that, at a tolerance near the precision of a double,
 /// a match is almost never a coincidence.
@@ -72,6 +83,13 @@ mod tests {
         assert_eq!(from_f64(-0.375), Some(fraction(-3, 8)));
         assert_eq!(from_f64(f64::NAN), None);
         assert_eq!(to_f64(&fraction(1, 3)), 1.0 / 3.0);
+    }
+
+    #[test]
+    fn digits_are_counted_in_canonical_form() {
+        let counts =
+            [(0, 1), (-7, 8), (43, 1), (1, 3)].map(|(n, d)| signed_digit_count(&fraction(n, d)));
+        assert_eq!(counts, [Some(0), Some(2), Some(4), None]);
     }
 
     #[test]

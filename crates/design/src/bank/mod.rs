@@ -87,6 +87,13 @@ impl Bank {
         Self { analysis, synthesis, gain: Rational::one() }
     }
 
+    /// The same analysis, with synthesis filters and a gain that are `factor` times as large.
+    pub(crate) fn times(mut self, factor: Rational) -> Self {
+        self.synthesis.iter_mut().flatten().for_each(|tap| *tap *= &factor);
+        self.gain *= factor;
+        self
+    }
+
     /// The number of bands, which is also the number of samples per beat.
     pub fn channels(&self) -> usize {
         self.analysis.len()
