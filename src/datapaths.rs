@@ -96,7 +96,9 @@ fn build<'a>(
     let coefficients = coefficients(source);
     let lattice = |lattice| {
         let gain_given = matches!(source.spec().bank, spec::Bank::Lattice { gain: Some(_), .. });
-        Box::new(Lattice { lattice, coefficients, gain_given }) as Box<dyn Datapath>
+        let round_trip_gain = ideal.bank.gain().clone();
+        Box::new(Lattice { lattice, coefficients, gain_given, round_trip_gain })
+            as Box<dyn Datapath>
     };
     let lifting = |scheme| Box::new(Lifting { scheme, coefficients }) as Box<dyn Datapath>;
     let (prompt, beats) = without_common_delay(&ideal.bank);

@@ -16,6 +16,8 @@ pub struct Lattice {
     pub coefficients: Coefficients,
     /// The gain too is the user's, not the irrational one that makes the bank orthonormal.
     pub gain_given: bool,
+    /// What the round trip multiplies by.
+    pub round_trip_gain: BigRational,
 }
 
 /// A network under construction, and its two lanes `u` and `v`.
@@ -104,11 +106,10 @@ impl Datapath for Lattice {
     fn synthesis(&self, delay: usize) -> Vec<Network> {
         let sections = self.lattice.sections();
         let Some(spare) = delay.checked_sub(2 * (sections.len() - 1)) else { return Vec::new() };
-        let growth: BigRational =
-            sections.iter().map(|Section { cos, sin }| cos * cos + sin * sin).product();
+        let shrink = &self.round_trip_gain / self.lattice.energy();
         let build = |place: Option<usize>| {
             let (common, rest) =
-                split(self.lattice.gains().each_ref().map(|gain| (gain * &growth).recip()), place);
+                split(self.lattice.gains().each_ref().map(|gain| &shrink / gain), place);
             let mut cascade = self.cascade([0, 1]);
             cascade.scale(&rest, self.gain_given);
             for (index, Section { cos, sin }) in sections.iter().enumerate().rev() {

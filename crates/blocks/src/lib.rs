@@ -3,6 +3,7 @@
 //! changes the cost but not the result.
 
 mod delayed;
+mod factored;
 mod lattice;
 mod lifting;
 mod polyphase;
@@ -11,6 +12,7 @@ mod samples;
 use banksmith_graph::network::Network;
 
 pub use delayed::Delayed;
+pub use factored::Factored;
 pub use lattice::Lattice;
 pub use lifting::Lifting;
 pub use polyphase::Polyphase;

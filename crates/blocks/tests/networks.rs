@@ -1,6 +1,8 @@
 //! Every network of every datapath computes its bank's polyphase matrix.
 
-use banksmith_blocks::{Coefficients::Free, Datapath, Lattice, Lifting, Polyphase, delayed_lanes};
+use banksmith_blocks::{
+    Coefficients::Free, Datapath, Factored, Lattice, Lifting, Polyphase, delayed_lanes,
+};
 use banksmith_design::wavelet;
 use banksmith_graph::Response;
 use banksmith_graph::network::Network;
@@ -31,10 +33,18 @@ fn assert_computes(networks: &[Network], matrix: &[Vec<Vec<BigRational>>], name:
 fn networks_equal_their_banks() {
     for name in ["haar", "db3", "sym8", "coif2", "bior1.3", "bior3.1", "bior4.4", "rbio2.4"] {
         let bank = wavelet(name).unwrap();
-        let mut datapaths: Vec<Box<dyn Datapath>> =
-            vec![Box::new(Polyphase { bank: &bank, coefficients: Free })];
+        let mut datapaths: Vec<Box<dyn Datapath>> = vec![
+            Box::new(Polyphase { bank: &bank, coefficients: Free }),
+            Box::new(Factored { bank: &bank }),
+        ];
         if let Ok(lattice) = banksmith_design::Lattice::factor(&bank) {
-            datapaths.push(Box::new(Lattice { lattice, coefficients: Free, gain_given: false }));
+            let round_trip_gain = bank.gain().clone();
+            datapaths.push(Box::new(Lattice {
+                lattice,
+                coefficients: Free,
+                gain_given: false,
+                round_trip_gain,
+            }));
         }
         for scheme in banksmith_design::Lifting::factor(&bank, 3).unwrap() {
             datapaths.push(Box::new(Lifting { scheme, coefficients: Free }));

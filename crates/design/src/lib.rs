@@ -12,6 +12,7 @@
 mod bank;
 pub mod designers;
 mod error;
+mod factors;
 mod lattice;
 mod lifting;
 pub mod linear_phase;
@@ -24,6 +25,7 @@ mod wavelets;
 
 pub use bank::{Bank, RoundTrip};
 pub use error::{BankError, Filter, Fix, NoFactorisation, Side};
+pub use factors::Factors;
 pub use lattice::{Lattice, Section};
 pub use lifting::{Lifting, Output, Step, UserStep};
 pub use refusal::Refusal;

@@ -1,41 +1,62 @@
 //! The ideal bank by plain convolution. Everything else is checked against this, so it shares no
 //! code with the polyphase matrices.
 
-use banksmith_math::to_f64s;
+use std::ops::Mul;
+
+use banksmith_math::{Rational, to_f64};
+use num_traits::Zero;
 
 use crate::Bank;
 
+/// A number in which the reference can be computed: a double, or an exact rational.
+pub trait Sample: Clone + Zero + Mul<Output = Self> {
+    fn from_tap(tap: &Rational) -> Self;
+}
+
+impl Sample for f64 {
+    fn from_tap(tap: &Rational) -> Self {
+        to_f64(tap)
+    }
+}
+
+impl Sample for Rational {
+    fn from_tap(tap: &Rational) -> Self {
+        tap.clone()
+    }
+}
+
 /// The bands of a signal that is zero outside the slice, each as long as `pywt.dwt` makes it: until
 /// the longest filter has left the signal.
-pub fn analyse(bank: &Bank, signal: &[f64]) -> Vec<Vec<f64>> {
+pub fn analyse<T: Sample>(bank: &Bank, signal: &[T]) -> Vec<Vec<T>> {
     let channels = bank.channels();
     let longest = bank.analysis().iter().map(Vec::len).max().unwrap_or(1);
     // Filters shorter than a beat must still see the last, partly filled beat.
     let beats = (signal.len() + longest.max(channels) - 1) / channels;
-    let band = |taps: Vec<f64>| {
-        let mut band = vec![0.0; beats];
-        for (beat, sum) in band.iter_mut().enumerate() {
+    let band = |taps: &Vec<Rational>| {
+        let taps: Vec<T> = taps.iter().map(T::from_tap).collect();
+        let coefficient = |beat: usize| {
             let newest = channels * beat + channels - 1;
-            for (age, tap) in taps.iter().enumerate().take(newest + 1) {
-                *sum += tap * signal.get(newest - age).unwrap_or(&0.0);
-            }
-        }
-        band
+            let product = |(age, tap): (usize, &T)| {
+                Some(tap.clone() * signal.get(newest.checked_sub(age)?)?.clone())
+            };
+            taps.iter().enumerate().filter_map(product).fold(T::zero(), T::add)
+        };
+        (0..beats).map(coefficient).collect()
     };
-    bank.analysis().iter().map(|taps| band(to_f64s(taps))).collect()
+    bank.analysis().iter().map(band).collect()
 }
 
 /// The signal from its first sample on, one beat for each coefficient of the longest band. Missing
 /// coefficients count as zero.
-pub fn synthesise(bank: &Bank, bands: &[Vec<f64>]) -> Vec<f64> {
+pub fn synthesise<T: Sample>(bank: &Bank, bands: &[Vec<T>]) -> Vec<T> {
     let channels = bank.channels();
     let beats = bands.iter().map(Vec::len).max().unwrap_or(0);
-    let mut signal = vec![0.0; channels * beats];
+    let mut signal = vec![T::zero(); channels * beats];
     for (taps, band) in bank.synthesis().iter().zip(bands) {
-        let taps = to_f64s(taps);
+        let taps: Vec<T> = taps.iter().map(T::from_tap).collect();
         for (beat, coefficient) in band.iter().enumerate() {
             for (sample, tap) in signal[channels * beat..].iter_mut().zip(&taps) {
-                *sample += tap * coefficient;
+                *sample = sample.clone() + tap.clone() * coefficient.clone();
             }
         }
     }

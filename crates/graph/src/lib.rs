@@ -4,6 +4,7 @@
 //! It knows nothing of clocks.
 
 mod accuracy;
+mod exact;
 mod format;
 mod graph;
 mod inverse;
@@ -13,6 +14,7 @@ mod response;
 mod rounding;
 
 pub use accuracy::{Deviation, Statistics};
+pub use exact::{ExactResponse, exact_pow2};
 pub use format::{Format, Formats, MAX_BITS};
 pub use graph::{Add, Graph, GraphError, Input, Label, Node, NodeId, Op, Output, Tap};
 pub use model::Model;

@@ -6,7 +6,7 @@ use std::ops::Range;
 use banksmith_graph::{Add, Op, Tap, pow2};
 use banksmith_schedule::{Interface, Piece, Pipeline, Register, Span, Target};
 
-use crate::describe::{formulas, number};
+use crate::describe::{formulas, names, number};
 use crate::expr::{Expr, SignalId};
 use crate::netlist::{Load, Signals, Source};
 use crate::word::{Bit, anchored_sum, expression, sum};
@@ -45,22 +45,6 @@ pub struct Datapath<'a> {
 
 fn range(span: Span) -> Range<u32> {
     span.start.into()..span.end.into()
-}
-
-/// Inputs take their fields' names, and unlabelled adders are numbered in pipeline order.
-fn names(pipeline: &Pipeline, input: &Stream) -> Vec<String> {
-    let nodes = pipeline.graph().nodes();
-    let mut names: Vec<String> = input.fields().iter().map(|field| field.name.clone()).collect();
-    names.extend(
-        nodes[names.len()..].iter().map(|node| node.label.map(String::from).unwrap_or_default()),
-    );
-    let mut plain: Vec<_> =
-        pipeline.graph().adders().map(|(id, _)| id).filter(|&id| names[id].is_empty()).collect();
-    plain.sort_by_key(|&id| pipeline.schedule().slots[pipeline.layout().pieces_of(id).start].stage);
-    for (index, id) in plain.into_iter().enumerate() {
-        names[id] = format!("s{}", index + 1);
-    }
-    names
 }
 
 impl<'a> Datapath<'a> {

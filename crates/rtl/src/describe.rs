@@ -1,6 +1,9 @@
 //! Says what each adder computes, in terms that a reader can find in the same file.
 
 use banksmith_graph::{Graph, NodeId, Op, pow2};
+use banksmith_schedule::Pipeline;
+
+use crate::Stream;
 
 /// An operand with more terms than this is referred to by its name.
 const MOST_TERMS: usize = 4;
@@ -10,6 +13,23 @@ struct Term {
     node: NodeId,
     delay: u32,
     weight: f64,
+}
+
+/// Each node's name in the Verilog. Inputs take their fields' names, and unlabelled adders are
+/// numbered in pipeline order.
+pub fn names(pipeline: &Pipeline, input: &Stream) -> Vec<String> {
+    let nodes = pipeline.graph().nodes();
+    let mut names: Vec<String> = input.fields().iter().map(|field| field.name.clone()).collect();
+    names.extend(
+        nodes[names.len()..].iter().map(|node| node.label.map(String::from).unwrap_or_default()),
+    );
+    let mut plain: Vec<_> =
+        pipeline.graph().adders().map(|(id, _)| id).filter(|&id| names[id].is_empty()).collect();
+    plain.sort_by_key(|&id| pipeline.schedule().slots[pipeline.layout().pieces_of(id).start].stage);
+    for (index, id) in plain.into_iter().enumerate() {
+        names[id] = format!("s{}", index + 1);
+    }
+    names
 }
 
 /// For each node, its value before rounding, such as `3/4 x0 - 1/16 x1[k-1]`.

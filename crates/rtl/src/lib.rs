@@ -13,5 +13,6 @@ mod stream;
 mod word;
 
 pub use cycle::{CycleModel, Drive, Observed};
+pub use describe::{names, number};
 pub use netlist::Netlist;
 pub use stream::{Field, Stream};

@@ -209,6 +209,9 @@ pub fn unavoidable(network: &Network, problem: &Problem) -> Vec<Rounding> {
 /// Values for all coefficients that leave room for rounding, or `None` if even the ideal ones do not.
 pub fn choose(network: &Network, problem: &Problem, random: &mut Random) -> Option<Vec<f64>> {
     let ideal = network.values();
+    if problem.exactly.is_some() {
+        return network.coefficients().iter().all(|coefficient| coefficient.exact).then_some(ideal);
+    }
     let quadratic = Quadratic::new(network, problem, random)?;
     let reserved = unavoidable(network, problem);
     let jitter: Vec<f64> = quadratic.free.iter().map(|_| random.random_range(0.6..1.6)).collect();

@@ -1,11 +1,26 @@
 //! Word lengths: every adder drops the bits that its gain to the outputs allows.
 
-use banksmith_graph::{Cut, Deviation, Graph, NodeId, Op, Response, Rounding, log2};
+use banksmith_graph::{Cut, Deviation, Graph, NodeId, Op, Response, Rounding, Tap, log2};
 
 use crate::draft::Rough;
 use crate::{Problem, bias};
 
 const ATTEMPTS: usize = 12;
+
+/// The lowest bit at which an adder loses nothing.
+fn exact_lsb(graph: &Graph, id: NodeId) -> i32 {
+    let lsb = |(tap, _): (Tap, bool)| graph.nodes()[tap.node].op.lsb() + tap.shift;
+    graph.nodes()[id].op.operands().map(lsb).min().unwrap_or(0)
+}
+
+/// The graph with every bit kept.
+fn unrounded(graph: &Graph) -> Graph {
+    let mut unrounded = graph.clone();
+    for (id, add) in graph.adders() {
+        unrounded.set_rounding(id, exact_lsb(&unrounded, id), add.subtract);
+    }
+    unrounded
+}
 
 /// A graph's rounding error, kept up to date node by node.
 struct Ledger<'a> {
@@ -28,16 +43,6 @@ impl Ledger<'_> {
 
     fn operands(&self, id: NodeId) -> impl Iterator<Item = NodeId> + use<> {
         self.graph.nodes()[id].op.operands().map(|(tap, _)| tap.node)
-    }
-
-    /// The lowest bit at which an adder loses nothing.
-    fn exact_lsb(&self, id: NodeId) -> i32 {
-        self.graph.nodes()[id]
-            .op
-            .operands()
-            .map(|(tap, _)| self.lsb(tap.node) + tap.shift)
-            .min()
-            .unwrap_or(0)
     }
 
     fn write(&mut self, id: NodeId, lsb: i32) {
@@ -124,7 +129,7 @@ impl Ledger<'_> {
             self.adjustable.iter().map(|&id| log2(gain(id)).max(-200.0)).collect();
         let set = |ledger: &mut Self, level: f64| {
             for (&id, gain) in ledger.adjustable.iter().zip(&gains) {
-                ledger.write(id, ((level - gain).floor() as i32).max(ledger.exact_lsb(id)));
+                ledger.write(id, ((level - gain).floor() as i32).max(exact_lsb(&ledger.graph, id)));
             }
             ledger.recount();
         };
@@ -170,7 +175,7 @@ impl Ledger<'_> {
             }
         }
         for &id in self.adjustable {
-            self.write(id, self.lsb(id).max(self.exact_lsb(id)));
+            self.write(id, self.lsb(id).max(exact_lsb(&self.graph, id)));
         }
         self.recount();
     }
@@ -178,6 +183,9 @@ impl Ledger<'_> {
 
 /// The graph with word lengths and carries that meet every aim, by proof and by measurement.
 pub fn fit(rough: &Rough, problem: &Problem) -> Option<Graph> {
+    if let Some(responses) = &problem.exactly {
+        return Some(unrounded(&rough.graph)).filter(|graph| graph.computes_exactly(responses));
+    }
     let graph = rough.graph.clone();
     let mut ledger = Ledger {
         problem,

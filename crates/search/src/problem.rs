@@ -1,6 +1,8 @@
 //! What a core must achieve, and how much of its allowance a candidate uses.
 
-use banksmith_graph::{Deviation, Graph, Input, Model, Response, Rounding, Statistics, pow2};
+use banksmith_graph::{
+    Deviation, ExactResponse, Graph, Input, Model, Response, Rounding, Statistics, pow2,
+};
 use banksmith_schedule::Hardware;
 
 /// What one output must achieve.
@@ -36,6 +38,8 @@ pub struct Problem {
     pub(crate) aims: Vec<Aim>,
     pub(crate) hardware: Hardware,
     pub(crate) keeps_responses: bool,
+    /// The responses, if the outputs must equal them to the last bit.
+    pub(crate) exactly: Option<Vec<ExactResponse>>,
     pub(crate) test_signal: Vec<Vec<i64>>,
     pub(crate) statistics: Vec<Statistics>,
     pub(crate) intervals: Vec<(f64, f64)>,
@@ -54,12 +58,26 @@ impl Problem {
         };
         let statistics = inputs.iter().enumerate().map(statistics).collect();
         let intervals = inputs.iter().map(Input::interval).collect();
-        Self { inputs, aims, hardware, keeps_responses: false, test_signal, statistics, intervals }
+        Self {
+            inputs,
+            aims,
+            hardware,
+            keeps_responses: false,
+            exactly: None,
+            test_signal,
+            statistics,
+            intervals,
+        }
     }
 
     /// If `keep`, the responses stay as the chosen coefficients make them, so exact ones stay exact.
     pub fn keeping_responses(self, keep: bool) -> Self {
         Self { keeps_responses: keep, ..self }
+    }
+
+    /// No bit may be dropped. The aims then only guide the search, and should allow less than a step.
+    pub fn exactly(self, responses: Vec<ExactResponse>) -> Self {
+        Self { keeps_responses: true, exactly: Some(responses), ..self }
     }
 
     pub(crate) fn deviations(&self, built: &[Response]) -> Vec<Deviation> {

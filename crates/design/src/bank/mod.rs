@@ -35,6 +35,14 @@ pub struct RoundTrip {
     pub error: f64,
 }
 
+impl RoundTrip {
+    /// Of filters that need not reconstruct.
+    pub fn of(analysis: &[Vec<Rational>], synthesis: &[Vec<Rational>], gain: &Rational) -> Self {
+        let unit = |taps: &Vec<Rational>| taps.iter().map(|tap| tap / gain).collect();
+        polyphase::round_trip(analysis, &synthesis.iter().map(unit).collect::<Vec<_>>())
+    }
+}
+
 impl Bank {
     /// Checks that the filters reconstruct, and otherwise says what would make them.
     ///
@@ -88,7 +96,8 @@ impl Bank {
     }
 
     /// The same analysis, with synthesis filters and a gain that are `factor` times as large.
-    pub(crate) fn times(mut self, factor: Rational) -> Self {
+    #[must_use]
+    pub fn times(mut self, factor: Rational) -> Self {
         self.synthesis.iter_mut().flatten().for_each(|tap| *tap *= &factor);
         self.gain *= factor;
         self
@@ -127,8 +136,7 @@ impl Bank {
 
     /// The delay and the error of analysis followed by synthesis.
     pub fn round_trip(&self) -> RoundTrip {
-        let unit = |taps: &Vec<Rational>| taps.iter().map(|tap| tap / &self.gain).collect();
-        polyphase::round_trip(&self.analysis, &self.synthesis.iter().map(unit).collect::<Vec<_>>())
+RoundTrip::of(&self.analysis, &self.synthesis, &self.gain)
     }
 }
 

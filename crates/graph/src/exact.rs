@@ -1,0 +1,70 @@
+//! Responses in exact rationals, for claims that doubles cannot carry.
+
+use std::collections::BTreeMap;
+
+use num_rational::BigRational;
+use num_traits::Zero;
+
+use crate::{Graph, Op, Tap};
+
+/// The taps of a response, by input and then by delay.
+pub type ExactResponse = Vec<Vec<BigRational>>;
+
+/// `2^exponent`.
+pub fn exact_pow2(exponent: i32) -> BigRational {
+    BigRational::from_integer(2.into()).pow(exponent)
+}
+
+fn trimmed(taps: &[BigRational]) -> &[BigRational] {
+    &taps[..taps.iter().rposition(|tap| !tap.is_zero()).map_or(0, |last| last + 1)]
+}
+
+impl Graph {
+    /// What each output would be if nothing were rounded.
+    pub fn exact_responses(&self) -> Vec<ExactResponse> {
+        self.outputs().iter().map(|output| self.exact_response(output.tap)).collect()
+    }
+
+    /// Works back from the output, because most nodes reach it at few delays.
+    fn exact_response(&self, output: Tap) -> ExactResponse {
+        let mut paths = vec![BTreeMap::new(); self.nodes().len()];
+        paths[output.node].insert(output.delay, exact_pow2(output.shift));
+        for (id, add) in self.adders().rev() {
+            for (delay, gain) in std::mem::take(&mut paths[id]) {
+                for (tap, negate) in add.operands() {
+                    let gain = &gain * exact_pow2(tap.shift);
+                    *paths[tap.node].entry(delay + tap.delay).or_default() +=
+                        if negate { -gain } else { gain };
+                }
+            }
+        }
+        paths.truncate(self.inputs().count());
+        let span = paths.iter().flat_map(BTreeMap::keys).max().map_or(0, |oldest| oldest + 1);
+        let taps = |mut path: BTreeMap<_, _>| {
+            (0..span).map(|delay| path.remove(&delay).unwrap_or_default()).collect()
+        };
+        paths.into_iter().map(taps).collect()
+    }
+
+    /// Whether the outputs equal these responses on every input, to the last bit.
+    pub fn computes_exactly(&self, wanted: &[ExactResponse]) -> bool {
+        let loses_nothing = self.nodes().iter().all(|node| match node.op {
+            Op::Input(_) => true,
+            Op::Constant { word, .. } => word == 0,
+            Op::Add(add) => {
+                add.offset() == 0
+                    && [add.a, add.b].iter().all(|&tap| self.dropped(tap, add.lsb) <= 0)
+            }
+        });
+        // An output may drop bits that the response leaves zero.
+        let fits = |(output, wanted): (&crate::Output, &ExactResponse)| {
+            let built = self.exact_response(output.tap);
+            self.inputs().zip(built).zip(wanted).all(|((input, built), wanted)| {
+                let scale = exact_pow2(input.lsb - output.lsb);
+                trimmed(&built) == trimmed(wanted)
+                    && built.iter().all(|tap| (tap * &scale).is_integer())
+            })
+        };
+        loses_nothing && self.outputs().iter().zip(wanted).all(fits)
+    }
+}
