@@ -136,7 +136,7 @@ impl Bank {
 
     /// The delay and the error of analysis followed by synthesis.
     pub fn round_trip(&self) -> RoundTrip {
-RoundTrip::of(&self.analysis, &self.synthesis, &self.gain)
+        RoundTrip::of(&self.analysis, &self.synthesis, &self.gain)
     }
 }
 

@@ -12,7 +12,7 @@ const MOST_LEVELS: usize = 24;
 
 /// How far the spectrum is followed, in multiples of π. A wavelet's main lobe is near 1.5.
 const WIDEST_SPAN: usize = 1024;
-const NARROWEST_SPAN: usize = 16;
+const NARROWEST_SPAN: usize = 8;
 
 /// The taps times frequencies beyond which the span narrows.
 const WORK: usize = 1 << 25;
@@ -37,7 +37,9 @@ pub fn analyticity(first: &[Vec<f64>], second: &[Vec<f64>], levels: usize) -> Op
     }
     let levels = levels.min(MOST_LEVELS);
     let longest = first.iter().chain(second).map(Vec::len).max()?.max(1);
-    let density = longest.max(32);
+    // A wavelet of this support is fixed by so many frequencies per π. Short ones get more, to
+    // find their peaks.
+    let density = longest.div_ceil(2).max(32);
     let affordable = (WORK / (density * longest * levels)).clamp(NARROWEST_SPAN, WIDEST_SPAN);
     let step = PI / density as f64 / f64::from(1 << levels);
     let frequencies: Vec<f64> =

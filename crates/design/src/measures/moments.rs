@@ -114,8 +114,8 @@ where
 ///
 /// Dividing rounded taps would multiply their errors by binomial coefficients. Instead each tap is
 /// changed by a share of itself, so that tiny end taps keep their precision. The least such shares
-/// are a projection on the polynomials that are orthogonal under the weight h², which the recurrence
-/// of Stieltjes (1884) yields one degree, and so one sum rule, at a time.
+/// are a projection on the polynomials that are orthogonal under the weight h², which the
+/// recurrence of Stieltjes (1884) yields one degree, and so one sum rule, at a time.
 fn fit_zeros(low: &[Fixed]) -> (usize, Vec<Fixed>) {
     let positions: Vec<Fixed> = (0..).take(low.len()).map(Fixed::from).collect();
     let ones = vec![Fixed::one(); low.len()];

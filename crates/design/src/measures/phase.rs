@@ -7,7 +7,8 @@ use banksmith_math::Rational;
 use super::sequence::{energy, trimmed};
 use super::spectrum::response;
 
-const PASSBAND_SAMPLES: usize = 1024;
+/// The grid that gives the published errors, which lie up to 0.4% from the integrals.
+const PASSBAND_SAMPLES: usize = 256;
 
 /// How a filter relates to its time reverse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,7 +52,7 @@ pub fn asymmetry(low: &[f64]) -> f64 {
 pub fn group_delay(low: &[f64]) -> GroupDelay {
     let ramped: Vec<f64> = low.iter().enumerate().map(|(n, tap)| n as f64 * tap).collect();
     let delay = |sample| {
-        let omega = FRAC_PI_2 * (sample as f64 + 0.5) / PASSBAND_SAMPLES as f64;
+        let omega = FRAC_PI_2 * sample as f64 / PASSBAND_SAMPLES as f64;
         (response(&ramped, omega) / response(low, omega)).re
     };
     let delays: Vec<f64> = (0..PASSBAND_SAMPLES).map(delay).collect();

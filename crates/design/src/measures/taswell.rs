@@ -16,8 +16,8 @@ const LEVELS: [usize; 5] = [2, 3, 4, 5, 6];
 /// How far differences must stand above their rounding errors.
 const HEADROOM: f64 = 100.0;
 
-/// Two counts of vanishing moments. The high-pass is read as samples, half a unit apart, of a wavelet
-/// of unit energy, and moments are taken about the centre of that energy.
+/// Two counts of vanishing moments. The high-pass is read as samples, half a unit apart, of a
+/// wavelet of unit energy, and moments are taken about the centre of that energy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct MomentTests {
     /// The moments before the first above 10⁻⁴. Beyond about 32 taps rounding alone exceeds that,
