@@ -1,9 +1,10 @@
 //! Symmetric pairs that share the factors of the maximally flat half-band filter between them
 //! (Cohen, Daubechies and Feauveau 1992).
 
-use banksmith_math::{Polynomial, Rational, from_f64};
+use banksmith_math::{Rational, from_f64};
 
 use super::{daubechies, padded};
+use crate::designers::algebraic::spline_low_passes;
 
 type Pair = (Vec<Rational>, Vec<Rational>);
 
@@ -34,25 +35,10 @@ pub fn low_passes(first: usize, second: usize) -> Option<Pair> {
 /// The synthesis filter is a B-spline and the analysis filter takes the rest. Each is exactly a
 /// dyadic filter times the double nearest to √2.
 fn spline(analysis_moments: usize, synthesis_moments: usize) -> Option<Pair> {
-    let quarters = |taps: &[i32]| {
-        let taps: Vec<_> = taps.iter().map(|&tap| Rational::new(tap.into(), 4.into())).collect();
-        Polynomial::new(&taps)
-    };
-    let (average, sine_squared) = (quarters(&[2, 2]), quarters(&[-1, 2, -1]));
-    let root_two = Polynomial::new(&[from_f64(std::f64::consts::SQRT_2)?]);
-    let b_spline = |moments| (0..moments).fold(root_two.clone(), |product, _| &product * &average);
-
-    // Horner's rule, in which each product moves the centre by one tap.
-    let mut remainder = Polynomial::zero();
-    let mut centre = Polynomial::one();
-    for coefficient in
-        daubechies::remainder((analysis_moments + synthesis_moments) / 2).iter().rev()
-    {
-        remainder = &(&remainder * &sine_squared) + &centre.scaled(coefficient);
-        centre = centre.shifted();
-    }
-    let analysis = &b_spline(analysis_moments) * &remainder;
-    Some((analysis.coefficients(), b_spline(synthesis_moments).coefficients()))
+    let root_two = from_f64(std::f64::consts::SQRT_2)?;
+    let [analysis, synthesis] = spline_low_passes([analysis_moments, synthesis_moments])
+        .map(|taps| taps.iter().map(|tap| tap * &root_two).collect());
+    Some((analysis, synthesis))
 }
 
 /// The filters take the roots in turn, ending with the analysis filter, and so come out nearly
