@@ -9,6 +9,7 @@ pub type Complex = num_complex::Complex<Fixed>;
 
 const ROUGH_SWEEPS: usize = 300;
 const MOST_PRECISE_SWEEPS: usize = 100;
+const MOST_LAGUERRE_STEPS: usize = 100;
 const ACCURATE_BITS: usize = 128;
 
 /// Every root, to at least 128 bits, of the polynomial with these coefficients, lowest power
@@ -74,6 +75,53 @@ fn sweep<T: Num + Clone>(monic: &[T], roots: &mut [num_complex::Complex<T>]) -> 
     Some(movement)
 }
 
+/// The roots, in rising order and to at least 128 bits, of a polynomial whose roots are all real
+/// and simple. `None` if the iteration fails, as it does on other polynomials.
+pub fn real_roots(coefficients: &[Fixed]) -> Option<Vec<Fixed>> {
+    let mut rest = coefficients.to_vec();
+    let mut found: Vec<Fixed> = Vec::new();
+    while rest.len() > 1 {
+        let root = laguerre(&rest, found.last().cloned().unwrap_or_else(Fixed::zero))?;
+        rest = deflate(&rest, &root).0;
+        found.push(root);
+    }
+    found.sort();
+    Some(found)
+}
+
+/// The iteration of Laguerre (1880), which reaches a root from any start if all are real.
+fn laguerre(coefficients: &[Fixed], mut root: Fixed) -> Option<Fixed> {
+    let degree = Fixed::from(i32::try_from(coefficients.len() - 1).ok()?);
+    let others = &degree - &Fixed::one();
+    for _ in 0..MOST_LAGUERRE_STEPS {
+        let (quotient, value) = deflate(coefficients, &root);
+        let (quotient, slope) = deflate(&quotient, &root);
+        let bend = deflate(&quotient, &root).1 * Fixed::from(2);
+        // Squares of small numbers would lose their digits, so the three share one scale.
+        let scale = Some(value.abs().max(slope.abs())).filter(|scale| !scale.is_zero())?;
+        let [value, slope, bend] = [value, slope, bend].map(|term| &term / &scale);
+        let spread =
+            (&others * &(&others * &(&slope * &slope) - &degree * &(&value * &bend))).sqrt();
+        let divisor = std::cmp::max_by_key(&slope + &spread, &slope - &spread, Fixed::abs);
+        let step = &degree * &value / Some(divisor).filter(|divisor| !divisor.is_zero())?;
+        root = &root - &step;
+        if step.abs() < Fixed::half_to_the(ACCURATE_BITS) {
+            return Some(root);
+        }
+    }
+    None
+}
+
+/// The quotient of a polynomial by `x - point`, and the remainder, which is its value there.
+pub fn deflate(coefficients: &[Fixed], point: &Fixed) -> (Vec<Fixed>, Fixed) {
+    let mut quotient = coefficients.to_vec();
+    for power in (1..quotient.len()).rev() {
+        quotient[power - 1] = &quotient[power - 1] + &(&quotient[power] * point);
+    }
+    let remainder = if quotient.is_empty() { Fixed::zero() } else { quotient.remove(0) };
+    (quotient, remainder)
+}
+
 /// The square root whose real part is not negative.
 pub fn complex_sqrt(value: &Complex) -> Complex {
     let modulus = value.norm_sqr().sqrt();
@@ -93,6 +141,11 @@ mod tests {
         let polynomial = (1..=20).fold(vec![Fixed::one()], |product, root| {
             convolve::<Fixed>(&product, &[Fixed::from(-root), Fixed::one()])
         });
+        let real = real_roots(&polynomial).unwrap();
+        assert_eq!(real.len(), 20);
+        for (root, expected) in real.into_iter().zip(1..) {
+            assert!((root - Fixed::from(expected)).abs() < Fixed::half_to_the(128));
+        }
         let mut found = roots(&polynomial).unwrap();
         found.sort_by(|a, b| a.re.cmp(&b.re));
         for (root, expected) in found.into_iter().zip(1..) {
@@ -105,6 +158,8 @@ mod tests {
         assert_eq!(roots(&[]), None);
         assert_eq!(roots(&[Fixed::one(), Fixed::zero()]), None);
         assert_eq!(roots(&[Fixed::one()]), Some(Vec::new()));
+        assert_eq!(real_roots(&[Fixed::one(), Fixed::zero()]), None);
+        assert_eq!(real_roots(&[Fixed::one(), Fixed::zero(), Fixed::one()]), None);
     }
 
     #[test]

@@ -55,12 +55,16 @@ pub fn remainder(moments: usize) -> Vec<Rational> {
     coefficients
 }
 
-/// A filter for each real root or conjugate pair of roots of P, by rising real part. Its zeros lie
-/// outside the unit circle; the reversed filter has those inside.
+/// The [`spectral_factors`] of P.
 pub fn factors(moments: usize) -> Option<Vec<Vec<Fixed>>> {
-    let coefficients: Vec<Fixed> = remainder(moments).iter().map(Fixed::from).collect();
+    spectral_factors(&remainder(moments).iter().map(Fixed::from).collect::<Vec<_>>())
+}
+
+/// A filter for each real root or conjugate pair of roots of a polynomial in y, by rising real
+/// part. Its zeros lie outside the unit circle; the reversed filter has those inside.
+pub fn spectral_factors(coefficients: &[Fixed]) -> Option<Vec<Vec<Fixed>>> {
     let noise = Fixed::half_to_the(100);
-    let mut upper_roots = roots(&coefficients)?;
+    let mut upper_roots = roots(coefficients)?;
     upper_roots.retain(|y| y.im > -noise.clone());
     upper_roots.sort_by(|a, b| a.re.cmp(&b.re));
     let factors = upper_roots.iter().map(|y| {
@@ -77,11 +81,16 @@ pub fn factors(moments: usize) -> Option<Vec<Vec<Fixed>>> {
     Some(factors.collect())
 }
 
-/// The product of the factors and (1 + 1/z)^moments, with a DC gain of √2, rounded to doubles.
-pub fn low_pass(moments: usize, factors: Vec<Vec<Fixed>>) -> Option<Vec<Rational>> {
-    let taps = std::iter::repeat_n(vec![Fixed::one(); 2], moments)
+/// The product of the factors and (1 + 1/z)^moments.
+pub fn product(moments: usize, factors: Vec<Vec<Fixed>>) -> Vec<Fixed> {
+    std::iter::repeat_n(vec![Fixed::one(); 2], moments)
         .chain(factors)
-        .fold(vec![Fixed::one()], |product, factor| convolve::<Fixed>(&product, &factor));
+        .fold(vec![Fixed::one()], |product, factor| convolve::<Fixed>(&product, &factor))
+}
+
+/// That [`product`] with a DC gain of √2, rounded to doubles.
+pub fn low_pass(moments: usize, factors: Vec<Vec<Fixed>>) -> Option<Vec<Rational>> {
+    let taps = product(moments, factors);
     let scale = Fixed::from(2).sqrt() / taps.iter().cloned().sum();
     taps.iter().map(|tap| from_f64((tap * &scale).to_f64())).collect()
 }
