@@ -6,6 +6,7 @@ mod delayed;
 mod factored;
 mod lattice;
 mod lifting;
+mod linear_phase;
 mod polyphase;
 mod samples;
 
@@ -15,6 +16,7 @@ pub use delayed::Delayed;
 pub use factored::Factored;
 pub use lattice::Lattice;
 pub use lifting::Lifting;
+pub use linear_phase::LinearPhase;
 pub use polyphase::Polyphase;
 pub use samples::delayed_lanes;
 
