@@ -1,12 +1,12 @@
 """Runs `banksmith gen`."""
 
+import json
 import time
 from dataclasses import dataclass
 from pathlib import Path
 
 from .cases import Case
-from .manifest import read_manifest
-from .tools import BenchError, run
+from .tools import run
 
 
 @dataclass(frozen=True)
@@ -27,18 +27,9 @@ def generate(banksmith: Path, case: Case, interface: str, folder: Path) -> Gener
     start = time.perf_counter()
     run(banksmith, "gen", case.wavelet, "-o", folder, *options)
     seconds = time.perf_counter() - start
-    return Generated(folder, seconds, _estimated_cells(folder))
+    return Generated(folder, seconds, _estimated_cells(banksmith, folder))
 
 
-def _estimated_cells(folder: Path) -> int:
-    module = f"`{read_manifest(folder).module}`"
-    heading: list[str] = []
-    for line in (folder / "report.md").read_text().splitlines():
-        row = [entry.strip() for entry in line.strip("|").split("|")]
-        if row[0] == "module":
-            heading = row
-        elif row[0] == module:
-            for title, entry in zip(heading, row, strict=False):
-                if title.startswith("estimated cells"):
-                    return int(entry)
-    raise BenchError(f"{folder / 'report.md'} has no estimated cells for {module}")
+def _estimated_cells(banksmith: Path, folder: Path) -> int:
+    analysis = json.loads(run(banksmith, "analyze", folder, "--json"))
+    return int(analysis["cores"][0]["estimated_cells"])

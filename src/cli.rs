@@ -6,11 +6,16 @@ use std::path::{Path, PathBuf};
 use banksmith_flow::Simulator;
 use clap::{Args, Parser, ValueEnum};
 
+use crate::analyze::Analysis;
 use crate::design::Design;
 use crate::error::{Error, Result};
+use crate::explore::Exploration;
 use crate::figures::Figures;
 use crate::spec::Source;
 use crate::{files, folder, generate, mcm, report, signal, sim, stored, verify};
+
+/// Where results go unless a flag says otherwise.
+const BUILD: &str = "build";
 
 /// Generates verified, multiplierless Verilog for wavelets and filter banks.
 #[derive(Parser)]
@@ -58,6 +63,34 @@ pub enum Command {
         inverse: bool,
         #[command(flatten)]
         options: signal::Options,
+    },
+    /// Print the figures of the ideal and the built bank, side by side
+    #[command(
+        after_help = "Examples:\n  banksmith analyze db4 --set coefficients.method=rational\n  banksmith analyze build/db4 --json"
+    )]
+    Analyze {
+        #[command(flatten)]
+        subject: Subject,
+        /// Print JSON, with the filters' taps
+        #[arg(long)]
+        json: bool,
+    },
+    /// Find what each accuracy costs in each structure, and plot it
+    #[command(
+        after_help = "Examples:\n  banksmith explore db4 --set accuracy.snr_db=80\n  banksmith explore db3 --set coefficients.method=rational -o db3.svg"
+    )]
+    Explore {
+        /// A wavelet's name or a TOML spec
+        spec: String,
+        /// Override a key of the spec
+        #[arg(long = "set", value_name = "SECTION.KEY=VALUE")]
+        overrides: Vec<String>,
+        /// The plot to write [default: build/NAME-explore.svg]
+        #[arg(short, long, value_name = "SVG")]
+        output: Option<PathBuf>,
+        /// Print every point as JSON
+        #[arg(long)]
+        json: bool,
     },
     /// Multiply by constants, or by a constant matrix, with the fewest adders
     #[command(
@@ -137,6 +170,39 @@ fn say(line: &str) {
     let _ = writeln!(std::io::stdout(), "{line}");
 }
 
+fn explore(spec: &str, overrides: &[String], output: Option<PathBuf>, json: bool) -> Result<()> {
+    if let Some(path) = &output {
+        signal::check_place(path)?;
+        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
+            return Err(Error::input(format!("the plot is SVG, and {} is not", path.display()))
+                .help("give -o a name that ends in .svg"));
+        }
+    }
+    if Path::new(spec).join(stored::FILE).exists() || spec.to_lowercase().ends_with(".json") {
+        return Err(Error::input(format!("{spec} is a finished design, whose accuracy is fixed"))
+            .help("name its spec or its wavelet"));
+    }
+    let found = Exploration::of(spec, overrides)?;
+    let path = match output {
+        Some(path) => path,
+        None => {
+            std::fs::create_dir_all(BUILD).map_err(|error| Error::io(BUILD, error))?;
+            Path::new(BUILD).join(format!("{}-explore.svg", found.name))
+        }
+    };
+    signal::replace(&path, found.svg().as_bytes()).map_err(|error| Error::io(&path, error))?;
+    say(&match json {
+        true => found.json(),
+        false => format!(
+            "The analysis cores of {} that no other beats:\n\n{}\n\nWrote {}",
+            found.name,
+            found.table(),
+            path.display()
+        ),
+    });
+    Ok(())
+}
+
 impl Command {
     pub fn run(self) -> Result<()> {
         match self {
@@ -145,7 +211,7 @@ impl Command {
                 let named_wavelet =
                     banksmith_design::wavelet_names().contains(&subject.spec.to_lowercase());
                 let design = subject.design(subject.folder().filter(|_| !named_wavelet))?;
-                let output = output.unwrap_or_else(|| Path::new("build").join(&design.spec.name));
+                let output = output.unwrap_or_else(|| Path::new(BUILD).join(&design.spec.name));
                 let figures = Figures::of(&design);
                 folder::write(&output, &files::all(&design, &figures)?)?;
                 say(&report::summary(&design, &figures));
@@ -185,6 +251,19 @@ impl Command {
                     run.analyse(&input, &options, &output)
                 }?);
                 Ok(())
+            }
+            Self::Analyze { subject, json } => {
+                let design = subject.design(subject.folder())?;
+                let analysis = Analysis::of(&design, &Figures::of(&design));
+                let title = format!("{}: {}", design.spec.name, report::asked(&design));
+                say(&match json {
+                    true => analysis.json(),
+                    false => format!("{title}\n\n{}\n\n{}", analysis.banks(), analysis.costs()),
+                });
+                Ok(())
+            }
+            Self::Explore { spec, overrides, output, json } => {
+                explore(&spec, &overrides, output, json)
             }
             Self::Mcm(request) => request.run().map(|report| say(&report)),
         }

@@ -1,12 +1,17 @@
 //! Which datapaths a spec allows for its bank.
 
-use banksmith_blocks::{Coefficients, Datapath, Delayed, Lattice, Lifting, Polyphase};
-use banksmith_design::{Bank, NoFactorisation};
+use banksmith_blocks::{
+    Coefficients, Datapath, Delayed, Factored, Lattice, Lifting, LinearPhase, Polyphase,
+};
+use banksmith_design::linear_phase::LinearPhaseLattice;
+use banksmith_design::{Bank, Factors, NoFactorisation};
 use banksmith_graph::network::Network;
+use banksmith_math::fraction_bits;
+use num_rational::BigRational;
 use num_traits::Zero;
 
 use crate::design::Structure;
-use crate::error::Result;
+use crate::error::{Result, listed};
 use crate::ideal::{Form, Ideal};
 use crate::spec::{self, Accuracy, Method, Number, Source};
 
@@ -21,11 +26,11 @@ pub type Candidate<'a> = (Structure, Box<dyn Datapath + 'a>);
 fn coefficients(source: &Source) -> Coefficients {
     match source.spec().coefficients.method {
         Method::Accurate => Coefficients::Free,
-        Method::Given => Coefficients::Given,
+        Method::Given | Method::Rational => Coefficients::Given,
     }
 }
 
-/// The structures to try: with `method = "given"`, only the one that the user wrote down.
+/// The structures to try. Coefficients that must stay as they are allow only their own.
 pub fn structures(source: &Source, ideal: &Ideal) -> Result<Vec<Structure>> {
     let asked = match source.spec().hardware.structure {
         spec::Structure::Auto
@@ -43,46 +48,76 @@ pub fn structures(source: &Source, ideal: &Ideal) -> Result<Vec<Structure>> {
     if coefficients(source) == Coefficients::Free {
         return Ok(asked);
     }
-    check_dyadic(source)?;
+    check_dyadic(source, ideal)?;
+    let method = source.spec().coefficients.method;
     let own = match ideal.form {
-        Form::Filters => Structure::Polyphase,
-        Form::Lattice(_) => Structure::Lattice,
-        Form::Lifting(_) => Structure::Lifting,
+        Form::Filters => &[Structure::Polyphase][..],
+        Form::Lattice(_) if method == Method::Rational => {
+            &[Structure::Polyphase, Structure::Lattice]
+        }
+        Form::Lattice(_) | Form::LinearPhase(_) => &[Structure::Lattice],
+        Form::Lifting(_) => &[Structure::Lifting],
     };
-    if !asked.contains(&own) {
+    if !own.iter().any(|structure| asked.contains(structure)) {
+        let own = listed(own.iter().rev(), "or");
         return Err(source
             .error(
                 "hardware.structure",
-                format!("the given coefficients make a {own} datapath, not a {} one", asked[0]),
+                format!("the {method} coefficients make a {own} datapath, not a {} one", asked[0]),
             )
             .help("leave hardware.structure out, or set coefficients.method = \"accurate\""));
     }
-    Ok(vec![own])
+    Ok(asked.into_iter().filter(|structure| own.contains(structure)).collect())
 }
 
-fn check_dyadic(source: &Source) -> Result<()> {
-    let lists: Vec<(&str, &[Number])> = match &source.spec().bank {
-        spec::Bank::Wavelet { .. } => Vec::new(),
+/// Refuses given coefficients that shifts and adds cannot build, and exact cores that would need any.
+fn check_dyadic(source: &Source, ideal: &Ideal) -> Result<()> {
+    let spec = source.spec();
+    let numbers = |numbers: &[Number]| numbers.iter().map(|number| number.0.clone()).collect();
+    let mut lists: Vec<(&str, Vec<BigRational>)> = match &spec.bank {
+        _ if spec.coefficients.method != Method::Given => Vec::new(),
+        spec::Bank::Wavelet { .. } | spec::Bank::Lattice { .. } => Vec::new(),
+        spec::Bank::Designed(_) => vec![("coefficients.method", ideal.bank.analysis().concat())],
         spec::Bank::Filters { analysis, synthesis } => {
-            let synthesis = synthesis.iter().flatten().map(|taps| ("bank.synthesis", &taps[..]));
-            analysis.iter().map(|taps| ("bank.analysis", &taps[..])).chain(synthesis).collect()
+            let synthesis =
+                synthesis.iter().flatten().map(|taps| ("bank.synthesis", numbers(taps)));
+            analysis.iter().map(|taps| ("bank.analysis", numbers(taps))).chain(synthesis).collect()
         }
-        spec::Bank::Lattice { coefficients, gain } => {
-            vec![("bank.coefficients", coefficients), ("bank.gain", gain.as_slice())]
+        spec::Bank::LinearPhaseLattice { coefficients, gains } => vec![
+            ("bank.coefficients", numbers(coefficients)),
+            ("bank.gains", numbers(gains.as_slice().as_flattened())),
+        ],
+        spec::Bank::Lifting { steps, gains } => {
+            let steps = steps.iter().map(|step| ("bank.steps", numbers(&step.taps)));
+            steps.chain([("bank.gains", numbers(gains))]).collect()
         }
-        spec::Bank::Lifting { steps, gains } => steps
-            .iter()
-            .map(|step| ("bank.steps", &step.taps[..]))
-            .chain([("bank.gains", &gains[..])])
-            .collect(),
     };
-    for (key, numbers) in lists {
-        if let Some(number) =
-            numbers.iter().find(|number| number.denom().magnitude().count_ones() != 1)
+    if spec.accuracy == Accuracy::Exact {
+        if let (spec::Bank::Lattice { gain, .. }, Form::Lattice(lattice), Method::Given) =
+            (&spec.bank, &ideal.form, spec.coefficients.method)
+            && (gain.is_none() || fraction_bits(&lattice.gains()[0]).is_none())
         {
             return Err(source
-                .error(key, format!("shifts and adds cannot build {number} exactly, whose denominator is no power of two"))
-                .help("round it to such a fraction, or set coefficients.method = \"accurate\""));
+                .error("bank.gain", "an exact lattice needs a gain that shifts and adds can build")
+                .help("give a gain such as \"3/8\", and write a section m/n as a pair, such as [\"31/32\", \"-3/32\"]"));
+        }
+        lists.push(("accuracy.exact", ideal.bank.synthesis().concat()));
+    }
+    for (key, numbers) in lists {
+        if let Some(number) = numbers.iter().find(|number| fraction_bits(number).is_none()) {
+            let (what, help) = match key {
+                "accuracy.exact" => (
+                    "the synthesis tap ",
+                    "ask for max_error, or set coefficients.method = \"rational\"",
+                ),
+                "coefficients.method" => {
+                    ("the tap ", "choose accurate, or rational with deviation = 0")
+                }
+                _ => ("", "round it to such a fraction, or set coefficients.method = \"accurate\""),
+            };
+            return Err(source
+                .error(key, format!("shifts and adds cannot build {what}{number} exactly, whose denominator is no power of two"))
+                .help(help));
         }
     }
     Ok(())
@@ -95,20 +130,32 @@ fn build<'a>(
 ) -> std::result::Result<Vec<Box<dyn Datapath + 'a>>, NoFactorisation> {
     let coefficients = coefficients(source);
     let lattice = |lattice| {
-        let gain_given = matches!(source.spec().bank, spec::Bank::Lattice { gain: Some(_), .. });
+        let gain_given = ideal.findings.rationalised.is_some()
+            || matches!(source.spec().bank, spec::Bank::Lattice { gain: Some(_), .. });
         let round_trip_gain = ideal.bank.gain().clone();
         Box::new(Lattice { lattice, coefficients, gain_given, round_trip_gain })
             as Box<dyn Datapath>
     };
+    let linear_phase =
+        |lattice| Box::new(LinearPhase { lattice, coefficients }) as Box<dyn Datapath>;
     let lifting = |scheme| Box::new(Lifting { scheme, coefficients }) as Box<dyn Datapath>;
     let (prompt, beats) = without_common_delay(&ideal.bank);
     let delayed = |datapath| Box::new(Delayed { datapath, beats }) as Box<dyn Datapath>;
     Ok(match (structure, &ideal.form) {
-        (Structure::Polyphase, _) => vec![Box::new(Polyphase { bank: &ideal.bank, coefficients })],
-        (Structure::Lattice, Form::Lattice(own)) => vec![lattice(own.clone())],
-        (Structure::Lattice, _) => {
-            vec![delayed(lattice(banksmith_design::Lattice::factor(&prompt)?))]
+        (Structure::Polyphase, _) => {
+            let whole =
+                Box::new(Polyphase { bank: &ideal.bank, coefficients }) as Box<dyn Datapath>;
+            let factors = coefficients == Coefficients::Given
+                && Factors::of(&ideal.bank.analysis()[0]).zeros_at_nyquist > 0;
+            let factored = factors.then(|| Box::new(Factored { bank: &ideal.bank }) as Box<_>);
+            [whole].into_iter().chain(factored).collect()
         }
+        (Structure::Lattice, Form::Lattice(own)) => vec![lattice(own.clone())],
+        (Structure::Lattice, Form::LinearPhase(own)) => vec![linear_phase(own.clone())],
+        (Structure::Lattice, _) => vec![match banksmith_design::Lattice::factor(&prompt) {
+            Ok(orthogonal) => delayed(lattice(orthogonal)),
+            Err(reason) => linear_phase(LinearPhaseLattice::factor(&ideal.bank).ok_or(reason)?),
+        }],
         (Structure::Lifting, Form::Lifting(own)) => vec![lifting(own.clone())],
         (Structure::Lifting, _) => banksmith_design::Lifting::factor(&prompt, FACTORISATIONS)?
             .into_iter()

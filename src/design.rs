@@ -4,17 +4,15 @@ use std::fmt;
 
 use banksmith_blocks::delayed_lanes;
 use banksmith_graph::network::Network;
-use banksmith_graph::{Graph, Input, Model, Response, Tap, pow2};
+use banksmith_graph::{Graph, GraphError, Input, Model, Output, Response, Tap, pow2};
 use banksmith_rtl::{Field, Netlist, Stream};
 use banksmith_schedule::{Hardware, Interface, Pipeline, Target};
+use num_traits::One;
 use serde::{Deserialize, Serialize};
 
 use crate::ideal::Ideal;
-use crate::ports;
-use crate::spec::{self, Spec};
-
-/// The widest field of a port.
-pub const MAX_FIELD_BITS: u32 = 53;
+use crate::ports::{self, Tolerance};
+use crate::spec::{self, Number, Spec};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -91,7 +89,10 @@ impl Core {
         if graph.outputs().len() != responses.len() || output.len() != responses.len() {
             return Err(format!("the {role} core does not have {} outputs", responses.len()));
         }
-        let error_bounds = graph.error_bounds(&responses);
+        let (error_bounds, tolerance) = match graph.computes_exactly(&ideal.exact_responses(role)) {
+            true => (vec![0.0; responses.len()], Tolerance::Exact),
+            false => (graph.error_bounds(&responses), Tolerance::Peak(0.0)),
+        };
         for ((field, response), bound) in output.iter().zip(&responses).zip(&error_bounds) {
             let (least, greatest) = response.extremes(&graph.input_intervals());
             let words = [
@@ -100,7 +101,7 @@ impl Core {
             ];
             let fits =
                 |word: &f64| (field.range().0 as f64..=field.range().1 as f64).contains(word);
-            if !(1..=MAX_FIELD_BITS).contains(&field.bits) || !words.iter().all(fits) {
+            if !(1..=tolerance.max_bits(role)).contains(&field.bits) || !words.iter().all(fits) {
                 return Err(format!(
                     "the {role} core's `{}` does not fit {} bits",
                     field.name, field.bits
@@ -125,6 +126,11 @@ impl Core {
         self.graph().adders().count()
     }
 
+    /// Whether it gives the ideal results to the last bit.
+    pub fn is_exact(&self) -> bool {
+        self.error_bounds.iter().all(|&bound| bound == 0.0)
+    }
+
     /// The inputs of a core that takes this one's output as it is.
     pub fn next_inputs(&self) -> Vec<Input> {
         ports::inputs(self.netlist.output().fields(), Model::new(self.graph()).outputs())
@@ -143,14 +149,52 @@ fn delayed_samples(ideal: &Ideal) -> Vec<Tap> {
 }
 
 /// Analysis followed by synthesis.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct RoundTrip {
     /// In samples.
     pub delay: usize,
     pub gain: f64,
+    pub exact_gain: Number,
+    /// The output is the input, bit for bit.
     pub lossless: bool,
-    /// Proved, in input steps.
+    /// Proved, in input steps, once the gain is divided out.
     pub max_error: f64,
+}
+
+impl RoundTrip {
+    fn new(ideal: &Ideal, [analysis, synthesis]: &[Core; 2]) -> Result<Self, GraphError> {
+        let is_perfect =
+            (analysis.is_exact() && synthesis.is_exact() && ideal.round_trip.error == 0.0)
+                || (ideal.bank.gain().is_one()
+                    && analysis.inverse(ideal).as_ref() == Some(synthesis.graph()));
+        let max_error = match is_perfect {
+            true => 0.0,
+            false => worst_return(ideal, &analysis.graph().then(synthesis.graph())?),
+        };
+        Ok(Self {
+            delay: ideal.round_trip.delay,
+            gain: ideal.gain(),
+            exact_gain: Number(ideal.bank.gain().clone()),
+            lossless: max_error == 0.0 && ideal.bank.gain().is_one(),
+            max_error,
+        })
+    }
+}
+
+/// A bound on the distance between the input and what both cores in a row return of it.
+fn worst_return(ideal: &Ideal, both: &Graph) -> f64 {
+    let response = |tap: &Tap| {
+        let mut response = Response::zero(ideal.bank.channels());
+        response.add(&Response::unit(ideal.bank.channels(), tap.node), ideal.gain(), tap.delay);
+        response
+    };
+    let wanted: Vec<_> = delayed_samples(ideal).iter().map(response).collect();
+    // Without a gain both signals lie on a grid, and so does their difference.
+    let in_steps = |(bound, output): (f64, &Output)| match pow2(output.lsb.min(0)) {
+        grid if ideal.bank.gain().is_one() => (bound / grid + 1e-3).floor() * grid,
+        _ => bound / ideal.gain().abs() * (1.0 + 1e-9),
+    };
+    both.error_bounds(&wanted).into_iter().zip(both.outputs()).map(in_steps).fold(0.0, f64::max)
 }
 
 #[derive(Clone, Debug)]
@@ -169,34 +213,7 @@ impl Design {
         if synthesis.inputs() != analysis.next_inputs() {
             return Err("the synthesis core does not take what the analysis core gives".into());
         }
-        let mut max_error = 0.0;
-        if analysis.inverse(&ideal).as_ref() != Some(synthesis.graph()) {
-            let both =
-                analysis.graph().then(synthesis.graph()).map_err(|error| error.to_string())?;
-            let response = |tap: &Tap| {
-                let mut response = Response::zero(ideal.bank.channels());
-                response.add(&Response::unit(ideal.bank.channels(), tap.node), 1.0, tap.delay);
-                response
-            };
-            let wanted: Vec<_> = delayed_samples(&ideal).iter().map(response).collect();
-            // Both signals lie on a grid, and so does their difference.
-            let on_grid = |(bound, output): (f64, &banksmith_graph::Output)| {
-                let grid = pow2(output.lsb.min(0));
-                (bound / grid + 1e-3).floor() * grid
-            };
-            max_error = both
-                .error_bounds(&wanted)
-                .into_iter()
-                .zip(both.outputs())
-                .map(on_grid)
-                .fold(0.0, f64::max);
-        }
-        let round_trip = RoundTrip {
-            delay: ideal.round_trip.delay,
-            gain: 1.0,
-            lossless: max_error == 0.0,
-            max_error,
-        };
+        let round_trip = RoundTrip::new(&ideal, &cores).map_err(|error| error.to_string())?;
         Ok(Self { spec, ideal, cores, round_trip })
     }
 

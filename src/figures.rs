@@ -41,29 +41,45 @@ pub fn compare(ideal: &Ideal, core: &Core, beats: &[Vec<i64>]) -> Vec<Vec<(f64, 
     ideal.reference(core.role, &history).iter().enumerate().map(output).collect()
 }
 
-fn outputs(design: &Design, core: &Core, samples: &[Vec<i64>]) -> Vec<Output> {
+fn outputs(ideal: &Ideal, core: &Core, samples: &[Vec<i64>]) -> Vec<Output> {
     let signal = match core.role {
         Role::Analysis => samples.to_vec(),
-        Role::Synthesis => noise::bands(&design.ideal, samples, &core.inputs()),
+        Role::Synthesis => noise::bands(ideal, samples, &core.inputs()),
     };
     let graph = core.graph();
     let rounding = banksmith_search::measure(graph, &graph.responses(), &signal);
     let rest: Vec<i128> = Model::new(graph).outputs().collect();
     let output = |(lane, pairs): (usize, &Vec<(f64, f64)>)| {
-        let settled = pairs[design.ideal.taps().min(pairs.len() / 2)..].iter();
+        let settled = pairs[ideal.taps().min(pairs.len() / 2)..].iter();
         let signal = Statistics::of(settled.clone().map(|pair| pair.1)).variance;
         let error = Statistics::of(settled.map(|pair| pair.0 - pair.1)).power();
         let at_rest = rest[lane] as f64 * pow2(graph.outputs()[lane].lsb);
-        Output { snr_db: 10.0 * libm::log10(signal / error), bias: rounding[lane].mean, at_rest }
+        match core.is_exact() {
+            true => Output { snr_db: f64::INFINITY, bias: 0.0, at_rest },
+            false => Output {
+                snr_db: 10.0 * libm::log10(signal / error),
+                bias: rounding[lane].mean,
+                at_rest,
+            },
+        }
     };
-    compare(&design.ideal, core, &signal).iter().enumerate().map(output).collect()
+    compare(ideal, core, &signal).iter().enumerate().map(output).collect()
+}
+
+/// Other noise than the search saw.
+fn fresh_noise(analysis: &Core) -> Vec<Vec<i64>> {
+    noise::white(&analysis.inputs(), 2 * noise::BEATS, 2)
+}
+
+/// The outputs of an analysis core on its own.
+pub fn of_analysis(ideal: &Ideal, core: &Core) -> Vec<Output> {
+    outputs(ideal, core, &fresh_noise(core))
 }
 
 impl Figures {
-    /// On other noise than the search saw.
     pub fn of(design: &Design) -> Self {
-        let samples = noise::white(&design.cores[0].inputs(), 2 * noise::BEATS, 2);
-        let of = |core: usize| outputs(design, &design.cores[core], &samples);
+        let samples = fresh_noise(&design.cores[0]);
+        let of = |core: usize| outputs(&design.ideal, &design.cores[core], &samples);
         Self(rayon::join(|| of(0), || of(1)).into())
     }
 }

@@ -37,7 +37,7 @@ pub fn all(design: &Design, figures: &Figures) -> Result<Vec<(String, Vec<u8>)>>
     let mut files = vec![
         (manifest::FILE.into(), Manifest::of(design).json()),
         (stored::FILE.into(), stored::json(design)),
-        ("report.md".into(), report::markdown(design, figures)),
+        (report::FILE.into(), report::page(design, figures)),
         ("sim/Makefile".into(), Makefile { modules }.to_string()),
         ("sim/main.cpp".into(), bench::DRIVER.into()),
     ];

@@ -1,10 +1,12 @@
 //! Generates verified, multiplierless Verilog for wavelets and filter banks.
 
+mod analyze;
 mod bench;
 mod cli;
 mod datapaths;
 mod design;
 mod error;
+mod explore;
 mod figures;
 mod files;
 mod folder;
@@ -13,6 +15,7 @@ mod ideal;
 mod manifest;
 mod mcm;
 mod noise;
+mod plot;
 mod ports;
 mod progress;
 mod report;

@@ -76,7 +76,7 @@ impl Manifest {
         Self {
             format: 1,
             cores: design.cores.iter().map(core).collect(),
-            round_trip: design.round_trip,
+            round_trip: design.round_trip.clone(),
         }
     }
 

@@ -1,10 +1,12 @@
 //! The rule by which port formats follow from the spec, whatever the search then finds.
 
-use banksmith_graph::{Input, Response, pow2};
+use banksmith_graph::{ExactResponse, Input, Response, pow2};
 use banksmith_rtl::Field;
 use banksmith_search::Aim;
+use num_rational::BigRational;
 
 use crate::design::Role;
+use crate::ideal::Ideal;
 use crate::spec;
 
 /// The search aims this much above the stated ratio, so that short test signals show it too.
@@ -12,6 +14,13 @@ const MARGIN_DB: f64 = 0.7;
 
 /// Double precision, in which the bounds are computed, is trusted to this share of full scale.
 pub const FINEST: f64 = 1.0 / (1u64 << 40) as f64;
+
+/// The widest field, which doubles still hold exactly.
+pub const MAX_FIELD_BITS: u32 = 53;
+
+/// The widest band, and the widest result, of cores that drop no bits.
+pub const MAX_BAND_BITS: u32 = 63;
+pub const MAX_EXACT_BITS: u32 = 114;
 
 /// What the outputs of one core may be off by.
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +31,29 @@ pub enum Tolerance {
     Snr(f64),
     /// Whole numbers within `steps` plus `share` of full scale.
     Whole { steps: f64, share: f64 },
+    /// Nothing. The step is the largest that every product is a multiple of.
+    Exact,
+}
+
+impl Tolerance {
+    pub fn max_bits(self, role: Role) -> u32 {
+        match (self, role) {
+            (Self::Exact, Role::Analysis) => MAX_BAND_BITS,
+            (Self::Exact, Role::Synthesis) => MAX_EXACT_BITS,
+            _ => MAX_FIELD_BITS,
+        }
+    }
+}
+
+/// The exponent of the lowest bit that any product of dyadic taps has.
+fn finest_exponent(responses: &[ExactResponse], inputs: &[Input]) -> i32 {
+    let lowest = |(taps, input): (&Vec<BigRational>, &Input)| {
+        let exponent = |tap: &BigRational| {
+            Some(tap.numer().trailing_zeros()? as i32 - tap.denom().trailing_zeros()? as i32)
+        };
+        Some(input.lsb + taps.iter().filter_map(exponent).min()?)
+    };
+    responses.iter().flat_map(|row| row.iter().zip(inputs).filter_map(lowest)).min().unwrap_or(0)
 }
 
 pub fn field_names(role: Role) -> [&'static str; 2] {
@@ -65,26 +97,32 @@ pub fn full_scale(responses: &[Response], inputs: &[Input]) -> f64 {
 /// `variance` is that of the input samples under full-scale white noise.
 pub fn outputs(
     role: Role,
-    responses: &[Response],
+    bank: &Ideal,
     inputs: &[Input],
     tolerance: Tolerance,
     variance: f64,
 ) -> (Vec<Field>, Vec<Aim>) {
     let intervals: Vec<_> = inputs.iter().map(Input::interval).collect();
-    let output = |(ideal, name): (&Response, &str)| {
+    let (responses, exact) = (bank.responses(role), bank.exact_responses(role));
+    let output = |(index, name): (usize, &str)| {
         // The samples of one signal share a format; bands each have their own.
-        let alike = if role == Role::Synthesis { responses } else { std::slice::from_ref(ideal) };
+        let peers = if role == Role::Synthesis { 0..responses.len() } else { index..index + 1 };
+        let (ideal, alike) = (&responses[index], &responses[peers.clone()]);
         let full_scale = full_scale(alike, inputs);
         let signal_power = match role {
             Role::Analysis => {
                 variance * (0..inputs.len()).map(|lane| ideal.energy(lane)).sum::<f64>()
             }
-            Role::Synthesis => variance,
+            Role::Synthesis => variance * bank.gain() * bank.gain(),
         };
         let power_at = |decibels: f64| signal_power / libm::pow(10.0, decibels / 10.0);
         let (step, margin, power) = match tolerance {
             Tolerance::Peak(peak) => (peak.min(full_scale), peak.min(full_scale), None),
             Tolerance::Whole { steps, share } => (1.0, steps + share * full_scale, None),
+            Tolerance::Exact => {
+                let step = pow2(finest_exponent(&exact[peers], inputs));
+                (step, full_scale * FINEST / 128.0, None)
+            }
             Tolerance::Snr(decibels) => {
                 let rms = power_at(decibels).sqrt();
                 let margin = (32.0 * rms).min(full_scale / 4.0).max(4.0 * rms);
@@ -100,11 +138,15 @@ pub fn outputs(
                 .fold(f64::INFINITY, f64::min)
         };
         let bits = (2..u32::from(u8::MAX)).find(|&bits| room(bits) > margin).unwrap_or(u32::MAX);
-        let peak = if power.is_some() { room(bits) } else { margin } - full_scale * FINEST / 256.0;
+        let peak = match tolerance {
+            Tolerance::Exact => step / 8.0,
+            Tolerance::Snr(_) => room(bits) - full_scale * FINEST / 256.0,
+            _ => margin - full_scale * FINEST / 256.0,
+        };
         (
             Field { name: name.into(), bits, signed: true, exponent },
             Aim { ideal: ideal.clone(), lsb: exponent, peak, power },
         )
     };
-    responses.iter().zip(field_names(role)).map(output).unzip()
+    field_names(role).into_iter().enumerate().map(output).unzip()
 }

@@ -85,8 +85,12 @@ impl Run<'_> {
         }
         let samples = self.run(core, &beats)?.concat();
         signal::write_samples(output, &samples[delay..], sample_rate)?;
+        let gain = match self.design.round_trip.gain {
+            1.0 => String::new(),
+            gain => format!(" with the round trip's gain of {gain:.6}"),
+        };
         Ok(format!(
-            "Wrote {}: {} samples, by {}",
+            "Wrote {}: {} samples{gain}, by {}",
             output.display(),
             samples.len() - delay,
             self.engine()

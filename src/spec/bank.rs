@@ -1,23 +1,23 @@
-//! The `[bank]` section. A new kind is a variant of [`Bank`], a row of `KINDS` and a reader.
+//! The `[bank]` section. A new kind is a variant of [`Bank`], a [`Kind`] and its reader.
 
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
-use super::Number;
 use super::table::Table;
-use super::tree::Node;
+use super::tree::{Node, Value};
+use super::{Designer, Number, designer};
 use crate::error::{Result, listed};
 
-const MAX_TAPS: usize = 1024;
+pub(super) const MAX_TAPS: usize = 1024;
 const MAX_SECTIONS: usize = MAX_TAPS / 2;
 const MAX_STEPS: usize = 256;
 const MAX_OFFSET: i32 = 64;
 
 /// The ideal bank, as the user described it. No list is empty, and no gain or filter is zero.
 #[derive(Clone, Debug, PartialEq, Serialize)]
-#[serde(tag = "kind", rename_all = "lowercase")]
+#[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum Bank {
     /// A named wavelet.
     Wavelet {
@@ -35,10 +35,18 @@ pub enum Bank {
     /// An orthogonal lattice.
     Lattice {
         /// One for each section.
-        coefficients: Vec<Number>,
+        coefficients: Vec<Rotation>,
         /// The factor on both bands.
         #[serde(skip_serializing_if = "Option::is_none")]
         gain: Option<Number>,
+    },
+    /// A lattice for a symmetric and an antisymmetric filter.
+    LinearPhaseLattice {
+        /// One for each section.
+        coefficients: Vec<Number>,
+        /// The factors on the low and the high band.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        gains: Option<[Number; 2]>,
     },
     /// A lifting scheme.
     Lifting {
@@ -47,6 +55,19 @@ pub enum Bank {
         /// The factors on the low and the high band.
         gains: [Number; 2],
     },
+    /// One that has yet to be computed.
+    #[serde(untagged)]
+    Designed(Designer),
+}
+
+/// A section of an orthogonal lattice.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+pub enum Rotation {
+    /// α, which stands for the pair (1, α).
+    Ratio(Number),
+    /// The weight of each lane in itself, and in the other.
+    Pair([Number; 2]),
 }
 
 /// A lifting step: `target[k] += Σ taps[i] · source[k + offset + i]`.
@@ -79,71 +100,102 @@ impl Serialize for Step {
     }
 }
 
-struct Kind {
-    name: &'static str,
-    /// The first is required, and `read` is handed its value.
-    keys: &'static [&'static str],
-    read: fn(&Node, Table) -> Result<Bank>,
+pub(super) struct Kind {
+    pub name: &'static str,
+    pub keys: &'static [&'static str],
+    pub read: fn(Keys) -> Result<Bank>,
 }
 
-const KINDS: &[Kind] = &[
+/// The section, once its kind is known.
+pub(super) struct Keys<'a> {
+    pub table: Table<'a>,
+    section: &'a Node,
+    kind: &'static str,
+}
+
+impl Keys<'_> {
+    pub fn required(&self, name: &str) -> Result<&Node> {
+        self.table.get(name).ok_or_else(|| {
+            self.section
+                .error(format!("a bank of kind `{}` needs `bank.{name}`", self.kind))
+                .help(format!("add `{name} = ...` to [bank]"))
+        })
+    }
+}
+
+/// The kinds that their keys imply, above all the first.
+const IMPLIED: &[Kind] = &[
     Kind { name: "wavelet", keys: &["wavelet"], read: wavelet },
     Kind { name: "filters", keys: &["analysis", "synthesis"], read: filters },
     Kind { name: "lattice", keys: &["coefficients", "gain"], read: lattice },
     Kind { name: "lifting", keys: &["steps", "gains"], read: lifting },
 ];
 
-/// The keys that belong to one kind of bank or another.
-pub(super) fn keys_of_kinds() -> impl Iterator<Item = &'static str> {
-    KINDS.iter().flat_map(|kind| kind.keys).copied()
+const LINEAR_PHASE: Kind =
+    Kind { name: "linear-phase-lattice", keys: &["coefficients", "gains"], read: linear_phase };
+
+fn kinds() -> impl Iterator<Item = &'static Kind> {
+    IMPLIED.iter().chain([&LINEAR_PHASE]).chain(designer::KINDS)
+}
+
+/// The keys that belong to one kind of bank or another, each once.
+pub(super) fn keys_of_kinds() -> Vec<&'static str> {
+    let mut keys = Vec::new();
+    for key in kinds().flat_map(|kind| kind.keys) {
+        if !keys.contains(key) {
+            keys.push(*key);
+        }
+    }
+    keys
 }
 
 /// Checks the section. A missing key is reported at `section`.
 pub(super) fn read(table: Table, section: &Node) -> Result<Bank> {
     let kind = kind(table, section)?;
-    let mut foreign = keys_of_kinds().filter(|key| !kind.keys.contains(key));
+    let mut foreign = keys_of_kinds().into_iter().filter(|key| !kind.keys.contains(key));
     if let Some(node) = foreign.find_map(|key| table.get(key)) {
+        let own = if kind.keys.is_empty() { "no keys".into() } else { listed(kind.keys, "and") };
         return Err(node
             .key_error(format!("`{}` does not apply to a bank of kind `{}`", node.key, kind.name))
-            .help(format!("that kind takes {}", listed(kind.keys, "and"))));
+            .help(format!("that kind takes {own}")));
     }
     table.only("levels", "1", "one split into a low and a high band")?;
     table.only("dimensions", "1", "signals, not images")?;
     table.only("boundary", "\"none\"", "an endless stream")?;
-    let required = kind.keys[0];
-    let node = table.get(required).ok_or_else(|| {
-        section
-            .error(format!("a bank of kind `{}` needs `bank.{required}`", kind.name))
-            .help(format!("add `{required} = ...` to [bank]"))
-    })?;
-    (kind.read)(node, table)
+    (kind.read)(Keys { table, section, kind: kind.name })
 }
 
 fn kind(table: Table, section: &Node) -> Result<&'static Kind> {
     if let Some(node) = table.get("kind") {
-        return node.choice(&KINDS.iter().map(|kind| (kind.name, kind)).collect::<Vec<_>>());
+        return node.choice(&kinds().map(|kind| (kind.name, kind)).collect::<Vec<_>>());
     }
     let is_given = |key: &&str| table.get(key).is_some();
-    let by_required_key = KINDS.iter().find(|kind| is_given(&kind.keys[0]));
-    let by_any_key = || KINDS.iter().find(|kind| kind.keys.iter().any(is_given));
-    by_required_key.or_else(by_any_key).ok_or_else(|| {
-        let keys = listed(KINDS.iter().map(|kind| kind.keys[0]), "or");
-        section
-            .error("the spec does not say which bank to build")
-            .help(format!("give [bank] one of {keys}, such as `wavelet = \"db4\"`"))
+    let by_first_key = IMPLIED.iter().find(|kind| is_given(&kind.keys[0]));
+    let by_any_key = || IMPLIED.iter().find(|kind| kind.keys.iter().any(is_given));
+    by_first_key.or_else(by_any_key).ok_or_else(|| {
+        let designers = designer::KINDS.iter().filter(|kind| kind.keys.iter().any(is_given));
+        let help = match listed(designers.map(|kind| kind.name), "or") {
+            none if none.is_empty() => {
+                let keys = listed(IMPLIED.iter().map(|kind| kind.keys[0]), "or");
+                format!("give [bank] one of {keys}, such as `wavelet = \"db4\"`")
+            }
+            names => format!("set `kind` to the designer: {names}"),
+        };
+        section.error("the spec does not say which bank to build").help(help)
     })
 }
 
-fn wavelet(name: &Node, _: Table) -> Result<Bank> {
-    Ok(Bank::Wavelet { wavelet: name.text()?.to_lowercase() })
+fn wavelet(keys: Keys) -> Result<Bank> {
+    Ok(Bank::Wavelet { wavelet: keys.required("wavelet")?.text()?.to_lowercase() })
 }
 
-fn filters(analysis: &Node, table: Table) -> Result<Bank> {
+fn filters(keys: Keys) -> Result<Bank> {
     let pair = |node: &Node| node.pair("two filters, [[low taps], [high taps]]", filter);
-    Ok(Bank::Filters { analysis: pair(analysis)?, synthesis: table.read("synthesis", pair)? })
+    let analysis = pair(keys.required("analysis")?)?;
+    Ok(Bank::Filters { analysis, synthesis: keys.table.read("synthesis", pair)? })
 }
 
-fn filter(node: &Node) -> Result<Vec<Number>> {
+pub(super) fn filter(node: &Node) -> Result<Vec<Number>> {
     let taps = numbers(node, MAX_TAPS, "taps for each filter")?;
     if taps.iter().all(|tap| tap.is_zero()) {
         return Err(node
@@ -153,18 +205,40 @@ fn filter(node: &Node) -> Result<Vec<Number>> {
     Ok(taps)
 }
 
-fn lattice(coefficients: &Node, table: Table) -> Result<Bank> {
+fn lattice(keys: Keys) -> Result<Bank> {
+    let sections = keys.required("coefficients")?.list(MAX_SECTIONS, "numbers")?;
     Ok(Bank::Lattice {
-        coefficients: numbers(coefficients, MAX_SECTIONS, "numbers")?,
-        gain: table.read("gain", gain)?,
+        coefficients: sections.iter().map(rotation).collect::<Result<_>>()?,
+        gain: keys.table.read("gain", gain)?,
     })
 }
 
-fn lifting(steps: &Node, table: Table) -> Result<Bank> {
-    let steps = steps.list(MAX_STEPS, "steps")?.iter().map(step).collect::<Result<_>>()?;
-    let gains = table.read("gains", |node| node.pair("two numbers, [low, high]", gain))?;
+fn rotation(node: &Node) -> Result<Rotation> {
+    let Value::List(_) = node.value else { return node.exact().map(Rotation::Ratio) };
+    match node.pair("a number or a pair [cos, sin]", Node::exact)? {
+        pair if pair.iter().all(|part| part.is_zero()) => Err(node
+            .error("a section of two zeros would erase the signal")
+            .help("give another, or leave it out")),
+        pair => Ok(Rotation::Pair(pair)),
+    }
+}
+
+fn linear_phase(keys: Keys) -> Result<Bank> {
+    let coefficients = numbers(keys.required("coefficients")?, MAX_SECTIONS, "numbers")?;
+    Ok(Bank::LinearPhaseLattice { coefficients, gains: keys.table.read("gains", gains)? })
+}
+
+fn lifting(keys: Keys) -> Result<Bank> {
+    let steps = keys.required("steps")?.list(MAX_STEPS, "steps")?;
     let one = || Number(BigRational::one());
-    Ok(Bank::Lifting { steps, gains: gains.unwrap_or_else(|| [one(), one()]) })
+    Ok(Bank::Lifting {
+        steps: steps.iter().map(step).collect::<Result<_>>()?,
+        gains: keys.table.read("gains", gains)?.unwrap_or_else(|| [one(), one()]),
+    })
+}
+
+fn gains(node: &Node) -> Result<[Number; 2]> {
+    node.pair("two numbers, [low, high]", gain)
 }
 
 fn step(node: &Node) -> Result<Step> {
@@ -192,6 +266,6 @@ fn gain(node: &Node) -> Result<Number> {
     Ok(gain)
 }
 
-fn numbers(node: &Node, most: usize, plural: &str) -> Result<Vec<Number>> {
+pub(super) fn numbers(node: &Node, most: usize, plural: &str) -> Result<Vec<Number>> {
     node.list(most, plural)?.iter().map(Node::exact).collect()
 }

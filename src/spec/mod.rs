@@ -4,6 +4,7 @@
 //! place (`tree`). One set of rules (`sections`, `bank`, `name`) turns that tree into a [`Spec`].
 
 mod bank;
+mod designer;
 mod flag;
 pub mod name;
 mod number;
@@ -20,7 +21,8 @@ use std::ops::RangeInclusive;
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-pub use bank::{Bank, Step, StepKind};
+pub use bank::{Bank, Rotation, Step, StepKind};
+pub use designer::Designer;
 pub use number::Number;
 pub use source::Source;
 pub use suggest::nearest;
@@ -78,6 +80,8 @@ pub enum Accuracy {
     MaxError(f64),
     /// Synthesis returns the input bit for bit.
     Lossless,
+    /// No bit is dropped anywhere. Never with the method `accurate`.
+    Exact,
 }
 
 impl Accuracy {
@@ -87,6 +91,7 @@ impl Accuracy {
             Self::SnrDb(_) => "accuracy.snr_db",
             Self::MaxError(_) => "accuracy.max_error",
             Self::Lossless => "accuracy.lossless",
+            Self::Exact => "accuracy.exact",
         }
     }
 }
@@ -98,16 +103,31 @@ impl Serialize for Accuracy {
             Self::SnrDb(decibels) => map.serialize_entry("snr_db", decibels)?,
             Self::MaxError(steps) => map.serialize_entry("max_error", steps)?,
             Self::Lossless => map.serialize_entry("lossless", &true)?,
+            Self::Exact => map.serialize_entry("exact", &true)?,
         }
         map.end()
     }
 }
 
 /// The `[coefficients]` section.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Coefficients {
     /// How they are chosen.
     pub method: Method,
+    /// Present if and only if the method is `rational`.
+    #[serde(flatten)]
+    pub rational: Option<Rational>,
+}
+
+/// What the rational method must keep of the bank.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Rational {
+    pub vanishing_moments: usize,
+    /// The largest sum of squared tap differences, at a DC gain of √2.
+    pub deviation: f64,
+    /// How far a lattice's second moment may be from vanishing.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub residual: Option<f64>,
 }
 
 /// The `[hardware]` section.
@@ -165,8 +185,22 @@ choice! {
     Method {
         /// The cheapest that meet the accuracy.
         Accurate = "accurate",
+        /// Few signed digits, with reconstruction and the first moments exact.
+        Rational = "rational",
         /// The user's own, exactly. Never with a named wavelet.
         Given = "given",
+    }
+}
+
+choice! {
+    /// How a Daublet is computed (Hatano).
+    Solver {
+        /// From the roots of the half-band filter.
+        Roots = "roots",
+        /// By Newton's method on the taps.
+        NewtonTaps = "newton-taps",
+        /// By Newton's method on the factor without zeros at the Nyquist frequency.
+        NewtonFactor = "newton-factor",
     }
 }
 

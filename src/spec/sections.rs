@@ -3,10 +3,13 @@
 use super::table::{ACCURACY_KEYS, Table};
 use super::tree::Node;
 use super::{
-    Accuracy, Bank, Coefficients, Hardware, Input, Interface, Method, Spec, Structure, Target,
-    bank, name,
+    Accuracy, Bank, Coefficients, Hardware, Input, Interface, Method, Rational, Spec, Structure,
+    Target, bank, name,
 };
 use crate::error::Result;
+
+/// It admits each of Murugesan and Tay's lattices.
+const DEFAULT_DEVIATION: f64 = 2.5e-3;
 
 /// Checks a whole spec. `file_stem` may supply the default name.
 pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
@@ -22,11 +25,12 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
         Bank::Wavelet { wavelet } => name::made_from(wavelet),
         _ => name::made_from(file_stem.unwrap_or_default()),
     };
+    let coefficients = coefficients(coefficient_keys, &bank)?;
     Ok(Spec {
         name: top.read("name", name::read)?.unwrap_or(default_name),
         input: input(input_keys)?,
-        accuracy: accuracy(accuracy_keys)?,
-        coefficients: coefficients(coefficient_keys, &bank)?,
+        accuracy: accuracy(accuracy_keys, coefficients.method)?,
+        coefficients,
         hardware: hardware(hardware_keys)?,
         bank,
     })
@@ -40,46 +44,63 @@ fn input(table: Table) -> Result<Input> {
     })
 }
 
-fn accuracy(table: Table) -> Result<Accuracy> {
+fn accuracy(table: Table, method: Method) -> Result<Accuracy> {
     let positive = |node: &Node| node.real("a positive number", |value| value > 0.0);
     let asked = [
         table.read("snr_db", positive)?.map(Accuracy::SnrDb),
         table.read("max_error", positive)?.map(Accuracy::MaxError),
         table.read("lossless", Node::boolean)?.unwrap_or(false).then_some(Accuracy::Lossless),
+        table.read("exact", Node::boolean)?.unwrap_or(false).then_some(Accuracy::Exact),
     ];
     let mut asked = asked
         .into_iter()
         .zip(ACCURACY_KEYS)
         .filter_map(|(accuracy, name)| accuracy.zip(table.get(name)));
     match (asked.next(), asked.next()) {
+        (None, _) if method == Method::Rational => Ok(Accuracy::Exact),
         (None, _) => Ok(Accuracy::MaxError(1.0)),
+        (Some((Accuracy::Exact, node)), None) if method == Method::Accurate => Err(node
+            .key_error("the method `accurate` approximates its coefficients, so it cannot be exact")
+            .help("set coefficients.method to rational, or to given")),
         (Some((accuracy, _)), None) => Ok(accuracy),
         (Some((_, first)), Some((_, second))) => Err(second
             .key_error(format!("`{}` and `{}` exclude each other", first.key, second.key))
-            .help("keep one of snr_db, max_error and lossless")),
+            .help("keep one of snr_db, max_error, lossless and exact")),
     }
 }
 
 fn coefficients(table: Table, bank: &Bank) -> Result<Coefficients> {
     let method = table.read("method", |node| method(node, bank))?.unwrap_or_default();
-    for name in ["vanishing_moments", "deviation"] {
-        table.refuse(name, "is for the method `rational`, which is not supported")?;
+    if method != Method::Rational {
+        for name in ["vanishing_moments", "deviation", "residual"] {
+            if let Some(node) = table.get(name) {
+                return Err(node
+                    .key_error(format!("`{}` is for the method `rational`", node.key))
+                    .help("set coefficients.method = \"rational\", or leave it out"));
+            }
+        }
+        return Ok(Coefficients { method, rational: None });
     }
-    Ok(Coefficients { method })
+    let moments = table.read("vanishing_moments", |node| node.integer(1..=512))?.unwrap_or(1);
+    if moments == 1 {
+        table.refuse("residual", "is for a second moment, and `vanishing_moments` is 1")?;
+    }
+    let size = |node: &Node| node.real("a number from 0 to 1", |size| (0.0..=1.0).contains(&size));
+    let rational = Rational {
+        vanishing_moments: moments as usize,
+        deviation: table.read("deviation", size)?.unwrap_or(DEFAULT_DEVIATION),
+        residual: table.read("residual", size)?,
+    };
+    Ok(Coefficients { method, rational: Some(rational) })
 }
 
 fn method(node: &Node, bank: &Bank) -> Result<Method> {
-    if node.text()?.eq_ignore_ascii_case("rational") {
-        return Err(node
-            .error("the method `rational` is not supported")
-            .help("choose accurate or given"));
-    }
     match (node.choice(Method::WORDS)?, bank) {
         (Method::Given, Bank::Wavelet { .. }) => Err(node
             .error(
                 "the method `given` builds your own coefficients, and a named wavelet gives none",
             )
-            .help("choose accurate, or write the bank out as filters, a lattice or lifting steps")),
+            .help("choose accurate or rational, or write the bank out as filters, a lattice or lifting steps")),
         (method, _) => Ok(method),
     }
 }

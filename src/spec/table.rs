@@ -7,7 +7,7 @@ use crate::error::{Error, Result, listed};
 const SECTIONS: [&str; 5] = ["bank", "input", "accuracy", "coefficients", "hardware"];
 
 /// The keys of `[accuracy]`, which exclude each other.
-pub const ACCURACY_KEYS: [&str; 3] = ["snr_db", "max_error", "lossless"];
+pub const ACCURACY_KEYS: [&str; 4] = ["snr_db", "max_error", "lossless", "exact"];
 
 /// The names allowed in the table with the dotted key `table`.
 fn names_in(table: &str) -> Vec<&'static str> {
@@ -21,7 +21,7 @@ fn names_in(table: &str) -> Vec<&'static str> {
         "bank.steps" => vec!["predict", "update", "offset"],
         "input" => vec!["bits", "signed", "max_width"],
         "accuracy" => ACCURACY_KEYS.into(),
-        "coefficients" => vec!["method", "vanishing_moments", "deviation"],
+        "coefficients" => vec!["method", "vanishing_moments", "deviation", "residual"],
         "hardware" => {
             vec![
                 "structure",

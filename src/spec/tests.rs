@@ -181,8 +181,8 @@ fn bad_values_are_told_the_cause_and_the_fix() {
             "`input.max_width` is for images only, and this bank is one-dimensional | leave it out",
         ),
         (
-            "coefficients.method=rational",
-            "the method `rational` is not supported | choose accurate or given",
+            "coefficients.deviation=1e-3",
+            "`coefficients.deviation` is for the method `rational` | set coefficients.method = \"rational\", or leave it out",
         ),
         (
             "bank.gain=2",

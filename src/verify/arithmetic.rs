@@ -1,6 +1,9 @@
 //! The first two levels: the ideal filters, and the bit-true model against them.
 
-use banksmith_graph::{Model, pow2};
+use banksmith_graph::{Model, exact_pow2};
+use banksmith_math::to_f64;
+use num_bigint::BigInt;
+use num_rational::BigRational;
 
 use super::{Finding, stimulus};
 use crate::design::{Core, Design, Role};
@@ -37,7 +40,7 @@ pub fn reference(design: &Design) -> Result<Finding> {
     );
     let expected = ideal.round_trip;
     let error = largest_difference(
-        returned.into_iter().flatten().skip(expected.delay),
+        returned.into_iter().flatten().skip(expected.delay).map(|value| value / ideal.gain()),
         samples.into_iter().flatten(),
     );
     let growth = ports::full_scale(&design.cores[1].ideal, &design.cores[1].inputs()) / full_scale;
@@ -48,6 +51,23 @@ pub fn reference(design: &Design) -> Result<Finding> {
         )));
     }
     Ok(("ideal filters".into(), format!("reconstruct to {error:.0e} of full scale")))
+}
+
+fn exact_value(word: i128, lsb: i32) -> BigRational {
+    exact_pow2(lsb) * BigInt::from(word)
+}
+
+/// Compares in rationals, since exact words may be longer than doubles.
+fn first_inexact_beat(design: &Design, core: &Core, beats: &[Vec<i64>]) -> Option<usize> {
+    let values = |beat: &Vec<i64>| {
+        let inputs = beat.iter().zip(core.graph().inputs());
+        inputs.map(|(&word, input)| exact_value(word.into(), input.lsb)).collect()
+    };
+    let wanted = design.ideal.reference(core.role, &beats.iter().map(values).collect::<Vec<_>>());
+    Model::new(core.graph()).run(beats).iter().enumerate().position(|(beat, words)| {
+        let mut outputs = words.iter().zip(core.graph().outputs()).zip(&wanted);
+        outputs.any(|((&word, output), wanted)| exact_value(word, output.lsb) != wanted[beat])
+    })
 }
 
 /// No word leaves its range, no error leaves its bound, and the bounds keep the spec's promise.
@@ -87,6 +107,14 @@ pub fn model(
         largest = largest.max(error);
     }
 
+    if core.is_exact() {
+        if let Some(beat) = first_inexact_beat(design, core, beats) {
+            return fail(format!("is not exact at beat {beat}"));
+        }
+        let found = format!("{} beats equal the reference in rationals", beats.len());
+        return Ok((format!("{}, bit-true model", core.role), found));
+    }
+
     let snr = worst_snr_db(figures);
     match design.spec.accuracy {
         Accuracy::MaxError(allowed) if core.error_bounds.iter().any(|&proved| proved > allowed) => {
@@ -95,6 +123,7 @@ pub fn model(
                 report::worst_bound(core)
             ))
         }
+        Accuracy::Exact => fail("drops bits, but the spec asks for exact".into()),
         Accuracy::SnrDb(wanted) if snr < wanted => {
             fail(format!("reaches {}, but the spec asks for {wanted} dB", decibels(snr)))
         }
@@ -110,23 +139,18 @@ pub fn model(
 
 /// Both bit-true models in a row return the input as the manifest says.
 pub fn round_trip(design: &Design) -> Result<Finding> {
-    let ([analysis, synthesis], trip) = (&design.cores, design.round_trip);
+    let ([analysis, synthesis], trip) = (&design.cores, &design.round_trip);
     let samples = stimulus::thorough(analysis);
     let bands = Model::new(analysis.graph()).run(&samples);
     let bands: Vec<Vec<i64>> =
         bands.iter().map(|beat| beat.iter().map(|&word| word as i64).collect()).collect();
-    let step = pow2(synthesis.graph().outputs()[0].lsb);
-    let returned = Model::new(synthesis.graph())
-        .run(&bands)
-        .into_iter()
-        .flatten()
-        .map(|word| word as f64 * step);
-    let error = largest_difference(
-        returned,
-        std::iter::repeat_n(0, trip.delay)
-            .chain(samples.into_iter().flatten())
-            .map(|word| word as f64),
-    );
+    let lsb = synthesis.graph().outputs()[0].lsb;
+    let returned = Model::new(synthesis.graph()).run(&bands).into_iter().flatten();
+    let delayed = std::iter::repeat_n(0, trip.delay).chain(samples.into_iter().flatten());
+    let distance = |(word, sample): (i128, i64)| {
+        to_f64(&(exact_value(word, lsb) - &*trip.exact_gain * BigInt::from(sample))).abs()
+    };
+    let error = returned.zip(delayed).map(distance).fold(0.0, f64::max) / trip.gain.abs();
     if error > trip.max_error {
         return Err(Error::check(format!(
             "the round trip is off by {error}, beyond its proved bound of {}",

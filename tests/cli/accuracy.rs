@@ -107,7 +107,7 @@ fn the_report_says_how_roughly_dmey_reconstructs() {
     let manifest = scratch.generate("dmey", "input.bits=10 hardware.structure=polyphase");
     // PyWavelets' own taps are off by 0.667% of full scale on their worst input.
     crate::support::assert_mentions(
-        &scratch.read("out/report.md"),
+        &scratch.read("out/report.html"),
         &["reconstruct only roughly", "up to 0.667%"],
     );
     assert!(manifest["round_trip"]["max_error"].as_f64().unwrap() >= 3.0);

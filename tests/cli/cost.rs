@@ -8,21 +8,13 @@ use crate::support::{Scratch, assert_mentions, outcome};
 
 const ICE40: &str = "accuracy.snr_db=80 hardware.target=ice40-hx8k";
 
-/// The adders, register bits, latency and estimated cells of each core, from the report.
+/// The adders, register bits, latency and estimated cells of each core, as `analyze` gives them.
 fn reported(scratch: &Scratch) -> Vec<[f64; 4]> {
-    let figures = |row: &str| {
-        row.split('|')
-            .filter_map(|cell| cell.trim().parse().ok())
-            .collect::<Vec<_>>()
-            .try_into()
-            .unwrap()
+    let figures = |core: &Value| {
+        ["adders", "register_bits", "latency", "estimated_cells"]
+            .map(|key| core[key].as_f64().unwrap())
     };
-    scratch
-        .read("out/report.md")
-        .lines()
-        .filter(|row| row.contains("sis` |"))
-        .map(figures)
-        .collect()
+    scratch.analyze("out")["cores"].as_array().unwrap().iter().map(figures).collect()
 }
 
 /// The logic cells of a core after `synth_ice40`, and its carries with one net on both inputs.
@@ -118,7 +110,7 @@ fn the_clock_sets_the_depth_of_the_pipeline() {
     assert!(slow[2] < usual[2] && usual[2] < fast[2], "latency");
     assert_eq!([slow_splits, usual_splits, fast_splits], [false, false, true]);
     assert!(at(900).1, "a clock out of reach still gets the fastest core");
-    assert_mentions(&scratch.read("out/report.md"), &["expects only"]);
+    assert_mentions(&scratch.read("out/report.html"), &["expects only"]);
 }
 
 #[test]

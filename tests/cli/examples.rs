@@ -38,6 +38,25 @@ fn examples_verify_use_only_adders_and_match_hdl_out() {
 }
 
 #[test]
+fn every_designer_has_an_example_that_verifies_and_is_rebuilt() {
+    let scratch = Scratch::new();
+    let kinds = scratch.fail(2, "gen haar --set bank.kind=x");
+    let kinds = kinds.trim_end().rsplit("lifting, ").next().unwrap().replace(" or ", ", ");
+    let examples = files_in("examples/designers", "toml");
+    for kind in kinds.split(", ") {
+        assert!(
+            examples.contains(&in_project(&format!("examples/designers/{kind}.toml"))),
+            "{kind}"
+        );
+    }
+    for example in examples {
+        fs::copy(&example, scratch.path("spec.toml")).unwrap();
+        scratch.generate("spec.toml", "");
+        scratch.check();
+    }
+}
+
+#[test]
 fn the_demo_brings_the_ecg_back() {
     let scratch = Scratch::new();
     let run = outcome(scratch.command(in_project("scripts/demo.sh")).arg(BINARY));

@@ -5,7 +5,7 @@ use crate::support::{BINARY, Scratch, assert_mentions, noise, outcome};
 const FILES: [&str; 5] = [
     "design.json",
     "manifest.json",
-    "report.md",
+    "report.html",
     "rtl/db3_analysis.v",
     "sim/db3_synthesis.vectors",
 ];

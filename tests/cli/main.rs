@@ -8,6 +8,8 @@ mod examples;
 mod folders;
 mod lossless;
 mod mcm;
+mod rational;
+mod reports;
 mod signals;
 mod support;
 mod sweep;

@@ -87,6 +87,11 @@ impl Scratch {
         self.json("out/manifest.json")
     }
 
+    #[track_caller]
+    pub fn analyze(&self, arguments: &str) -> Value {
+        serde_json::from_str(&self.succeed(&format!("analyze {arguments} --json"))).unwrap()
+    }
+
     /// Verifies `out` under Icarus, which starts quickest, and lints its cores.
     #[track_caller]
     pub fn check(&self) {

@@ -1,5 +1,7 @@
 //! `design.json`: the chosen arithmetic and schedule, from which the same cores are rebuilt.
 
+mod findings;
+
 use std::path::Path;
 
 use banksmith_graph::Graph;
@@ -12,6 +14,7 @@ use crate::error::{Error, Place, Result};
 use crate::ideal::Ideal;
 use crate::spec::{Source, Spec};
 use crate::{ports, text};
+use findings::StoredFindings;
 
 pub const FILE: &str = "design.json";
 const FORMAT: u64 = 1;
@@ -26,6 +29,8 @@ const CHANGEABLE: [&str; 4] =
 struct Stored {
     format: u64,
     spec: Spec,
+    #[serde(default, skip_serializing_if = "StoredFindings::is_empty")]
+    banks: StoredFindings,
     cores: [StoredCore; 2],
 }
 
@@ -47,7 +52,8 @@ pub fn json(design: &Design) -> String {
         graph: core.graph().clone(),
         schedule: core.pipeline.schedule().clone(),
     });
-    let stored = Stored { format: FORMAT, spec: design.spec.clone(), cores };
+    let banks = (&design.ideal.findings).into();
+    let stored = Stored { format: FORMAT, spec: design.spec.clone(), banks, cores };
     serde_json::to_string(&stored).expect("a design has only strings for keys") + "\n"
 }
 
@@ -74,7 +80,7 @@ fn damaged(path: &Path, reason: impl ToString) -> Error {
 }
 
 pub fn read(path: &Path, overrides: &[String]) -> Result<Design> {
-    let Stored { spec, cores: [analysis, synthesis], .. } = parse(path)?;
+    let Stored { spec, banks, cores: [analysis, synthesis], .. } = parse(path)?;
     let scheduled_for = hardware(&spec);
     let source = Source::from_spec(spec, &path.display().to_string(), overrides)?;
     if let Some(key) = source.overridden().iter().find(|key| !CHANGEABLE.contains(&key.as_str())) {
@@ -85,7 +91,7 @@ pub fn read(path: &Path, overrides: &[String]) -> Result<Design> {
                 CHANGEABLE.join(", ")
             )));
     }
-    let ideal = Ideal::new(&source)?;
+    let ideal = Ideal::new(&source, banks.restore().map_err(|error| damaged(path, error))?)?;
     let hardware = hardware(source.spec());
     let core = |stored: StoredCore, role: Role, input: Vec<Field>| {
         if stored.role != role {

@@ -1,15 +1,16 @@
 //! From a spec to a design: fixes the ports, then searches for each core.
 
+mod lossless;
+
+use banksmith_graph::Input;
 use banksmith_graph::network::Network;
-use banksmith_graph::{Graph, Input, Node, Op};
 use banksmith_rtl::Field;
-use banksmith_schedule::Pipeline;
 use banksmith_search::{Aim, Effort, Found, Problem, search, shortfall};
 
 use crate::datapaths::{self, Candidate};
-use crate::design::{Core, Design, MAX_FIELD_BITS, Role, Structure, hardware};
+use crate::design::{Core, Design, Role, Structure, hardware};
 use crate::error::{Error, Result};
-use crate::ideal::{Form, Ideal};
+use crate::ideal::{Findings, Ideal};
 use crate::noise;
 use crate::ports::{self, FINEST, Tolerance};
 use crate::progress::Progress;
@@ -17,10 +18,6 @@ use crate::spec::{Accuracy, Method, Source};
 
 /// The finest ratio that [`FINEST`] leaves room for.
 const MAX_SNR_DB: f64 = 220.0;
-
-/// In a lossless design that is not made of integer lifting steps, the round trip's error stays
-/// below one step. The synthesis core, which also rounds to whole numbers, gets this much of it.
-const SYNTHESIS_SHARE: f64 = 0.75;
 
 struct Job<'a> {
     source: &'a Source,
@@ -40,14 +37,11 @@ struct Task {
 }
 
 pub fn design(source: &Source) -> Result<Design> {
-    let ideal = Ideal::new(source)?;
-    let samples = ports::sample_fields(source.spec().input);
-    let noise = noise::white(&ports::inputs(&samples, [0, 0]), noise::BEATS, 1);
-    let job = Job { source, ideal: &ideal, samples, noise };
-    let cores = match source.spec().accuracy {
-        Accuracy::SnrDb(decibels) => job.approximate([Tolerance::Snr(decibels); 2])?,
-        Accuracy::MaxError(steps) => job.approximate([Tolerance::Peak(steps); 2])?,
-        Accuracy::Lossless => job.lossless()?,
+    let ideal = Ideal::new(source, Findings::default())?;
+    let job = Job::new(source, &ideal);
+    let cores = match job.tolerance() {
+        Some(tolerance) => job.approximate([tolerance; 2])?,
+        None => job.lossless()?,
     };
     let design = Design::new(source.spec().clone(), ideal.clone(), cores)
         .map_err(|reason| job.refuse(reason))?;
@@ -59,12 +53,37 @@ pub fn design(source: &Source) -> Result<Design> {
     Ok(design)
 }
 
+/// The analysis core that [`design`] would build, if there is one and the spec is not lossless.
+pub fn analysis(source: &Source, ideal: &Ideal) -> Option<Core> {
+    let job = Job::new(source, ideal);
+    let candidates = datapaths::candidates(source, ideal).ok()?;
+    job.check_reach(job.tolerance()?).ok()?;
+    let task = job.task(Role::Analysis, &candidates, job.sample_inputs(), job.tolerance()?).ok()?;
+    job.core(&task, job.samples.clone())?.ok()
+}
+
 /// Rounds up to two significant digits, so that a suggested limit is itself allowed.
 fn generously(value: f64) -> f64 {
     format!("{:.1e}", value * 1.06).parse().unwrap_or(value)
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    fn new(source: &'a Source, ideal: &'a Ideal) -> Self {
+        let samples = ports::sample_fields(source.spec().input);
+        let noise = noise::white(&ports::inputs(&samples, [0, 0]), noise::BEATS, 1);
+        Self { source, ideal, samples, noise }
+    }
+
+    /// What each core may be off by; `None` for a lossless design, whose cores depend on each other.
+    fn tolerance(&self) -> Option<Tolerance> {
+        match self.source.spec().accuracy {
+            Accuracy::SnrDb(decibels) => Some(Tolerance::Snr(decibels)),
+            Accuracy::MaxError(steps) => Some(Tolerance::Peak(steps)),
+            Accuracy::Exact => Some(Tolerance::Exact),
+            Accuracy::Lossless => None,
+        }
+    }
+
     fn refuse(&self, message: impl Into<String>) -> Error {
         self.source.error(self.source.spec().accuracy.key(), message)
     }
@@ -80,23 +99,31 @@ impl Job<'_> {
         tolerance: Tolerance,
     ) -> Result<(Vec<Field>, Vec<Aim>)> {
         let count = (1u64 << self.source.spec().input.bits) as f64;
-        let (fields, aims) = ports::outputs(
-            role,
-            &self.ideal.responses(role),
-            inputs,
-            tolerance,
-            (count * count - 1.0) / 12.0,
-        );
+        let (fields, aims) =
+            ports::outputs(role, self.ideal, inputs, tolerance, (count * count - 1.0) / 12.0);
+        let is_exact = matches!(tolerance, Tolerance::Exact);
+        let help = match is_exact {
+            true => {
+                "ask for max_error or snr_db, so that bits may be dropped, or use fewer input bits"
+            }
+            false => {
+                "ask for less accuracy or fewer input bits, or bring the filters' gains nearer to 1"
+            }
+        };
         let finest = ports::full_scale(&self.ideal.responses(role), inputs) * FINEST / 4.0;
-        if aims.iter().any(|aim| aim.peak < finest) {
+        if !is_exact && aims.iter().any(|aim| aim.peak < finest) {
             return Err(self
                 .refuse(format!("the {role} core would have to be exact to less than 2^-40 of its range, which is out of reach"))
-                .help("ask for less accuracy or fewer input bits, or bring the filters' gains nearer to 1"));
+                .help(help));
         }
-        match fields.iter().find(|field| field.bits > MAX_FIELD_BITS) {
+        let most = tolerance.max_bits(role);
+        match fields.iter().find(|field| field.bits > most) {
             Some(field) => Err(self
-                .refuse(format!("`{}` would need {} bits, and a field has at most {MAX_FIELD_BITS}", field.name, field.bits))
-                .help("ask for less accuracy or fewer input bits, or bring the filters' gains nearer to 1")),
+                .refuse(format!(
+                    "`{}` would need {} bits, and can have at most {most}",
+                    field.name, field.bits
+                ))
+                .help(help)),
             None => Ok((fields, aims)),
         }
     }
@@ -144,12 +171,23 @@ impl Job<'_> {
             Role::Analysis => self.noise.clone(),
             Role::Synthesis => noise::bands(self.ideal, &self.noise, &inputs),
         };
-        let problem = Problem::new(inputs, aims, hardware(self.source.spec()), signal);
+        let mut problem = Problem::new(inputs, aims, hardware(self.source.spec()), signal);
+        if let Tolerance::Exact = tolerance {
+            problem = problem.exactly(self.ideal.exact_responses(role));
+        }
         Ok(Task { role, structures, networks, outputs, problem })
     }
 
     /// Names an accuracy that both cores can reach with these datapaths.
     fn out_of_reach(&self, tasks: &[&Task]) -> Error {
+        if self.source.spec().accuracy == Accuracy::Exact {
+            return self
+                .refuse(format!(
+                    "this structure cannot compute {} to the last bit",
+                    self.ideal.title
+                ))
+                .help("ask for max_error or snr_db, or choose another structure");
+        }
         let shortfalls = tasks.iter().map(|task| shortfall(&task.networks, &task.problem));
         let (peak, power) = shortfalls
             .fold((0.0, 0.0), |(peak, power), own| (own.peak.max(peak), own.power.max(power)));
@@ -184,7 +222,7 @@ impl Job<'_> {
         let effort = Effort { amount: spec.hardware.effort, progress: &|share| bar.show(share) };
         search(
             networks,
-            &problem.keeping_responses(spec.coefficients.method == Method::Given),
+            &problem.keeping_responses(spec.coefficients.method != Method::Accurate),
             &effort,
         )
     }
@@ -214,82 +252,5 @@ impl Job<'_> {
         let out_of_reach = || self.out_of_reach(&[&first, &second]);
         let analysis = analysis.ok_or_else(out_of_reach)?;
         Ok([analysis, self.core(&second, first.outputs.clone()).ok_or_else(out_of_reach)??])
-    }
-
-    fn lossless(&self) -> Result<[Core; 2]> {
-        let own_error = self.ideal.round_trip.error;
-        let networks = datapaths::integer_networks(self.source, self.ideal)?;
-        let integer = (!networks.is_empty()).then(|| self.integer_lifting(&networks));
-        // What the filters' own error leaves of the step by which a round trip may be off.
-        let left = 0.99 - SYNTHESIS_SHARE - own_error * self.sample_inputs()[0].max as f64 * 2.0;
-        match integer {
-            Some(Ok(cores)) => Ok(cores),
-            _ if left < 0.1 => Err(self
-                .refuse(format!("{} does not reconstruct perfectly: its round trip is off by up to {own_error:.1e} of full scale", self.ideal.title))
-                .help("ask for max_error or snr_db instead, or give taps that reconstruct to more digits")),
-            _ => {
-                let whole = Tolerance::Whole { steps: SYNTHESIS_SHARE, share: 0.0 };
-                self.approximate([Tolerance::Peak(left / self.synthesis_gain()), whole])
-            }
-        }
-    }
-
-    /// Integer bands, and the same adders run backwards.
-    fn integer_lifting(&self, networks: &[Network]) -> Result<[Core; 2]> {
-        let (hardware, inputs) = (hardware(self.source.spec()), self.sample_inputs());
-        // The constants may add as much error as rounding to whole numbers does.
-        let error = 2.0
-            * networks.iter().map(Network::integer_rounding).fold(f64::INFINITY, f64::min)
-            + 1.0;
-        // Only the user's own steps are part of the spec, and so may shape the ports.
-        let own = if matches!(self.ideal.form, Form::Lifting(_)) { error } else { 0.0 };
-        let steps = own.max(4.0 * self.ideal.taps() as f64);
-        let (bands, mut aims) =
-            self.outputs(Role::Analysis, &inputs, Tolerance::Whole { steps, share: 0.0 })?;
-        aims.iter_mut().for_each(|aim| aim.peak = aim.peak.min(error));
-        // Narrow samples would let the constants be anything, and the inverse with them.
-        let reach = (64.0 * aims[0].peak) as i64;
-        let widened = inputs.iter().map(|input| Input {
-            min: input.min.min(-reach),
-            max: input.max.max(reach),
-            ..*input
-        });
-        let widened: Vec<Input> = widened.collect();
-        let signal = noise::white(&widened, noise::BEATS, 1);
-        let problem = Problem::new(widened, aims, hardware, signal);
-        let found =
-            self.search(Role::Analysis, networks, problem).ok_or_else(|| self.out_of_reach(&[]))?;
-
-        let core = |role, graph, hint, fields| {
-            let pipeline = Pipeline::plan(graph, hardware, hint)
-                .map_err(|error| self.refuse(error.to_string()))?;
-            Core::new(role, Structure::Lifting, pipeline, self.ideal, fields)
-                .map_err(|reason| self.refuse(reason))
-        };
-        let wide = found.pipeline.graph();
-        let nodes = inputs
-            .iter()
-            .map(|&input| Node::from(Op::Input(input)))
-            .chain(wide.nodes()[inputs.len()..].iter().copied());
-        let graph = Graph::new(nodes.collect(), wide.outputs().to_vec())
-            .map_err(|error| self.refuse(error.to_string()))?;
-        let analysis = core(
-            Role::Analysis,
-            graph,
-            Some(found.pipeline.schedule().slots.clone()),
-            [self.samples.clone(), bands.clone()],
-        )?;
-
-        let inverse = analysis.inverse(self.ideal).ok_or_else(|| {
-            self.refuse("the lifting steps cannot be undone as soon as the synthesis filters ask")
-                .help("set hardware.structure = \"polyphase\", or leave the synthesis filters out")
-        })?;
-        let (samples, _) = self.outputs(
-            Role::Synthesis,
-            &analysis.next_inputs(),
-            Tolerance::Whole { steps, share: 0.25 },
-        )?;
-        let synthesis = core(Role::Synthesis, inverse, None, [bands, samples])?;
-        Ok([analysis, synthesis])
     }
 }

@@ -1,0 +1,180 @@
+//! `analyze`: the figures of the ideal and the built bank.
+
+mod merits;
+mod table;
+
+use banksmith_design::Factors;
+use banksmith_design::measures::Taps;
+use banksmith_graph::ExactResponse;
+use banksmith_math::{signed_digit_count, to_f64s};
+use num_rational::BigRational;
+use num_traits::{One, Signed, Zero};
+use serde::Serialize;
+
+use crate::design::{Core, Design, Role, RoundTrip, Structure};
+use crate::figures::{self, Figures, worst_snr_db};
+use crate::ideal::Form;
+use crate::spec::{Method, Number};
+pub use merits::Merits;
+pub use table::{Table, small};
+
+/// It serialises to the output of `analyze --json`.
+#[derive(Serialize)]
+pub struct Analysis {
+    name: String,
+    /// Of the filters that the cores realise.
+    #[serde(flatten)]
+    pub built: Merits,
+    /// The constants of the analysis side.
+    coefficients: Vec<Number>,
+    /// Their signed digits.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub spt: Option<usize>,
+    deviation: f64,
+    /// Of the analysis core.
+    adders: usize,
+    cores: Vec<Cost>,
+    round_trip: RoundTrip,
+    /// Of the bank that the spec describes.
+    pub ideal: Merits,
+}
+
+#[derive(Serialize)]
+pub struct Cost {
+    role: Role,
+    pub structure: Structure,
+    pub adders: usize,
+    register_bits: usize,
+    output_bits: Vec<u32>,
+    latency: u32,
+    pub estimated_cells: usize,
+    /// Not finite, and so `null`, for an exact core.
+    pub snr_db: f64,
+    pub max_error: f64,
+}
+
+impl Cost {
+    pub fn of(core: &Core, outputs: &[figures::Output]) -> Self {
+        Self {
+            role: core.role,
+            structure: core.structure,
+            adders: core.adders(),
+            register_bits: core.netlist.register_bits(),
+            output_bits: core.netlist.output().fields().iter().map(|field| field.bits).collect(),
+            latency: core.netlist.latency(),
+            estimated_cells: core.pipeline.estimate().cells.round() as usize,
+            snr_db: worst_snr_db(outputs),
+            max_error: core.error_bounds.iter().copied().fold(0.0, f64::max),
+        }
+    }
+}
+
+/// The filters that a core would compute if it never rounded, at least as long as the ideal ones.
+fn realised(core: &Core, ideal: &[Vec<BigRational>]) -> Vec<Vec<BigRational>> {
+    let (responses, lanes): (Vec<ExactResponse>, _) = (core.graph().exact_responses(), ideal.len());
+    let longest = lanes * responses.iter().map(|row| row[0].len()).max().unwrap_or(0);
+    let filter = |(band, ideal): (usize, &Vec<BigRational>)| {
+        let tap = |n: usize| {
+            let taps = match core.role {
+                Role::Analysis => &responses[band][lanes - 1 - n % lanes],
+                Role::Synthesis => &responses[n % lanes][band],
+            };
+            taps.get(n / lanes).cloned().unwrap_or_default()
+        };
+        let mut taps: Vec<BigRational> = (0..longest.max(ideal.len())).map(tap).collect();
+        while taps.len() > ideal.len() && taps.pop_if(|tap| tap.is_zero()).is_some() {}
+        taps
+    };
+    ideal.iter().enumerate().map(filter).collect()
+}
+
+/// Each magnitude once, in the order of first use.
+fn distinct(constants: impl IntoIterator<Item = BigRational>) -> Vec<BigRational> {
+    let mut seen = std::collections::BTreeSet::new();
+    constants.into_iter().filter(|tap| !tap.is_zero() && seen.insert(tap.abs())).collect()
+}
+
+/// The constants that define the built bank, and their signed digits.
+fn constants(design: &Design, built: &[Vec<BigRational>]) -> (Vec<BigRational>, Option<usize>) {
+    let ideal = &design.ideal;
+    let counted = |constants: Vec<BigRational>| {
+        let digits = constants.iter().map(signed_digit_count).sum();
+        (constants, digits)
+    };
+    match (design.spec.coefficients.method, &ideal.form) {
+        (Method::Given | Method::Rational, Form::Lattice(lattice))
+            if lattice.signed_digits().is_some() =>
+        {
+            let ratio = |section: &banksmith_design::Section| match (&section.cos, &section.sin) {
+                (cos, sin) if cos.is_zero() || (sin.abs().is_one() && !cos.abs().is_one()) => {
+                    cos / sin
+                }
+                (cos, sin) => sin / cos,
+            };
+            let gains = distinct(lattice.gains().clone());
+            (lattice.sections().iter().map(ratio).chain(gains).collect(), lattice.signed_digits())
+        }
+        (Method::Rational, Form::Filters) => {
+            let low_passes = [&ideal.bank.analysis()[0], &ideal.bank.synthesis()[0]];
+            counted(low_passes.iter().flat_map(|taps| Factors::of(taps).constants()).collect())
+        }
+        _ => counted(distinct(built.concat())),
+    }
+}
+
+/// The larger sum of squared differences between two banks' low-passes, each at a DC gain of √2.
+pub fn deviation(one: [&[BigRational]; 2], other: [&[BigRational]; 2]) -> f64 {
+    let scaled = |taps: &[BigRational]| {
+        let taps = to_f64s(taps);
+        let scale = std::f64::consts::SQRT_2 / taps.iter().sum::<f64>();
+        move |n: usize| taps.get(n).map_or(0.0, |tap| tap * scale)
+    };
+    let distance = |(one, other): (&[BigRational], &[BigRational])| -> f64 {
+        let (a, b) = (scaled(one), scaled(other));
+        (0..one.len().max(other.len())).map(|n| (a(n) - b(n)) * (a(n) - b(n))).sum()
+    };
+    one.into_iter().zip(other).map(distance).fold(0.0, f64::max)
+}
+
+pub fn low_passes(bank: &banksmith_design::Bank) -> [&[BigRational]; 2] {
+    [&bank.analysis()[0], &bank.synthesis()[0]]
+}
+
+impl Analysis {
+    pub fn of(design: &Design, figures: &Figures) -> Self {
+        let (described, held_to) = (&design.ideal.described, &design.ideal.bank);
+        let analysis = realised(&design.cores[0], held_to.analysis());
+        let synthesis = realised(&design.cores[1], held_to.synthesis());
+        let (ideal, built) = rayon::join(
+            || {
+                Merits::of(
+                    [described.analysis(), described.synthesis()],
+                    described.gain(),
+                    Taps::Rounded,
+                )
+            },
+            || Merits::of([&analysis, &synthesis], held_to.gain(), Taps::Exact),
+        );
+        let (constants, spt) = constants(design, &analysis);
+        Self {
+            name: design.spec.name.clone(),
+            built,
+            coefficients: constants.into_iter().map(Number).collect(),
+            spt,
+            deviation: deviation(low_passes(described), [&analysis[0], &synthesis[0]]),
+            adders: design.cores[0].adders(),
+            cores: design
+                .cores
+                .iter()
+                .zip(&figures.0)
+                .map(|(core, outputs)| Cost::of(core, outputs))
+                .collect(),
+            round_trip: design.round_trip.clone(),
+            ideal,
+        }
+    }
+
+    pub fn json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("an analysis has only strings for keys")
+    }
+}

@@ -1,0 +1,130 @@
+//! An analysis as rows of text, for the terminal and the report.
+
+use std::fmt;
+
+use super::merits::{CODING_LEVELS, LowPass, STOPBAND};
+use super::{Analysis, Cost, Merits};
+use crate::report::{bound, decibels};
+
+/// The first row is the heading, and each row starts with its name.
+pub struct Table(pub Vec<Vec<String>>);
+
+impl Table {
+    fn new(heading: [&str; 3]) -> Self {
+        Self(vec![heading.map(String::from).into()])
+    }
+
+    fn row<T>(&mut self, name: &str, columns: [&T; 2], cell: impl Fn(&T) -> String) {
+        self.0.push([name.into()].into_iter().chain(columns.map(cell)).collect());
+    }
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let width = |column: usize| self.0.iter().map(|row| row[column].chars().count()).max();
+        let line = |row: &Vec<String>| {
+            let cell = |(column, text)| format!("{text:0$}  ", width(column).unwrap_or(0));
+            row.iter().enumerate().map(cell).collect::<String>().trim_end().to_owned()
+        };
+        f.write_str(&self.0.iter().map(line).collect::<Vec<_>>().join("\n"))
+    }
+}
+
+/// A figure that is ideally zero, and may be as small as rounding.
+pub fn small(value: f64) -> String {
+    match value {
+        0.0 => "0".into(),
+        _ if value.is_finite() => format!("{value:.2e}"),
+        _ => "-".into(),
+    }
+}
+
+fn fixed(value: impl Into<Option<f64>>, decimals: usize) -> String {
+    let value = value.into().filter(|value| value.is_finite());
+    value.map_or("-".into(), |value| format!("{value:.decimals$}"))
+}
+
+/// A figure of the analysis low-pass, and of the synthesis one if that differs.
+fn sides(cell: impl Fn(&LowPass) -> String) -> impl Fn(&Merits) -> String {
+    move |bank| match [cell(&bank.analysis), cell(&bank.synthesis)] {
+        [analysis, synthesis] if analysis == synthesis => analysis,
+        both => both.join(" / "),
+    }
+}
+
+fn holder(low: &LowPass) -> String {
+    match [low.holder_lower, low.holder].map(|bound| fixed(bound, 2)) {
+        [lower, upper] if lower == upper => upper,
+        bounds => bounds.join(" to "),
+    }
+}
+
+impl Analysis {
+    /// The ideal bank beside the built one.
+    pub fn banks(&self) -> Table {
+        let (mut table, banks) =
+            (Table::new(["filters", "ideal", "built"]), [&self.ideal, &self.built]);
+        table.row("vanishing moments", banks, sides(|low| low.vanishing_moments.to_string()));
+        table.row(
+            "by Taswell's two tests",
+            banks,
+            sides(|low| format!("{}, {}", low.numerical_moments[0], low.numerical_moments[1])),
+        );
+        table.row("next moment", banks, sides(|low| small(low.residual)));
+        table.row("Sobolev exponent", banks, sides(|low| fixed(low.sobolev, 3)));
+        table.row("Hölder exponent", banks, sides(holder));
+        table.row("Hölder estimate", banks, sides(|low| fixed(low.holder_estimate, 2)));
+        table.row(
+            "stable over many levels",
+            banks,
+            sides(|low| low.stable.map_or("-", |stable| if stable { "yes" } else { "no" }).into()),
+        );
+        table.row(&format!("coding gain, {CODING_LEVELS} levels (dB)"), banks, |bank| {
+            fixed(bank.coding_gain_db, 3)
+        });
+        table.row(
+            &format!("stopband from {STOPBAND}π (dB)"),
+            banks,
+            sides(|low| fixed(low.stopband_db, 1)),
+        );
+        table.row(
+            "asymmetry",
+            banks,
+            sides(|low| if low.symmetric { "0".into() } else { small(low.asymmetry) }),
+        );
+        table.row(
+            "group delay (samples)",
+            banks,
+            sides(|low| {
+                format!("{} ± {}", fixed(low.group_delay, 2), fixed(low.group_delay_error, 2))
+            }),
+        );
+        table.row("DC gain", banks, |bank| fixed(bank.dc_gain, 4));
+        table.row("DC leakage", banks, |bank| small(bank.dc_leakage));
+        table.row("round-trip gain", banks, |bank| fixed(bank.round_trip_gain, 4));
+        table.row("reconstruction error", banks, |bank| small(bank.reconstruction_error));
+        table.row("deviation", [&0.0, &self.deviation], |&deviation| small(deviation));
+        table.row("signed digits", [&None, &self.spt], |spt| {
+            spt.map_or("-".into(), |spt| spt.to_string())
+        });
+        table
+    }
+
+    /// The analysis core beside the synthesis core.
+    pub fn costs(&self) -> Table {
+        let (mut table, cores) =
+            (Table::new(["cores", "analysis", "synthesis"]), [&self.cores[0], &self.cores[1]]);
+        let widths = |core: &Cost| {
+            core.output_bits.iter().map(u32::to_string).collect::<Vec<_>>().join(", ")
+        };
+        table.row("structure", cores, |core| core.structure.to_string());
+        table.row("adders", cores, |core| core.adders.to_string());
+        table.row("register bits", cores, |core| core.register_bits.to_string());
+        table.row("estimated cells", cores, |core| core.estimated_cells.to_string());
+        table.row("output bits", cores, widths);
+        table.row("latency", cores, |core| core.latency.to_string());
+        table.row("SNR", cores, |core| decibels(core.snr_db));
+        table.row("error bound (input steps)", cores, |core| bound(core.max_error));
+        table
+    }
+}

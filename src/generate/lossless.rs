@@ -1,0 +1,96 @@
+//! Cores whose round trip is the input, bit for bit.
+
+use banksmith_graph::network::Network;
+use banksmith_graph::{Graph, Input, Node, Op};
+use banksmith_schedule::Pipeline;
+use banksmith_search::Problem;
+
+use super::Job;
+use crate::design::{Core, Role, Structure, hardware};
+use crate::error::Result;
+use crate::ideal::Form;
+use crate::ports::Tolerance;
+use crate::{datapaths, noise};
+
+/// In a lossless design that is not made of integer lifting steps, the round trip's error stays
+/// below one step. The synthesis core, which also rounds to whole numbers, gets this much of it.
+const SYNTHESIS_SHARE: f64 = 0.75;
+
+impl Job<'_> {
+    pub(super) fn lossless(&self) -> Result<[Core; 2]> {
+        let own_error = self.ideal.round_trip.error;
+        let networks = datapaths::integer_networks(self.source, self.ideal)?;
+        let integer = (!networks.is_empty()).then(|| self.integer_lifting(&networks));
+        // What the filters' own error leaves of the step by which a round trip may be off.
+        let left = 0.99 - SYNTHESIS_SHARE - own_error * self.sample_inputs()[0].max as f64 * 2.0;
+        match integer {
+            Some(Ok(cores)) => Ok(cores),
+            _ if left < 0.1 => Err(self
+                .refuse(format!("{} does not reconstruct perfectly: its round trip is off by up to {own_error:.1e} of full scale", self.ideal.title))
+                .help("ask for max_error or snr_db instead, or give taps that reconstruct to more digits")),
+            _ => {
+                let whole = Tolerance::Whole { steps: SYNTHESIS_SHARE, share: 0.0 };
+                self.approximate([Tolerance::Peak(left / self.synthesis_gain()), whole])
+            }
+        }
+    }
+
+    /// Integer bands, and the same adders run backwards.
+    fn integer_lifting(&self, networks: &[Network]) -> Result<[Core; 2]> {
+        let (hardware, inputs) = (hardware(self.source.spec()), self.sample_inputs());
+        // The constants may add as much error as rounding to whole numbers does.
+        let error = 2.0
+            * networks.iter().map(Network::integer_rounding).fold(f64::INFINITY, f64::min)
+            + 1.0;
+        // Only the user's own steps are part of the spec, and so may shape the ports.
+        let own = if matches!(self.ideal.form, Form::Lifting(_)) { error } else { 0.0 };
+        let steps = own.max(4.0 * self.ideal.taps() as f64);
+        let (bands, mut aims) =
+            self.outputs(Role::Analysis, &inputs, Tolerance::Whole { steps, share: 0.0 })?;
+        aims.iter_mut().for_each(|aim| aim.peak = aim.peak.min(error));
+        // Narrow samples would let the constants be anything, and the inverse with them.
+        let reach = (64.0 * aims[0].peak) as i64;
+        let widened = inputs.iter().map(|input| Input {
+            min: input.min.min(-reach),
+            max: input.max.max(reach),
+            ..*input
+        });
+        let widened: Vec<Input> = widened.collect();
+        let signal = noise::white(&widened, noise::BEATS, 1);
+        let problem = Problem::new(widened, aims, hardware, signal);
+        let found =
+            self.search(Role::Analysis, networks, problem).ok_or_else(|| self.out_of_reach(&[]))?;
+
+        let core = |role, graph, hint, fields| {
+            let pipeline = Pipeline::plan(graph, hardware, hint)
+                .map_err(|error| self.refuse(error.to_string()))?;
+            Core::new(role, Structure::Lifting, pipeline, self.ideal, fields)
+                .map_err(|reason| self.refuse(reason))
+        };
+        let wide = found.pipeline.graph();
+        let nodes = inputs
+            .iter()
+            .map(|&input| Node::from(Op::Input(input)))
+            .chain(wide.nodes()[inputs.len()..].iter().copied());
+        let graph = Graph::new(nodes.collect(), wide.outputs().to_vec())
+            .map_err(|error| self.refuse(error.to_string()))?;
+        let analysis = core(
+            Role::Analysis,
+            graph,
+            Some(found.pipeline.schedule().slots.clone()),
+            [self.samples.clone(), bands.clone()],
+        )?;
+
+        let inverse = analysis.inverse(self.ideal).ok_or_else(|| {
+            self.refuse("the lifting steps cannot be undone as soon as the synthesis filters ask")
+                .help("set hardware.structure = \"polyphase\", or leave the synthesis filters out")
+        })?;
+        let (samples, _) = self.outputs(
+            Role::Synthesis,
+            &analysis.next_inputs(),
+            Tolerance::Whole { steps, share: 0.25 },
+        )?;
+        let synthesis = core(Role::Synthesis, inverse, None, [bands, samples])?;
+        Ok([analysis, synthesis])
+    }
+}

@@ -1,0 +1,119 @@
+//! A design in words and pictures: the lines that `gen` prints, the report, and each module's header.
+
+mod curves;
+mod diagram;
+mod header;
+mod page;
+
+use crate::design::{Core, Design};
+use crate::figures::{Figures, worst_snr_db};
+use crate::spec::Accuracy;
+pub use header::header;
+pub use page::{FILE, page};
+
+/// An ideal bank that is off by less than this share of full scale reconstructs perfectly.
+const NEGLIGIBLE: f64 = 1e-11;
+
+/// Three significant digits, rounded up because it is a bound.
+pub fn bound(value: f64) -> String {
+    let nearest: f64 = format!("{value:.2e}").parse().unwrap_or(value);
+    let above: f64 = if nearest >= value {
+        nearest
+    } else {
+        format!("{:.2e}", nearest + libm::pow(10.0, libm::log10(value).floor() - 2.0))
+            .parse()
+            .unwrap_or(value)
+    };
+    if above == 0.0 || above >= 1e-4 { format!("{above}") } else { format!("{above:e}") }
+}
+
+pub fn decibels(ratio: f64) -> String {
+    if ratio < 280.0 { format!("{:.1} dB", (ratio * 10.0).floor() / 10.0) } else { "exact".into() }
+}
+
+pub fn worst_bound(core: &Core) -> String {
+    bound(core.error_bounds.iter().copied().fold(0.0, f64::max))
+}
+
+pub fn asked(design: &Design) -> String {
+    let spec = &design.spec;
+    let accuracy = match spec.accuracy {
+        Accuracy::SnrDb(decibels) => format!("{decibels} dB"),
+        Accuracy::MaxError(steps) => format!("max_error {steps}"),
+        Accuracy::Lossless => "lossless".into(),
+        Accuracy::Exact => "exact".into(),
+    };
+    let sign = if spec.input.signed { "signed" } else { "unsigned" };
+    format!(
+        "{}, {}-bit {sign} input, {accuracy}, {}",
+        design.ideal.title, spec.input.bits, spec.hardware.interface
+    )
+}
+
+pub fn round_trip(design: &Design) -> String {
+    let trip = &design.round_trip;
+    let quality = match trip.max_error {
+        _ if trip.lossless => "bit for bit".into(),
+        0.0 => "exactly".into(),
+        error => format!("off by at most {}", bound(error)),
+    };
+    let gain = match trip.exact_gain.to_string() {
+        _ if trip.gain == 1.0 => String::new(),
+        fraction if fraction.len() <= 15 => format!(" times {fraction}"),
+        _ => format!(" times {:.7}...", trip.gain),
+    };
+    format!("the input{gain}, {} samples late, {quality}", trip.delay)
+}
+
+fn warnings(design: &Design) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let own = design.ideal.round_trip.error;
+    if own > NEGLIGIBLE && !design.round_trip.lossless {
+        let input = design.spec.input.range();
+        let steps = bound(own * (*input.end()).max(-input.start()) as f64);
+        warnings.push(format!("The ideal filters reconstruct only roughly: they are off by up to {}% of full scale, or {steps} input steps.", bound(100.0 * own)));
+    }
+    for core in design.cores.iter().filter(|core| !core.pipeline.meets_clock()) {
+        let reached = 1000.0 / core.pipeline.estimate().period_ns;
+        warnings.push(format!(
+            "The cost model expects only {reached:.0} MHz of the {} core on this target.",
+            core.role
+        ));
+    }
+    warnings
+}
+
+pub fn summary(design: &Design, figures: &Figures) -> String {
+    let mut lines = vec![format!("{}: {}", design.spec.name, asked(design))];
+    for (core, outputs) in design.cores.iter().zip(&figures.0) {
+        let (adders, latency) = (core.adders(), core.netlist.latency());
+        let accuracy = match core.is_exact() {
+            true => "no bit dropped".into(),
+            false => format!(
+                "SNR {}, error at most {}",
+                decibels(worst_snr_db(outputs)),
+                worst_bound(core)
+            ),
+        };
+        lines.push(format!(
+            "  {:11} {}, {adders} adders, latency {latency}, {accuracy}",
+            core.role, core.structure
+        ));
+    }
+    lines.push(format!("  round trip  {}", round_trip(design)));
+    lines.extend(warnings(design));
+    lines.join("\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::bound;
+
+    #[test]
+    fn bounds_round_up() {
+        assert_eq!(
+            [0.0, 1.0, 0.99901, 3.741, 1234.0, 2.341e-7].map(bound),
+            ["0", "1", "1", "3.75", "1240", "2.35e-7"]
+        );
+    }
+}
