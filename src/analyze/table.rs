@@ -34,6 +34,7 @@ impl fmt::Display for Table {
 pub fn small(value: f64) -> String {
     match value {
         0.0 => "0".into(),
+        0.01..100.0 => format!("{value:.3}"),
         _ if value.is_finite() => format!("{value:.2e}"),
         _ => "-".into(),
     }
@@ -41,7 +42,9 @@ pub fn small(value: f64) -> String {
 
 fn fixed(value: impl Into<Option<f64>>, decimals: usize) -> String {
     let value = value.into().filter(|value| value.is_finite());
-    value.map_or("-".into(), |value| format!("{value:.decimals$}"))
+    let unsigned_zero =
+        |text: String| if text.parse() == Ok(0.0) { text.replace('-', "") } else { text };
+    value.map_or("-".into(), |value| unsigned_zero(format!("{value:.decimals$}")))
 }
 
 /// A figure of the analysis low-pass, and of the synthesis one if that differs.
@@ -92,13 +95,9 @@ impl Analysis {
             banks,
             sides(|low| if low.symmetric { "0".into() } else { small(low.asymmetry) }),
         );
-        table.row(
-            "group delay (samples)",
-            banks,
-            sides(|low| {
-                format!("{} ± {}", fixed(low.group_delay, 2), fixed(low.group_delay_error, 2))
-            }),
-        );
+        table.row("group delay (samples)", banks, |Merits { analysis: low, .. }| {
+            format!("{} ± {}", fixed(low.group_delay, 2), fixed(low.group_delay_error, 2))
+        });
         table.row("DC gain", banks, |bank| fixed(bank.dc_gain, 4));
         table.row("DC leakage", banks, |bank| small(bank.dc_leakage));
         table.row("round-trip gain", banks, |bank| fixed(bank.round_trip_gain, 4));

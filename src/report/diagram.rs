@@ -5,13 +5,14 @@ use std::collections::BTreeMap;
 
 use askama::Template;
 use banksmith_graph::{NodeId, Op, Tap, pow2};
-use banksmith_rtl::{names, number};
+use banksmith_rtl::names;
 
+use super::constant;
 use crate::design::Core;
 
 const LINE: usize = 16;
 const CHARACTER: usize = 7;
-const GAP: (usize, usize) = (56, 14);
+const GAP: (usize, usize) = (36, 12);
 const MOST_LINES: usize = 24;
 
 /// More boxes than this make no picture.
@@ -90,7 +91,7 @@ impl Builder<'_> {
         let line = |(&(delay, node), weight): (&(u32, NodeId), &f64)| {
             let sign = if *weight < 0.0 { '−' } else { '+' };
             let factor =
-                if weight.abs() == 1.0 { String::new() } else { number(weight.abs()) + "·" };
+                if weight.abs() == 1.0 { String::new() } else { constant(weight.abs()) + "·" };
             let age = if delay > 0 { format!("[k−{delay}]") } else { String::new() };
             format!("{sign} {factor}{}{age}", self.names[node])
         };
@@ -101,7 +102,7 @@ impl Builder<'_> {
         let sources: Vec<usize> = terms.keys().map(|(_, node)| self.block_of[node]).collect();
         let column =
             sources.iter().map(|&source| self.blocks[source].column + 1).max().unwrap_or(0);
-        let step = if lsb < -8 { format!("2^{lsb}") } else { number(pow2(lsb)) };
+        let step = constant(pow2(lsb));
         let (title, format) = (title.into(), format!("{bits} bits, step {step}"));
         self.blocks.push(Block {
             class,
@@ -145,7 +146,7 @@ fn blocks(core: &Core, detail: Detail) -> Vec<Block> {
 
 /// Stacks each column's blocks in the order of their sources, so that few wires cross.
 fn place(blocks: &mut [Block]) {
-    let mut x = 2;
+    let (mut x, mut heights) = (2, Vec::new());
     for column in 0..=blocks.iter().map(|block| block.column).max().unwrap_or(0) {
         let wish = |block: &Block| {
             let total: usize = block.sources.iter().map(|&source| blocks[source].middle()).sum();
@@ -169,7 +170,10 @@ fn place(blocks: &mut [Block]) {
             y += block.height() + GAP.1;
         }
         x += width + GAP.0;
+        heights.push(y);
     }
+    let tallest = heights.iter().copied().max().unwrap_or(0);
+    blocks.iter_mut().for_each(|block| block.y += (tallest - heights[block.column]) / 2);
 }
 
 fn wire(from: &Block, to: &Block, line: usize) -> String {

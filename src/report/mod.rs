@@ -27,6 +27,14 @@ pub fn bound(value: f64) -> String {
     if above == 0.0 || above >= 1e-4 { format!("{above}") } else { format!("{above:e}") }
 }
 
+/// A positive constant, with small powers of two written as such.
+fn constant(value: f64) -> String {
+    match libm::ilogb(value) {
+        exponent @ ..-8 if value == banksmith_graph::pow2(exponent) => format!("2^{exponent}"),
+        _ => banksmith_rtl::number(value),
+    }
+}
+
 pub fn decibels(ratio: f64) -> String {
     if ratio < 280.0 { format!("{:.1} dB", (ratio * 10.0).floor() / 10.0) } else { "exact".into() }
 }

@@ -2,11 +2,11 @@
 
 use askama::Template;
 use banksmith_graph::pow2;
-use banksmith_rtl::{Field, number};
+use banksmith_rtl::Field;
 
 use super::curves::{self, Figure};
 use super::diagram::{Detail, Diagram};
-use super::{asked, bound, decibels, round_trip, warnings, worst_bound};
+use super::{asked, bound, constant, decibels, round_trip, warnings, worst_bound};
 use crate::analyze::{Analysis, Table};
 use crate::design::{Core, Design};
 use crate::figures::{self, Figures, worst_snr_db};
@@ -61,11 +61,7 @@ fn headlines(design: &Design, figures: &Figures, analysis: &Analysis) -> Vec<(St
 fn ports(core: &Core, outputs: &[figures::Output]) -> Table {
     let format = |port: &str, (lsb, field): (u32, &Field)| {
         let sign = if field.signed { "signed" } else { "unsigned" };
-        let step = if field.exponent < -8 {
-            format!("2^{}", field.exponent)
-        } else {
-            number(pow2(field.exponent))
-        };
+        let step = constant(pow2(field.exponent));
         let place = format!("{port}_axis_tdata[{}:{lsb}]", lsb + field.bits - 1);
         vec![field.name.clone(), place, format!("{} bits, {sign}", field.bits), step]
     };

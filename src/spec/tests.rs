@@ -198,7 +198,7 @@ fn bad_values_are_told_the_cause_and_the_fix() {
     }
     assert_eq!(
         refusal(DB4, &["accuracy.snr_db=80", "accuracy.lossless=true"]),
-        "`accuracy.snr_db` and `accuracy.lossless` exclude each other | keep one of snr_db, max_error and lossless"
+        "`accuracy.snr_db` and `accuracy.lossless` exclude each other | keep one of snr_db, max_error, lossless and exact"
     );
 }
 

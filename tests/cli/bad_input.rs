@@ -82,7 +82,9 @@ fn given_coefficients_must_be_dyadic_and_keep_their_structure() {
     let spec = |alpha: &str| {
         format!("[bank]\ncoefficients = ['{alpha}']\n[coefficients]\nmethod = 'given'\n")
     };
-    refused(&spec("1/3"), &["spec.toml:2", "cannot build 1/3 exactly"]);
+    let steps = "[bank]\nsteps = [{ predict = ['1/3'] }]\n[coefficients]\nmethod = 'given'\n";
+    refused(steps, &["spec.toml:2", "cannot build 1/3 exactly"]);
+    refused(&(spec("1/3") + "[accuracy]\nexact = true\n"), &["needs a gain", "as a pair"]);
     refused(
         &(spec("1/4") + "[hardware]\nstructure = 'lifting'\n"),
         &["spec.toml:6", "a lattice datapath"],

@@ -46,16 +46,20 @@ impl Graph {
         paths.into_iter().map(taps).collect()
     }
 
+    /// Whether any adder rounds, or adds a constant.
+    pub fn drops_bits(&self) -> bool {
+        self.nodes().iter().any(|node| match node.op {
+            Op::Input(_) => false,
+            Op::Constant { word, .. } => word != 0,
+            Op::Add(add) => {
+                add.offset() != 0
+                    || [add.a, add.b].iter().any(|&tap| self.dropped(tap, add.lsb) > 0)
+            }
+        })
+    }
+
     /// Whether the outputs equal these responses on every input, to the last bit.
     pub fn computes_exactly(&self, wanted: &[ExactResponse]) -> bool {
-        let loses_nothing = self.nodes().iter().all(|node| match node.op {
-            Op::Input(_) => true,
-            Op::Constant { word, .. } => word == 0,
-            Op::Add(add) => {
-                add.offset() == 0
-                    && [add.a, add.b].iter().all(|&tap| self.dropped(tap, add.lsb) <= 0)
-            }
-        });
         // An output may drop bits that the response leaves zero.
         let fits = |(output, wanted): (&crate::Output, &ExactResponse)| {
             let built = self.exact_response(output.tap);
@@ -65,6 +69,6 @@ impl Graph {
                     && built.iter().all(|tap| (tap * &scale).is_integer())
             })
         };
-        loses_nothing && self.outputs().iter().zip(wanted).all(fits)
+        !self.drops_bits() && self.outputs().iter().zip(wanted).all(fits)
     }
 }

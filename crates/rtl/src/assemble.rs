@@ -32,6 +32,7 @@ impl Netlist {
         Self {
             interface,
             latency: pipeline.latency(),
+            drops_bits: pipeline.graph().drops_bits(),
             input,
             output,
             signals: signals.list,

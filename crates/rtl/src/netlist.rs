@@ -91,6 +91,7 @@ pub(crate) struct Ports {
 pub struct Netlist {
     pub(crate) interface: Interface,
     pub(crate) latency: u32,
+    pub(crate) drops_bits: bool,
     pub(crate) input: Stream,
     pub(crate) output: Stream,
     pub(crate) signals: Vec<Signal>,

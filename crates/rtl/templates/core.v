@@ -18,7 +18,9 @@
 {%- endif %}
 // One clock with aresetn low gives the state that an endless run of zero samples would leave.
 //
+{%- if drops_bits %}
 // Each adder drops the bits below its step, and a carry-in of 1 offsets the bias of doing so.
+{%- endif %}
 // a_d2 is a, two registers later.{% if has_inverted %} a_n holds ~a, which saves an inverter in front of a carry chain.{% endif %}
 {%- if has_anchors %}
 // (a + b) ^ c takes a top bit out again that only keeps the carry out in a fast sum cell.
