@@ -10,6 +10,7 @@
 //! analysis side of a two-channel bank with fewer operations.
 
 mod bank;
+pub mod boundary;
 pub mod designers;
 mod error;
 mod factors;
@@ -21,6 +22,7 @@ pub mod rational;
 pub mod reference;
 mod refusal;
 mod response;
+pub mod standards;
 mod wavelets;
 
 pub use bank::{Bank, RoundTrip};

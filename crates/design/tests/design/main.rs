@@ -2,6 +2,7 @@
 
 mod algebraic;
 mod bank;
+mod boundary;
 mod common;
 mod complementary;
 mod lattice;
@@ -10,4 +11,5 @@ mod linear_phase;
 mod measures;
 mod orthogonal;
 mod rational_lattice;
+mod standards;
 mod wavelets;
