@@ -175,6 +175,14 @@ fn a_stated_accuracy_drops_bits_but_keeps_the_coefficients() {
 }
 
 #[test]
+fn sections_of_zero_can_be_undone() {
+    let scratch = Scratch::new();
+    scratch.write("spec.toml", "bank.coefficients = [-1, 0, 0]\nhardware.structure = \"lattice\"");
+    assert_eq!(scratch.generate("spec.toml", "")["round_trip"]["delay"], 4);
+    scratch.check();
+}
+
+#[test]
 fn a_stored_design_keeps_its_lattice_whatever_a_search_would_find() {
     let scratch = Scratch::new();
     scratch.generate("db3", "coefficients.method=rational");

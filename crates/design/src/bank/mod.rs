@@ -95,6 +95,17 @@ impl Bank {
         Self { analysis, synthesis, gain: Rational::one() }
     }
 
+    /// The bank of a polyphase matrix of so many beats whose rows are orthogonal at every shift.
+    pub(crate) fn from_orthogonal(matrix: &PolynomialMatrix, beats: usize) -> Self {
+        let whole = |taps| padded(taps, 0, beats * matrix.size());
+        let analysis: Vec<_> = polyphase::analysis_filters(matrix).into_iter().map(whole).collect();
+        let reversed = |taps: &Vec<Rational>| {
+            let energy: Rational = taps.iter().map(|tap| tap * tap).sum();
+            taps.iter().rev().map(|tap| tap / &energy).collect()
+        };
+        Self { synthesis: analysis.iter().map(reversed).collect(), analysis, gain: Rational::one() }
+    }
+
     /// The same analysis, with synthesis filters and a gain that are `factor` times as large.
     #[must_use]
     pub fn times(mut self, factor: Rational) -> Self {

@@ -113,9 +113,10 @@ impl Lattice {
         &self.gains
     }
 
-    /// The filters that the lattice computes, and their exact inverse.
+    /// The filters that the lattice computes, and the exact inverse that running it backwards
+    /// gives. Sections of zero lengthen both, and the delay with them.
     pub fn bank(&self) -> Bank {
-        Bank::from_invertible(&self.matrix())
+        Bank::from_orthogonal(&self.matrix(), self.sections.len())
     }
 
     /// The same filters, undone by the lattice run backwards with the low band's gain again. That
