@@ -55,7 +55,7 @@ impl Run<'_> {
 
     /// Drops the round trip's delay, so that the result lines up with the original signal.
     pub fn synthesise(&self, input: &Path, output: &Path) -> Result<String> {
-        let signal::Bands { values, sample_rate } = signal::read_bands(input, &BANDS)?;
+        let signal::Bands { values, sample_rate, .. } = signal::read_bands(input, &BANDS)?;
         let refuse =
             |message: String| Error::input(message).at(Place::Named(input.display().to_string()));
         let (count, delay) = (values[0].len(), self.design.round_trip.delay);

@@ -4,12 +4,12 @@ use std::fs::{self, OpenOptions};
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::content::Content;
+use super::image::Encoding;
 use super::table::Table;
-use super::{csv, in_file, npy, npz, wav};
+use super::{Notes, csv, in_file, npy, npz, wav};
 use crate::error::{Error, Result, listed};
 use crate::text;
-
-const MAX_FILE_MIB: u64 = 256;
 
 #[derive(Clone, Copy)]
 pub enum Format {
@@ -17,15 +17,21 @@ pub enum Format {
     Npy,
     Npz,
     Wav,
+    Picture(Encoding),
 }
 
-const EXTENSIONS: [(&str, Format); 6] = [
+const EXTENSIONS: [(&str, Format); 11] = [
     (".csv", Format::Text { delimiter: ',' }),
     (".txt", Format::Text { delimiter: ',' }),
     (".tsv", Format::Text { delimiter: '\t' }),
     (".npy", Format::Npy),
     (".npz", Format::Npz),
     (".wav", Format::Wav),
+    (".png", Format::Picture(Encoding::Png)),
+    (".pgm", Format::Picture(Encoding::Pgm)),
+    (".ppm", Format::Picture(Encoding::Ppm)),
+    (".tif", Format::Picture(Encoding::Tiff)),
+    (".tiff", Format::Picture(Encoding::Tiff)),
 ];
 
 impl Format {
@@ -38,19 +44,16 @@ impl Format {
         })
     }
 
-    /// `column_count`, if known, settles which way a 2-D array lies.
-    pub fn read(
-        self,
-        path: &Path,
-        decimal_comma: bool,
-        column_count: Option<usize>,
-    ) -> Result<Table> {
-        let bytes = || text::read_bytes(path, MAX_FILE_MIB);
+    pub fn read(self, path: &Path, decimal_comma: bool, content: Content) -> Result<Table> {
+        let bytes = || text::read_bytes(path, content.max_mib());
         let table = match self {
-            Self::Text { .. } => csv::read(&text::read(path, MAX_FILE_MIB)?, decimal_comma),
-            Self::Npy => npy::read(&bytes()?).and_then(|array| array.into_table(column_count)),
-            Self::Npz => npz::read(&bytes()?, column_count),
+            Self::Text { .. } => {
+                csv::read(&text::read(path, content.max_mib())?, decimal_comma, content)
+            }
+            Self::Npy => npy::read(&bytes()?, content).and_then(|array| array.into_table(content)),
+            Self::Npz => npz::read(&bytes()?, content),
             Self::Wav => wav::read(&bytes()?),
+            Self::Picture(_) => Err(not_one_dimensional()),
         };
         table.map_err(|error| in_file(error, path))
     }
@@ -61,22 +64,36 @@ impl Format {
         path: &Path,
         names: Option<&[&str]>,
         columns: &[&[f64]],
-        sample_rate: Option<u32>,
+        notes: Notes,
     ) -> Result<()> {
         let is_ragged = columns.windows(2).any(|pair| pair[0].len() != pair[1].len());
         let bytes = match self {
             Self::Text { delimiter } => Ok(csv::write(names, columns, delimiter)),
-            Self::Npz => npz::write(names.unwrap_or(&["signal"]), columns, sample_rate),
+            Self::Npz => {
+                let arrays = columns.iter().map(|column| npy::write(&[column]));
+                npz::write(names.unwrap_or(&["signal"]).iter().copied().zip(arrays), notes)
+            }
+            Self::Picture(_) => Err(not_one_dimensional()),
             _ if is_ragged => {
                 Err(Error::input("this format cannot hold bands of different lengths")
                     .help("write .npz or .csv"))
             }
             Self::Npy => Ok(npy::write(columns)),
-            Self::Wav => wav::write(columns, sample_rate),
+            Self::Wav => wav::write(columns, notes.sample_rate),
         };
-        let bytes = bytes.map_err(|error| in_file(error, path))?;
-        replace(path, &bytes).map_err(|error| Error::io(path, error))
+        save(path, bytes)
     }
+}
+
+fn not_one_dimensional() -> Error {
+    Error::input("this format holds a picture, and the bank is for 1-D signals")
+        .help("to transform images, use --set bank.dimensions=2")
+}
+
+/// Writes what a format's writer gave, or reports why it gave nothing.
+pub fn save(path: &Path, bytes: Result<Vec<u8>>) -> Result<()> {
+    let bytes = bytes.map_err(|error| in_file(error, path))?;
+    replace(path, &bytes).map_err(|error| Error::io(path, error))
 }
 
 pub fn folder_of(path: &Path) -> &Path {

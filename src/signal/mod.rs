@@ -1,10 +1,15 @@
-//! Signals and bands in files: CSV, `.npy`, `.npz` and WAV, chosen by extension.
+//! Signals, images and bands in files, whose format is chosen by extension.
 //!
 //! Each format's reader gives a table of columns. What to take from it is decided once, for all
-//! formats, in `table`.
+//! formats, in `table`. Images take the same course in `image`.
 
+#![allow(dead_code, unused_imports)] // until `sim` transforms images
+
+mod content;
 mod csv;
 mod format;
+mod image;
+mod notes;
 mod npy;
 mod npz;
 mod table;
@@ -16,23 +21,58 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use crate::error::{Error, Place, Result};
+use content::Content;
 use format::Format;
 pub use format::replace;
+pub use image::{Grid, draw_bands, is_image, read_image, read_planes, write_image, write_planes};
+use notes::Notes;
 use table::Table;
 
-/// How to take a signal from a file.
+/// How to take a signal or an image from a file.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
 #[group(id = "signal")]
 pub struct Options {
     /// The column, WAV channel or npz array to read: its name, or its number from 1
     #[arg(long, value_name = "NAME|NUMBER")]
     pub column: Option<String>,
+    /// The plane of a colour image to read: red, green, blue, alpha, or its number from 1
+    #[arg(long, value_name = "NAME|NUMBER")]
+    pub plane: Option<String>,
     /// Multiply every sample by this, then round to a whole number
     #[arg(long, value_name = "FACTOR", allow_negative_numbers = true)]
     pub scale: Option<f64>,
     /// In a text file, read 1,5 as one and a half
     #[arg(long)]
     pub decimal_comma: bool,
+}
+
+impl Options {
+    fn check_scale(&self) -> Result<()> {
+        match self.scale.filter(|scale| !scale.is_normal()) {
+            Some(scale) => Err(Error::input(format!("cannot scale by {scale}"))
+                .help("give --scale a finite number other than 0")),
+            None => Ok(()),
+        }
+    }
+
+    fn scaled(&self, value: f64) -> f64 {
+        self.scale.map_or(value, |scale| (value * scale).round_ties_even())
+    }
+
+    /// `value` as an input of the core, or what is wrong with it.
+    fn input(&self, value: f64, range: &RangeInclusive<i64>) -> Result<i64, String> {
+        let (least, most) = (*range.start() as f64, *range.end() as f64);
+        let sample = self.scaled(value);
+        if sample.fract() == 0.0 && (least..=most).contains(&sample) {
+            Ok(sample as i64)
+        } else if self.scale.is_some() {
+            Err(format!("scales to {sample}, outside the input's range of {least} to {most}"))
+        } else if sample.fract() == 0.0 {
+            Err(format!("is outside the input's range of {least} to {most}"))
+        } else {
+            Err("is not a whole number".into())
+        }
+    }
 }
 
 /// A signal of at least one sample.
@@ -44,36 +84,39 @@ pub struct Samples {
     pub sample_rate: Option<u32>,
 }
 
-/// The bands of a signal. Each has at least one value, and their lengths may differ.
+/// The bands of a signal. Their lengths may differ, and some may be empty.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Bands {
     /// The finite values of each band, in the order asked for.
     pub values: Vec<Vec<f64>>,
     /// The rate that [`write_bands`] was given, if the format keeps it.
     pub sample_rate: Option<u32>,
+    /// The length that [`write_frame_bands`] was given, if the format keeps it.
+    pub length: Option<usize>,
 }
 
 /// Reads one signal, every sample of which must be a whole number in `range` once scaled.
 pub fn read_samples(path: &Path, options: &Options, range: RangeInclusive<i64>) -> Result<Samples> {
-    if let Some(scale) = options.scale.filter(|scale| !scale.is_normal()) {
-        return Err(Error::input(format!("cannot scale by {scale}"))
-            .help("give --scale a finite number other than 0"));
+    options.check_scale()?;
+    let table = Format::of(path)?.read(path, options.decimal_comma, Content::Signal)?;
+    if options.plane.is_some() {
+        return Err(Error::input("--plane is for images, and the bank is for 1-D signals")
+            .help("use --column, or --set bank.dimensions=2"));
     }
-    let table = Format::of(path)?.read(path, options.decimal_comma, None)?;
     let values = whole_samples(&table, options, range).map_err(|error| in_file(error, path))?;
-    Ok(Samples { values, sample_rate: table.sample_rate })
+    Ok(Samples { values, sample_rate: table.notes.sample_rate })
 }
 
 /// Reads the bands called `names`: by name where the file has names, otherwise in order.
 pub fn read_bands(path: &Path, names: &[&str]) -> Result<Bands> {
-    let table = Format::of(path)?.read(path, false, Some(names.len()))?;
+    let table = Format::of(path)?.read(path, false, Content::Bands(names.len()))?;
     let values = table.bands(names).map_err(|error| in_file(error, path))?;
-    Ok(Bands { values, sample_rate: table.sample_rate })
+    Ok(Bands { values, sample_rate: table.notes.sample_rate, length: table.notes.length })
 }
 
 /// Writes one signal. The file is replaced whole or not at all.
 pub fn write_samples(path: &Path, values: &[f64], sample_rate: Option<u32>) -> Result<()> {
-    Format::of(path)?.write(path, None, &[values], sample_rate)
+    Format::of(path)?.write(path, None, &[values], Notes { sample_rate, ..Notes::default() })
 }
 
 /// Writes named bands. The file is replaced whole or not at all.
@@ -82,9 +125,23 @@ pub fn write_bands(
     bands: &[(impl AsRef<str>, Vec<f64>)],
     sample_rate: Option<u32>,
 ) -> Result<()> {
+    write_noted(path, bands, Notes { sample_rate, ..Notes::default() })
+}
+
+/// As [`write_bands`], with the `length` of the signal that they came from if the format keeps it.
+pub fn write_frame_bands(
+    path: &Path,
+    bands: &[(impl AsRef<str>, Vec<f64>)],
+    sample_rate: Option<u32>,
+    length: usize,
+) -> Result<()> {
+    write_noted(path, bands, Notes { sample_rate, length: Some(length), ..Notes::default() })
+}
+
+fn write_noted(path: &Path, bands: &[(impl AsRef<str>, Vec<f64>)], notes: Notes) -> Result<()> {
     let (names, columns): (Vec<&str>, Vec<&[f64]>) =
         bands.iter().map(|(name, values)| (name.as_ref(), values.as_slice())).unzip();
-    Format::of(path)?.write(path, Some(&names), &columns, sample_rate)
+    Format::of(path)?.write(path, Some(&names), &columns, notes)
 }
 
 /// Refuses an output path of unknown format or in no folder, before any work is done.
@@ -114,27 +171,18 @@ fn in_file(error: Error, path: &Path) -> Error {
 fn whole_samples(table: &Table, options: &Options, range: RangeInclusive<i64>) -> Result<Vec<i64>> {
     let column = table.choose(options.column.as_deref())?;
     let values = table.values(column)?;
-    let (least, most) = (*range.start() as f64, *range.end() as f64);
     let convert = |(index, &value): (usize, &f64)| {
-        let sample = options.scale.map_or(value, |scale| (value * scale).round_ties_even());
-        if sample.fract() == 0.0 && (least..=most).contains(&sample) {
-            return Ok(sample as i64);
-        }
-        let fault = if options.scale.is_some() {
-            format!("scales to {sample}, outside the input's range of {least} to {most}")
-        } else if sample.fract() == 0.0 {
-            format!("is outside the input's range of {least} to {most}")
-        } else {
-            "is not a whole number".into()
-        };
-        Err(Error::input(format!("{}: the sample {value} {fault}", table.position(column, index)))
-            .help(fix_for(values, options.scale, least, most)))
+        options.input(value, &range).map_err(|fault| {
+            Error::input(format!("{}: the sample {value} {fault}", table.position(column, index)))
+                .help(fix_for(values, options.scale, &range))
+        })
     };
     values.iter().enumerate().map(convert).collect()
 }
 
-/// How to make all of `values` fit from `least` to `most`.
-fn fix_for(values: &[f64], scale: Option<f64>, least: f64, most: f64) -> String {
+/// How to make all of `values` fit in `range`.
+fn fix_for(values: &[f64], scale: Option<f64>, range: &RangeInclusive<i64>) -> String {
+    let (least, most) = (*range.start() as f64, *range.end() as f64);
     let sign = scale.map_or(1.0, f64::signum);
     let room = |value: f64| {
         if value < 0.0 { least / value } else { most / value.abs() }

@@ -3,7 +3,9 @@
 //! The header is read here, not by a crate, so that every size in it is checked against the data
 //! before anything is allocated.
 
-use super::table::{Column, Table, check_size, no_samples};
+use super::Grid;
+use super::content::Content;
+use super::table::{Column, Table, no_samples};
 use crate::error::{Error, Result};
 
 const MAGIC: &[u8] = b"\x93NUMPY";
@@ -11,11 +13,12 @@ const MAGIC: &[u8] = b"\x93NUMPY";
 pub struct Array {
     /// Without the axes of length 1.
     pub shape: Vec<usize>,
+    stored_shape: Vec<usize>,
     /// Row by row, if there are two axes.
     pub values: Vec<f64>,
 }
 
-pub fn read(bytes: &[u8]) -> Result<Array> {
+pub fn read(bytes: &[u8], content: Content) -> Result<Array> {
     let damaged = || {
         Error::input("this is not a .npy array, or its header is damaged")
             .help("save it again with numpy.save")
@@ -31,8 +34,8 @@ pub fn read(bytes: &[u8]) -> Result<Array> {
             ))
             .help("save real numbers, for example with .astype(float)")
         })?;
-    let mut shape = shape(header).ok_or_else(damaged)?;
-    shape.retain(|&length| length != 1);
+    let stored_shape = shape(header).ok_or_else(damaged)?;
+    let shape: Vec<usize> = stored_shape.iter().copied().filter(|&length| length != 1).collect();
     let is_fortran = field(header, "fortran_order").ok_or_else(damaged)?.starts_with("True");
 
     let count = shape.iter().fold(1_usize, |count, &length| count.saturating_mul(length));
@@ -47,7 +50,7 @@ pub fn read(bytes: &[u8]) -> Result<Array> {
         return Err(Error::input("the file holds several arrays, one after another")
             .help("save one array, or use numpy.savez"));
     }
-    check_size(1, count)?;
+    content.check_size(1, count)?;
     let append = |word: u64, &byte: &u8| word << 8 | u64::from(byte);
     let word = |item: &[u8]| match descr.starts_with('>') {
         true => item.iter().fold(0, append),
@@ -59,12 +62,13 @@ pub fn read(bytes: &[u8]) -> Result<Array> {
     };
     let value = |index| decode(word(&data[stored_at(index) * size..][..size]));
     let values = (0..count).map(value).collect();
-    Ok(Array { shape, values })
+    Ok(Array { shape, stored_shape, values })
 }
 
 impl Array {
-    /// Splits a 2-D array along the axis of length `column_count`, or else along the shorter one.
-    pub fn into_table(self, column_count: Option<usize>) -> Result<Table> {
+    /// Splits a 2-D array along the axis that counts the bands, or else along the shorter one.
+    pub fn into_table(self, content: Content) -> Result<Table> {
+        let column_count = content.band_count();
         let columns = match self.shape[..] {
             _ if self.values.is_empty() => return Err(no_samples()),
             [] | [_] => vec![Column::unnamed(self.values)],
@@ -72,17 +76,30 @@ impl Array {
                 if column_count == Some(height)
                     || (column_count != Some(width) && height <= width) =>
             {
-                check_size(height, 0)?;
+                content.check_size(height, 0)?;
                 self.values.chunks(width).map(|row| Column::unnamed(row.to_vec())).collect()
             }
             [_, width] => {
-                check_size(width, 0)?;
+                content.check_size(width, 0)?;
                 let column = |first| self.values[first..].iter().step_by(width).copied().collect();
                 (0..width).map(column).map(Column::unnamed).collect()
             }
             _ => return Err(self.not_a_signal()),
         };
         Ok(Table::new("column", columns))
+    }
+
+    pub fn into_grid(self) -> Result<Grid<f64>> {
+        match (&self.stored_shape[..], &self.shape[..]) {
+            (&[height, width], _) | (_, &[height, width]) => {
+                Ok(Grid { width, height, values: self.values })
+            }
+            (stored, _) => Err(Error::input(format!("the array is {}-D, not 2-D", stored.len()))
+                .help(match stored.len() {
+                    1 => "for a 1-D signal, use --set bank.dimensions=1",
+                    _ => "save one plane as a 2-D array",
+                })),
+        }
     }
 
     pub fn not_a_signal(&self) -> Error {
@@ -148,15 +165,25 @@ fn half_precision(bits: u64) -> f64 {
 
 /// A float64 array: 1-D for one column, otherwise with a row for each. Their lengths are equal.
 pub fn write(columns: &[&[f64]]) -> Vec<u8> {
-    const HEADER_LENGTH: u8 = 118; // aligns the data to 64 bytes, as NumPy does
     let length = columns.first().map_or(0, |column| column.len());
     let shape = match columns.len() {
         1 => format!("({length},)"),
         count => format!("({count}, {length})"),
     };
+    write_shaped(&shape, columns)
+}
+
+pub fn write_grid(grid: &Grid<f64>) -> Vec<u8> {
+    write_shaped(&format!("({}, {})", grid.height, grid.width), &[&grid.values])
+}
+
+fn write_shaped(shape: &str, parts: &[&[f64]]) -> Vec<u8> {
+    const HEADER_LENGTH: u8 = 118; // aligns the data to 64 bytes, as NumPy does
     let header = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': {shape}, }}");
     let header = format!("{header:width$}\n", width = usize::from(HEADER_LENGTH) - 1);
     let mut bytes = [MAGIC, &[1, 0, HEADER_LENGTH, 0], header.as_bytes()].concat();
-    bytes.extend(columns.iter().copied().flatten().flat_map(|value| value.to_le_bytes()));
+    for part in parts {
+        bytes.extend(part.iter().flat_map(|value| value.to_le_bytes()));
+    }
     bytes
 }

@@ -6,41 +6,60 @@ use zip::result::ZipResult;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipArchive, ZipWriter};
 
+use super::content::Content;
 use super::npy::{self, Array};
-use super::table::{Column, Table, check_size, no_samples};
+use super::table::{Column, Table, no_samples};
+use super::{Grid, Notes};
 use crate::error::{Error, Result};
 
-const MAX_UNPACKED_MIB: u64 = 256;
+/// An array's name, unless that says only its place, and the array.
+type Entry = (Option<String>, Result<Array>);
 
-/// Starts the archive's comment, which NumPy ignores, so the arrays stay just the bands.
-const RATE_PREFIX: &str = "sample_rate=";
-
-pub fn read(bytes: &[u8], column_count: Option<usize>) -> Result<Table> {
-    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let comment = String::from_utf8_lossy(archive.comment());
-    let sample_rate = comment.strip_prefix(RATE_PREFIX).and_then(|rate| rate.parse().ok());
-    let mut arrays = unpack(&mut archive)?;
+pub fn read(bytes: &[u8], content: Content) -> Result<Table> {
+    let (mut arrays, notes) = open(bytes, content)?;
     let table = match &arrays[..] {
-        [] => return Err(no_samples()),
-        [(_, Ok(only))] if only.shape.len() == 2 => arrays.remove(0).1?.into_table(column_count)?,
-        _ => {
-            // `numpy.savez(file, low, high)` invents these names, which say only the order.
-            let is_positional =
-                |(index, (name, _)): (usize, &(String, _))| *name == format!("arr_{index}");
-            let keep_names =
-                column_count.is_none() || !arrays.iter().enumerate().all(is_positional);
-            let columns =
-                arrays.into_iter().map(|(name, array)| column(keep_names.then_some(name), array));
-            Table::new("array", columns.collect())
-        }
+        [(_, Ok(only))] if only.shape.len() == 2 => arrays.remove(0).1?.into_table(content)?,
+        _ => Table::new("array", arrays.into_iter().map(column).collect()),
     };
-    Ok(Table { sample_rate, ..table })
+    Ok(Table { notes, ..table })
 }
 
-fn unpack(archive: &mut ZipArchive<Cursor<&[u8]>>) -> Result<Vec<(String, Result<Array>)>> {
-    check_size(archive.len(), 0)?;
+/// The 2-D arrays, and a table of their names alone by which to choose among them.
+pub fn read_grids(bytes: &[u8], content: Content) -> Result<(Table, Vec<Result<Grid<f64>>>)> {
+    let (arrays, notes) = open(bytes, content)?;
+    let is_alone = arrays.len() == 1;
+    let split = |(name, array): Entry| {
+        let grid = array.and_then(Array::into_grid);
+        let is_aside = grid.is_err() && !is_alone;
+        (Column { names: name.into_iter().collect(), values: Ok(Vec::new()), is_aside }, grid)
+    };
+    let (columns, grids) = arrays.into_iter().map(split).unzip();
+    Ok((Table { notes, ..Table::new("array", columns) }, grids))
+}
+
+fn open(bytes: &[u8], content: Content) -> Result<(Vec<Entry>, Notes)> {
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let notes = Notes::parse(&String::from_utf8_lossy(archive.comment()));
+    let arrays = unpack(&mut archive, content)?;
+    if arrays.is_empty() {
+        return Err(no_samples());
+    }
+    // `numpy.savez(file, low, high)` invents these names, which say only the order.
+    let is_positional = |(index, (name, _)): (usize, &(String, _))| *name == format!("arr_{index}");
+    let keep_names =
+        content.band_count().is_none() || !arrays.iter().enumerate().all(is_positional);
+    let entries = arrays.into_iter().map(|(name, array)| (keep_names.then_some(name), array));
+    Ok((entries.collect(), notes))
+}
+
+fn unpack(
+    archive: &mut ZipArchive<Cursor<&[u8]>>,
+    content: Content,
+) -> Result<Vec<(String, Result<Array>)>> {
+    content.check_size(archive.len(), 0)?;
+    let max_mib = content.max_mib();
     let mut arrays = Vec::new();
-    let (mut room, mut value_count) = (MAX_UNPACKED_MIB << 20, 0);
+    let (mut room, mut value_count) = (max_mib << 20, 0);
     for index in 0..archive.len() {
         let entry = archive.by_index(index).map_err(damaged)?;
         let Some(name) =
@@ -50,25 +69,23 @@ fn unpack(archive: &mut ZipArchive<Cursor<&[u8]>>) -> Result<Vec<(String, Result
         };
         let size = entry.size();
         room = room.checked_sub(size).ok_or_else(|| {
-            Error::input(format!(
-                "the arrays unpack to more than the limit of {MAX_UNPACKED_MIB} MiB"
-            ))
-            .help("split the signal, or save only the array that you need")
+            Error::input(format!("the arrays unpack to more than the limit of {max_mib} MiB"))
+                .help("split the signal, or save only the array that you need")
         })?;
         // One byte more, so that the end is reached and the checksum is compared.
         let mut bytes = Vec::new();
         if entry.take(size + 1).read_to_end(&mut bytes).map_err(damaged)? as u64 != size {
             return Err(damaged(format!("`{name}` is not of the stated size")));
         }
-        let array = npy::read(&bytes);
+        let array = npy::read(&bytes, content);
         value_count += array.as_ref().map_or(0, |array| array.values.len());
-        check_size(1, value_count)?;
+        content.check_size(1, value_count)?;
         arrays.push((name, array));
     }
     Ok(arrays)
 }
 
-fn column(name: Option<String>, array: Result<Array>) -> Column {
+fn column((name, array): Entry) -> Column {
     Column {
         names: name.into_iter().collect(),
         is_aside: array.as_ref().is_ok_and(|array| array.shape.is_empty()),
@@ -84,7 +101,12 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
         .help("save it again with numpy.savez")
 }
 
-pub fn write(names: &[&str], columns: &[&[f64]], sample_rate: Option<u32>) -> Result<Vec<u8>> {
+/// Packs named `.npy` files. The notes go in the archive's comment, which NumPy ignores, so the
+/// arrays stay just the bands.
+pub fn write<'a>(
+    arrays: impl IntoIterator<Item = (&'a str, Vec<u8>)>,
+    notes: Notes,
+) -> Result<Vec<u8>> {
     let pack = || -> ZipResult<Vec<u8>> {
         // No clock and no trace of the host, so that the bytes are the same everywhere.
         let options = SimpleFileOptions::default()
@@ -92,12 +114,10 @@ pub fn write(names: &[&str], columns: &[&[f64]], sample_rate: Option<u32>) -> Re
             .last_modified_time(DateTime::DEFAULT)
             .system(System::Unix);
         let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
-        if let Some(rate) = sample_rate {
-            archive.set_comment(format!("{RATE_PREFIX}{rate}"))?;
-        }
-        for (name, column) in names.iter().zip(columns) {
+        archive.set_comment(notes.to_string())?;
+        for (name, array) in arrays {
             archive.start_file(format!("{name}.npy"), options)?;
-            archive.write_all(&npy::write(&[column]))?;
+            archive.write_all(&array)?;
         }
         Ok(archive.finish()?.into_inner())
     };

@@ -1,12 +1,10 @@
 //! The columns of a file of any format, and the choice among them.
 
+use std::collections::HashMap;
+
+use super::Notes;
 use crate::error::{Error, Result, listed};
 use crate::spec::nearest;
-
-/// The most values in one file, over all its columns.
-const MAX_VALUES: usize = 1 << 25;
-/// The most columns, channels or arrays in one file.
-const MAX_COLUMNS: usize = 1024;
 
 /// Words in the heading of a column that counts time or rows.
 const TIME_WORDS: [&str; 18] = [
@@ -36,7 +34,7 @@ pub struct Table {
     pub columns: Vec<Column>,
     /// For text, the line of the file that holds each value.
     pub rows: Option<Vec<u32>>,
-    pub sample_rate: Option<u32>,
+    pub notes: Notes,
 }
 
 pub struct Column {
@@ -48,30 +46,9 @@ pub struct Column {
     pub is_aside: bool,
 }
 
-/// Refuses a file that is too large, before anything is allocated for it.
-pub fn check_size(columns: usize, values: usize) -> Result<()> {
-    if columns > MAX_COLUMNS {
-        return Err(Error::input(format!(
-            "the file has {columns} columns, and the limit is {MAX_COLUMNS}"
-        ))
-        .help("save the signal as one column"));
-    }
-    if values > MAX_VALUES {
-        return Err(Error::input(format!(
-            "the file has more than the limit of {MAX_VALUES} values"
-        ))
-        .help("split the signal, or save only the column that you need"));
-    }
-    Ok(())
-}
-
 impl Column {
     pub fn unnamed(values: Vec<f64>) -> Self {
         Self { names: Vec::new(), values: Ok(values), is_aside: false }
-    }
-
-    fn is_called(&self, name: &str) -> bool {
-        self.names.iter().any(|own| own.to_lowercase() == name.trim().to_lowercase())
     }
 
     fn is_headed_as_time(&self) -> bool {
@@ -90,7 +67,7 @@ impl Column {
 
 impl Table {
     pub fn new(noun: &'static str, columns: Vec<Column>) -> Self {
-        Self { noun, columns, rows: None, sample_rate: None }
+        Self { noun, columns, rows: None, notes: Notes::default() }
     }
 
     /// The index of the column that `--column` names, or else of the only one that can be meant.
@@ -114,7 +91,7 @@ impl Table {
                 .checked_sub(1)
                 .filter(|&index| index < self.columns.len())
         };
-        self.named(wanted)?.or_else(by_number).ok_or_else(|| {
+        self.named(&self.by_name(), wanted)?.or_else(by_number).ok_or_else(|| {
             let mut error = Error::input(format!("there is no {noun} `{wanted}`"));
             let names = self.columns.iter().flat_map(|column| &column.names).map(String::as_str);
             if let Some(near) = nearest(wanted, names) {
@@ -126,6 +103,10 @@ impl Table {
 
     /// The values of a column: at least one, and all finite.
     pub fn values(&self, column: usize) -> Result<&[f64]> {
+        Some(self.finite(column)?).filter(|values| !values.is_empty()).ok_or_else(no_samples)
+    }
+
+    pub fn finite(&self, column: usize) -> Result<&[f64]> {
         let values = self.columns[column].values.as_ref().map_err(Error::clone)?;
         match values.iter().position(|value| !value.is_finite()) {
             Some(index) => Err(Error::input(format!(
@@ -134,19 +115,27 @@ impl Table {
                 values[index]
             ))
             .help("replace it with a number")),
-            None if values.is_empty() => Err(no_samples()),
             None => Ok(values),
         }
     }
 
-    /// The values of the bands called `names`.
+    /// The values of the bands called `names`. Some may be empty, but not all.
     pub fn bands(&self, names: &[&str]) -> Result<Vec<Vec<f64>>> {
+        let values = |column| Ok(self.finite(column)?.to_vec());
+        let bands: Vec<_> =
+            self.find_bands(names)?.into_iter().map(values).collect::<Result<_>>()?;
+        if bands.iter().all(Vec::is_empty) { Err(no_samples()) } else { Ok(bands) }
+    }
+
+    /// The columns of the bands called `names`.
+    pub fn find_bands(&self, names: &[&str]) -> Result<Vec<usize>> {
         let noun = self.noun;
         let mut chosen = self.candidates();
-        let wanted = listed(names, "and");
-        if self.columns.iter().any(|column| !column.names.is_empty()) {
+        let wanted = first_few(names.iter().map(|&name| name.into()), "and");
+        let by_name = self.by_name();
+        if !by_name.is_empty() {
             let find = |name: &&str| {
-                self.named(name)?.ok_or_else(|| {
+                self.named(&by_name, name)?.ok_or_else(|| {
                     let found = self.labels(0..self.columns.len(), "and");
                     Error::input(format!("there is no {noun} `{name}`, only {found}"))
                         .help(format!("name the bands {wanted}"))
@@ -161,7 +150,7 @@ impl Table {
             ))
             .help("give a file of bands, such as `sim` writes without --inverse"));
         }
-        chosen.into_iter().map(|column| Ok(self.values(column)?.to_vec())).collect()
+        Ok(chosen)
     }
 
     /// Where a value is, in the terms of the tools that show this format.
@@ -176,14 +165,27 @@ impl Table {
         }
     }
 
-    fn candidates(&self) -> Vec<usize> {
+    pub fn candidates(&self) -> Vec<usize> {
         let holds_signal = |column: &Column| !column.is_aside && !column.is_time();
         (0..self.columns.len()).filter(|&index| holds_signal(&self.columns[index])).collect()
     }
 
-    fn named(&self, name: &str) -> Result<Option<usize>> {
-        let matches: Vec<usize> =
-            (0..self.columns.len()).filter(|&index| self.columns[index].is_called(name)).collect();
+    /// The columns that bear each name, in lower case.
+    fn by_name(&self) -> HashMap<String, Vec<usize>> {
+        let mut by_name = HashMap::<_, Vec<_>>::new();
+        for (index, column) in self.columns.iter().enumerate() {
+            for name in &column.names {
+                let columns = by_name.entry(name.to_lowercase()).or_default();
+                if columns.last() != Some(&index) {
+                    columns.push(index);
+                }
+            }
+        }
+        by_name
+    }
+
+    fn named(&self, by_name: &HashMap<String, Vec<usize>>, name: &str) -> Result<Option<usize>> {
+        let matches = by_name.get(&name.trim().to_lowercase()).map_or(&[][..], Vec::as_slice);
         match matches[..] {
             [] | [_] => Ok(matches.first().copied()),
             _ => Err(Error::input(format!("{} {}s are called `{name}`", matches.len(), self.noun))
@@ -218,17 +220,21 @@ impl Table {
 
     /// The first few columns by number and name: ``1 (`time`) or 2 (`ecg`)``.
     fn labels(&self, columns: impl IntoIterator<Item = usize>, last: &str) -> String {
-        const SHOWN: usize = 16;
         let label = |index: usize| match self.columns[index].names.first() {
             Some(name) => format!("{} (`{name}`)", index + 1),
             None => (index + 1).to_string(),
         };
-        let mut labels: Vec<String> = columns.into_iter().map(label).collect();
-        if labels.len() > SHOWN {
-            labels.splice(SHOWN.., ["later ones".into()]);
-        }
-        listed(labels, last)
+        first_few(columns.into_iter().map(label), last)
     }
+}
+
+fn first_few(words: impl Iterator<Item = String>, last: &str) -> String {
+    const SHOWN: usize = 16;
+    let mut words: Vec<String> = words.take(SHOWN + 1).collect();
+    if let Some(rest) = words.get_mut(SHOWN) {
+        *rest = "later ones".into();
+    }
+    listed(words, last)
 }
 
 pub fn no_samples() -> Error {

@@ -8,7 +8,7 @@ const SIGNAL: [i64; 3] = [1, -2, 100];
 const SECOND: [i64; 3] = [4, 5, -6];
 const RANGE: RangeInclusive<i64> = -32768..=32767;
 
-fn fixture(name: &str) -> PathBuf {
+pub fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("src/signal/fixtures").join(name)
 }
 
@@ -20,7 +20,7 @@ fn scale(factor: f64) -> Options {
     Options { scale: Some(factor), ..Options::default() }
 }
 
-fn with_file<T>(
+pub fn with_file<T>(
     name: &str,
     contents: impl AsRef<[u8]>,
     read: impl FnOnce(&Path) -> Result<T>,
@@ -210,8 +210,11 @@ fn every_format_returns_what_was_written() {
         for peak in [-32768.0, 32768.0, -8388609.0, 2147483648.0, 0.1] {
             let bands = [("low", vec![peak, 1.0]), ("high", vec![0.0, -3.0])];
             write_bands(&path, &bands, Some(360)).unwrap();
-            let expected =
-                Bands { values: bands.map(|(_, values)| values).into(), sample_rate: rate };
+            let expected = Bands {
+                values: bands.map(|(_, values)| values).into(),
+                sample_rate: rate,
+                length: None,
+            };
             assert_eq!(read_bands(&path, &["low", "high"]), Ok(expected), "{extension}");
         }
         write_samples(&path, &[1.0, -2.0, 32768.0], Some(360)).unwrap();
@@ -255,6 +258,24 @@ fn csv_holds_bands_of_different_lengths() {
 }
 
 #[test]
+fn any_number_of_ragged_bands_survive_with_the_length_where_it_fits() {
+    let folder = tempfile::tempdir().unwrap();
+    for lengths in [vec![0, 1], vec![1, 0, 0], vec![3], [0, 2, 1, 0].repeat(512)] {
+        let band = |(index, &length)| (format!("b{index}"), vec![index as f64; length]);
+        let bands: Vec<_> = lengths.iter().enumerate().map(band).collect();
+        let (names, values): (Vec<_>, Vec<_>) =
+            bands.iter().map(|(name, values)| (name.as_str(), values.clone())).unzip();
+        for name in ["x.npz", "x.csv", "x.tsv"] {
+            let (path, is_noted) = (folder.path().join(name), name == "x.npz");
+            write_frame_bands(&path, &bands, Some(360), 5).unwrap();
+            let (sample_rate, length) = is_noted.then_some((360, 5)).unzip();
+            let expected = Bands { values: values.clone(), sample_rate, length };
+            assert_eq!(read_bands(&path, &names), Ok(expected), "{name}");
+        }
+    }
+}
+
+#[test]
 fn the_wrong_bands_are_refused() {
     let refusal =
         |text| with_file("x.csv", text, |path| read_bands(path, &["a1", "d1"])).unwrap_err();
@@ -272,7 +293,7 @@ fn the_wrong_bands_are_refused() {
 fn a_bad_output_path_is_refused_early() {
     assert_eq!(
         check_writable(Path::new("out.mat")).unwrap_err().to_string(),
-        "error: the name out.mat does not end in a known format\nhelp: use .csv, .txt, .tsv, .npy, .npz or .wav"
+        "error: the name out.mat does not end in a known format\nhelp: use .csv, .txt, .tsv, .npy, .npz, .wav, .png, .pgm, .ppm, .tif or .tiff"
     );
     let error = check_writable(Path::new("absent/out.csv")).unwrap_err();
     assert_eq!(error.message(), "there is no folder absent to write into");

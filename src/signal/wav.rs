@@ -3,7 +3,9 @@
 //! The container is handled here because the usual crate, hound, lacks the 64-bit floats that
 //! SciPy writes and that bands need in order to come back unchanged.
 
-use super::table::{Column, Table, check_size};
+use super::Notes;
+use super::content::Content;
+use super::table::{Column, Table};
 use crate::error::{Error, Result};
 
 const PCM: u16 = 1;
@@ -43,7 +45,7 @@ pub fn read(bytes: &[u8]) -> Result<Table> {
         ))
         .help("the file is cut short: copy or save it again"));
     }
-    check_size(layout.channels, data.len() / layout.sample_bytes)?;
+    Content::Signal.check_size(layout.channels, data.len() / layout.sample_bytes)?;
     let channel = |index: usize| {
         let sample = |frame: &[u8]| {
             layout.decode(&frame[index * layout.sample_bytes..][..layout.sample_bytes])
@@ -51,7 +53,8 @@ pub fn read(bytes: &[u8]) -> Result<Table> {
         Column::unnamed(data.chunks_exact(frame_bytes).map(sample).collect())
     };
     let table = Table::new("channel", (0..layout.channels).map(channel).collect());
-    Ok(Table { sample_rate: Some(layout.rate).filter(|&rate| rate > 0), ..table })
+    let sample_rate = Some(layout.rate).filter(|&rate| rate > 0);
+    Ok(Table { notes: Notes { sample_rate, ..Notes::default() }, ..table })
 }
 
 /// The stated size of the chunk `id`, and as much of its body as the file holds.

@@ -3,7 +3,7 @@
 use super::cell::Kind;
 use super::rows::Row;
 use crate::error::{Error, Result};
-use crate::signal::table::check_size;
+use crate::signal::content::Content;
 
 /// The rows that are looked at. Titles and headers may fill up to half of them.
 const SAMPLE: usize = 1000;
@@ -22,15 +22,15 @@ pub struct Heading {
 
 impl Layout {
     /// The layout, unless the rows hold no numbers.
-    pub fn of(rows: impl Iterator<Item = Result<Row>>) -> Result<Option<Self>> {
-        let check_width = |row: Row| check_size(row.width(), 0).map(|()| row);
+    pub fn of(rows: impl Iterator<Item = Result<Row>>, content: Content) -> Result<Option<Self>> {
+        let check_width = |row: Row| content.check_size(row.width(), 0).map(|()| row);
         let rows: Vec<Row> =
             rows.take(SAMPLE).map(|row| check_width(row?)).collect::<Result<_>>()?;
         let mut kinds = column_kinds(&rows);
-        let Some(start) = first_data_row(&rows, &kinds) else {
+        let Some(start) = first_data_row(&rows, &kinds, content) else {
             return Ok(None);
         };
-        if rows.len() == 1 && kinds.len() > 2 {
+        if rows.len() == 1 && kinds.len() > 2 && content != Content::Image {
             return Err(Error::input(format!(
                 "the file is a single row of {} values",
                 kinds.len()
@@ -84,7 +84,7 @@ fn column_kinds(rows: &[Row]) -> Vec<Kind> {
     (0..width).map(kind).collect()
 }
 
-fn first_data_row(rows: &[Row], kinds: &[Kind]) -> Option<usize> {
+fn first_data_row(rows: &[Row], kinds: &[Kind], content: Content) -> Option<usize> {
     if !kinds.contains(&Kind::Number) {
         return None;
     }
@@ -98,7 +98,8 @@ fn first_data_row(rows: &[Row], kinds: &[Kind]) -> Option<usize> {
         });
         let is_missing_value = row.width() == 0;
         // `Rate,360` above the header is a setting; below it, it is a damaged row to report.
-        let is_data = has_data && (!has_label || is_below_header);
+        // An image has no settings, so it never loses its top row this way.
+        let is_data = has_data && (!has_label || is_below_header || content == Content::Image);
         if (is_data || is_missing_value) && !is_numbered_header(row, rows.get(position + 1)) {
             return Some(position);
         }

@@ -6,15 +6,17 @@ mod rows;
 
 use std::fmt::Write;
 
-use super::table::{Column, Table, check_size, no_samples};
+use super::Grid;
+use super::content::Content;
+use super::table::{Column, Table, no_samples};
 use crate::error::{Error, Result};
 use cell::{Kind, Numbers};
 use layout::Layout;
 use rows::{Row, Splitter};
 
-pub fn read(text: &str, decimal_comma: bool) -> Result<Table> {
+pub fn read(text: &str, decimal_comma: bool, content: Content) -> Result<Table> {
     let splitter = Splitter::new(text, decimal_comma);
-    let layout = Layout::of(splitter.rows())?.ok_or_else(no_samples)?;
+    let layout = Layout::of(splitter.rows(), content)?.ok_or_else(no_samples)?;
     let width = layout.columns.len();
     let mut numbers = vec![Numbers::new(decimal_comma, splitter.has_semicolons()); width];
     let mut lines = Vec::new();
@@ -25,7 +27,7 @@ pub fn read(text: &str, decimal_comma: bool) -> Result<Table> {
         }
         check_shape(&row, &layout)?;
         lines.push(row.line);
-        check_size(width, lines.len() * width)?;
+        content.check_size(width, lines.len() * width)?;
         for (index, numbers) in numbers.iter_mut().enumerate() {
             numbers.push(row.cell(index), row.line);
         }
@@ -38,6 +40,20 @@ pub fn read(text: &str, decimal_comma: bool) -> Result<Table> {
     let mut table = Table::new("column", columns.collect());
     table.rows = Some(lines);
     Ok(table)
+}
+
+/// The rows of an image, without any labels or row numbers to their left.
+pub fn read_grid(text: &str, decimal_comma: bool) -> Result<Grid<f64>> {
+    let table = read(text, decimal_comma, Content::Image)?;
+    let first = *table.candidates().first().ok_or_else(no_samples)?;
+    let lines = table.rows.as_deref().unwrap_or_default();
+    let whole = |column| match table.finite(column)? {
+        values if values.len() == lines.len() => Ok(values),
+        values => Err(Error::input(format!("row {}: a value is missing", lines[values.len()]))
+            .help("give every row of the image the same length")),
+    };
+    let columns: Vec<&[f64]> = (first..table.columns.len()).map(whole).collect::<Result<_>>()?;
+    Ok(Grid::from_fn(columns.len(), lines.len(), |row, column| columns[column][row]))
 }
 
 /// Refuses a row whose cells may have slipped into other columns, or that is a total.
@@ -74,11 +90,24 @@ pub fn write(names: Option<&[&str]>, columns: &[&[f64]], delimiter: char) -> Vec
     for row in 0..columns.iter().map(|column| column.len()).max().unwrap_or(0) {
         for (index, column) in columns.iter().enumerate() {
             if let Some(value) = column.get(row) {
-                // Adding zero turns -0 into 0.
-                write!(text, "{}", value + 0.0).expect("a string takes any text");
+                append(&mut text, *value);
             }
             text.push(if index + 1 == columns.len() { '\n' } else { delimiter });
         }
     }
     text.into_bytes()
+}
+
+pub fn write_grid(grid: &Grid<f64>, delimiter: char) -> Vec<u8> {
+    let mut text = String::new();
+    for (index, &value) in grid.values.iter().enumerate() {
+        append(&mut text, value);
+        text.push(if (index + 1) % grid.width == 0 { '\n' } else { delimiter });
+    }
+    text.into_bytes()
+}
+
+fn append(text: &mut String, value: f64) {
+    // Adding zero turns -0 into 0.
+    write!(text, "{}", value + 0.0).expect("a string takes any text");
 }
