@@ -1,9 +1,9 @@
 // Module ecg_db4_synthesis, written by banksmith. This file is free of any licence condition.
 //
-// One-level synthesis for the db4 wavelet: a polyphase datapath of 43 adders.
+// One-level synthesis for the db4 wavelet: a polyphase datapath of 42 adders.
 // Beat k brings one coefficient of each band, and gives y0 = y[2k] and y1 = y[2k+1].
 // Behind the analysis core, y is the input, 6 samples late, off by at most 2.
-// On any input, each result is within 0.998 of the ideal filters', in steps of the input samples.
+// On any input, each result is within 0.991 of the ideal filters', in steps of the input samples.
 //
 // The ideal synthesis filters:
 //   low   0.230378   0.714847   0.630881  -0.027984  -0.187035   0.030841   0.032883  -0.010597
@@ -43,59 +43,55 @@ module ecg_db4_synthesis (
   wire signed [12:0]  high = s_axis_tdata[28:16];
   reg  signed [12:0]  high_d1;
   reg  signed [12:0]  high_d2;
-  reg  signed [12:0]  high_d3;
-  reg  signed [12:0]  high_d4;
 
-  reg  signed [14:0]  s1;            // step 1/4
-  reg  signed [16:0]  s2;            // step 1/16
-  reg  signed [12:0]  s3;            // step 1/16
-  reg  signed [12:0]  s3_d1;
-  reg  signed [13:0]  s4;            // step 1/8
+  reg  signed [14:0]  s1;            // step 1/8
+  reg  signed [14:0]  s2;            // step 1/8
+  reg  signed [15:0]  s3;            // step 1/8
+  reg  signed [14:0]  s4;            // step 1/4
   reg  signed [13:0]  s5;            // step 1/32
-  reg  signed [3:0]   s6;            // step 1/32
-  reg  signed [5:0]   s7;            // step 1/64
-  reg  signed [5:0]   s8;            // step 1/32
-  reg  signed [15:0]  s9;            // step 1/8
-  reg  signed [15:0]  s10;           // step 1/8
+  reg  signed [14:0]  s6;            // step 1/16
+  reg  signed [10:0]  s7;            // step 1/32
+  reg  signed [16:0]  s8;            // step 1/16
+  reg  signed [13:0]  s9;            // step 1/32
+  reg  signed [4:0]   s10;           // step 1/32
+  reg  signed [10:0]  s11;           // step 1/32
+  reg  signed [10:0]  s12;           // step 1/32
+  reg  signed [10:0]  s13;           // step 1/32
+  reg  signed [12:0]  s14;           // step 1/64
+  reg  signed [10:0]  s15;           // step 1/32
+  reg  signed [11:0]  s16;           // step 1/32
+  reg  signed [10:0]  s17;           // step 1/64
 
-  reg  signed [16:0]  s11;           // step 1/16
-  reg  signed [17:0]  s12;           // step 1/16
-  reg  signed [17:0]  s12_d1;
-  reg  signed [13:0]  s13;           // step 1/32
-  reg  signed [10:0]  s14;           // step 1/64
-  reg  signed [12:0]  s15;           // step 1/16
-  reg  signed [13:0]  s16;           // step 1/16
-  reg  signed [9:0]   s17;           // step 1/32
-  reg  signed [12:0]  s18;           // step 1/16
-  reg  signed [14:0]  s19;           // step 1/16
-  reg  signed [13:0]  s20;           // step 1/4
-  reg  signed [8:0]   s21;           // step 1/32
+  reg  signed [15:0]  s18;           // step 1/16
+  reg  signed [15:0]  s19;           // step 1/8
+  reg  signed [16:0]  s20;           // step 1/16
+  reg  signed [17:0]  s21;           // step 1/16
   reg  signed [11:0]  s22;           // step 1/32
-  reg  signed [5:0]   s23;           // step 1/32
-  reg  signed [5:0]   s24;           // step 1/32
-  reg  signed [9:0]   s25;           // step 1/32
-  reg  signed [12:0]  s26;           // step 1/32
-  reg  signed [13:0]  s27;           // step 1/32
-  reg  signed [13:0]  s28;           // step 1/32
-  reg  signed [13:0]  s29;           // step 1/32
-  reg  signed [13:0]  s30;           // step 1/16
-  reg  signed [14:0]  s31;           // step 1/4
-  reg  signed [15:0]  s32;           // step 1/8
+  reg  signed [13:0]  s23;           // step 1/32
+  reg  signed [8:0]   s24;           // step 1/32
+  reg  signed [15:0]  s25;           // step 1/8
+  reg  signed [13:0]  s26;           // step 1/16
+  reg  signed [12:0]  s27;           // step 1/64
+  reg  signed [7:0]   s28;           // step 1/64
+  reg  signed [7:0]   s29;           // step 1/64
+  reg  signed [7:0]   s30;           // step 1/64
+  reg  signed [16:0]  s31;           // step 1/16
+  reg  signed [17:0]  s32;           // step 1/16
 
-  reg  signed [16:0]  s33;           // step 1/16
+  reg  signed [17:0]  s33;           // step 1/16
+  reg  signed [17:0]  s33_d1;
   reg  signed [13:0]  s34;           // step 1/32
   reg  signed [8:0]   s35;           // step 1/32
-  reg  signed [10:0]  s36;           // step 1/32
-  reg  signed [13:0]  s37;           // step 1/16
-  reg  signed [16:0]  s38;           // step 1/8
-  reg  signed [16:0]  s38_d1;
+  reg  signed [13:0]  s36;           // step 1/16
+  reg  signed [7:0]   s37;           // step 1/32
+  reg  signed [17:0]  s38;           // step 1/16
+  reg  signed [17:0]  s38_d1;
 
-  reg  signed [17:0]  s39;           // step 1/16
-  reg  signed [13:0]  s40;           // step 1/32
-  reg  signed [13:0]  s41;           // step 1/16
+  reg  signed [12:0]  s39;           // step 1/16
+  reg  signed [13:0]  s40;           // step 1/16
 
+  reg  signed [17:0]  s41;           // step 1/16
   reg  signed [17:0]  s42;           // step 1/16
-  reg  signed [16:0]  s43;           // step 1/8
 
   reg         [5:1]   valid;         // which stages hold a beat
   reg                 out_valid;
@@ -116,16 +112,17 @@ module ecg_db4_synthesis (
   // ---- Stage 0
   always @(posedge aclk) begin
     if (running) begin
-      // s2 = 1/2*low - 3/16*low[k-1]
-      s2 <= {low[12], low, 3'd0} + {{2{s1[14]}}, s1} + 17'd1;
-      // s3 = 1/32*high - 1/32*low[k-1]
-      s3 <= {high[12], high[12:1]} + ~{low_d1[12], low_d1[12:1]};
-      // s6 = -2.288818e-5*low[k-1] - 1/65536*high[k-1] - 1/65536*low[k-2]
-      s6 <= {s1[14], s1[14:12]} - {s5[13], s5[13:11]};
-      // s8 = 1/16384*low[k-1] + 2.288818e-5*low[k-2] + 3/32768*high[k-2]
-      s8 <= {s7[5], s7[5:1]} + {{2{low_d1[12]}}, low_d1[12:9]} + 6'd1;
-      // s10 = -3/16*high[k-1] + 5/8*high[k-2]
-      s10 <= s9 + ~{{2{s4[13]}}, s4};
+      high_d2 <= high_d1;
+      // s6 = 1/16*low[k-1] - 67/2048*low[k-2] + 5/128*high[k-2]
+      s6 <= {s1[14], s1[14:1]} + {{2{s5[13]}}, s5[13:1]};
+      // s13 = 15/32768*low[k-2] - 19/32768*high[k-2] + 11/65536*low[k-3] + 1/256*high[k-3]
+      s13 <= {{6{s10[4]}}, s10} + s12;
+      // s14 = -1/256*low + 1/512*low[k-1] - 1/256*high[k-2]
+      s14 <= {s2[14], s2[14:3]} - {{2{low[12]}}, low[12:2]};
+      // s16 = -1/512*high + 1/4096*low[k-1] + 0.005859256*low[k-3] - 3.814697e-6*high[k-3]
+      s16 <= {s15[10], s15} - {{3{high[12]}}, high[12:4]};
+      // s17 = 1/1024*low[k-1] - 1/2048*high[k-1] - 1/2048*low[k-2] - 1/512*high[k-2]
+      s17 <= s2[14:4] - {{2{s9[13]}}, s9[13:5]};
     end
   end
 
@@ -134,87 +131,82 @@ module ecg_db4_synthesis (
     if (~stalled & s_axis_tvalid) begin
       low_d1 <= low;
       high_d1 <= high;
-      // s1 = -3/4*low
-      s1 <= {{2{low[12]}}, low} + ~{low, 2'd0};
-      // s4 = 3/16*high
-      s4 <= {high[12], {1'b0, high[12:1]} + {1'b0, high[11:0]} + 13'd1};
-      // s5 = 1/32*high + 1/32*low[k-1]
-      s5 <= {high[12], high} + {low_d1[12], low_d1} + 14'd1;
-      // s7 = 2.288818e-5*low[k-1] + 3/32768*high[k-1]
-      s7 <= s4[13:8] + ~{{2{s1[14]}}, s1[14:11]};
-      // s9 = 5/8*high[k-1]
-      s9 <= {high_d1[12], {1'b0, high_d1[12], high_d1[12:2]} + {1'b0, high_d1[11:0]}, high_d1[1:0]};
+      // s1 = 1/4*low - 1/8*low[k-1]
+      s1 <= {low[12], low, 1'b0} - {{2{low_d1[12]}}, low_d1};
+      // s2 = 1/8*low - 1/4*high[k-1]
+      s2 <= {{2{low[12]}}, low} + ~{high_d1[12], high_d1, 1'b0};
+      // s3 = 5/8*high
+      s3 <= {high[12], {1'b0, high[12], high[12:2]} + {1'b0, high[11:0]}, high[1:0]};
+      // s4 = -3/4*low
+      s4 <= {{2{low[12]}}, low} + ~{low, 2'd0};
+      // s5 = -3/2048*low[k-1] + 5/128*high[k-1]
+      s5 <= s3[15:2] + {{5{s4[14]}}, s4[14:6]};
+      // s7 = 1/8192*low + 1/256*high
+      s7 <= {high[12], high[12:3]} + {{6{low[12]}}, low[12:8]} + 11'd1;
+      // s8 = -0.7499847*low[k-1] + 1/2048*high[k-1]
+      s8 <= {s4 + {{10{s7[10]}}, s7[10:6]}, s7[5:4]};
+      // s9 = 1/32*high + 1/32*low[k-1]
+      s9 <= {low_d1[12], low_d1} + {high[12], high};
+      // s10 = -1/32768*low[k-1] + 1/32768*high[k-1] + 3/65536*low[k-2]
+      s10 <= {s9[13], s9[13:10]} - {s1[14], s1[14:11]};
+      // s11 = 1/2048*low + 1/8192*low[k-1] + 1/256*high[k-1]
+      s11 <= s7 + {{4{low[12]}}, low[12:6]};
+      // s12 = 1/2048*low[k-1] - 5/8192*high[k-1] + 1/8192*low[k-2] + 1/256*high[k-2]
+      s12 <= s11 - {{3{s3[15]}}, s3[15:8]};
+      // s15 = 1/4096*low + 0.005859256*low[k-2] - 3.814697e-6*high[k-2]
+      s15 <= {{5{low[12]}}, low[12:7]} - s8[16:6];
     end
     if (!aresetn) begin
-      low_d1 <= 13'd0; high_d1 <= 13'd0; s1 <= 15'h7fff; s4 <= 14'd1; s5 <= 14'd1; s7 <= 6'd0;
-      s9 <= 16'd0;
+      low_d1 <= 13'd0; high_d1 <= 13'd0; s1 <= 15'd0; s2 <= 15'h7fff; s3 <= 16'd0; s4 <= 15'h7fff;
+      s5 <= 14'h3fff; s7 <= 11'd1; s8 <= 17'h1fffc; s9 <= 14'd0; s10 <= 5'd0; s11 <= 11'd1;
+      s12 <= 11'd1; s15 <= 11'd1;
     end
   end
 
   // ---- Stage 1
   always @(posedge aclk) begin
     if (running) begin
-      // s12 = 5/8*low[k-1] - 3/16*low[k-2] + high[k-3]
-      s12 <= {s11[16], s11} + {high_d4[12], high_d4, 4'd0} + 18'd1;
-      // s19 = 1/32*high[k-1] - 229/8192*high[k-2] + 539/16384*low[k-3] - 9/256*high[k-3]
-      s19 <= {{2{s18[12]}}, s18} - {s16[13], s16};
-      // s20 = 1/4*low - 1/4*high[k-3]
-      s20 <= {low_d1[12], low_d1} - {high_d4[12], high_d4};
-      // s22 = -3/256*high - 1/2048*high[k-1] + 0.0004653931*low[k-2] - 1/65536*high[k-2]
-      // - 1/65536*low[k-3]
-      s22 <= {{3{s21[8]}}, s21} - s4[13:2];
-      // s23 = -3/32768*low + 2.288818e-5*low[k-1] + 3/32768*high[k-1]
-      s23 <= {s7[5], s7[5:1]} + {s1[14], s1[14:10]} + 6'd1;
-      // s25 = 27/8192*low[k-1] + 2.288818e-5*high[k-1] + 1/16384*low[k-2] + 2.288818e-5*low[k-3]
-      // + 3/32768*high[k-3]
-      s25 <= {{4{s24[5]}}, s24} - s14[10:1];
-      // s30 = -1/32768*low[k-1] - 1/2048*high[k-1] + 0.03077316*low[k-2] - 3/512*high[k-2]
-      // - 87/8192*low[k-3] + 5/256*high[k-3]
-      s30 <= {{2{s26[12]}}, s26[12:1]} + {s29[13], s29[13:1]};
-      // s31 = -3/4*low + 1/4*high[k-3]
-      s31 <= s1 + {{2{high_d4[12]}}, high_d4};
-      // s32 = 1/32*high + 1/32*low[k-1] - 3/16*high[k-1] + 5/8*high[k-2]
-      s32 <= s10 + {{4{s5[13]}}, s5[13:2]};
+      // s18 = 15/64*low - 1/8*low[k-1] + 1/32*high[k-1]
+      s18 <= {s1, 1'b0} - {{3{s2[14]}}, s2[14:2]};
+      // s21 = 0.7499847*low[k-1] - 1/2048*high[k-1] - 3/16*low[k-2] + 67/2048*low[k-3]
+      // + 91/128*high[k-3]
+      s21 <= {s20[16], s20} - {s8[16], s8};
+      // s22 = -1/256*low + 1/512*low[k-1] + 15/32768*low[k-2] - 147/32768*high[k-2]
+      // + 11/65536*low[k-3] + 1/256*high[k-3]
+      s22 <= {s13[10], s13} + s14[12:1];
+      // s23 = 5/512*high - 1/256*low[k-1] + 3/128*high[k-2]
+      s23 <= {s19[15], s19[15:3]} + {{2{s3[15]}}, s3[15:4]};
+      // s24 = -3/32768*low - 1/1024*high + 1/32768*low[k-1] - 1/16384*high[k-2]
+      s24 <= {{3{s14[12]}}, s14[12:7]} - s7[10:2];
+      // s26 = -17/512*high - 127/4096*low[k-1] + 0.005859256*low[k-3] - 3.814697e-6*high[k-3]
+      s26 <= {{3{s16[11]}}, s16[11:1]} - {s9[13], s9[13:1]};
+      // s27 = -1/256*low + 3/1024*low[k-1] - 1/2048*high[k-1] - 1/2048*low[k-2] - 3/512*high[k-2]
+      s27 <= {{2{s17[10]}}, s17} + s14 + 13'd1;
+      // s28 = 5/16384*high - 1/32768*low[k-1] + 1.597404e-5*low[k-2] - 1.907349e-5*high[k-2]
+      s28 <= s3[15:8] - {{2{s6[14]}}, s6[14:9]};
+      // s30 = 1/65536*high + 0.000120163*low[k-1] + 1/16384*low[k-2] - 0.0001096716*low[k-3]
+      // + 7.632375e-5*high[k-3]
+      s30 <= s29 - {{2{s16[11]}}, s16[11:6]};
+      // s32 = 3/4*low + 1/32*low[k-2] - 5/8*high[k-2] - 67/4096*low[k-3] - 59/256*high[k-3]
+      s32 <= {{s31[16], s31[16:2]} - {s4[14], s4}, s31[1:0]};
     end
   end
 
   // ---- Stage 1: words that later beats need too
   always @(posedge aclk) begin
     if (advance1) begin
-      high_d2 <= high_d1;
-      high_d3 <= high_d2;
-      high_d4 <= high_d3;
-      s3_d1 <= s3;
-      // s11 = 5/8*low - 3/16*low[k-1]
-      s11 <= {{3{low_d1[12]}}, low_d1, 1'b0} + s2 + 17'd1;
-      // s13 = 9/256*high
-      s13 <= {high_d1[12], {1'b0, {2{high_d1[12]}}, high_d1[12:3]} + {1'b0, high_d1[11:0]}};
-      // s14 = -27/8192*low
-      s14 <= {1'b0, {2{s1[14]}}, s1[14:7]} + {1'b0, s1[13:4]};
-      // s15 = -27/16384*low[k-1] + 9/256*high[k-1]
-      s15 <= s13[13:1] + {{5{s14[10]}}, s14[10:3]};
-      // s16 = 1/32*high[k-1] - 539/16384*low[k-2] + 9/256*high[k-2]
-      s16 <= {s15[12], s15} + {s3_d1[12], s3_d1};
-      // s17 = 27/8192*high
-      s17 <= {1'b0, {2{s4[13]}}, s4[13:7]} + {1'b0, s4[12:4]};
-      // s18 = 1/32*high + 27/8192*high[k-1]
-      s18 <= {{4{s17[9]}}, s17[9:1]} + {high_d1[12], high_d1[12:1]} + 13'd1;
-      // s21 = -1/2048*high + 0.0004653931*low[k-1] - 1/65536*high[k-1] - 1/65536*low[k-2]
-      s21 <= {{5{s6[3]}}, s6} - {s3[12], s3[12:5]};
-      // s24 = 2.288818e-5*high + 1/16384*low[k-1] + 2.288818e-5*low[k-2] + 3/32768*high[k-2]
-      s24 <= {{3{s4[13]}}, s4[13:11]} + s8;
-      // s26 = -1/2048*high - 1/2048*low[k-1] - 3/512*high[k-1] + 5/256*high[k-2]
-      s26 <= s10[15:3] - {{5{s5[13]}}, s5[13:6]};
-      // s27 = 9/256*low
-      s27 <= {low_d1[12], {1'b0, {2{low_d1[12]}}, low_d1[12:3]} + {1'b0, low_d1[11:0]}};
-      // s28 = 1/32*low - 87/8192*low[k-1]
-      s28 <= s2[16:3] + {{5{s27[13]}}, s27[13:5]};
-      // s29 = -1/32768*low + 0.03126144*low[k-1] - 87/8192*low[k-2]
-      s29 <= s28 - {{10{s2[16]}}, s2[16:13]};
+      // s19 = -1/8*low + 3/4*high[k-1]
+      s19 <= {high_d2[12], high_d2, 2'd0} - {s2[14], s2};
+      // s20 = -3/16*low[k-1] + 67/2048*low[k-2] + 91/128*high[k-2]
+      s20 <= {s19, 1'b0} - {{2{s6[14]}}, s6};
+      // s25 = 5/8*high + 1/4*high[k-1]
+      s25 <= {{{2{high_d2[12]}}, high_d2} + s3[15:1], s3[0]};
+      // s29 = 1/8192*low + 1/16384*low[k-1] - 6.389618e-5*low[k-2] + 5/65536*high[k-2]
+      s29 <= s6[14:7] + {s1[14], s1[14:8]};
+      // s31 = 1/32*low[k-1] - 5/8*high[k-1] - 67/4096*low[k-2] - 59/256*high[k-2]
+      s31 <= {{{3{s6[14]}}, s6[14:2]} - s25, s6[1]};
       if (clearing) begin
-        high_d2 <= 13'd0; high_d3 <= 13'd0; high_d4 <= 13'd0; s3_d1 <= 13'h1fff; s11 <= 17'd1;
-        s13 <= 14'd0; s14 <= 11'h7fe; s15 <= 13'h1fff; s16 <= 14'h3ffe; s17 <= 10'd0; s18 <= 13'd1;
-        s21 <= 9'd0; s24 <= 6'd1; s26 <= 13'h1fff; s27 <= 14'd0; s28 <= 14'd0; s29 <= 14'd0;
+        s19 <= 16'd1; s20 <= 17'd3; s25 <= 16'd0; s29 <= 8'hff; s31 <= 17'h1ffff;
       end
     end
   end
@@ -222,44 +214,42 @@ module ecg_db4_synthesis (
   // ---- Stage 2
   always @(posedge aclk) begin
     if (running) begin
-      s12_d1 <= s12;
-      // s33 = 1/4*low + 1/32*high[k-1] - 229/8192*high[k-2] + 539/16384*low[k-3]
-      // - 73/256*high[k-3]
-      s33 <= {{2{s19[14]}}, s19} + {s20[13], s20, 2'd0} + 17'd1;
-      // s34 = -5/256*low + s22 + 3/512*low[k-1]
-      s34 <= {{2{s22[11]}}, s22} - {s11[16], s11[16:4]};
-      // s35 = -3/32768*low + 9/8192*high + 2.288818e-5*low[k-1] + 3/32768*high[k-1]
-      s35 <= s13[13:5] + {{3{s23[5]}}, s23} + 9'd1;
-      // s36 = -27/16384*high + s25
-      s36 <= {s25[9], s25} - {{2{s17[9]}}, s17[9:1]};
-      // s37 = -9/256*low + s30
-      s37 <= s30 - {s27[13], s27[13:1]};
-      // s38 = -3/4*low + 1/32*high + 1/32*low[k-1] - 3/16*high[k-1] + 5/8*high[k-2]
-      // + 1/4*high[k-3]
-      s38 <= {{s31[14], s31} + {s32[15], s32[15:1]}, s32[0]};
+      // s33 = 15/64*low + s21 - 1/8*low[k-1] + 1/32*high[k-1]
+      s33 <= {{2{s18[15]}}, s18} + s21;
+      // s34 = -5/512*high + s22 + 1/256*low[k-1] - 3/128*high[k-2]
+      s34 <= {{2{s22[11]}}, s22} - s23;
+      // s35 = -3/32768*low - 27/32768*high + 1/32768*low[k-1] + 1/16384*high[k-1]
+      // - 1/16384*high[k-2]
+      s35 <= s24 + {{3{s25[15]}}, s25[15:10]};
+      // s36 = -17/512*high + s27 - 127/4096*low[k-1] + 0.005859256*low[k-3]
+      // - 3.814697e-6*high[k-3]
+      s36 <= s26 + {{3{s27[12]}}, s27[12:2]} + 14'd1;
+      // s37 = 5/16384*high + s30 - 1/32768*low[k-1] + 1.597404e-5*low[k-2] - 1.907349e-5*high[k-2]
+      s37 <= {s28[7], s28[7:1]} + {s30[7], s30[7:1]} + 8'd1;
+      // s38 = -1/32*low + s32 + 3/16*high[k-1]
+      s38 <= {{3{s19[15]}}, s19[15:1]} + s32 + 18'd1;
     end
   end
 
   // ---- Stage 3
   always @(posedge aclk) begin
     if (running) begin
+      s33_d1 <= s33;
       s38_d1 <= s38;
-      // s39 = s33 + 5/8*low[k-1] - 3/16*low[k-2] + high[k-3]
-      s39 <= s12_d1 + {s33[16], s33} + 18'd1;
-      // s40 = -643/32768*low + 9/8192*high + s22 + 0.005882263*low[k-1] + 3/32768*high[k-1]
-      s40 <= s34 + {{5{s35[8]}}, s35};
-      // s41 = -9/256*low - 27/16384*high + s25 + s30
-      s41 <= {{4{s36[10]}}, s36[10:1]} + s37;
+      // s39 = -5/512*high + s22 + s35 + 1/256*low[k-1] - 3/128*high[k-2]
+      s39 <= s34[13:1] + {{5{s35[8]}}, s35[8:1]};
+      // s40 = s36 + s37
+      s40 <= s36 + {{7{s37[7]}}, s37[7:1]} + 14'd1;
     end
   end
 
   // ---- Stage 4
   always @(posedge aclk) begin
     if (running) begin
-      // s42 = s33 + s40 + 5/8*low[k-1] - 3/16*low[k-2] + high[k-3]
-      s42 <= s39 + {{5{s40[13]}}, s40[13:1]} + 18'd1;
-      // s43 = -9/256*low - 27/16384*high + s25 + s30 - s38
-      s43 <= {{4{s41[13]}}, s41[13:1]} - s38_d1;
+      // s41 = 15/64*low + s21 + s39 - 1/8*low[k-1] + 1/32*high[k-1]
+      s41 <= s33_d1 + {{5{s39[12]}}, s39};
+      // s42 = -1/32*low + s36 + s37 + s32 + 3/16*high[k-1]
+      s42 <= {{4{s40[13]}}, s40} + s38_d1 + 18'd1;
     end
   end
 
@@ -276,8 +266,8 @@ module ecg_db4_synthesis (
   // ---- The skid register catches the result that is under way when the sink stalls
   always @(posedge aclk) begin
     if (running) begin
-      skid_y0 <= s42[17:4];
-      skid_y1 <= s43[16:3];
+      skid_y0 <= s41[17:4];
+      skid_y1 <= s42[17:4];
     end
   end
 
@@ -285,8 +275,8 @@ module ecg_db4_synthesis (
   always @(posedge aclk) begin
     if (out_free) begin
       out_valid <= valid[5] | stalled;
-      out_y0 <= stalled ? skid_y0 : (s42[17:4] & {14{valid[5]}});
-      out_y1 <= stalled ? skid_y1 : (s43[16:3] & {14{valid[5]}});
+      out_y0 <= stalled ? skid_y0 : (s41[17:4] & {14{valid[5]}});
+      out_y1 <= stalled ? skid_y1 : (s42[17:4] & {14{valid[5]}});
     end
     if (!aresetn) begin
       out_valid <= 1'b0; out_y0 <= 14'd0; out_y1 <= 14'd0;
@@ -311,8 +301,8 @@ module ecg_db4_synthesis (
 
   // Padding, and bits that are finer or wider than any reader needs.
   wire unused = &{
-    s_axis_tdata[15:13], s_axis_tdata[31:29], s13[0], s14[0], s17[0], s5[1:0], s7[0], s40[0],
-    s42[3:0], s36[0], s26[0], s27[0], s29[0], s41[0], s43[2:0],
+    s_axis_tdata[15:13], s_axis_tdata[31:29], s5[0], s9[0], s34[0], s35[0], s41[3:0], s16[0],
+    s27[1:0], s28[0], s30[0], s37[0], s42[3:0],
     1'b0
   };
 

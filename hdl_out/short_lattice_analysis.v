@@ -50,12 +50,12 @@ module short_lattice_analysis (
   reg  signed [18:0]  u2;            // step 1/2
   reg  signed [18:0]  v2;            // step 1/2
 
-  reg  signed [18:0]  s3;            // step 1/4
-  reg  signed [18:0]  s3_d1;
-  reg  signed [7:0]   s4;            // step 1/8
-  reg  signed [12:0]  s5;            // step 1/8
-  reg  signed [12:0]  s6;            // step 1/8
-  reg  signed [7:0]   s7;            // step 1/8
+  reg  signed [7:0]   s3;            // step 1/8
+  reg  signed [12:0]  s4;            // step 1/8
+  reg  signed [18:0]  s5;            // step 1/4
+  reg  signed [18:0]  s5_d1;
+  reg  signed [7:0]   s6;            // step 1/8
+  reg  signed [12:0]  s7;            // step 1/8
   reg  signed [18:0]  s8;            // step 1/4
   reg  signed [18:0]  s8_d1;
 
@@ -112,36 +112,36 @@ module short_lattice_analysis (
   // ---- Stage 3
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      // s3 = -31/64*u2
-      s3 <= {{5{u2[18]}}, u2[18:5]} - u2;
-      // s4 = 0.000120163*u2
-      s4 <= u2[18:11] - {{6{u2[18]}}, u2[18:17]};
-      // s5 = 3/1024*u2
-      s5 <= u2[18:6] - {{2{u2[18]}}, u2[18:8]};
-      // s6 = 3/1024*v2
-      s6 <= v2[18:6] - {{2{v2[18]}}, v2[18:8]};
-      // s7 = 0.000120163*v2
-      s7 <= v2[18:11] - {{6{v2[18]}}, v2[18:17]};
+      // s3 = 0.000120163*u2
+      s3 <= u2[18:11] - {{6{u2[18]}}, u2[18:17]};
+      // s4 = 3/1024*u2
+      s4 <= u2[18:6] - {{2{u2[18]}}, u2[18:8]};
+      // s5 = -31/64*u2
+      s5 <= {{5{u2[18]}}, u2[18:5]} - u2;
+      // s6 = 0.000120163*v2
+      s6 <= v2[18:11] - {{6{v2[18]}}, v2[18:17]};
+      // s7 = 3/1024*v2
+      s7 <= v2[18:6] - {{2{v2[18]}}, v2[18:8]};
       // s8 = -31/64*v2
       s8 <= {{5{v2[18]}}, v2[18:5]} - v2;
     end
     if (!aresetn) begin
-      s3 <= 19'd0; s4 <= 8'd0; s5 <= 13'd0; s6 <= 13'd0; s7 <= 8'd0; s8 <= 19'd1;
+      s3 <= 8'd0; s4 <= 13'd0; s5 <= 19'd0; s6 <= 8'd0; s7 <= 13'd0; s8 <= 19'd1;
     end
   end
 
   // ---- Stage 4
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      s3_d1 <= s3;
+      s5_d1 <= s5;
       s8_d1 <= s8;
       // s9 = 0.00304985*u2
-      s9 <= {{5{s4[7]}}, s4} + s5 + 13'd1;
+      s9 <= {{5{s3[7]}}, s3} + s4 + 13'd1;
       // s10 = 0.00304985*v2
-      s10 <= s6 + {{5{s7[7]}}, s7};
+      s10 <= {{5{s6[7]}}, s6} + s7;
     end
     if (!aresetn) begin
-      s3_d1 <= 19'd0; s8_d1 <= 19'd1; s9 <= 13'd1; s10 <= 13'd0;
+      s5_d1 <= 19'd0; s8_d1 <= 19'd1; s9 <= 13'd1; s10 <= 13'd0;
     end
   end
 
@@ -149,7 +149,7 @@ module short_lattice_analysis (
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
       // s11 = -0.4813251*u2
-      s11 <= s3_d1 + {{7{s9[12]}}, s9[12:1]} + 19'd1;
+      s11 <= {{7{s9[12]}}, s9[12:1]} + s5_d1 + 19'd1;
       // s12 = -0.4813251*v2
       s12 <= {{7{s10[12]}}, s10[12:1]} + s8_d1 + 19'd1;
     end

@@ -43,11 +43,11 @@ module short_lattice_synthesis (
 
   reg  signed [10:0]  s1;            // step 1/128
   reg  signed [14:0]  s2;            // step 1/64
-  reg  signed [9:0]   s3;            // step 1/64
-  reg  signed [14:0]  s4;            // step 1/64
+  reg  signed [14:0]  s3;            // step 1/64
+  reg  signed [9:0]   s4;            // step 1/64
 
-  reg  signed [14:0]  s5;            // step 1/64
-  reg  signed [20:0]  s6;            // step 1/32
+  reg  signed [20:0]  s5;            // step 1/32
+  reg  signed [14:0]  s6;            // step 1/64
   reg  signed [20:0]  s7;            // step 1/32
   reg  signed [14:0]  s8;            // step 1/64
 
@@ -80,30 +80,30 @@ module short_lattice_synthesis (
       s1 <= low[16:6] - {{6{low[16]}}, low[16:12]};
       // s2 = 3/1024*low
       s2 <= low[16:2] - {{2{low[16]}}, low[16:4]};
-      // s3 = 0.000120163*high
-      s3 <= high[16:7] - {{6{high[16]}}, high[16:13]};
-      // s4 = 3/1024*high
-      s4 <= high[16:2] - {{2{high[16]}}, high[16:4]};
+      // s3 = 3/1024*high
+      s3 <= high[16:2] - {{2{high[16]}}, high[16:4]};
+      // s4 = 0.000120163*high
+      s4 <= high[16:7] - {{6{high[16]}}, high[16:13]};
     end
     if (!aresetn) begin
-      low_d1 <= 17'd0; high_d1 <= 17'd0; s1 <= 11'd0; s2 <= 15'd0; s3 <= 10'd0; s4 <= 15'd0;
+      low_d1 <= 17'd0; high_d1 <= 17'd0; s1 <= 11'd0; s2 <= 15'd0; s3 <= 15'd0; s4 <= 10'd0;
     end
   end
 
   // ---- Stage 1
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
-      // s5 = 0.00304985*low
-      s5 <= {{5{s1[10]}}, s1[10:1]} + s2;
-      // s6 = -31/64*low
-      s6 <= {{5{low_d1[16]}}, low_d1[16:1]} + ~{low_d1, 4'd0};
+      // s5 = -31/64*low
+      s5 <= {{5{low_d1[16]}}, low_d1[16:1]} + ~{low_d1, 4'd0};
+      // s6 = 0.00304985*low
+      s6 <= {{5{s1[10]}}, s1[10:1]} + s2;
       // s7 = -31/64*high
       s7 <= {{{5{high_d1[16]}}, high_d1[16:5]} - high_d1, high_d1[4:1]};
       // s8 = 0.00304985*high
-      s8 <= {{5{s3[9]}}, s3} + s4 + 15'd1;
+      s8 <= s3 + {{5{s4[9]}}, s4} + 15'd1;
     end
     if (!aresetn) begin
-      s5 <= 15'd0; s6 <= 21'h1fffff; s7 <= 21'd0; s8 <= 15'd1;
+      s5 <= 21'h1fffff; s6 <= 15'd0; s7 <= 21'd0; s8 <= 15'd1;
     end
   end
 
@@ -111,7 +111,7 @@ module short_lattice_synthesis (
   always @(posedge aclk) begin
     if (s_axis_tvalid) begin
       // s9 = -0.4813251*low
-      s9 <= {{7{s5[14]}}, s5[14:1]} + s6;
+      s9 <= s5 + {{7{s6[14]}}, s6[14:1]};
       // s10 = -0.4813251*high
       s10 <= s7 + {{7{s8[14]}}, s8[14:1]} + 21'd1;
     end
@@ -198,7 +198,7 @@ module short_lattice_synthesis (
 
   // Padding, and bits that are finer or wider than any reader needs.
   wire unused = &{
-    s1[0], s5[0], s8[0], v1[0], s11[0], s13[3:0], s14[1:0],
+    s1[0], s6[0], s8[0], v1[0], s11[0], s13[3:0], s14[1:0],
     1'b0
   };
 

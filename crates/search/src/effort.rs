@@ -10,7 +10,7 @@ use crate::draft::Draft;
 use crate::tries::{Found, Try, is_flat, realise, tries};
 
 /// The work for a bank of eight taps at an effort of 1: about two seconds on two cores.
-const BASE_WORK: f64 = 1.8e9;
+const BASE_WORK: f64 = 1.25e9;
 
 /// The work that each adder of each copy needs for melting to pay.
 const WORK_TO_REGROW: f64 = 1.4e6;
@@ -25,7 +25,7 @@ pub struct Effort<'a> {
 
 fn work(problem: &Problem, adders: f64, amount: f64) -> f64 {
     let taps = problem.aims.iter().map(|aim| aim.ideal.taps()).max().unwrap_or(0) as f64;
-    let by_length = (taps * taps / 64.0).clamp(1.0, 2.0) * (taps / 20.0).clamp(1.0, 3.0);
+    let by_length = (taps * taps / 64.0).clamp(1.0, 2.2) * (taps / 20.0).clamp(1.0, 3.0);
     amount * BASE_WORK * by_length.min(adders / 24.0)
 }
 
