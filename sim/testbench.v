@@ -2,10 +2,12 @@
 //
 // It replays a vector file that has one line of seven hex words for each clock cycle:
 //
-//   aresetn s_axis_tvalid s_axis_tdata m_axis_tready   s_axis_tready m_axis_tvalid m_axis_tdata
+//   aresetn s_axis_tvalid inputs m_axis_tready   s_axis_tready m_axis_tvalid outputs
 //
 // The first four are driven during the cycle. The last three are expected just before the rising
 // edge that closes it. The first line is cycle 0, whose outputs precede reset and are not compared.
+// `inputs` and `outputs` hold tdata and any further ports, as they are connected below. A line
+// whose s_axis_tvalid is 3 is repeated until the core takes its beat.
 {%- if !has_ready %}
 // This core has no tready ports: their words are ignored, and s_axis_tready is recorded as 1.
 {%- endif %}
@@ -31,14 +33,15 @@ module {{ module }}_tb;
 
   localparam INPUT_BITS  = {{ input_bits }};
   localparam OUTPUT_BITS = {{ output_bits }};
+  localparam PATIENCE    = 1 << 26;
   localparam PATH_BITS   = 8 * 256;
 
   reg                    aresetn;
   reg                    s_axis_tvalid;
-  reg  [INPUT_BITS-1:0]  s_axis_tdata;
+  reg  [INPUT_BITS-1:0]  inputs;
   wire                   s_axis_tready{% if !has_ready %} = 1'b1{% endif %};
   wire                   m_axis_tvalid;
-  wire [OUTPUT_BITS-1:0] m_axis_tdata;
+  wire [OUTPUT_BITS-1:0] outputs;
   reg                    m_axis_tready;
 
   {{ module }} core (
@@ -48,28 +51,33 @@ module {{ module }}_tb;
 {%- if has_ready %}
     .s_axis_tready (s_axis_tready),
 {%- endif %}
-    .s_axis_tdata  (s_axis_tdata),
-    .m_axis_tvalid (m_axis_tvalid),
+{%- for port in inputs %}
+    .{{ "{:13}"|format(port.name) }} (inputs[{{ port.lsb + port.bits - 1 }}:{{ port.lsb }}]),
+{%- endfor %}
+{%- for port in outputs %}
+    .{{ "{:13}"|format(port.name) }} (outputs[{{ port.lsb + port.bits - 1 }}:{{ port.lsb }}]),
+{%- endfor %}
 {%- if has_ready %}
     .m_axis_tready (m_axis_tready),
 {%- endif %}
-    .m_axis_tdata  (m_axis_tdata)
+    .m_axis_tvalid (m_axis_tvalid)
   );
 
   // The line last read.
   reg                   drive_aresetn;
-  reg                   drive_s_tvalid;
-  reg [INPUT_BITS-1:0]  drive_s_tdata;
+  reg [1:0]             drive_s_tvalid;
+  reg [INPUT_BITS-1:0]  drive_inputs;
   reg                   drive_m_tready;
   reg                   expected_s_tready;
   reg                   expected_m_tvalid;
-  reg [OUTPUT_BITS-1:0] expected_m_tdata;
+  reg [OUTPUT_BITS-1:0] expected_outputs;
 
   reg [PATH_BITS-1:0] vector_path;
   reg [PATH_BITS-1:0] record_path;
   integer vector_file;
   integer record_file;  // 0 unless recording
   integer cycle;
+  integer waited;       // clocks since the core was last ready
   integer words;
   integer character;
 
@@ -107,8 +115,8 @@ module {{ module }}_tb;
   task read_line;
     begin
       words = $fscanf(vector_file, "%h %h %h %h %h %h %h",
-                      drive_aresetn, drive_s_tvalid, drive_s_tdata, drive_m_tready,
-                      expected_s_tready, expected_m_tvalid, expected_m_tdata);
+                      drive_aresetn, drive_s_tvalid, drive_inputs, drive_m_tready,
+                      expected_s_tready, expected_m_tvalid, expected_outputs);
       // Insisting on the newline catches a file that was cut inside its last word.
       character = $fgetc(vector_file);
       while (character == 32 || character == 13) character = $fgetc(vector_file);
@@ -136,10 +144,13 @@ module {{ module }}_tb;
                  cycle, expected_s_tready, s_axis_tready);
         fail;
 {%- endif %}
-      end else if (m_axis_tdata !== expected_m_tdata) begin
-        $display("FAIL {{ module }}: cycle %0d, m_axis_tdata: expected %h, actual %h",
-                 cycle, expected_m_tdata, m_axis_tdata);
+{%- for port in outputs %}
+{%- let bits = format!("[{}:{}]", port.lsb + port.bits - 1, port.lsb) %}
+      end else if (outputs{{ bits }} !== expected_outputs{{ bits }}) begin
+        $display("FAIL {{ module }}: cycle %0d, {{ port.name }}: expected %h, actual %h",
+                 cycle, expected_outputs{{ bits }}, outputs{{ bits }});
         fail;
+{%- endfor %}
       end
     end
   endtask
@@ -147,25 +158,27 @@ module {{ module }}_tb;
   initial begin
     failed = 1'b0;
     cycle = 0;
+    waited = 0;
     open_files;
     if (!failed) read_line;
     aresetn       = drive_aresetn;
-    s_axis_tvalid = drive_s_tvalid;
-    s_axis_tdata  = drive_s_tdata;
+    s_axis_tvalid = drive_s_tvalid[0];
+    inputs        = drive_inputs;
     m_axis_tready = drive_m_tready;
   end
 
   // Like any register on this clock, this block sees the outputs as they were before the edge.
   always @(posedge aclk) begin
     if (record_file != 0)
-      $fdisplay(record_file, "%h %h %h", s_axis_tready, m_axis_tvalid, m_axis_tdata);
+      $fdisplay(record_file, "%h %h %h", s_axis_tready, m_axis_tvalid, outputs);
     else if (cycle > 0)
       compare_outputs;
     cycle = cycle + 1;
-    if (!failed) read_line;
+    waited = s_axis_tready ? 0 : waited + 1;
+    if (!failed && !(drive_s_tvalid[1] && waited > 0 && waited < PATIENCE)) read_line;
     aresetn       <= drive_aresetn;
-    s_axis_tvalid <= drive_s_tvalid;
-    s_axis_tdata  <= drive_s_tdata;
+    s_axis_tvalid <= drive_s_tvalid[0];
+    inputs        <= drive_inputs;
     m_axis_tready <= drive_m_tready;
   end
 endmodule

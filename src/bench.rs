@@ -4,9 +4,10 @@ use std::path::Path;
 
 use askama::Template;
 use banksmith_flow::{Bench, FlowError, Simulation, Simulator};
-use banksmith_rtl::{Drive, Netlist, Observed};
+use banksmith_rtl::{Drive, Netlist, Observed, Port};
 
-use crate::design::{Core, Design};
+use crate::core::Core;
+use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::files;
 
@@ -18,6 +19,8 @@ struct Testbench<'a> {
     module: &'a str,
     input_bits: u32,
     output_bits: u32,
+    inputs: Vec<Port<'a>>,
+    outputs: Vec<Port<'a>>,
     has_ready: bool,
     vectors: String,
 }
@@ -28,6 +31,8 @@ pub fn testbench(module: &str, netlist: &Netlist) -> String {
         module,
         input_bits,
         output_bits,
+        inputs: netlist.input().ports("s"),
+        outputs: netlist.output().ports("m"),
         has_ready: netlist.has_ready(),
         vectors: format!("{module}.vectors"),
     }
@@ -48,6 +53,11 @@ pub fn output_words(netlist: &Netlist, observed: &Observed) -> String {
 pub fn vector(netlist: &Netlist, drive: &Drive, expected: &str) -> String {
     let [running, valid, ready] = [!drive.reset, drive.valid, drive.ready].map(u8::from);
     format!("{running} {valid} {} {ready} {expected}\n", netlist.input().pack(&drive.data))
+}
+
+/// A line that the testbench repeats until the core takes its beat.
+pub fn insistent_vector(netlist: &Netlist, beat: &[i64]) -> String {
+    format!("1 3 {} 1 0 0 0\n", netlist.input().pack(beat))
 }
 
 impl From<FlowError> for Error {

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::explore::Exploration;
 use crate::figures::Figures;
 use crate::spec::Source;
-use crate::{files, folder, generate, mcm, report, signal, sim, stored, verify};
+use crate::{files, folder, generate, ideal, mcm, report, signal, sim, stored, verify};
 
 /// Where results go unless a flag says otherwise.
 const BUILD: &str = "build";
@@ -43,16 +43,16 @@ pub enum Command {
         #[arg(long)]
         simulator: Option<SimulatorName>,
     },
-    /// Run a signal through the analysis core, or bands through the synthesis core
+    /// Run a signal or an image through the analysis core, or bands through the synthesis core
     #[command(
         after_help = "Examples:\n  banksmith sim build/db4 ecg.csv -o bands.npz\n  banksmith sim build/db4 bands.npz -o back.csv --inverse --engine verilator"
     )]
     Sim {
         #[command(flatten)]
         subject: Subject,
-        /// A .csv, .npy, .npz or .wav file
+        /// A .csv, .npy, .npz or .wav file, or a .png, .pgm or .tiff image
         input: PathBuf,
-        /// The file to write; its extension sets its format
+        /// The file to write; its extension sets its format, and a picture shows an image's bands
         #[arg(short, long, value_name = "OUT")]
         output: PathBuf,
         /// What computes the result; all give the same bits
@@ -127,7 +127,7 @@ impl Subject {
     /// name does not hide the wavelet.
     fn folder(&self) -> Option<&Path> {
         let path = Path::new(&self.spec);
-        let is_wavelet = || banksmith_design::wavelet_names().contains(&self.spec.to_lowercase());
+        let is_wavelet = || ideal::names().contains(&self.spec.to_lowercase());
         (path.is_dir() && (path.join(stored::FILE).exists() || !is_wavelet())).then_some(path)
     }
 
@@ -208,8 +208,7 @@ impl Command {
         match self {
             Self::Gen { subject, output } => {
                 // `gen db4 -o db4` must design afresh the second time too.
-                let named_wavelet =
-                    banksmith_design::wavelet_names().contains(&subject.spec.to_lowercase());
+                let named_wavelet = ideal::names().contains(&subject.spec.to_lowercase());
                 let design = subject.design(subject.folder().filter(|_| !named_wavelet))?;
                 let output = output.unwrap_or_else(|| Path::new(BUILD).join(&design.spec.name));
                 let figures = Figures::of(&design);

@@ -3,16 +3,17 @@
 use std::fmt;
 
 use banksmith_blocks::delayed_lanes;
+use banksmith_graph::cascade::Cascade;
 use banksmith_graph::network::Network;
-use banksmith_graph::{Graph, GraphError, Input, Model, Output, Response, Tap, pow2};
-use banksmith_rtl::{Field, Netlist, Stream};
-use banksmith_schedule::{Hardware, Interface, Pipeline, Target};
+use banksmith_graph::{Graph, GraphError, Output, Response, Tap, pow2};
+use banksmith_schedule::{Hardware, Interface, Target};
 use num_traits::One;
 use serde::{Deserialize, Serialize};
 
+use crate::core::Core;
 use crate::ideal::Ideal;
-use crate::ports::{self, Tolerance};
 use crate::spec::{self, Number, Spec};
+use crate::transform::{Gains, Transform};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -53,97 +54,11 @@ pub fn hardware(spec: &Spec) -> Hardware {
         spec::Interface::AxiStream => Interface::AxiStream,
         spec::Interface::Strobe => Interface::Strobe,
     };
-    Hardware { target, interface, clock_mhz: spec.hardware.clock_mhz }
-}
-
-/// One module, whose results are proved to fit its output fields.
-#[derive(Clone, Debug)]
-pub struct Core {
-    pub role: Role,
-    pub structure: Structure,
-    pub pipeline: Pipeline,
-    pub netlist: Netlist,
-    /// What each output should be.
-    pub ideal: Vec<Response>,
-    /// For each output, its greatest distance from that on any input, in input steps.
-    pub error_bounds: Vec<f64>,
-}
-
-impl Core {
-    /// Fails, with the reason, if the graph does not suit the fields.
-    pub fn new(
-        role: Role,
-        structure: Structure,
-        pipeline: Pipeline,
-        ideal: &Ideal,
-        [input, output]: [Vec<Field>; 2],
-    ) -> Result<Self, String> {
-        let graph = pipeline.graph();
-        let inputs: Vec<Input> = graph.inputs().collect();
-        if inputs != ports::inputs(&input, inputs.iter().map(|input| input.rest.into()))
-            || inputs.len() != input.len()
-        {
-            return Err(format!("the inputs of the {role} core do not match its port"));
-        }
-        let responses = ideal.responses(role);
-        if graph.outputs().len() != responses.len() || output.len() != responses.len() {
-            return Err(format!("the {role} core does not have {} outputs", responses.len()));
-        }
-        let (error_bounds, tolerance) = match graph.computes_exactly(&ideal.exact_responses(role)) {
-            true => (vec![0.0; responses.len()], Tolerance::Exact),
-            false => (graph.error_bounds(&responses), Tolerance::Peak(0.0)),
-        };
-        for ((field, response), bound) in output.iter().zip(&responses).zip(&error_bounds) {
-            let (least, greatest) = response.extremes(&graph.input_intervals());
-            let words = [
-                ((least - bound) * pow2(-field.exponent)).ceil(),
-                ((greatest + bound) * pow2(-field.exponent)).floor(),
-            ];
-            let fits =
-                |word: &f64| (field.range().0 as f64..=field.range().1 as f64).contains(word);
-            if !(1..=tolerance.max_bits(role)).contains(&field.bits) || !words.iter().all(fits) {
-                return Err(format!(
-                    "the {role} core's `{}` does not fit {} bits",
-                    field.name, field.bits
-                ));
-            }
-        }
-        let [input, output] =
-            [input, output].map(|fields| Stream::new(fields, pipeline.hardware().interface));
-        let netlist = Netlist::new(&pipeline, input, output);
-        Ok(Self { role, structure, pipeline, netlist, ideal: responses, error_bounds })
-    }
-
-    pub fn graph(&self) -> &Graph {
-        self.pipeline.graph()
-    }
-
-    pub fn inputs(&self) -> Vec<Input> {
-        self.graph().inputs().collect()
-    }
-
-    pub fn adders(&self) -> usize {
-        self.graph().adders().count()
-    }
-
-    /// Whether it gives the ideal results to the last bit.
-    pub fn is_exact(&self) -> bool {
-        self.error_bounds.iter().all(|&bound| bound == 0.0)
-    }
-
-    /// The inputs of a core that takes this one's output as it is.
-    pub fn next_inputs(&self) -> Vec<Input> {
-        ports::inputs(self.netlist.output().fields(), Model::new(self.graph()).outputs())
-    }
-
-    /// The exact inverse of an analysis core that is made of integer lifting steps.
-    pub fn inverse(&self, ideal: &Ideal) -> Option<Graph> {
-        self.graph().inverse(&self.next_inputs(), &delayed_samples(ideal))
-    }
+    Hardware { target, interface, clock_mhz: spec.hardware.clock_mhz, memory_price: None }
 }
 
 /// The taps of the analysis core's inputs that a round trip should return.
-fn delayed_samples(ideal: &Ideal) -> Vec<Tap> {
+pub fn delayed_samples(ideal: &Ideal) -> Vec<Tap> {
     let lanes = delayed_lanes(&Network::new(ideal.bank.channels()).1, ideal.round_trip.delay);
     lanes.iter().map(|lane| Tap { node: lane.signal, delay: lane.delay, shift: 0 }).collect()
 }
@@ -163,16 +78,18 @@ pub struct RoundTrip {
 
 impl RoundTrip {
     fn new(ideal: &Ideal, [analysis, synthesis]: &[Core; 2]) -> Result<Self, GraphError> {
-        let is_perfect =
+        let is_perfect = || {
             (analysis.is_exact() && synthesis.is_exact() && ideal.round_trip.error == 0.0)
                 || (ideal.bank.gain().is_one()
-                    && analysis.inverse(ideal).as_ref() == Some(synthesis.graph()));
-        let max_error = match is_perfect {
-            true => 0.0,
-            false => worst_return(ideal, &analysis.graph().then(synthesis.graph())?),
+                    && analysis.inverse(ideal).as_ref() == Some(synthesis.graph()))
+        };
+        let max_error = match &ideal.transform {
+            Some(transform) => worst_frame(transform, analysis, synthesis),
+            None if is_perfect() => 0.0,
+            None => worst_return(ideal, &analysis.graph().then(synthesis.graph())?),
         };
         Ok(Self {
-            delay: ideal.round_trip.delay,
+            delay: if ideal.transform.is_some() { 0 } else { ideal.round_trip.delay },
             gain: ideal.gain(),
             exact_gain: Number(ideal.bank.gain().clone()),
             lossless: max_error == 0.0 && ideal.bank.gain().is_one(),
@@ -197,6 +114,17 @@ fn worst_return(ideal: &Ideal, both: &Graph) -> f64 {
     both.error_bounds(&wanted).into_iter().zip(both.outputs()).map(in_steps).fold(0.0, f64::max)
 }
 
+/// The same for a transform: the bands' errors as synthesis magnifies them, and its own.
+fn worst_frame(transform: &Transform, analysis: &Core, synthesis: &Core) -> f64 {
+    let magnified = Gains::of_magnitudes(transform, Role::Synthesis)
+        .reach(&|band| analysis.error_bounds[band], &|_, _| 0.0);
+    let bound = magnified.results[0]
+        + synthesis.worst_error()
+        + transform.own_error(&analysis.netlist.input().fields()[0]);
+    let grid = pow2(synthesis.netlist.output().fields()[0].exponent.min(0));
+    (bound / grid + 1e-3).floor() * grid
+}
+
 #[derive(Clone, Debug)]
 pub struct Design {
     pub spec: Spec,
@@ -210,11 +138,17 @@ impl Design {
     /// Fails, with the reason, if the cores do not fit together.
     pub fn new(spec: Spec, ideal: Ideal, cores: [Core; 2]) -> Result<Self, String> {
         let [analysis, synthesis] = &cores;
-        if synthesis.inputs() != analysis.next_inputs() {
+        if ideal.transform.is_none() && synthesis.inputs() != analysis.next_inputs() {
             return Err("the synthesis core does not take what the analysis core gives".into());
         }
         let round_trip = RoundTrip::new(&ideal, &cores).map_err(|error| error.to_string())?;
         Ok(Self { spec, ideal, cores, round_trip })
+    }
+
+    /// A transform, with its analysis and its synthesis as graphs.
+    pub fn transform(&self) -> Option<(&Transform, [&Cascade; 2])> {
+        let [analysis, synthesis] = self.cores.each_ref().map(|core| core.cascade.as_ref());
+        Some((self.ideal.transform.as_ref()?, [analysis?, synthesis?]))
     }
 
     pub fn module(&self, core: &Core) -> String {

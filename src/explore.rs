@@ -123,7 +123,7 @@ impl Exploration {
                 let Some(core) = generate::analysis(&Source::load(spec, &flags)?, &ideal) else {
                     continue;
                 };
-                let cost = Cost::of(&core, &figures::of_analysis(&ideal, &core));
+                let cost = Cost::of(&ideal, &core, &figures::of_core(&ideal, &core, &core));
                 let deviation =
                     analyze::deviation(low_passes(&ideal.described), low_passes(&ideal.bank));
                 points.push(Point { cost, deviation, flags, pareto: false });

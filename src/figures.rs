@@ -2,7 +2,8 @@
 
 use banksmith_graph::{Model, Statistics, pow2};
 
-use crate::design::{Core, Design, Role};
+use crate::core::Core;
+use crate::design::{Design, Role};
 use crate::ideal::Ideal;
 use crate::noise;
 
@@ -66,20 +67,19 @@ fn outputs(ideal: &Ideal, core: &Core, samples: &[Vec<i64>]) -> Vec<Output> {
     compare(ideal, core, &signal).iter().enumerate().map(output).collect()
 }
 
-/// Other noise than the search saw.
-fn fresh_noise(analysis: &Core) -> Vec<Vec<i64>> {
-    noise::white(&analysis.inputs(), 2 * noise::BEATS, 2)
-}
-
-/// The outputs of an analysis core on its own.
-pub fn of_analysis(ideal: &Ideal, core: &Core) -> Vec<Output> {
-    outputs(ideal, core, &fresh_noise(core))
+/// One core's outputs, on other noise than the search saw. `analysis` takes the samples.
+pub fn of_core(ideal: &Ideal, analysis: &Core, core: &Core) -> Vec<Output> {
+    match ideal.transform.as_ref().zip(core.cascade.as_ref()) {
+        Some((transform, cascade)) => {
+            transform.figures(cascade, &analysis.netlist.input().fields()[0])
+        }
+        None => outputs(ideal, core, &noise::white(&analysis.inputs(), 2 * noise::BEATS, 2)),
+    }
 }
 
 impl Figures {
     pub fn of(design: &Design) -> Self {
-        let samples = fresh_noise(&design.cores[0]);
-        let of = |core: usize| outputs(&design.ideal, &design.cores[core], &samples);
+        let of = |core: usize| of_core(&design.ideal, &design.cores[0], &design.cores[core]);
         Self(rayon::join(|| of(0), || of(1)).into())
     }
 }

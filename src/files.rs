@@ -1,9 +1,9 @@
 //! Everything that `gen` writes.
 
 use askama::Template;
-use rayon::prelude::*;
 
-use crate::design::{Core, Design};
+use crate::core::Core;
+use crate::design::Design;
 use crate::error::Result;
 use crate::figures::Figures;
 use crate::manifest::{self, Manifest};
@@ -42,15 +42,14 @@ pub fn all(design: &Design, figures: &Figures) -> Result<Vec<(String, Vec<u8>)>>
         ("sim/main.cpp".into(), bench::DRIVER.into()),
     ];
     let clock_mhz = design.spec.hardware.clock_mhz.unwrap_or(DEFAULT_MHZ);
-    let vectors = design.cores.par_iter().map(|core| Ok(Scenario::short(core)?.vectors()));
-    for (core, vectors) in design.cores.iter().zip(vectors.collect::<Result<Vec<_>>>()?) {
+    for (core, scenario) in design.cores.iter().zip(Scenario::both(design, false)?) {
         let module = &design.module(core);
         let constraint =
             Constraint { module, period_ns: format!("{:.3}", 1000.0 / clock_mhz), clock_mhz };
         files.extend([
             (design.file(core), verilog(design, core)),
             (format!("sim/{module}_tb.v"), bench::testbench(module, &core.netlist)),
-            (format!("sim/{module}.vectors"), vectors),
+            (format!("sim/{module}.vectors"), scenario.vectors()),
             (format!("constraints/{module}.sdc"), constraint.to_string()),
         ]);
     }

@@ -3,6 +3,7 @@
 mod analyze;
 mod bench;
 mod cli;
+mod core;
 mod datapaths;
 mod design;
 mod error;
@@ -24,6 +25,7 @@ mod sim;
 mod spec;
 mod stored;
 mod text;
+mod transform;
 mod verify;
 
 use std::io::Write;

@@ -4,7 +4,7 @@ use banksmith_graph::pow2;
 use serde::Serialize;
 
 use crate::design::{Design, Role, RoundTrip, Structure};
-use crate::spec::Interface;
+use crate::spec::{Boundary, Interface, Limits};
 
 pub const FILE: &str = "manifest.json";
 
@@ -13,6 +13,8 @@ pub struct Manifest {
     format: u32,
     cores: Vec<Core>,
     round_trip: RoundTrip,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    transform: Option<Transform>,
 }
 
 #[derive(Serialize)]
@@ -22,6 +24,7 @@ struct Core {
     files: Vec<String>,
     structure: Structure,
     adders: usize,
+    memory_bits: usize,
     latency: u32,
     interface: Interface,
     framed: bool,
@@ -34,6 +37,8 @@ struct Core {
 struct Stream {
     bits: u32,
     fields: Vec<Field>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    sidebands: Vec<Sideband>,
 }
 
 #[derive(Serialize)]
@@ -45,38 +50,106 @@ struct Field {
     scale: f64,
 }
 
-impl From<&banksmith_rtl::Stream> for Stream {
-    fn from(stream: &banksmith_rtl::Stream) -> Self {
-        let field = |(lsb, field): (u32, &banksmith_rtl::Field)| Field {
+/// A field in a port other than `tdata`.
+#[derive(Serialize)]
+struct Sideband {
+    port: String,
+    name: String,
+    lsb: u32,
+    bits: u32,
+}
+
+#[derive(Serialize)]
+struct Transform {
+    levels: usize,
+    dimensions: usize,
+    boundary: Boundary,
+    /// In the order of their numbers in `tuser`.
+    bands: Vec<Band>,
+    min_length: usize,
+    #[serde(flatten)]
+    limits: Limits,
+}
+
+#[derive(Serialize)]
+struct Band {
+    name: String,
+    path: String,
+    max_error: f64,
+}
+
+impl Stream {
+    fn of(stream: &banksmith_rtl::Stream, side: &str) -> Self {
+        let field = |&(lsb, field): &(u32, &banksmith_rtl::Field)| Field {
             name: field.name.clone(),
             lsb,
             bits: field.bits,
             signed: field.signed,
             scale: pow2(field.exponent),
         };
-        Self { bits: stream.bits(), fields: stream.placed().map(field).collect() }
+        let ports = stream.ports(side);
+        let sidebands = ports[1..].iter().flat_map(|port| {
+            port.fields.iter().map(|&(lsb, field)| Sideband {
+                port: port.name.clone(),
+                name: field.name.clone(),
+                lsb,
+                bits: field.bits,
+            })
+        });
+        Self {
+            bits: ports[0].bits,
+            fields: ports[0].fields.iter().map(field).collect(),
+            sidebands: sidebands.collect(),
+        }
+    }
+}
+
+impl Transform {
+    fn of(design: &Design) -> Option<Self> {
+        let transform = design.ideal.transform.as_ref()?;
+        let bands = transform
+            .band_names()
+            .into_iter()
+            .zip(transform.shape.tree.bands())
+            .zip(&design.cores[0].error_bounds);
+        Some(Self {
+            levels: transform.spec.levels,
+            dimensions: transform.spec.dimensions,
+            boundary: transform.spec.boundary,
+            bands: bands
+                .map(|((name, path), &max_error)| Band {
+                    name,
+                    path: transform.letters(path),
+                    max_error,
+                })
+                .collect(),
+            min_length: transform.shape.least_side(),
+            limits: design.spec.input.limits,
+        })
     }
 }
 
 impl Manifest {
     pub fn of(design: &Design) -> Self {
-        let core = |core: &crate::design::Core| Core {
+        let core = |core: &crate::core::Core| Core {
             role: core.role,
             module: design.module(core),
             files: vec![design.file(core)],
-            structure: core.structure,
+            structure: core.kernel().structure,
             adders: core.adders(),
-            latency: core.netlist.latency(),
+            memory_bits: core.memory_bits(),
+            latency: core.latency(&design.ideal),
             interface: design.spec.hardware.interface,
-            framed: false,
+            framed: core.cascade.as_ref().is_some_and(|cascade| cascade.shape.is_framed()),
             reset_cycles: 1,
-            input: core.netlist.input().into(),
-            output: core.netlist.output().into(),
+            input: Stream::of(core.netlist.input(), "s"),
+            output: Stream::of(core.netlist.output(), "m"),
         };
         Self {
             format: 1,
             cores: design.cores.iter().map(core).collect(),
             round_trip: design.round_trip.clone(),
+            transform: Transform::of(design),
         }
     }
 

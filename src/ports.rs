@@ -10,7 +10,7 @@ use crate::ideal::Ideal;
 use crate::spec;
 
 /// The search aims this much above the stated ratio, so that short test signals show it too.
-const MARGIN_DB: f64 = 0.7;
+pub const MARGIN_DB: f64 = 0.7;
 
 /// Double precision, in which the bounds are computed, is trusted to this share of full scale.
 pub const FINEST: f64 = 1.0 / (1u64 << 40) as f64;

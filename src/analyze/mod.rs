@@ -11,10 +11,12 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 use serde::Serialize;
 
-use crate::design::{Core, Design, Role, RoundTrip, Structure};
+use crate::core::Core;
+use crate::design::{Design, Role, RoundTrip, Structure};
 use crate::figures::{self, Figures, worst_snr_db};
-use crate::ideal::Form;
+use crate::ideal::{Form, Ideal};
 use crate::spec::{Method, Number};
+use crate::transform::Line;
 pub use merits::Merits;
 pub use table::{Table, small};
 
@@ -45,6 +47,7 @@ pub struct Cost {
     pub structure: Structure,
     pub adders: usize,
     register_bits: usize,
+    memory_bits: usize,
     output_bits: Vec<u32>,
     latency: u32,
     pub estimated_cells: usize,
@@ -54,24 +57,39 @@ pub struct Cost {
 }
 
 impl Cost {
-    pub fn of(core: &Core, outputs: &[figures::Output]) -> Self {
+    pub fn of(ideal: &Ideal, core: &Core, outputs: &[figures::Output]) -> Self {
         Self {
             role: core.role,
-            structure: core.structure,
+            structure: core.kernel().structure,
             adders: core.adders(),
             register_bits: core.netlist.register_bits(),
-            output_bits: core.netlist.output().fields().iter().map(|field| field.bits).collect(),
-            latency: core.netlist.latency(),
-            estimated_cells: core.pipeline.estimate().cells.round() as usize,
+            output_bits: core.netlist.output().ports("m")[0]
+                .fields
+                .iter()
+                .map(|field| field.1.bits)
+                .collect(),
+            memory_bits: core.memory_bits(),
+            latency: core.latency(ideal),
+            estimated_cells: core.estimated_cells(),
             snr_db: worst_snr_db(outputs),
-            max_error: core.error_bounds.iter().copied().fold(0.0, f64::max),
+            max_error: core.worst_error(),
         }
     }
 }
 
-/// The filters that a core would compute if it never rounded, at least as long as the ideal ones.
-fn realised(core: &Core, ideal: &[Vec<BigRational>]) -> Vec<Vec<BigRational>> {
-    let (responses, lanes): (Vec<ExactResponse>, _) = (core.graph().exact_responses(), ideal.len());
+/// The filters that a core's first kernel would compute away from the ends of a frame if it never
+/// rounded, at least as long as the ideal ones.
+fn realised(design: &Design, core: &Core, ideal: &[Vec<BigRational>]) -> Vec<Vec<BigRational>> {
+    let (mut responses, lanes): (Vec<ExactResponse>, _) =
+        (core.graph().exact_responses(), ideal.len());
+    responses.truncate(lanes);
+    if let Some(transform) = &design.ideal.transform {
+        if let Line::Integer(_) = transform.line {
+            return ideal.to_vec();
+        }
+        let delay = transform.ends(core.role).map_or(0, |ends| ends.delay as usize);
+        responses.iter_mut().flatten().for_each(|taps| drop(taps.drain(..delay.min(taps.len()))));
+    }
     let longest = lanes * responses.iter().map(|row| row[0].len()).max().unwrap_or(0);
     let filter = |(band, ideal): (usize, &Vec<BigRational>)| {
         let tap = |n: usize| {
@@ -143,8 +161,8 @@ pub fn low_passes(bank: &banksmith_design::Bank) -> [&[BigRational]; 2] {
 impl Analysis {
     pub fn of(design: &Design, figures: &Figures) -> Self {
         let (described, held_to) = (&design.ideal.described, &design.ideal.bank);
-        let analysis = realised(&design.cores[0], held_to.analysis());
-        let synthesis = realised(&design.cores[1], held_to.synthesis());
+        let analysis = realised(design, &design.cores[0], held_to.analysis());
+        let synthesis = realised(design, &design.cores[1], held_to.synthesis());
         let (ideal, built) = rayon::join(
             || {
                 Merits::of(
@@ -167,7 +185,7 @@ impl Analysis {
                 .cores
                 .iter()
                 .zip(&figures.0)
-                .map(|(core, outputs)| Cost::of(core, outputs))
+                .map(|(core, outputs)| Cost::of(&design.ideal, core, outputs))
                 .collect(),
             round_trip: design.round_trip.clone(),
             ideal,

@@ -119,6 +119,9 @@ impl Analysis {
         table.row("structure", cores, |core| core.structure.to_string());
         table.row("adders", cores, |core| core.adders.to_string());
         table.row("register bits", cores, |core| core.register_bits.to_string());
+        if self.cores.iter().any(|core| core.memory_bits > 0) {
+            table.row("memory bits", cores, |core| core.memory_bits.to_string());
+        }
         table.row("estimated cells", cores, |core| core.estimated_cells.to_string());
         table.row("output bits", cores, widths);
         table.row("latency", cores, |core| core.latency.to_string());

@@ -6,7 +6,8 @@ use banksmith_schedule::Pipeline;
 use banksmith_search::Problem;
 
 use super::Job;
-use crate::design::{Core, Role, Structure, hardware};
+use crate::core::Core;
+use crate::design::{Role, Structure, hardware};
 use crate::error::Result;
 use crate::ideal::Form;
 use crate::ports::Tolerance;
@@ -14,25 +15,29 @@ use crate::{datapaths, noise};
 
 /// In a lossless design that is not made of integer lifting steps, the round trip's error stays
 /// below one step. The synthesis core, which also rounds to whole numbers, gets this much of it.
-const SYNTHESIS_SHARE: f64 = 0.75;
+pub const SYNTHESIS_SHARE: f64 = 0.75;
 
 impl Job<'_> {
+    /// What the filters' own error, in input steps, leaves the analysis core of the step by which a
+    /// round trip may be off.
+    pub(super) fn left_for_analysis(&self, own_error: f64) -> Result<f64> {
+        Some(0.99 - SYNTHESIS_SHARE - own_error).filter(|&left| left >= 0.1).ok_or_else(|| {
+            let (title, error) = (&self.ideal.title, self.ideal.round_trip.error);
+            self.refuse(format!("{title} does not reconstruct perfectly: its round trip is off by up to {error:.1e} of full scale"))
+                .help("ask for max_error or snr_db instead, or give taps that reconstruct to more digits")
+        })
+    }
+
     pub(super) fn lossless(&self) -> Result<[Core; 2]> {
-        let own_error = self.ideal.round_trip.error;
         let networks = datapaths::integer_networks(self.source, self.ideal)?;
-        let integer = (!networks.is_empty()).then(|| self.integer_lifting(&networks));
-        // What the filters' own error leaves of the step by which a round trip may be off.
-        let left = 0.99 - SYNTHESIS_SHARE - own_error * self.sample_inputs()[0].max as f64 * 2.0;
-        match integer {
-            Some(Ok(cores)) => Ok(cores),
-            _ if left < 0.1 => Err(self
-                .refuse(format!("{} does not reconstruct perfectly: its round trip is off by up to {own_error:.1e} of full scale", self.ideal.title))
-                .help("ask for max_error or snr_db instead, or give taps that reconstruct to more digits")),
-            _ => {
-                let whole = Tolerance::Whole { steps: SYNTHESIS_SHARE, share: 0.0 };
-                self.approximate([Tolerance::Peak(left / self.synthesis_gain()), whole])
-            }
+        if let Some(Ok(cores)) = (!networks.is_empty()).then(|| self.integer_lifting(&networks)) {
+            return Ok(cores);
         }
+        let left = self.left_for_analysis(
+            self.ideal.round_trip.error * self.sample_inputs()[0].max as f64 * 2.0,
+        )?;
+        let whole = Tolerance::Whole { steps: SYNTHESIS_SHARE, share: 0.0 };
+        self.approximate([Tolerance::Peak(left / self.synthesis_gain()), whole])
     }
 
     /// Integer bands, and the same adders run backwards.

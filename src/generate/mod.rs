@@ -1,14 +1,16 @@
 //! From a spec to a design: fixes the ports, then searches for each core.
 
 mod lossless;
+mod transform;
 
 use banksmith_graph::Input;
 use banksmith_graph::network::Network;
 use banksmith_rtl::Field;
 use banksmith_search::{Aim, Effort, Found, Problem, search, shortfall};
 
+use crate::core::Core;
 use crate::datapaths::{self, Candidate};
-use crate::design::{Core, Design, Role, Structure, hardware};
+use crate::design::{Design, Role, Structure, hardware};
 use crate::error::{Error, Result};
 use crate::ideal::{Findings, Ideal};
 use crate::noise;
@@ -39,9 +41,10 @@ struct Task {
 pub fn design(source: &Source) -> Result<Design> {
     let ideal = Ideal::new(source, Findings::default())?;
     let job = Job::new(source, &ideal);
-    let cores = match job.tolerance() {
-        Some(tolerance) => job.approximate([tolerance; 2])?,
-        None => job.lossless()?,
+    let cores = match (&ideal.transform, job.tolerance()) {
+        (Some(transform), _) => job.transform(transform)?,
+        (None, Some(tolerance)) => job.approximate([tolerance; 2])?,
+        (None, None) => job.lossless()?,
     };
     let design = Design::new(source.spec().clone(), ideal.clone(), cores)
         .map_err(|reason| job.refuse(reason))?;
@@ -56,6 +59,9 @@ pub fn design(source: &Source) -> Result<Design> {
 /// The analysis core that [`design`] would build, if there is one and the spec is not lossless.
 pub fn analysis(source: &Source, ideal: &Ideal) -> Option<Core> {
     let job = Job::new(source, ideal);
+    if let Some(transform) = &ideal.transform {
+        return job.transform(transform).ok().map(|[analysis, _]| analysis);
+    }
     let candidates = datapaths::candidates(source, ideal).ok()?;
     job.check_reach(job.tolerance()?).ok()?;
     let task = job.task(Role::Analysis, &candidates, job.sample_inputs(), job.tolerance()?).ok()?;
@@ -88,6 +94,12 @@ impl<'a> Job<'a> {
         self.source.error(self.source.spec().accuracy.key(), message)
     }
 
+    /// That of full-scale white noise.
+    fn variance(&self) -> f64 {
+        let count = (1u64 << self.source.spec().input.bits) as f64;
+        (count * count - 1.0) / 12.0
+    }
+
     fn sample_inputs(&self) -> Vec<Input> {
         ports::inputs(&self.samples, [0, 0])
     }
@@ -98,9 +110,7 @@ impl<'a> Job<'a> {
         inputs: &[Input],
         tolerance: Tolerance,
     ) -> Result<(Vec<Field>, Vec<Aim>)> {
-        let count = (1u64 << self.source.spec().input.bits) as f64;
-        let (fields, aims) =
-            ports::outputs(role, self.ideal, inputs, tolerance, (count * count - 1.0) / 12.0);
+        let (fields, aims) = ports::outputs(role, self.ideal, inputs, tolerance, self.variance());
         let is_exact = matches!(tolerance, Tolerance::Exact);
         let help = match is_exact {
             true => {
@@ -151,13 +161,8 @@ impl<'a> Job<'a> {
         }
     }
 
-    fn task(
-        &self,
-        role: Role,
-        candidates: &[Candidate],
-        inputs: Vec<Input>,
-        tolerance: Tolerance,
-    ) -> Result<Task> {
+    /// The candidates' networks, and the structure of each.
+    fn networks(&self, role: Role, candidates: &[Candidate]) -> (Vec<Structure>, Vec<Network>) {
         let networks = |(structure, datapath): &Candidate| {
             let networks = match role {
                 Role::Analysis => datapath.analysis(),
@@ -165,7 +170,17 @@ impl<'a> Job<'a> {
             };
             std::iter::repeat(*structure).zip(networks)
         };
-        let (structures, networks) = candidates.iter().flat_map(networks).unzip();
+        candidates.iter().flat_map(networks).unzip()
+    }
+
+    fn task(
+        &self,
+        role: Role,
+        candidates: &[Candidate],
+        inputs: Vec<Input>,
+        tolerance: Tolerance,
+    ) -> Result<Task> {
+        let (structures, networks) = self.networks(role, candidates);
         let (outputs, aims) = self.outputs(role, &inputs, tolerance)?;
         let signal = match role {
             Role::Analysis => self.noise.clone(),

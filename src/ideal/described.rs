@@ -1,7 +1,7 @@
 //! The bank as the spec describes it.
 
 use banksmith_design::linear_phase::LinearPhaseLattice;
-use banksmith_design::{Bank, BankError, Lattice, Lifting, Section, UserStep};
+use banksmith_design::{Bank, BankError, Lattice, Lifting, Section, UserStep, standards};
 
 use super::{Form, designed, exact, refused};
 use crate::error::Result;
@@ -13,11 +13,19 @@ pub struct Described {
     pub title: String,
 }
 
+/// Every name that `bank.wavelet` takes.
+pub fn names() -> Vec<String> {
+    banksmith_design::wavelet_names()
+        .into_iter()
+        .chain(standards::names().into_iter().map(String::from))
+        .collect()
+}
+
 fn wavelet(source: &Source, name: &str) -> Result<Bank> {
     banksmith_design::wavelet(name).ok_or_else(|| {
-        let names = banksmith_design::wavelet_names();
+        let names = names();
         let known =
-            "the wavelets are haar, db1-38, sym2-20, coif1-17, the bior and rbio pairs, and dmey";
+            "the wavelets are haar, db1-38, sym2-20, coif1-17, the bior and rbio pairs, dmey, jpeg2000-53 and -97, ccsds-97m and the vc2 filters";
         let help = match spec::nearest(name, names.iter().map(String::as_str)) {
             Some(near) => format!("did you mean `{near}`? Otherwise {known}"),
             None => known.into(),
@@ -35,7 +43,7 @@ fn section(rotation: &Rotation) -> Section {
     }
 }
 
-fn step(step: &spec::Step) -> UserStep {
+pub fn step(step: &spec::Step) -> UserStep {
     let target = usize::from(step.kind == StepKind::Predict);
     UserStep { target, offset: step.offset, taps: exact(&step.taps) }
 }
@@ -47,9 +55,10 @@ impl Described {
             move |error: BankError| source.error(key, error.to_string()).help(error.help())
         };
         let (bank, form, title) = match &source.spec().bank {
-            spec::Bank::Wavelet { wavelet: name } => {
-                (wavelet(source, name)?, Form::Filters, format!("the {name} wavelet"))
-            }
+            spec::Bank::Wavelet { wavelet: name } => match standards::standard(name) {
+                Some(standard) => (standard.bank, Form::Filters, standard.title.into()),
+                None => (wavelet(source, name)?, Form::Filters, format!("the {name} wavelet")),
+            },
             spec::Bank::Filters { analysis, synthesis } => {
                 let pair =
                     |filters: &[Vec<Number>; 2]| filters.iter().map(|taps| exact(taps)).collect();

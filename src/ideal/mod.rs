@@ -2,6 +2,7 @@
 
 mod described;
 mod designed;
+mod framed;
 mod rational;
 
 use banksmith_design::linear_phase::LinearPhaseLattice;
@@ -14,7 +15,9 @@ use num_rational::BigRational;
 use crate::design::Role;
 use crate::error::{Error, Result};
 use crate::spec::{self, Accuracy, Method, Number, Source};
+use crate::transform::Transform;
 use described::Described;
+pub use described::names;
 pub use rational::Rationalised;
 
 /// The factorisation that the user wrote down or the rational method found, if any.
@@ -44,6 +47,8 @@ pub struct Ideal {
     /// Such as "the db4 wavelet".
     pub title: String,
     pub findings: Findings,
+    /// Unless it is one level on an endless stream.
+    pub transform: Option<Transform>,
 }
 
 fn exact(numbers: &[Number]) -> Vec<BigRational> {
@@ -83,7 +88,19 @@ impl Ideal {
         let title = if rationalised.is_some() { format!("{title} in rationals") } else { title };
         let searched = matches!(&spec.bank, spec::Bank::Designed(designer) if designer.searches());
         let findings = Findings { designed: searched.then(|| described.clone()), rationalised };
-        Ok(Self { round_trip: bank.round_trip(), described, bank, form, title, findings })
+        let ideal = Self {
+            round_trip: bank.round_trip(),
+            described,
+            bank,
+            form,
+            title,
+            findings,
+            transform: None,
+        };
+        match &spec.transform {
+            Some(transform) => ideal.framed(source, transform),
+            None => Ok(ideal),
+        }
     }
 
     /// The length of the longest filter.

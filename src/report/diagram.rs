@@ -6,9 +6,10 @@ use std::collections::BTreeMap;
 use askama::Template;
 use banksmith_graph::{NodeId, Op, Tap, pow2};
 use banksmith_rtl::names;
+use banksmith_schedule::Pipeline;
 
 use super::constant;
-use crate::design::Core;
+use crate::core::Core;
 
 const LINE: usize = 16;
 const CHARACTER: usize = 7;
@@ -116,9 +117,14 @@ impl Builder<'_> {
     }
 }
 
-fn blocks(core: &Core, detail: Detail) -> Vec<Block> {
-    let (graph, formats) = (core.graph(), core.pipeline.formats());
-    let names = &names(&core.pipeline, core.netlist.input());
+fn blocks(core: &Core, pipeline: &Pipeline, detail: Detail) -> Vec<Block> {
+    let (graph, formats) = (pipeline.graph(), pipeline.formats());
+    let inputs = core.netlist.input().fields().iter().map(|field| &field.name[..]);
+    let names = &if core.cascade.is_some() {
+        names(pipeline, ["x0", "x1"])
+    } else {
+        names(pipeline, inputs)
+    };
     let mut builder =
         Builder { names, blocks: Vec::new(), block_of: BTreeMap::new(), terms: Vec::new() };
     for (id, node) in graph.nodes().iter().enumerate() {
@@ -136,9 +142,21 @@ fn blocks(core: &Core, detail: Detail) -> Vec<Block> {
         builder.terms.push([((0, id), 1.0)].into());
     }
     let last = builder.blocks.iter().map(|block| block.column + 1).max().unwrap_or(0);
-    for (output, field) in graph.outputs().iter().zip(core.netlist.output().fields()) {
+    for (index, output) in graph.outputs().iter().enumerate() {
+        let (name, bits) = match core.cascade {
+            Some(_) => (
+                format!("y{index}"),
+                formats[output.tap.node]
+                    .bits()
+                    .saturating_add_signed(-graph.dropped(output.tap, output.lsb)),
+            ),
+            None => (
+                core.netlist.output().fields()[index].name.clone(),
+                core.netlist.output().fields()[index].bits,
+            ),
+        };
         let terms = builder.sum([(output.tap, false)].into_iter());
-        builder.show("port", &field.name, (field.bits, field.exponent), &terms);
+        builder.show("port", &name, (bits, output.lsb), &terms);
         builder.blocks.last_mut().into_iter().for_each(|block| block.column = last);
     }
     builder.blocks
@@ -187,8 +205,9 @@ fn wire(from: &Block, to: &Block, line: usize) -> String {
 
 impl Diagram {
     /// `None` if it would be too large to read.
-    pub fn new(core: &Core, module: String, detail: Detail) -> Option<Self> {
-        let mut blocks = Some(blocks(core, detail)).filter(|blocks| blocks.len() <= MOST_BOXES)?;
+    pub fn new(core: &Core, pipeline: &Pipeline, module: String, detail: Detail) -> Option<Self> {
+        let mut blocks =
+            Some(blocks(core, pipeline, detail)).filter(|blocks| blocks.len() <= MOST_BOXES)?;
         place(&mut blocks);
         for index in 0..blocks.len() {
             let sources = blocks[index].sources.iter().take(MOST_LINES).enumerate();

@@ -4,11 +4,81 @@ use banksmith_math::to_f64;
 use num_rational::BigRational;
 
 use super::{round_trip, worst_bound};
-use crate::design::{Core, Design, Role};
+use crate::core::Core;
+use crate::design::{Design, Role};
+use crate::error::listed;
 use crate::ports;
+use crate::transform::Transform;
+
+/// What the ports of a transform's core carry.
+fn conventions(transform: &Transform, role: Role) -> String {
+    let shape = &transform.shape;
+    let names = transform
+        .band_names()
+        .into_iter()
+        .enumerate()
+        .map(|(band, name)| format!("{band} = {name}"));
+    let names: Vec<String> = names.collect();
+    let names: Vec<String> = names.chunks(8).map(|line| line.join(", ")).collect();
+    let samples = match (shape.is_image(), shape.is_framed()) {
+        (true, _) => {
+            "Pixels go in raster order: tuser marks a frame's first, and tlast each row's last."
+        }
+        (_, true) => "tlast marks the last sample of a frame.",
+        _ => "Samples form an endless stream.",
+    };
+    let mut lines = vec![
+        samples.into(),
+        "Each band's coefficients go in their own order, and the low bits of tuser name the band:"
+            .into(),
+        format!("  {}", names.join(",\n  ")),
+    ];
+    let mut add = |holds: bool, line: &str| lines.extend(holds.then(|| line.into()));
+    add(role == Role::Synthesis, "The bands must be interleaved as an analysis core gives them.");
+    add(
+        shape.is_framed(),
+        "tlast marks the last coefficient of a frame. error pulses for a frame of the wrong size.",
+    );
+    add(
+        shape.hides_parity() && !shape.is_image(),
+        "With it, the upper bits of tuser say which levels had an odd length.",
+    );
+    add(shape.is_image(), "width and height are read with a frame's first beat.");
+    lines.join("\n")
+}
+
+fn of_transform(design: &Design, transform: &Transform, core: &Core) -> String {
+    let accuracy = match core.is_exact() {
+        true => {
+            "Each lifting step rounds to whole numbers, and synthesis undoes it bit for bit.".into()
+        }
+        false => format!(
+            "On any input, each result is within {} of the ideal, in steps of the input samples.",
+            worst_bound(core)
+        ),
+    };
+    let kernels: Vec<String> = core
+        .kernels
+        .iter()
+        .enumerate()
+        .map(|(index, kernel)| format!("k{index} ({})", kernel.structure))
+        .collect();
+    format!(
+        "The {} of {},\nfor {}.\n{accuracy}\nThe stages take turns in {}, with {} adders in all.\n\n{}",
+        core.role,
+        transform.title(),
+        design.ideal.title,
+        listed(kernels, "and"),
+        core.adders(),
+        conventions(transform, core.role),
+    )
+}
 
 pub fn header(design: &Design, core: &Core) -> String {
-    let (title, structure, adders) = (&design.ideal.title, core.structure, core.adders());
+    if let Some(transform) = &design.ideal.transform {
+        return of_transform(design, transform, core);
+    }
+    let (title, structure, adders) = (&design.ideal.title, core.kernel().structure, core.adders());
     let equations = match core.role {
         Role::Analysis => "Beat k brings x0 = x[2k] and x1 = x[2k+1], and gives one coefficient of each band:\n  band[k] = sum over n of h[n] x[2k+1-n], where h is the band's analysis filter.".into(),
         Role::Synthesis => format!("Beat k brings one coefficient of each band, and gives y0 = y[2k] and y1 = y[2k+1].\nBehind the analysis core, y is {}.", round_trip(design)),

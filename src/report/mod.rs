@@ -4,8 +4,10 @@ mod curves;
 mod diagram;
 mod header;
 mod page;
+mod tree;
 
-use crate::design::{Core, Design};
+use crate::core::Core;
+use crate::design::Design;
 use crate::figures::{Figures, worst_snr_db};
 use crate::spec::Accuracy;
 pub use header::header;
@@ -40,7 +42,7 @@ pub fn decibels(ratio: f64) -> String {
 }
 
 pub fn worst_bound(core: &Core) -> String {
-    bound(core.error_bounds.iter().copied().fold(0.0, f64::max))
+    bound(core.worst_error())
 }
 
 pub fn asked(design: &Design) -> String {
@@ -52,10 +54,15 @@ pub fn asked(design: &Design) -> String {
         Accuracy::Exact => "exact".into(),
     };
     let sign = if spec.input.signed { "signed" } else { "unsigned" };
-    format!(
-        "{}, {}-bit {sign} input, {accuracy}, {}",
-        design.ideal.title, spec.input.bits, spec.hardware.interface
-    )
+    let (title, bits) = (&design.ideal.title, spec.input.bits);
+    match &design.ideal.transform {
+        Some(transform) => {
+            format!("{title}, {}, {bits}-bit {sign} input, {accuracy}", transform.title())
+        }
+        None => {
+            format!("{title}, {bits}-bit {sign} input, {accuracy}, {}", spec.hardware.interface)
+        }
+    }
 }
 
 pub fn round_trip(design: &Design) -> String {
@@ -70,7 +77,12 @@ pub fn round_trip(design: &Design) -> String {
         fraction if fraction.len() <= 15 => format!(" times {fraction}"),
         _ => format!(" times {:.7}...", trip.gain),
     };
-    format!("the input{gain}, {} samples late, {quality}", trip.delay)
+    let delay = if design.ideal.transform.is_some() {
+        String::new()
+    } else {
+        format!(", {} samples late", trip.delay)
+    };
+    format!("the input{gain}{delay}, {quality}")
 }
 
 fn warnings(design: &Design) -> Vec<String> {
@@ -81,8 +93,13 @@ fn warnings(design: &Design) -> Vec<String> {
         let steps = bound(own * (*input.end()).max(-input.start()) as f64);
         warnings.push(format!("The ideal filters reconstruct only roughly: they are off by up to {}% of full scale, or {steps} input steps.", bound(100.0 * own)));
     }
-    for core in design.cores.iter().filter(|core| !core.pipeline.meets_clock()) {
-        let reached = 1000.0 / core.pipeline.estimate().period_ns;
+    for core in &design.cores {
+        let pipelines = core.kernels.iter().map(|kernel| &kernel.pipeline);
+        let late = pipelines
+            .filter(|pipeline| !pipeline.meets_clock())
+            .map(|pipeline| pipeline.estimate().period_ns);
+        let Some(period) = late.reduce(f64::max) else { continue };
+        let reached = 1000.0 / period;
         warnings.push(format!(
             "The cost model expects only {reached:.0} MHz of the {} core on this target.",
             core.role
@@ -94,8 +111,14 @@ fn warnings(design: &Design) -> Vec<String> {
 pub fn summary(design: &Design, figures: &Figures) -> String {
     let mut lines = vec![format!("{}: {}", design.spec.name, asked(design))];
     for (core, outputs) in design.cores.iter().zip(&figures.0) {
-        let (adders, latency) = (core.adders(), core.netlist.latency());
+        let (adders, latency) = (core.adders(), core.latency(&design.ideal));
+        let memory = if core.cascade.is_some() {
+            format!("{} bits of memory, ", core.memory_bits())
+        } else {
+            String::new()
+        };
         let accuracy = match core.is_exact() {
+            true if core.cascade.is_some() => "bit-exact".into(),
             true => "no bit dropped".into(),
             false => format!(
                 "SNR {}, error at most {}",
@@ -104,8 +127,9 @@ pub fn summary(design: &Design, figures: &Figures) -> String {
             ),
         };
         lines.push(format!(
-            "  {:11} {}, {adders} adders, latency {latency}, {accuracy}",
-            core.role, core.structure
+            "  {:11} {}, {adders} adders, {memory}latency {latency}, {accuracy}",
+            core.role,
+            core.kernel().structure
         ));
     }
     lines.push(format!("  round trip  {}", round_trip(design)));

@@ -2,13 +2,15 @@
 
 use askama::Template;
 use banksmith_graph::pow2;
-use banksmith_rtl::Field;
+use banksmith_rtl::{Field, Port};
 
 use super::curves::{self, Figure};
 use super::diagram::{Detail, Diagram};
+use super::tree::Overview;
 use super::{asked, bound, constant, decibels, round_trip, warnings, worst_bound};
 use crate::analyze::{Analysis, Table};
-use crate::design::{Core, Design};
+use crate::core::{Core, Kernel};
+use crate::design::Design;
 use crate::figures::{self, Figures, worst_snr_db};
 
 pub const FILE: &str = "report.html";
@@ -23,6 +25,7 @@ struct Page<'a> {
     /// A figure and what it is.
     headlines: Vec<(String, String)>,
     tables: [Table; 2],
+    overview: Option<Overview>,
     responses: Vec<Figure>,
     functions: Vec<Figure>,
     cores: Vec<CorePart>,
@@ -31,76 +34,122 @@ struct Page<'a> {
 struct CorePart {
     module: String,
     file: String,
+    kernels: Vec<KernelPart>,
+    ports: Table,
+    /// Each port, and the net that the example connects to it.
+    connections: Vec<(String, String)>,
+    timing: String,
+}
+
+struct KernelPart {
     summary: String,
     stages: Option<Diagram>,
     adders: Option<Diagram>,
-    ports: Table,
-    /// Each port, its direction and width, and the net that the example connects.
-    connections: Vec<(&'static str, String)>,
-    has_ready: bool,
-    latency: u32,
 }
 
 fn headlines(design: &Design, figures: &Figures, analysis: &Analysis) -> Vec<(String, String)> {
     let (core, hardware) = (&design.cores[0], &design.spec.hardware);
     let unit = if core.netlist.has_ready() { "clocks" } else { "beats" };
-    let cells = core.pipeline.estimate().cells;
+    let cells = core.estimated_cells();
     let mut headlines = vec![
         (core.adders().to_string(), "adders, no multipliers".into()),
-        (format!("{cells:.0}"), format!("cells, estimated ({})", hardware.target)),
-        (core.netlist.latency().to_string(), format!("{unit} of latency")),
+        (cells.to_string(), format!("cells, estimated ({})", hardware.target)),
+        (core.latency(&design.ideal).to_string(), format!("{unit} of latency")),
         (worst_bound(core), "largest error, in input steps".into()),
     ];
     headlines.push(match (core.is_exact(), analysis.spt) {
+        _ if core.cascade.is_some() => (core.memory_bits().to_string(), "bits of memory".into()),
         (true, Some(digits)) => (digits.to_string(), "signed digits".into()),
         _ => (decibels(worst_snr_db(&figures.0[0])), "SNR on white noise".into()),
     });
     headlines
 }
 
+/// A transform's results share one field, so its figures are listed by band instead.
 fn ports(core: &Core, outputs: &[figures::Output]) -> Table {
-    let format = |port: &str, (lsb, field): (u32, &Field)| {
-        let sign = if field.signed { "signed" } else { "unsigned" };
-        let step = constant(pow2(field.exponent));
-        let place = format!("{port}_axis_tdata[{}:{lsb}]", lsb + field.bits - 1);
-        vec![field.name.clone(), place, format!("{} bits, {sign}", field.bits), step]
-    };
     let heading = ["field", "port", "format", "step", "SNR", "error bound", "DC bias", "at rest"];
-    let mut rows = vec![heading.map(String::from).to_vec()];
-    rows.extend(
-        core.netlist
-            .input()
-            .placed()
-            .map(|field| [format("s", field), vec![String::new(); 4]].concat()),
-    );
-    for ((field, output), &error) in
-        core.netlist.output().placed().zip(outputs).zip(&core.error_bounds)
-    {
+    let columns = if core.cascade.is_some() { 4 } else { heading.len() };
+    let format = |port: &Port, &(lsb, field): &(u32, &Field)| {
+        let sign = if field.signed { "signed" } else { "unsigned" };
+        let place = format!("{}[{}:{lsb}]", port.name, lsb + field.bits - 1);
+        vec![
+            field.name.clone(),
+            place,
+            format!("{} bits, {sign}", field.bits),
+            constant(pow2(field.exponent)),
+        ]
+    };
+    let formats = |ports: Vec<Port>| -> Vec<_> {
+        ports.iter().flat_map(|port| port.fields.iter().map(|field| format(port, field))).collect()
+    };
+    let mut results = formats(core.netlist.output().ports("m"));
+    let figures = core.netlist.output().fields().iter().zip(outputs).zip(&core.error_bounds);
+    for (row, ((field, output), &error)) in results.iter_mut().zip(figures) {
         let [bias, at_rest] =
-            [output.bias, output.at_rest].map(|value| value * pow2(-field.1.exponent));
-        let figures =
-            vec![decibels(output.snr_db), bound(error), format!("{bias:+.2}"), at_rest.to_string()];
-        rows.push([format("m", field), figures].concat());
+            [output.bias, output.at_rest].map(|value| value * pow2(-field.exponent));
+        row.extend([
+            decibels(output.snr_db),
+            bound(error),
+            format!("{bias:+.2}"),
+            at_rest.to_string(),
+        ]);
     }
+    let mut rows = [
+        vec![heading.map(String::from).to_vec()],
+        formats(core.netlist.input().ports("s")),
+        results,
+    ]
+    .concat();
+    rows.iter_mut().for_each(|row| row.resize(columns, String::new()));
     Table(rows)
 }
 
-fn connections(core: &Core) -> Vec<(&'static str, String)> {
+fn connections(core: &Core) -> Vec<(String, String)> {
     let netlist = &core.netlist;
-    let data =
-        |net: &str, bits: u32| format!("({net}_data),{:1$}// {bits} bits", "", 6 - net.len());
-    let mut connections = vec![
-        ("aclk", "(clock),".into()),
-        ("aresetn", "(reset_n),".into()),
-        ("s_axis_tdata", data("in", netlist.input().bits())),
-        ("s_axis_tready", "(in_ready),".into()),
-        ("s_axis_tvalid", "(in_valid),".into()),
-        ("m_axis_tdata", data("out", netlist.output().bits())),
-        ("m_axis_tready", "(out_ready),".into()),
-        ("m_axis_tvalid", "(out_valid)".into()),
-    ];
-    connections.retain(|(port, _)| netlist.has_ready() || !port.ends_with("tready"));
+    let mut connections =
+        vec![("aclk".into(), "(clock),".into()), ("aresetn".into(), "(reset_n),".into())];
+    for (side, way, stream) in [("s", "in", netlist.input()), ("m", "out", netlist.output())] {
+        let connection = |name: String, bits: u32| {
+            let net = format!("({}),", name.replace(&format!("{side}_axis_t"), &format!("{way}_")));
+            (name, if bits > 1 { format!("{net:13}// {bits} bits") } else { net })
+        };
+        connections
+            .extend(stream.ports(side).into_iter().map(|port| connection(port.name, port.bits)));
+        let handshake = ["tready", "tvalid"].into_iter().skip((!netlist.has_ready()).into());
+        connections.extend(handshake.map(|name| connection(format!("{side}_axis_{name}"), 1)));
+    }
+    connections.last_mut().map(|(_, net)| net.pop());
     connections
+}
+
+fn timing(design: &Design, core: &Core) -> String {
+    match core.latency(&design.ideal) {
+        latency if core.cascade.is_some() => {
+            format!("Its last result leaves about {latency} clocks after its last beat.")
+        }
+        latency if core.netlist.has_ready() => {
+            format!("Each result is offered {latency} clocks after its beat.")
+        }
+        latency => format!("Each result is pushed out by the {} beats after its own.", latency - 1),
+    }
+}
+
+fn kernels(design: &Design, core: &Core) -> Vec<KernelPart> {
+    let part = |(index, Kernel { structure, pipeline, .. }): (usize, &Kernel)| {
+        let name =
+            if core.cascade.is_some() { format!("Kernel k{index} is a") } else { "A".into() };
+        let [stages, adders] = [Detail::Stages, Detail::Adders]
+            .map(|detail| Diagram::new(core, pipeline, design.module(core), detail));
+        KernelPart {
+            summary: format!(
+                "{name} {structure} datapath of {} adders",
+                pipeline.graph().adders().count()
+            ),
+            stages,
+            adders,
+        }
+    };
+    core.kernels.iter().enumerate().map(part).collect()
 }
 
 pub fn page(design: &Design, figures: &Figures) -> String {
@@ -108,13 +157,10 @@ pub fn page(design: &Design, figures: &Figures) -> String {
     let part = |(core, outputs): (&Core, &Vec<figures::Output>)| CorePart {
         module: design.module(core),
         file: design.file(core),
-        summary: format!("A {} datapath of {} adders", core.structure, core.adders()),
-        stages: Diagram::new(core, design.module(core), Detail::Stages),
-        adders: Diagram::new(core, design.module(core), Detail::Adders),
+        kernels: kernels(design, core),
         ports: ports(core, outputs),
         connections: connections(core),
-        has_ready: core.netlist.has_ready(),
-        latency: core.netlist.latency(),
+        timing: timing(design, core),
     };
     let [responses, functions] = curves::figures(&analysis);
     Page {
@@ -124,6 +170,11 @@ pub fn page(design: &Design, figures: &Figures) -> String {
         warnings: warnings(design),
         headlines: headlines(design, figures, &analysis),
         tables: [analysis.costs(), analysis.banks()],
+        overview: design
+            .ideal
+            .transform
+            .as_ref()
+            .map(|transform| Overview::of(design, transform, figures)),
         responses,
         functions,
         cores: design.cores.iter().zip(&figures.0).map(part).collect(),

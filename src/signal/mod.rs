@@ -3,8 +3,6 @@
 //! Each format's reader gives a table of columns. What to take from it is decided once, for all
 //! formats, in `table`. Images take the same course in `image`.
 
-#![allow(dead_code, unused_imports)] // until `sim` transforms images
-
 mod content;
 mod csv;
 mod format;

@@ -159,9 +159,6 @@ pub(super) fn read(table: Table, section: &Node) -> Result<Bank> {
             .key_error(format!("`{}` does not apply to a bank of kind `{}`", node.key, kind.name))
             .help(format!("that kind takes {own}")));
     }
-    table.only("levels", "1", "one split into a low and a high band")?;
-    table.only("dimensions", "1", "signals, not images")?;
-    table.only("boundary", "\"none\"", "an endless stream")?;
     (kind.read)(Keys { table, section, kind: kind.name })
 }
 

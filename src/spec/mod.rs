@@ -14,6 +14,7 @@ mod suggest;
 mod table;
 #[cfg(test)]
 mod tests;
+mod transform;
 mod tree;
 
 use std::ops::RangeInclusive;
@@ -26,14 +27,17 @@ pub use designer::Designer;
 pub use number::Number;
 pub use source::Source;
 pub use suggest::nearest;
+pub use transform::{Limits, Transform, Tree, standard_name};
 
 /// A checked spec. It serialises to the keys of the TOML file, and is checked when deserialised.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Spec {
     /// The prefix of every module name: an identifier, and no keyword.
     pub name: String,
     /// The ideal bank.
     pub bank: Bank,
+    /// The rest of `[bank]`, unless it is one level on an endless stream.
+    pub transform: Option<Transform>,
     /// The format of the input samples.
     pub input: Input,
     /// How near the hardware must come to the ideal bank.
@@ -42,6 +46,26 @@ pub struct Spec {
     pub coefficients: Coefficients,
     /// The form of the hardware.
     pub hardware: Hardware,
+}
+
+impl Serialize for Spec {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Section<'a> {
+            #[serde(flatten)]
+            bank: &'a Bank,
+            #[serde(flatten)]
+            transform: &'a Option<Transform>,
+        }
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("name", &self.name)?;
+        map.serialize_entry("bank", &Section { bank: &self.bank, transform: &self.transform })?;
+        map.serialize_entry("input", &self.input)?;
+        map.serialize_entry("accuracy", &self.accuracy)?;
+        map.serialize_entry("coefficients", &self.coefficients)?;
+        map.serialize_entry("hardware", &self.hardware)?;
+        map.end()
+    }
 }
 
 impl<'de> Deserialize<'de> for Spec {
@@ -60,6 +84,8 @@ pub struct Input {
     pub bits: u32,
     /// Whether samples are two's complement.
     pub signed: bool,
+    #[serde(flatten)]
+    pub limits: Limits,
 }
 
 impl Input {
@@ -189,6 +215,22 @@ choice! {
         Rational = "rational",
         /// The user's own, exactly. Never with a named wavelet.
         Given = "given",
+    }
+}
+
+choice! {
+    /// What lies beyond the ends of a frame.
+    Boundary {
+        /// Nothing: the stream is endless.
+        None = "none",
+        /// Zeros.
+        Zero = "zero",
+        /// The frame's reflection in its first and last sample.
+        Mirror = "mirror",
+        /// The frame again.
+        Periodization = "periodization",
+        /// Nothing: the ends have filters of their own.
+        Orthogonal = "orthogonal",
     }
 }
 

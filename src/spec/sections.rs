@@ -1,10 +1,12 @@
 //! The rules and defaults of every section but `[bank]`.
 
+use banksmith_design::standards;
+
 use super::table::{ACCURACY_KEYS, Table};
 use super::tree::Node;
 use super::{
     Accuracy, Bank, Coefficients, Hardware, Input, Interface, Method, Rational, Spec, Structure,
-    Target, bank, name,
+    Target, Transform, bank, name, transform,
 };
 use crate::error::Result;
 
@@ -25,26 +27,45 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
         Bank::Wavelet { wavelet } => name::made_from(wavelet),
         _ => name::made_from(file_stem.unwrap_or_default()),
     };
+    let transform = transform::read(top.section("bank")?, &bank)?;
     let coefficients = coefficients(coefficient_keys, &bank)?;
+    let usual = match (
+        transform::standard_name(&bank).and_then(standards::standard),
+        coefficients.method,
+    ) {
+        (Some(standard), _) if !standard.steps.is_empty() => Accuracy::Lossless,
+        // Decoders in floating point differ by more than a step among themselves.
+        (Some(_), _) => Accuracy::MaxError(0.5),
+        (None, Method::Rational) if transform.is_none() => Accuracy::Exact,
+        _ => Accuracy::MaxError(1.0),
+    };
+    let accuracy = accuracy(accuracy_keys, coefficients.method)?.unwrap_or(usual);
+    if transform.is_some() && accuracy == Accuracy::Exact {
+        accuracy_keys.refuse(
+            "exact",
+            "is for one level on an endless stream, since words would grow at every level",
+        )?;
+    }
     Ok(Spec {
         name: top.read("name", name::read)?.unwrap_or(default_name),
-        input: input(input_keys)?,
-        accuracy: accuracy(accuracy_keys, coefficients.method)?,
+        input: input(input_keys, transform.as_ref())?,
+        accuracy,
         coefficients,
-        hardware: hardware(hardware_keys)?,
+        hardware: hardware(hardware_keys, transform.is_some())?,
         bank,
+        transform,
     })
 }
 
-fn input(table: Table) -> Result<Input> {
-    table.refuse("max_width", "is for images only, and this bank is one-dimensional")?;
+fn input(table: Table, transform: Option<&Transform>) -> Result<Input> {
     Ok(Input {
         bits: table.read("bits", |node| node.integer(2..=32))?.map_or(16, i32::unsigned_abs),
         signed: table.read("signed", Node::boolean)?.unwrap_or(true),
+        limits: transform::limits(table, transform)?,
     })
 }
 
-fn accuracy(table: Table, method: Method) -> Result<Accuracy> {
+fn accuracy(table: Table, method: Method) -> Result<Option<Accuracy>> {
     let positive = |node: &Node| node.real("a positive number", |value| value > 0.0);
     let asked = [
         table.read("snr_db", positive)?.map(Accuracy::SnrDb),
@@ -57,12 +78,11 @@ fn accuracy(table: Table, method: Method) -> Result<Accuracy> {
         .zip(ACCURACY_KEYS)
         .filter_map(|(accuracy, name)| accuracy.zip(table.get(name)));
     match (asked.next(), asked.next()) {
-        (None, _) if method == Method::Rational => Ok(Accuracy::Exact),
-        (None, _) => Ok(Accuracy::MaxError(1.0)),
+        (None, _) => Ok(None),
         (Some((Accuracy::Exact, node)), None) if method == Method::Accurate => Err(node
             .key_error("the method `accurate` approximates its coefficients, so it cannot be exact")
             .help("set coefficients.method to rational, or to given")),
-        (Some((accuracy, _)), None) => Ok(accuracy),
+        (Some((accuracy, _)), None) => Ok(Some(accuracy)),
         (Some((_, first)), Some((_, second))) => Err(second
             .key_error(format!("`{}` and `{}` exclude each other", first.key, second.key))
             .help("keep one of snr_db, max_error, lossless and exact")),
@@ -105,9 +125,22 @@ fn method(node: &Node, bank: &Bank) -> Result<Method> {
     }
 }
 
-fn hardware(table: Table) -> Result<Hardware> {
-    table.only("samples_per_clock", "2", "one pair of samples in each clock cycle")?;
-    table.only("channels", "1", "one signal through each core")?;
+fn hardware(table: Table, is_transform: bool) -> Result<Hardware> {
+    match is_transform {
+        true => table.only(
+            "samples_per_clock",
+            1,
+            "levels, frames and images take one sample in each clock cycle",
+        )?,
+        false => table.only("samples_per_clock", 2, "one pair of samples in each clock cycle")?,
+    }
+    table.only("channels", 1, "one signal through each core")?;
+    let interface = |node: &Node| match node.choice(Interface::WORDS)? {
+        Interface::Strobe if is_transform => Err(node
+            .error("levels, frames and images need `tready`, which a strobe lacks")
+            .help("choose axi-stream")),
+        interface => Ok(interface),
+    };
     let megahertz =
         |node: &Node| node.real("a number from 1 to 5000", |mhz| (1.0..=5000.0).contains(&mhz));
     Ok(Hardware {
@@ -115,9 +148,7 @@ fn hardware(table: Table) -> Result<Hardware> {
             .read("structure", |node| node.choice(Structure::WORDS))?
             .unwrap_or_default(),
         target: table.read("target", |node| node.choice(Target::WORDS))?.unwrap_or_default(),
-        interface: table
-            .read("interface", |node| node.choice(Interface::WORDS))?
-            .unwrap_or_default(),
+        interface: table.read("interface", interface)?.unwrap_or_default(),
         clock_mhz: table.read("clock_mhz", megahertz)?,
         effort: table
             .read("effort", |node| {

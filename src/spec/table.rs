@@ -1,7 +1,7 @@
 //! The keys that each table may hold, and tables checked against them.
 
 use super::tree::{Node, Value, child_key};
-use super::{bank, nearest};
+use super::{bank, nearest, transform};
 use crate::error::{Error, Result, listed};
 
 const SECTIONS: [&str; 5] = ["bank", "input", "accuracy", "coefficients", "hardware"];
@@ -13,13 +13,11 @@ pub const ACCURACY_KEYS: [&str; 4] = ["snr_db", "max_error", "lossless", "exact"
 fn names_in(table: &str) -> Vec<&'static str> {
     match table {
         "" => ["name"].into_iter().chain(SECTIONS).collect(),
-        "bank" => ["kind"]
-            .into_iter()
-            .chain(bank::keys_of_kinds())
-            .chain(["levels", "dimensions", "boundary"])
-            .collect(),
+        "bank" => {
+            ["kind"].into_iter().chain(bank::keys_of_kinds()).chain(transform::KEYS).collect()
+        }
         "bank.steps" => vec!["predict", "update", "offset"],
-        "input" => vec!["bits", "signed", "max_width"],
+        "input" => vec!["bits", "signed", "max_width", "max_height", "max_length"],
         "accuracy" => ACCURACY_KEYS.into(),
         "coefficients" => vec!["method", "vanishing_moments", "deviation", "residual"],
         "hardware" => {
@@ -79,17 +77,11 @@ impl<'a> Table<'a> {
     }
 
     /// Refuses any value of `name` but the one that is supported.
-    pub fn only(self, name: &str, supported: &str, meaning: &str) -> Result<()> {
-        let Some(node) = self.get(name) else {
+    pub fn only(self, name: &str, supported: i32, meaning: &str) -> Result<()> {
+        let Some(node) = self.get(name).filter(|node| node.integer(supported..=supported).is_err())
+        else {
             return Ok(());
         };
-        let is_supported = match supported.parse::<i32>() {
-            Ok(number) => node.integer(number..=number).is_ok(),
-            Err(_) => node.choice(&[(supported.trim_matches('"'), ())]).is_ok(),
-        };
-        if is_supported {
-            return Ok(());
-        }
         Err(node
             .error(format!("only `{name} = {supported}` is supported: {meaning}"))
             .help(format!("leave `{}` out", node.key)))

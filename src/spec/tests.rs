@@ -172,10 +172,7 @@ fn bad_values_are_told_the_cause_and_the_fix() {
         ("accuracy.snr_db=inf", "`accuracy.snr_db` must be a positive number, not inf"),
         ("accuracy.max_error=0", "`accuracy.max_error` must be a positive number, not 0"),
         ("hardware.clock_mhz=1e8", "`hardware.clock_mhz` must be a number from 1 to 5000, not 1e8"),
-        (
-            "bank.levels=3",
-            "only `levels = 1` is supported: one split into a low and a high band | leave `bank.levels` out",
-        ),
+        ("bank.levels=13", "`bank.levels` must be a whole number from 1 to 12, not 13"),
         (
             "input.max_width=640",
             "`input.max_width` is for images only, and this bank is one-dimensional | leave it out",

@@ -1,24 +1,29 @@
 //! `design.json`: the chosen arithmetic and schedule, from which the same cores are rebuilt.
 
 mod findings;
+mod transform;
 
 use std::path::Path;
 
-use banksmith_graph::Graph;
+use banksmith_graph::{Graph, Output};
 use banksmith_rtl::Field;
-use banksmith_schedule::{Pipeline, Schedule};
+use banksmith_schedule::{Hardware, Pipeline, Schedule};
 use serde::{Deserialize, Serialize};
 
-use crate::design::{Core, Design, Role, Structure, hardware};
+use crate::core::Core;
+use crate::design::{Design, Role, Structure, hardware};
 use crate::error::{Error, Place, Result};
 use crate::ideal::Ideal;
 use crate::spec::{Source, Spec};
+use crate::transform::{Side, Transform};
 use crate::{ports, text};
 use findings::StoredFindings;
+use transform::StoredSide;
 
 pub const FILE: &str = "design.json";
 const FORMAT: u64 = 1;
 const MAX_FILE_MIB: u64 = 64;
+const ROLES: [Role; 2] = [Role::Analysis, Role::Synthesis];
 
 /// The keys that leave every output bit as it is.
 const CHANGEABLE: [&str; 4] =
@@ -31,7 +36,11 @@ struct Stored {
     spec: Spec,
     #[serde(default, skip_serializing_if = "StoredFindings::is_empty")]
     banks: StoredFindings,
-    cores: [StoredCore; 2],
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    cores: Option<[StoredCore; 2]>,
+    /// In place of `cores`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    transform: Option<[StoredSide; 2]>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -47,13 +56,16 @@ struct StoredCore {
 pub fn json(design: &Design) -> String {
     let cores = design.cores.each_ref().map(|core| StoredCore {
         role: core.role,
-        structure: core.structure,
+        structure: core.kernel().structure,
         output_bits: core.netlist.output().fields().iter().map(|field| field.bits).collect(),
         graph: core.graph().clone(),
-        schedule: core.pipeline.schedule().clone(),
+        schedule: core.kernel().pipeline.schedule().clone(),
     });
     let banks = (&design.ideal.findings).into();
-    let stored = Stored { format: FORMAT, spec: design.spec.clone(), banks, cores };
+    let [analysis, synthesis] = design.cores.each_ref().map(StoredSide::of);
+    let transform = analysis.zip(synthesis).map(<[_; 2]>::from);
+    let cores = transform.is_none().then_some(cores);
+    let stored = Stored { format: FORMAT, spec: design.spec.clone(), banks, cores, transform };
     serde_json::to_string(&stored).expect("a design has only strings for keys") + "\n"
 }
 
@@ -80,7 +92,7 @@ fn damaged(path: &Path, reason: impl ToString) -> Error {
 }
 
 pub fn read(path: &Path, overrides: &[String]) -> Result<Design> {
-    let Stored { spec, banks, cores: [analysis, synthesis], .. } = parse(path)?;
+    let Stored { spec, banks, cores, transform, .. } = parse(path)?;
     let scheduled_for = hardware(&spec);
     let source = Source::from_spec(spec, &path.display().to_string(), overrides)?;
     if let Some(key) = source.overridden().iter().find(|key| !CHANGEABLE.contains(&key.as_str())) {
@@ -92,36 +104,54 @@ pub fn read(path: &Path, overrides: &[String]) -> Result<Design> {
             )));
     }
     let ideal = Ideal::new(&source, banks.restore().map_err(|error| damaged(path, error))?)?;
-    let hardware = hardware(source.spec());
-    let core = |stored: StoredCore, role: Role, input: Vec<Field>| {
-        if stored.role != role {
-            return Err(damaged(
-                path,
-                "the analysis core must come first, and the synthesis core second",
-            ));
-        }
-        let outputs = ports::field_names(role)
-            .into_iter()
-            .zip(stored.output_bits)
-            .zip(stored.graph.outputs());
-        let output = outputs
-            .map(|((name, bits), output)| Field {
-                name: name.into(),
-                bits,
-                signed: true,
-                exponent: output.lsb,
+    let (spec, hardware) = (source.spec(), [hardware(source.spec()), scheduled_for]);
+    let cores = match (&ideal.transform, cores, transform) {
+        (None, Some(cores), None) if cores.each_ref().map(|core| core.role) == ROLES => one_level(cores, spec, &ideal, hardware),
+        (Some(whole), None, Some(sides)) if sides.each_ref().map(|side| side.role) == ROLES => {
+            let [analysis, synthesis] = sides;
+            analysis.restore(&ideal, whole, Transform::sample_field(spec.input), hardware).and_then(|analysis| {
+                let synthesis = synthesis.restore(&ideal, whole, analysis.output.clone(), hardware)?;
+                Side::cores([analysis, synthesis], whole)
             })
-            .collect();
-        let pipeline = match hardware == scheduled_for {
-            true => Pipeline::new(stored.graph, hardware, stored.schedule),
-            false => Pipeline::plan(stored.graph, hardware, None),
-        };
-        let pipeline = pipeline.map_err(|error| damaged(path, error))?;
-        Core::new(role, stored.structure, pipeline, &ideal, [input, output])
-            .map_err(|reason| damaged(path, reason))
+        }
+        _ => Err("it must have an analysis core and then a synthesis core, of the kind that its spec asks for".into()),
     };
-    let analysis = core(analysis, Role::Analysis, ports::sample_fields(source.spec().input))?;
-    let synthesis = core(synthesis, Role::Synthesis, analysis.netlist.output().fields().to_vec())?;
-    Design::new(source.spec().clone(), ideal, [analysis, synthesis])
+    cores
+        .and_then(|cores| Design::new(spec.clone(), ideal.clone(), cores))
         .map_err(|reason| damaged(path, reason))
+}
+
+/// A stored schedule serves only the hardware that it was made for.
+fn pipeline(
+    graph: Graph,
+    schedule: Schedule,
+    [hardware, scheduled_for]: [Hardware; 2],
+) -> Result<Pipeline, String> {
+    let pipeline = match hardware == scheduled_for {
+        true => Pipeline::new(graph, hardware, schedule),
+        false => Pipeline::plan(graph, hardware, None),
+    };
+    pipeline.map_err(|error| error.to_string())
+}
+
+fn one_level(
+    [analysis, synthesis]: [StoredCore; 2],
+    spec: &Spec,
+    ideal: &Ideal,
+    hardware: [Hardware; 2],
+) -> Result<[Core; 2], String> {
+    let core = |StoredCore { role, structure, output_bits, graph, schedule }, input: Vec<Field>| {
+        let outputs = ports::field_names(role).into_iter().zip(output_bits).zip(graph.outputs());
+        let field = |((name, bits), output): ((&str, u32), &Output)| Field {
+            name: name.into(),
+            bits,
+            signed: true,
+            exponent: output.lsb,
+        };
+        let output = outputs.map(field).collect();
+        Core::new(role, structure, pipeline(graph, schedule, hardware)?, ideal, [input, output])
+    };
+    let analysis = core(analysis, ports::sample_fields(spec.input))?;
+    let synthesis = core(synthesis, analysis.netlist.output().fields().to_vec())?;
+    Ok([analysis, synthesis])
 }

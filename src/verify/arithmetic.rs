@@ -6,7 +6,8 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 
 use super::{Finding, stimulus};
-use crate::design::{Core, Design, Role};
+use crate::core::Core;
+use crate::design::{Design, Role};
 use crate::error::{Error, Result};
 use crate::figures::{self, worst_snr_db};
 use crate::noise;
@@ -43,7 +44,8 @@ pub fn reference(design: &Design) -> Result<Finding> {
         returned.into_iter().flatten().skip(expected.delay).map(|value| value / ideal.gain()),
         samples.into_iter().flatten(),
     );
-    let growth = ports::full_scale(&design.cores[1].ideal, &design.cores[1].inputs()) / full_scale;
+    let growth =
+        ports::full_scale(&design.cores[1].kernel().ideal, &design.cores[1].inputs()) / full_scale;
     if error > expected.error + 16.0 * slack(growth) {
         return Err(Error::check(format!(
             "the ideal filters are off by {error:e} of full scale, not by at most {:e}",
@@ -84,13 +86,13 @@ pub fn model(
     for (index, beat) in beats.iter().enumerate() {
         model.step(beat);
         if let Some(node) = (0..core.graph().nodes().len())
-            .find(|&node| !core.pipeline.formats()[node].contains(model.word(node)))
+            .find(|&node| !core.kernel().pipeline.formats()[node].contains(model.word(node)))
         {
             return fail(format!("leaves the range of node {node} at beat {index}"));
         }
     }
 
-    let slack = slack(ports::full_scale(&core.ideal, &core.inputs()));
+    let slack = slack(ports::full_scale(&core.kernel().ideal, &core.inputs()));
     let mut largest: f64 = 0.0;
     let outputs = figures::compare(&design.ideal, core, beats);
     for ((pairs, field), &proved) in

@@ -1,6 +1,8 @@
 //! `verify`: each level of a design against the one above it.
 
 mod arithmetic;
+mod episodes;
+mod frames;
 mod scenario;
 mod stimulus;
 mod verilog;
@@ -12,7 +14,7 @@ use rayon::prelude::*;
 
 pub use scenario::Scenario;
 
-use crate::design::{Core, Design};
+use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::figures::Figures;
 use crate::manifest::{self, Manifest};
@@ -32,26 +34,45 @@ pub fn all(
     if let Some(folder) = folder {
         check_manifest(design, &folder.join(manifest::FILE))?;
     }
-    report(arithmetic::reference(design)?);
-    let figures = Figures::of(design);
-    let check = |(core, figures): (&Core, _)| -> Vec<Result<Finding>> {
-        let beats = stimulus::thorough(core);
-        let mut findings = vec![arithmetic::model(design, core, figures, &beats)];
-        match Scenario::new(core, &beats, stimulus::LONG) {
-            Ok(scenario) => {
-                findings.push(Ok((format!("{}, cycle model", core.role), scenario.summary())));
-                findings.extend(verilog::check(design, core, folder, simulator, &scenario));
+    let (transform, figures) = (design.transform(), Figures::of(design));
+    report(transform.map_or_else(
+        || arithmetic::reference(design),
+        |(transform, _)| frames::reference(design, transform),
+    )?);
+    let model = |index: usize| {
+        let (core, figures) = (&design.cores[index], &figures.0[index]);
+        match transform {
+            Some((transform, cascades)) => {
+                frames::model(design, transform, (core, cascades[index]), figures)
             }
-            Err(error) => findings.push(Err(error)),
+            None => arithmetic::model(design, core, figures, &stimulus::thorough(core)),
         }
-        findings
     };
-    let figures: Vec<&[_]> = figures.0.iter().map(Vec::as_slice).collect();
-    for finding in design.cores.par_iter().zip(figures).flat_map(check).collect::<Vec<_>>() {
+    let (models, scenarios) = rayon::join(|| [0, 1].map(model), || Scenario::both(design, true));
+    for finding in models {
         report(finding?);
     }
-    report(arithmetic::round_trip(design)?);
-    if simulator.is_none() && !Simulator::Icarus.is_installed() {
+    let scenarios = scenarios?;
+    for scenario in &scenarios {
+        report((format!("{}, cycle model", scenario.core.role), scenario.summary()));
+    }
+    // Icarus is slower but shows unknown bits, so as a second opinion it gets the short runs.
+    let has_second_opinion = simulator.is_none() && Simulator::Icarus.is_installed();
+    let short = has_second_opinion.then(|| Scenario::both(design, false)).transpose()?;
+    let first =
+        scenarios.iter().map(|scenario| (simulator.unwrap_or(Simulator::Verilator), scenario));
+    let runs: Vec<_> =
+        first.chain(short.iter().flatten().map(|scenario| (Simulator::Icarus, scenario))).collect();
+    let check =
+        |&(simulator, scenario): &(_, _)| verilog::check(design, folder, simulator, scenario);
+    for finding in runs.par_iter().with_max_len(1).map(check).collect::<Vec<_>>() {
+        report(finding?);
+    }
+    report(transform.map_or_else(
+        || arithmetic::round_trip(design),
+        |(transform, cascades)| frames::round_trip(design, transform, cascades),
+    )?);
+    if simulator.is_none() && !has_second_opinion {
         say("Icarus is not installed, so there was no second opinion.");
     }
     say(&format!("{} is verified.", design.spec.name));

@@ -7,9 +7,10 @@ use banksmith_rtl::{CycleModel, Drive, Observed};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::stimulus;
+use super::{episodes, stimulus};
 use crate::bench;
-use crate::design::Core;
+use crate::core::Core;
+use crate::design::Design;
 use crate::error::{Error, Result};
 
 /// How often the source offers a beat and the sink takes one, in eighths, phase by phase.
@@ -17,9 +18,9 @@ const TRAFFIC: [(u32, u32); 5] = [(4, 8), (8, 4), (8, 1), (2, 2), (7, 6)];
 
 /// Every port in every cycle of a run whose transfers were all found right.
 pub struct Scenario<'a> {
-    core: &'a Core,
+    pub core: &'a Core,
     pub cycles: Vec<(Drive, Observed)>,
-    transfers: usize,
+    pub transfers: usize,
 }
 
 struct Player<'a> {
@@ -129,7 +130,7 @@ impl Player<'_> {
 impl<'a> Scenario<'a> {
     /// `beats` at full rate, then noise under each kind of traffic for `phase` cycles or more,
     /// with resets in mid-stream.
-    pub fn new(core: &'a Core, beats: &[Vec<i64>], phase: usize) -> Result<Self> {
+    fn new(core: &'a Core, beats: &[Vec<i64>], phase: usize) -> Result<Self> {
         let mut player = Player {
             scenario: Self { core, cycles: Vec::new(), transfers: 0 },
             hardware: CycleModel::new(&core.netlist),
@@ -139,7 +140,7 @@ impl<'a> Scenario<'a> {
         };
         // Long enough for a beat to reach the outputs through every register.
         let through = core.netlist.latency() as usize
-            + core.ideal.iter().map(|response| response.span()).max().unwrap_or(0);
+            + core.kernel().ideal.iter().map(|response| response.span()).max().unwrap_or(0);
         player.reset(false)?;
         for beat in beats {
             player.play(Drive { reset: false, valid: true, data: beat.clone(), ready: true })?;
@@ -161,9 +162,21 @@ impl<'a> Scenario<'a> {
         Ok(player.scenario)
     }
 
-    /// The run whose vectors a generated folder keeps.
-    pub fn short(core: &'a Core) -> Result<Self> {
-        Self::new(core, &stimulus::basic(core), stimulus::SHORT)
+    fn of_one_level(core: &'a Core, is_thorough: bool) -> Result<Self> {
+        match is_thorough {
+            true => Self::new(core, &stimulus::thorough(core), stimulus::LONG),
+            false => Self::new(core, &stimulus::basic(core), stimulus::SHORT),
+        }
+    }
+
+    /// A run of each core. A generated folder keeps the vectors of those that are not thorough.
+    pub fn both(design: &'a Design, is_thorough: bool) -> Result<[Self; 2]> {
+        if let Some((transform, cascades)) = design.transform() {
+            return episodes::scenarios(design, transform, cascades, is_thorough);
+        }
+        let of = |core: usize| Self::of_one_level(&design.cores[core], is_thorough);
+        let (analysis, synthesis) = rayon::join(|| of(0), || of(1));
+        Ok([analysis?, synthesis?])
     }
 
     /// The text of a vector file.
@@ -201,7 +214,7 @@ mod tests {
             generate::design(&source).unwrap().cores[0].clone()
         };
         let mixed = Core { netlist: core("db2").netlist, ..core("haar") };
-        let error = Scenario::short(&mixed).err().unwrap();
+        let error = Scenario::of_one_level(&mixed, false).err().unwrap();
         assert!(error.message().contains("but the bit-true model gives"), "{error}");
     }
 }

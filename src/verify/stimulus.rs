@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use banksmith_graph::Response;
 
-use crate::design::Core;
+use crate::core::Core;
 use crate::noise;
 
 /// Cycles in each phase of gaps and stalls: for `verify`, and for the vectors that `gen` writes.
@@ -14,7 +14,7 @@ pub const SHORT: usize = 30;
 /// An impulse at each end of each input's range, then the worst case of each response.
 fn directed(core: &Core, responses: impl Iterator<Item = Response>) -> Vec<Vec<i64>> {
     let inputs = core.inputs();
-    let span = core.ideal.iter().map(Response::span).max().unwrap_or(0);
+    let span = core.kernel().ideal.iter().map(Response::span).max().unwrap_or(0);
     let mut beats = Vec::new();
     for (lane, input) in inputs.iter().enumerate() {
         for height in [input.max, input.min] {
@@ -44,7 +44,7 @@ pub fn thorough(core: &Core) -> Vec<Vec<i64>> {
         .graph()
         .responses()
         .into_iter()
-        .zip(&core.ideal)
+        .zip(&core.kernel().ideal)
         .map(|(built, ideal)| built.minus(ideal));
     let mut beats = directed(core, core.graph().node_responses().into_iter().chain(errors));
     beats.extend(noise::white(&core.inputs(), 1000, 3));

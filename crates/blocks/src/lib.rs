@@ -3,20 +3,26 @@
 //! changes the cost but not the result.
 
 mod delayed;
+mod ends;
 mod factored;
+mod integer;
 mod lattice;
 mod lifting;
 mod linear_phase;
+mod paired;
 mod polyphase;
 mod samples;
 
 use banksmith_graph::network::Network;
 
 pub use delayed::Delayed;
+pub use ends::Ends;
 pub use factored::Factored;
+pub use integer::IntegerPass;
 pub use lattice::Lattice;
 pub use lifting::Lifting;
 pub use linear_phase::LinearPhase;
+pub use paired::paired;
 pub use polyphase::Polyphase;
 pub use samples::delayed_lanes;
 

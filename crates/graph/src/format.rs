@@ -1,7 +1,7 @@
 //! Range analysis: the words that each node can hold, on any input.
 
 use crate::model::align;
-use crate::{Add, Graph, GraphError, NodeId, Op, Response, Tap, pow2};
+use crate::{Add, Extension, Graph, GraphError, NodeId, Op, Response, Tap, pow2};
 
 /// The widest word that the models hold.
 pub const MAX_BITS: u32 = 120;
@@ -56,6 +56,8 @@ impl Graph {
     pub fn formats(&self) -> Result<Formats, GraphError> {
         let (intervals, responses) = (self.input_intervals(), self.node_responses());
         let errors = self.node_errors();
+        // Unlike a mirror, a clamp gives words that no endless signal would.
+        let clamps = self.folding().is_some_and(|folding| folding.extension == Extension::Clamp);
         let mut formats: Vec<Format> = Vec::with_capacity(responses.len());
         for (id, node) in self.nodes().iter().enumerate() {
             let lsb = node.op.lsb();
@@ -71,7 +73,7 @@ impl Graph {
                     // Interval arithmetic is usually far looser, but it needs no slack.
                     let (low, high) =
                         self.interval(&add, &formats).ok_or(GraphError::TooWide(id))?;
-                    (min.max(low), max.min(high))
+                    if clamps { (low, high) } else { (min.max(low), max.min(high)) }
                 }
             };
             formats.push(Format { min, max, lsb });

@@ -5,6 +5,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::Folding;
+
 /// A node's position in [`Graph::nodes`].
 pub type NodeId = usize;
 
@@ -187,6 +189,8 @@ pub enum GraphError {
 pub struct Graph {
     nodes: Vec<Node>,
     outputs: Vec<Output>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    folding: Option<Folding>,
 }
 
 #[derive(Deserialize)]
@@ -194,19 +198,21 @@ pub struct Graph {
 struct Parts {
     nodes: Vec<Node>,
     outputs: Vec<Output>,
+    #[serde(default)]
+    folding: Option<Folding>,
 }
 
 impl TryFrom<Parts> for Graph {
     type Error = GraphError;
 
     fn try_from(parts: Parts) -> Result<Self, GraphError> {
-        Self::new(parts.nodes, parts.outputs)
+        Ok(Self::new(parts.nodes, parts.outputs)?.with_folding(parts.folding))
     }
 }
 
 impl Graph {
     pub fn new(nodes: Vec<Node>, outputs: Vec<Output>) -> Result<Self, GraphError> {
-        let graph = Self { nodes, outputs };
+        let graph = Self { nodes, outputs, folding: None };
         let inputs = graph.inputs().count();
         if inputs == 0 || graph.outputs.is_empty() {
             return Err(GraphError::Empty);
@@ -246,6 +252,16 @@ impl Graph {
             span_of(output.tap, output.lsb, &spans)?;
         }
         Ok(graph)
+    }
+
+    /// The same graph, whose pairs treat the ends of a frame in this way.
+    #[must_use]
+    pub fn with_folding(self, folding: Option<Folding>) -> Self {
+        Self { folding, ..self }
+    }
+
+    pub fn folding(&self) -> Option<Folding> {
+        self.folding
     }
 
     pub fn nodes(&self) -> &[Node] {

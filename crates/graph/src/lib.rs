@@ -4,7 +4,9 @@
 //! It knows nothing of clocks.
 
 mod accuracy;
+pub mod cascade;
 mod exact;
+mod folding;
 mod format;
 mod graph;
 mod inverse;
@@ -15,6 +17,7 @@ mod rounding;
 
 pub use accuracy::{Deviation, Statistics};
 pub use exact::{ExactResponse, exact_pow2};
+pub use folding::{Extension, Folding, Pair, Place};
 pub use format::{Format, Formats, MAX_BITS};
 pub use graph::{Add, Graph, GraphError, Input, Label, Node, NodeId, Op, Output, Tap};
 pub use model::Model;

@@ -1,6 +1,6 @@
 //! The bit-true model: the graph, on integers.
 
-use crate::{Add, Graph, NodeId, Op, Tap};
+use crate::{Add, Graph, NodeId, Op, Pair, Place, Tap};
 
 /// A word with `dropped` low bits removed, rounding down, or with zeros appended if negative.
 pub(crate) fn align(word: i128, dropped: i32) -> i128 {
@@ -37,6 +37,8 @@ pub struct Model {
     outputs: Vec<Read>,
     words: Vec<i128>,
     beat: usize,
+    /// With their delays away from a frame's ends.
+    pairs: Vec<(NodeId, Pair, [u32; 2])>,
 }
 
 impl Model {
@@ -46,7 +48,13 @@ impl Model {
         for tap in operands.chain(graph.outputs().iter().map(|output| output.tap)) {
             depths[tap.node] = depths[tap.node].max(tap.delay as usize);
         }
-        let mut model = Self { steps: Vec::new(), outputs: Vec::new(), words: Vec::new(), beat: 0 };
+        let with_delays = |(id, pair): (NodeId, Pair)| {
+            let mut delays = graph.nodes()[id].op.operands().map(|(tap, _)| tap.delay);
+            (id, pair, [(); 2].map(|()| delays.next().unwrap_or(0)))
+        };
+        let pairs = graph.pairs().into_iter().map(with_delays).collect();
+        let mut model =
+            Self { steps: Vec::new(), outputs: Vec::new(), words: Vec::new(), beat: 0, pairs };
         let read = |model: &Self, tap: Tap, lsb: i32| Read {
             ring: model.steps[tap.node].0,
             delay: tap.delay as usize,
@@ -76,6 +84,24 @@ impl Model {
         for (ring, step) in &self.steps {
             self.words[ring.start + (self.beat & ring.mask)] = self.evaluate(step, inputs);
         }
+    }
+
+    /// Takes a beat of a frame, whose beats must come in order.
+    pub fn step_at(&mut self, inputs: &[i64], place: Place) {
+        for (id, pair, delays) in &self.pairs {
+            if let Step::Add { a, b, .. } = &mut self.steps[*id].1
+                && (place.padding > 0 || place.beat <= pair.settled_beat())
+            {
+                [a.delay, b.delay] =
+                    delays.map(|delay| pair.delay(delay, place).unwrap_or(delay) as usize);
+            }
+        }
+        self.step(inputs);
+    }
+
+    /// One of the [`outputs`](Self::outputs).
+    pub fn output(&self, index: usize) -> i128 {
+        self.read(&self.outputs[index])
     }
 
     /// A node's word after the last beat, or at rest before the first.

@@ -3,6 +3,7 @@
 use banksmith_schedule::{Interface, Pipeline};
 
 use crate::datapath::Datapath;
+use crate::describe::names;
 use crate::handshake::{self, Parts};
 use crate::netlist::Signals;
 use crate::{Netlist, Stream};
@@ -12,14 +13,17 @@ impl Netlist {
     /// have its input's range, and an output field must hold every result.
     pub fn new(pipeline: &Pipeline, input: Stream, output: Stream) -> Self {
         let mut signals = Signals::default();
-        let datapath = Datapath::build(pipeline, &input, &mut signals);
+        let fields = signals.fields(&input, "");
+        let names = names(pipeline, input.fields().iter().map(|field| &field.name[..]));
+        let datapath =
+            Datapath::build(pipeline, &names, &fields, &|_, _, _| Vec::new(), &mut signals);
         let results = output
             .fields()
             .iter()
             .enumerate()
-            .map(|(index, field)| datapath.result(index, field))
+            .map(|(index, field)| datapath.result(index, field.bits))
             .collect();
-        let Datapath { fields, loads, .. } = datapath;
+        let Datapath { loads, .. } = datapath;
         signals.group = usize::MAX;
         let stages = pipeline.output_stage().unsigned_abs();
         let parts =

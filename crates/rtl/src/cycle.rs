@@ -2,7 +2,7 @@
 
 use crate::Netlist;
 use crate::expr::{Expr, SignalId};
-use crate::netlist::{Reset, Signal, Source};
+use crate::netlist::{Load, Memory, Reset, Signal, Source};
 
 /// The input ports during one cycle.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,18 +29,56 @@ pub struct CycleModel<'a> {
     /// Bit `i` of a signal is bit `i` of its word.
     words: Vec<u128>,
     wires: Vec<(SignalId, &'a Expr)>,
-    loaded: Vec<(SignalId, u128)>,
+    /// Empty for every signal but a memory.
+    memories: Vec<Vec<u128>>,
+    /// What the clock edge writes: a signal, an address if it is a memory, and the word.
+    loaded: Vec<(SignalId, Option<usize>, u128)>,
+}
+
+/// Lists a wire behind all the wires that it reads.
+fn order<'a>(
+    id: SignalId,
+    signals: &'a [Signal],
+    seen: &mut [bool],
+    wires: &mut Vec<(SignalId, &'a Expr)>,
+) {
+    if let (Source::Wire(value), false) =
+        (&signals[id].source, std::mem::replace(&mut seen[id], true))
+    {
+        value.reads(&mut |read, _| order(read, signals, seen, wires));
+        wires.push((id, value));
+    }
 }
 
 impl<'a> CycleModel<'a> {
     pub fn new(netlist: &'a Netlist) -> Self {
-        let wires =
-            netlist.signals.iter().enumerate().filter_map(|(id, signal)| match &signal.source {
-                Source::Wire(value) => Some((id, value)),
-                _ => None,
-            });
-        let words = netlist.signals.iter().map(Signal::reset).collect();
-        Self { netlist, words, wires: wires.collect(), loaded: Vec::new() }
+        let (signals, mut wires) = (&netlist.signals, Vec::new());
+        let mut seen = vec![false; signals.len()];
+        (0..signals.len()).for_each(|id| order(id, signals, &mut seen, &mut wires));
+        let memory = |signal: &Signal| match signal.source {
+            Source::Memory { words } => vec![0; words],
+            _ => Vec::new(),
+        };
+        let (words, memories) =
+            signals.iter().map(|signal| (signal.reset(), memory(signal))).unzip();
+        Self { netlist, words, wires, memories, loaded: Vec::new() }
+    }
+
+    fn effect(&self, load: &Load) -> Option<(SignalId, Option<usize>, u128)> {
+        load.when.as_ref().is_none_or(|when| self.value(when) == 1).then(|| {
+            let word = self.value_for(load.register, &load.next);
+            match &load.memory {
+                None => (load.register, None, word),
+                Some(Memory::StoreAt(address)) => {
+                    (load.register, Some(self.value(address) as usize), word)
+                }
+                Some(Memory::FetchFrom(memory)) => (
+                    load.register,
+                    None,
+                    self.memories[*memory].get(word as usize).copied().unwrap_or(0),
+                ),
+            }
+        })
     }
 
     fn value(&self, expr: &Expr) -> u128 {
@@ -83,23 +121,21 @@ impl<'a> CycleModel<'a> {
                 Reset::When(clear) => enabled && self.value(clear) == 1,
             };
             if resets {
-                loaded.extend(
-                    block
-                        .loads
-                        .iter()
-                        .map(|load| (load.register, self.netlist.signals[load.register].reset())),
-                );
+                let rest = |load: &Load| {
+                    (load.register, None, self.netlist.signals[load.register].reset())
+                };
+                loaded.extend(block.loads.iter().map(rest));
             } else if enabled {
-                loaded.extend(
-                    block
-                        .loads
-                        .iter()
-                        .map(|load| (load.register, self.value_for(load.register, &load.next))),
-                );
+                loaded.extend(block.loads.iter().filter_map(|load| self.effect(load)));
             }
         }
-        for (register, word) in loaded.drain(..) {
-            self.words[register] = word;
+        for (signal, address, word) in loaded.drain(..) {
+            match address {
+                None => self.words[signal] = word,
+                Some(address) => {
+                    self.memories[signal].get_mut(address).into_iter().for_each(|old| *old = word)
+                }
+            }
         }
         self.loaded = loaded;
     }

@@ -3,14 +3,13 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use banksmith_graph::{Add, Op, Tap, pow2};
+use banksmith_graph::{Add, NodeId, Op, Tap, pow2};
 use banksmith_schedule::{Interface, Piece, Pipeline, Register, Span, Target};
 
-use crate::describe::{formulas, names, number};
+use crate::describe::{formulas, number};
 use crate::expr::{Expr, SignalId};
 use crate::netlist::{Load, Signals, Source};
 use crate::word::{Bit, anchored_sum, expression, sum};
-use crate::{Field, Stream};
 
 /// When a register loads: as a beat passes `stage`, or also when a gap does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,11 +29,24 @@ struct Holder {
 /// A piece's word, as some stage sees it: see [`Pipeline::view`].
 type View = (usize, (u32, u32));
 
+/// A word that a kernel keeps for each context.
+pub struct Remembered {
+    /// The wire that must show what the context's last beat stored.
+    pub signal: SignalId,
+    pub next: Expr,
+    pub rest: u128,
+}
+
+/// For an adder, one of its operands' delays and its stage: when it reads another delay instead.
+pub type Folds<'a> = &'a dyn Fn(NodeId, u32, i32) -> Vec<(Expr, u32)>;
+
 pub struct Datapath<'a> {
     pipeline: &'a Pipeline,
     signals: &'a mut Signals,
-    pub fields: Vec<SignalId>,
+    folds: Folds<'a>,
     pub loads: BTreeMap<Timing, Vec<Load>>,
+    /// By stage.
+    pub remembered: BTreeMap<i32, Vec<Remembered>>,
     /// The main holder of each view first, then its twin.
     holders: BTreeMap<View, Vec<Holder>>,
     rest: BTreeMap<SignalId, u128>,
@@ -48,37 +60,35 @@ fn range(span: Span) -> Range<u32> {
 }
 
 impl<'a> Datapath<'a> {
-    pub fn build(pipeline: &'a Pipeline, input: &Stream, signals: &'a mut Signals) -> Self {
+    /// `names` are the nodes', and `inputs` hold the graph's inputs.
+    pub fn build(
+        pipeline: &'a Pipeline,
+        names: &[String],
+        inputs: &[SignalId],
+        folds: Folds<'a>,
+        signals: &'a mut Signals,
+    ) -> Self {
+        let first_group = signals.group;
         let mut datapath = Self {
             pipeline,
             signals,
-            fields: Vec::new(),
+            folds,
+            remembered: BTreeMap::new(),
             loads: BTreeMap::new(),
             holders: BTreeMap::new(),
             rest: BTreeMap::new(),
             first_copy: BTreeMap::new(),
             same_as: BTreeMap::new(),
         };
-        let names = names(pipeline, input);
-        let formulas = formulas(pipeline.graph(), &names);
+        let formulas = formulas(pipeline.graph(), names);
         let first_stage =
             pipeline.schedule().slots.iter().map(|slot| slot.stage).min().unwrap_or(0);
-        let placed: Vec<_> = input.placed().collect();
         for (index, piece) in pipeline.layout().pieces.iter().enumerate() {
             let (name, siblings) = (&names[piece.node], pipeline.layout().pieces_of(piece.node));
             match pipeline.graph().nodes()[piece.node].op {
                 Op::Input(input) => {
-                    datapath.signals.group = 0;
-                    let (lsb, field) = placed[piece.node];
-                    let signal = datapath.declare(
-                        index,
-                        name.clone(),
-                        piece.bits,
-                        false,
-                        Source::Field(lsb),
-                    );
-                    datapath.signals.list[signal].signed = field.signed;
-                    datapath.fields.push(signal);
+                    datapath.signals.group = first_group;
+                    let signal = inputs[piece.node];
                     datapath.rest.insert(signal, input.rest as u128);
                     datapath
                         .holders
@@ -86,8 +96,8 @@ impl<'a> Datapath<'a> {
                     datapath.delay_line(index, name, 0);
                 }
                 Op::Add(add) => {
-                    datapath.signals.group =
-                        (pipeline.schedule().slots[index].stage - first_stage + 1) as usize;
+                    datapath.signals.group = first_group
+                        + (pipeline.schedule().slots[index].stage - first_stage + 1) as usize;
                     let formula = format!("{name} = {}", formulas[piece.node]);
                     let (name, formula) = match siblings.len() {
                         1 => (name.clone(), formula),
@@ -106,14 +116,15 @@ impl<'a> Datapath<'a> {
                 Op::Constant { .. } => {}
             }
         }
+        datapath.signals.group = first_group + (pipeline.output_stage() - first_stage) as usize;
         datapath
     }
 
-    /// The bits of one output field, as the output stage sees them.
-    pub fn result(&self, index: usize, field: &Field) -> Vec<Bit> {
+    /// The low bits of one output, as the output stage sees them.
+    pub fn result(&self, index: usize, bits: u32) -> Vec<Bit> {
         let output = self.pipeline.graph().outputs()[index];
         let stage = self.pipeline.output_stage();
-        (0..field.bits as i32)
+        (0..bits as i32)
             .map(|bit| self.tap_bit(output.tap, output.lsb, bit, stage, false))
             .collect()
     }
@@ -160,15 +171,54 @@ impl<'a> Datapath<'a> {
         self.same_as.get(&bit.inverted_if(inverted)).map_or(bit, |same| same.inverted_if(inverted))
     }
 
-    /// A piece's sum, and for each of its bits the net that it merely copies, if any.
-    fn sum(&self, index: usize, add: &Add, inverted: bool) -> (Expr, Vec<Option<Bit>>) {
+    /// The bits of an operand that a piece reads, through a multiplexer if it folds.
+    fn operand(
+        &mut self,
+        index: usize,
+        name: String,
+        lsb: i32,
+        (tap, negate): (Tap, bool),
+    ) -> Vec<Bit> {
         let (piece, slot) = (self.piece(index), self.pipeline.schedule().slots[index]);
-        let [a, b] = add.operands().map(|(tap, negate)| -> Vec<Bit> {
-            piece
-                .bits
-                .bits()
-                .map(|bit| self.tap_bit(tap, add.lsb, bit, slot.stage, negate != slot.inverted))
-                .collect()
+        let read = |delay: u32| -> Vec<Bit> {
+            let bit = |bit| {
+                self.tap_bit(Tap { delay, ..tap }, lsb, bit, slot.stage, negate != slot.inverted)
+            };
+            piece.bits.bits().map(bit).collect()
+        };
+        let (mut bits, folds) = (read(tap.delay), (self.folds)(piece.node, tap.delay, slot.stage));
+        // Constants and copies of the sign need no multiplexer.
+        let is_own = |&at: &usize| {
+            matches!(bits[at], Bit::Net { .. }) && (at == 0 || bits[at] != bits[at - 1])
+        };
+        let own: Vec<usize> = (0..bits.len()).filter(is_own).collect();
+        if folds.is_empty() || own.is_empty() {
+            return bits;
+        }
+        let word = |bits: &[Bit]| expression(&own.iter().map(|&at| bits[at]).collect::<Vec<_>>());
+        let chosen = folds.into_iter().fold(word(&bits), |otherwise, (condition, delay)| {
+            Expr::choose(condition, word(&read(delay)), otherwise)
+        });
+        let signal = self.signals.add(name, 0..own.len() as u32, Source::Wire(chosen));
+        for (at, bit) in bits.iter_mut().enumerate().filter(|bit| matches!(bit.1, Bit::Net { .. }))
+        {
+            let index = own.partition_point(|&first| first <= at) as u32 - 1;
+            *bit = Bit::Net { signal, index, inverted: false };
+        }
+        bits
+    }
+
+    /// A piece's sum, and for each of its bits the net that it merely copies, if any.
+    fn sum(
+        &mut self,
+        index: usize,
+        add: &Add,
+        name: &str,
+        inverted: bool,
+    ) -> (Expr, Vec<Option<Bit>>) {
+        let (piece, slot) = (self.piece(index), self.pipeline.schedule().slots[index]);
+        let [a, b] = [("a", 0), ("b", 1)].map(|(side, operand)| {
+            self.operand(index, format!("{name}_{side}"), add.lsb, add.operands()[operand])
         });
         let mut carry = match piece.bits.start {
             0 => Bit::Constant(add.carry != slot.inverted),
@@ -233,7 +283,7 @@ impl<'a> Datapath<'a> {
         match registers[..] {
             [] => {}
             [word, ..] if word.read => {
-                let (next, copies) = self.sum(index, add, word.inverted);
+                let (next, copies) = self.sum(index, add, name, word.inverted);
                 let rest = self.at_rest(&next, driven);
                 let signal = self.declare(
                     index,
@@ -258,7 +308,7 @@ impl<'a> Datapath<'a> {
                 }
             }
             [_, own, ..] => {
-                let (next, copies) = self.sum(index, add, own.inverted);
+                let (next, copies) = self.sum(index, add, name, own.inverted);
                 let signal = self.register(
                     index,
                     name.into(),
@@ -281,7 +331,10 @@ impl<'a> Datapath<'a> {
                 name += &format!("_at{}", self.timing(index, register).stage);
             }
             self.copy(index, name.clone(), register);
-            if register.twinned && !register.opposite.is_empty() {
+            if register.twinned
+                && !register.opposite.is_empty()
+                && !self.is_in_memory(index, register)
+            {
                 self.copy(
                     index,
                     name,
@@ -304,6 +357,38 @@ impl<'a> Datapath<'a> {
                 remembers: register.serves[0] == register.stage,
             },
         }
+    }
+
+    fn is_in_memory(&self, index: usize, register: &Register) -> bool {
+        self.pipeline.hardware().memory_price.is_some() && self.timing(index, register).remembers
+    }
+
+    /// In a kernel, the earlier beat's view of a register comes from a memory. Gives what the next
+    /// stage's view must load, if it has one.
+    fn remember(
+        &mut self,
+        index: usize,
+        name: &str,
+        register: &Register,
+        mut next: Expr,
+        comment: &mut String,
+    ) -> (SignalId, Expr) {
+        let Register { bits, inverted, stage, age, .. } = *register;
+        let rest = self.at_rest(&next, bits);
+        if !comment.is_empty() {
+            let sum =
+                self.declare(index, format!("{name}_next"), bits, inverted, Source::Wire(next));
+            self.signals.comment(sum, std::mem::take(comment));
+            self.rest.insert(sum, rest);
+            next = self.signals.whole(sum);
+        }
+        let open = Source::Wire(Expr::constant(0, bits.len()));
+        let signal = self.declare(index, format!("{name}_past"), bits, inverted, open);
+        self.rest.insert(signal, rest);
+        self.holders.entry((index, (stage, age))).or_default().push(Holder { signal, inverted });
+        let word = Remembered { signal, next: next.clone(), rest: rest >> bits.start };
+        self.remembered.entry(self.timing(index, register).stage).or_default().push(word);
+        (signal, next)
     }
 
     fn copy(&mut self, index: usize, name: String, register: &Register) -> SignalId {
@@ -329,8 +414,16 @@ impl<'a> Datapath<'a> {
         name: String,
         register: &Register,
         (next, copies): (Expr, Vec<Option<Bit>>),
-        comment: String,
+        mut comment: String,
     ) -> SignalId {
+        if self.is_in_memory(index, register) {
+            let (past, next) = self.remember(index, &name, register, next, &mut comment);
+            let passed_on = Register { serves: [register.serves[1]; 2], ..*register };
+            return match register.serves[1] > register.stage {
+                true => self.register(index, name, &passed_on, (next, copies), comment),
+                false => past,
+            };
+        }
         let reset = self.at_rest(&next, register.bits);
         let signal =
             self.declare(index, name, register.bits, register.inverted, Source::Register { reset });
@@ -350,13 +443,14 @@ impl<'a> Datapath<'a> {
             let bit = Bit::Net { signal, index, inverted: false };
             self.same_as.insert(bit, *self.first_copy.entry((enable, copy)).or_insert(bit));
         }
-        self.loads.entry(timing).or_default().push(Load { register: signal, next, comment });
+        self.loads.entry(timing).or_default().push(Load { comment, ..Load::new(signal, next) });
         signal
     }
 
-    /// The word that a signal with these bits settles to while the inputs rest.
+    /// The word that a signal with these bits settles to while the inputs rest. A graph that folds
+    /// never needs it.
     fn at_rest(&self, next: &Expr, bits: Span) -> u128 {
-        next.evaluate(&|signal| self.rest[&signal]).0 << bits.start
+        next.evaluate(&|signal| self.rest.get(&signal).copied().unwrap_or(0)).0 << bits.start
     }
 
     fn declare(

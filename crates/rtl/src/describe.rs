@@ -3,8 +3,6 @@
 use banksmith_graph::{Graph, NodeId, Op, pow2};
 use banksmith_schedule::Pipeline;
 
-use crate::Stream;
-
 /// An operand with more terms than this is referred to by its name.
 const MOST_TERMS: usize = 4;
 
@@ -15,11 +13,11 @@ struct Term {
     weight: f64,
 }
 
-/// Each node's name in the Verilog. Inputs take their fields' names, and unlabelled adders are
+/// Each node's name in the Verilog. Inputs take these names, and unlabelled adders are
 /// numbered in pipeline order.
-pub fn names(pipeline: &Pipeline, input: &Stream) -> Vec<String> {
+pub fn names<'a>(pipeline: &Pipeline, inputs: impl IntoIterator<Item = &'a str>) -> Vec<String> {
     let nodes = pipeline.graph().nodes();
-    let mut names: Vec<String> = input.fields().iter().map(|field| field.name.clone()).collect();
+    let mut names: Vec<String> = inputs.into_iter().map(String::from).collect();
     names.extend(
         nodes[names.len()..].iter().map(|node| node.label.map(String::from).unwrap_or_default()),
     );

@@ -13,6 +13,8 @@ pub enum Operator {
     And,
     Or,
     Xor,
+    Equal,
+    Greater,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -55,7 +57,56 @@ impl Expr {
     }
 
     pub fn choose(condition: Self, then: Self, otherwise: Self) -> Self {
-        Self::Choose(Box::new([condition, then, otherwise]))
+        match (condition, then, otherwise) {
+            (Self::Constant { word, .. }, then, otherwise) => {
+                if word == 1 {
+                    then
+                } else {
+                    otherwise
+                }
+            }
+            (_, then, otherwise) if then == otherwise => then,
+            (condition, Self::Constant { word, width: 1 }, otherwise) => {
+                if word == 1 {
+                    condition | otherwise
+                } else {
+                    !condition & otherwise
+                }
+            }
+            (condition, then, Self::Constant { word, width: 1 }) => {
+                if word == 1 {
+                    !condition | then
+                } else {
+                    condition & then
+                }
+            }
+            (condition, then, otherwise) => Self::Choose(Box::new([condition, then, otherwise])),
+        }
+    }
+
+    pub fn is_zero(self) -> Self {
+        match self.width() {
+            1 => !self,
+            width => Self::Binary(Operator::Equal, Box::new([self, Self::constant(0, width)])),
+        }
+    }
+
+    /// An and or an or, in which a constant bit of `decisive` settles the result.
+    fn gate(self, operator: Operator, other: Self, decisive: u128) -> Self {
+        match (self, other) {
+            (Self::Constant { word, width: 1 }, other)
+            | (other, Self::Constant { word, width: 1 }) => {
+                if word == decisive {
+                    Self::constant(word, 1)
+                } else {
+                    other
+                }
+            }
+            (left, Self::Binary(inner, sides)) if inner == operator => {
+                sides.into_iter().fold(left, |left, side| left.gate(operator, side, decisive))
+            }
+            (left, right) => Self::Binary(operator, Box::new([left, right])),
+        }
     }
 
     pub fn inverted_if(self, invert: bool) -> Self {
@@ -77,18 +128,19 @@ impl Expr {
             }
             Self::Binary(operator, sides) => {
                 let ((a, width), (b, _)) = (sides[0].evaluate(words), sides[1].evaluate(words));
-                let word = match operator {
-                    Operator::Add => a.wrapping_add(b),
-                    Operator::Subtract => a.wrapping_sub(b),
-                    Operator::And => a & b,
-                    Operator::Or => a | b,
-                    Operator::Xor => a ^ b,
-                };
-                (word, width)
+                match operator {
+                    Operator::Add => (a.wrapping_add(b), width),
+                    Operator::Subtract => (a.wrapping_sub(b), width),
+                    Operator::And => (a & b, width),
+                    Operator::Or => (a | b, width),
+                    Operator::Xor => (a ^ b, width),
+                    Operator::Equal => ((a == b).into(), 1),
+                    Operator::Greater => ((a > b).into(), 1),
+                }
             }
-            Self::Concat(parts) => parts.iter().fold((0, 0), |(high, total), part| {
+            Self::Concat(parts) => parts.iter().fold((0u128, 0), |(high, total), part| {
                 let (word, width) = part.evaluate(words);
-                (high << width | word, total + width)
+                (high.unbounded_shl(width) | word, total + width)
             }),
             Self::Repeat(count, bit) => (bit.evaluate(words).0.wrapping_neg(), *count),
             Self::Choose(parts) => {
@@ -118,6 +170,7 @@ impl Not for Expr {
     fn not(self) -> Self {
         match self {
             Self::Not(inner) => *inner,
+            Self::Constant { word, width } => Self::constant(!word & mask(width), width),
             other => Self::Not(Box::new(other)),
         }
     }
@@ -135,4 +188,20 @@ macro_rules! binary {
     )*};
 }
 
-binary!(Add add Add, Sub sub Subtract, BitAnd bitand And, BitOr bitor Or, BitXor bitxor Xor);
+binary!(Add add Add, Sub sub Subtract, BitXor bitxor Xor);
+
+impl<Other: Into<Self>> BitAnd<Other> for Expr {
+    type Output = Self;
+
+    fn bitand(self, other: Other) -> Self {
+        self.gate(Operator::And, other.into(), 0)
+    }
+}
+
+impl<Other: Into<Self>> BitOr<Other> for Expr {
+    type Output = Self;
+
+    fn bitor(self, other: Other) -> Self {
+        self.gate(Operator::Or, other.into(), 1)
+    }
+}

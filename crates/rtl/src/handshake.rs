@@ -18,10 +18,6 @@ pub struct Parts<'a> {
     pub stages: u32,
 }
 
-fn load(register: SignalId, next: Expr) -> Load {
-    Load { register, next, comment: String::new() }
-}
-
 fn register(
     signals: &mut Signals,
     name: &str,
@@ -51,7 +47,7 @@ impl Shifter {
             let kept = (length > 1).then_some(Expr::Bits(word, 1..length));
             shifter
                 .loads
-                .push(load(word, Expr::join([shifter.after(done)].into_iter().chain(kept))));
+                .push(Load::new(word, Expr::join([shifter.after(done)].into_iter().chain(kept))));
         }
         shifter
     }
@@ -105,7 +101,7 @@ pub fn strobe(parts: Parts) -> (Vec<Block>, Ports) {
         title: "Each later beat pushes one result out".into(),
         reset: Reset::AtOnce,
         enable: None,
-        loads: vec![load(valid, complete)],
+        loads: vec![Load::new(valid, complete)],
     });
     let m_fields = parts.results.iter().map(|bits| expression(bits)).collect();
     (
@@ -146,7 +142,7 @@ impl Stall {
         Self {
             stalled: signals.whole(stalled),
             running: signals.whole(running),
-            loads: vec![load(stalled, next.clone()), load(running, !next.clone())],
+            loads: vec![Load::new(stalled, next.clone()), Load::new(running, !next.clone())],
             stalls_next: next,
             valid,
             clearing: None,
@@ -167,14 +163,14 @@ impl Stall {
         // Later stages are cleared a clock late, which is before any beat gets to them.
         let clearing = *self.clearing.get_or_insert_with(|| {
             let clearing = register(signals, "clearing", 0..1, 1, "the clock after reset");
-            self.loads.push(load(clearing, Expr::constant(0, 1)));
+            self.loads.push(Load::new(clearing, Expr::constant(0, 1)));
             clearing
         });
         let comment = format!("a beat leaves stage {stage}, or clearing");
         let advance = register(signals, &format!("advance{stage}"), 0..1, 1, &comment);
         let [before, here] = [stage - 1, stage].map(|stage| self.valid.after(stage));
         let holds_next = Expr::choose(self.stalled.clone(), here, before);
-        self.loads.push(load(advance, !self.stalls_next.clone() & holds_next));
+        self.loads.push(Load::new(advance, !self.stalls_next.clone() & holds_next));
         let reset = Reset::When(signals.whole(clearing));
         Block { title, reset, enable: Some(signals.whole(advance)), loads }
     }
@@ -201,21 +197,21 @@ pub fn axi_stream(parts: Parts) -> (Vec<Block>, Ports) {
     let Stall { stalled, running, valid, loads: control, .. } = stall;
 
     let mut caught = Vec::new();
-    let mut offered = vec![load(out_valid, finished.clone() | stalled.clone())];
+    let mut offered = vec![Load::new(out_valid, finished.clone() | stalled.clone())];
     let mut m_fields = Vec::new();
-    for (field, result) in parts.output.fields().iter().zip(&parts.results) {
+    for (lane, (field, result)) in parts.output.fields().iter().zip(&parts.results).enumerate() {
         let [skid, out] = ["skid", "out"]
             .map(|role| register(signals, &format!("{role}_{}", field.name), 0..field.bits, 0, ""));
         signals.list[skid].signed = field.signed;
         signals.list[out].signed = field.signed;
-        caught.push(load(skid, expression(result)));
+        caught.push(Load::new(skid, expression(result)));
         let masked = expression(result) & Expr::Repeat(field.bits, Box::new(finished.clone()));
-        offered.push(load(out, Expr::choose(stalled.clone(), signals.whole(skid), masked)));
+        offered.push(Load::new(out, Expr::choose(stalled.clone(), signals.whole(skid), masked)));
         let padded = |index: u32| match index < field.bits || field.signed {
             true => Bit::Net { signal: out, index: index.min(field.bits - 1), inverted: false },
             false => Bit::Constant(false),
         };
-        m_fields.push(expression(&(0..parts.output.room(field)).map(padded).collect::<Vec<_>>()));
+        m_fields.push(expression(&(0..parts.output.room(lane)).map(padded).collect::<Vec<_>>()));
     }
     let block =
         |title: &str, reset, enable, loads| Block { title: title.into(), reset, enable, loads };

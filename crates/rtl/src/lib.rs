@@ -2,6 +2,7 @@
 //! clock, and prints it as Verilog-2005.
 
 mod assemble;
+mod builder;
 mod cycle;
 mod datapath;
 mod describe;
@@ -10,9 +11,11 @@ mod handshake;
 mod netlist;
 mod print;
 mod stream;
+mod transform;
 mod word;
 
 pub use cycle::{CycleModel, Drive, Observed};
 pub use describe::{names, number};
 pub use netlist::Netlist;
-pub use stream::{Field, Stream};
+pub use stream::{Field, Port, Stream};
+pub use transform::Transform;

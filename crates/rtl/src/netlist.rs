@@ -1,5 +1,6 @@
 //! The netlist: every wire and register of a core, control logic included.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use banksmith_schedule::Interface;
@@ -12,12 +13,19 @@ use crate::expr::{Expr, SignalId};
 pub(crate) enum Source {
     /// An input port other than `s_axis_tdata`.
     Port,
-    /// The bits of `s_axis_tdata` from this one up.
-    Field(u32),
-    /// Reads only registers and earlier signals.
+    /// Some bits of an input port, by its name and the lowest of them.
+    Field(String, u32),
+    /// Reads registers and other wires, without a loop.
     Wire(Expr),
+    Memory {
+        words: usize,
+    },
+    /// Nothing that reaches a port depends on it.
+    Dead,
     /// A register, loaded by one [`Block`].
-    Register { reset: u128 },
+    Register {
+        reset: u128,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -30,6 +38,10 @@ pub(crate) struct Signal {
     pub comment: String,
     /// Signals of one group are declared together.
     pub group: usize,
+    /// The block before which a wire is assigned, if not at the top.
+    pub section: Option<usize>,
+    /// The block that loads a register of the control logic.
+    pub block: usize,
 }
 
 impl Signal {
@@ -43,7 +55,30 @@ impl Signal {
 pub(crate) struct Load {
     pub register: SignalId,
     pub next: Expr,
+    /// Of several loads of one register whose conditions hold, the last wins.
+    pub when: Option<Expr>,
+    pub memory: Option<Memory>,
     pub comment: String,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Memory {
+    /// The register is a memory, and this is the address.
+    StoreAt(Expr),
+    /// `next` is an address in this memory.
+    FetchFrom(SignalId),
+}
+
+impl Load {
+    pub fn new(register: SignalId, next: Expr) -> Self {
+        Self { register, next, when: None, memory: None, comment: String::new() }
+    }
+
+    fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let address =
+            if let Some(Memory::StoreAt(address)) = &self.memory { Some(address) } else { None };
+        [&self.next].into_iter().chain(&self.when).chain(address)
+    }
 }
 
 /// Registers that load together.
@@ -59,7 +94,7 @@ impl Block {
     /// Everything that the block reads.
     pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
         let clear = if let Reset::When(clear) = &self.reset { Some(clear) } else { None };
-        self.enable.iter().chain(clear).chain(self.loads.iter().map(|load| &load.next))
+        self.enable.iter().chain(clear).chain(self.loads.iter().flat_map(Load::expressions))
     }
 }
 
@@ -84,6 +119,12 @@ pub(crate) struct Ports {
     pub m_valid: Expr,
     /// With their padding, lowest first.
     pub m_fields: Vec<Expr>,
+}
+
+impl Ports {
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        self.ready.iter().map(|(_, ready)| ready).chain([&self.m_valid]).chain(&self.m_fields)
+    }
 }
 
 /// One core, ready to simulate or print.
@@ -112,7 +153,8 @@ impl Netlist {
         self.interface == Interface::AxiStream
     }
 
-    /// Clocks (with a strobe, beats) from taking a beat to showing its result.
+    /// Clocks (with a strobe, beats) from taking a beat to showing its result; 0 for a transform,
+    /// where that varies.
     pub fn latency(&self) -> u32 {
         self.latency
     }
@@ -122,6 +164,58 @@ impl Netlist {
             self.signals.iter().filter(|signal| matches!(signal.source, Source::Register { .. }));
         registers.map(|signal| signal.bits.len()).sum()
     }
+
+    /// The register bits but for those that a memory is read into, which block RAM has anyway.
+    pub fn flip_flops(&self) -> usize {
+        self.register_bits() - self.memories().map(|(.., bits)| bits).sum::<usize>()
+    }
+
+    /// The name, words and bits per word of each memory.
+    pub fn memories(&self) -> impl Iterator<Item = (&str, usize, usize)> {
+        self.signals.iter().filter_map(|signal| match signal.source {
+            Source::Memory { words } => Some((&signal.name[..], words, signal.bits.len())),
+            _ => None,
+        })
+    }
+
+    /// Drops what no port depends on, and makes a constant of each register that nothing loads.
+    pub(crate) fn without_dead_logic(mut self) -> Self {
+        let mut loads: Vec<Vec<&Load>> = vec![Vec::new(); self.signals.len()];
+        self.blocks
+            .iter()
+            .flat_map(|block| &block.loads)
+            .for_each(|load| loads[load.register].push(load));
+        let (mut live, mut reached) = (vec![false; self.signals.len()], Vec::new());
+        self.ports.expressions().for_each(|expr| expr.reads(&mut |signal, _| reached.push(signal)));
+        while let Some(id) = reached.pop() {
+            if std::mem::replace(&mut live[id], true) {
+                continue;
+            }
+            let signal = &mut self.signals[id];
+            if let (Source::Register { reset }, []) = (&signal.source, &loads[id][..]) {
+                signal.source = Source::Wire(Expr::constant(*reset, signal.bits.len() as u32));
+            }
+            let own = if let Source::Wire(value) = &signal.source { Some(value) } else { None };
+            for expr in own.into_iter().chain(loads[id].iter().flat_map(|load| load.expressions()))
+            {
+                expr.reads(&mut |signal, _| reached.push(signal));
+            }
+            for load in &loads[id] {
+                reached.extend(if let Some(Memory::FetchFrom(memory)) = load.memory {
+                    Some(memory)
+                } else {
+                    None
+                });
+            }
+        }
+        self.blocks.iter_mut().for_each(|block| block.loads.retain(|load| live[load.register]));
+        for (signal, _) in self.signals.iter_mut().zip(live).filter(|(_, live)| !live) {
+            if !matches!(signal.source, Source::Port | Source::Field(..)) {
+                signal.source = Source::Dead;
+            }
+        }
+        self
+    }
 }
 
 /// The signals of a netlist under construction.
@@ -129,13 +223,45 @@ impl Netlist {
 pub(crate) struct Signals {
     pub list: Vec<Signal>,
     pub group: usize,
+    pub section: Option<usize>,
+    /// How often each name has been asked for.
+    uses: BTreeMap<String, usize>,
 }
 
 impl Signals {
+    /// A name that is taken gets a letter.
     pub fn add(&mut self, name: impl Into<String>, bits: Range<u32>, source: Source) -> SignalId {
-        let (name, group) = (name.into(), self.group);
-        self.list.push(Signal { name, bits, signed: false, source, comment: String::new(), group });
+        let (mut name, group, section) = (name.into(), self.group, self.section);
+        let uses = self.uses.entry(name.clone()).or_default();
+        *uses += 1;
+        if *uses > 1 {
+            name += &format!("_{}", char::from(b'a' + (*uses - 1) as u8));
+        }
+        let comment = String::new();
+        self.list.push(Signal {
+            name,
+            bits,
+            signed: false,
+            source,
+            comment,
+            group,
+            section,
+            block: 0,
+        });
         self.list.len() - 1
+    }
+
+    /// A wire for each field of the input ports.
+    pub fn fields(&mut self, stream: &Stream, prefix: &str) -> Vec<SignalId> {
+        let mut signals = Vec::new();
+        for port in stream.ports("s") {
+            for (lsb, field) in port.fields {
+                let source = Source::Field(port.name.clone(), lsb);
+                signals.push(self.add(format!("{prefix}{}", field.name), 0..field.bits, source));
+                self.list[signals[signals.len() - 1]].signed = field.signed;
+            }
+        }
+        signals
     }
 
     pub fn comment(&mut self, signal: SignalId, comment: impl Into<String>) -> SignalId {

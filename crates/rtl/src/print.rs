@@ -7,8 +7,8 @@ use banksmith_graph::pow2;
 
 use crate::describe::number;
 use crate::expr::{Expr, Operator, mask};
-use crate::netlist::{Block, Reset, Signal, Source};
-use crate::{Netlist, Stream};
+use crate::netlist::{Block, Load, Memory, Reset, Signal, Source};
+use crate::{Field, Netlist, Port};
 
 const COLUMNS: usize = 100;
 
@@ -23,9 +23,8 @@ struct Module<'a> {
     drops_bits: bool,
     has_inverted: bool,
     has_anchors: bool,
-    input_range: String,
-    output_range: String,
-    no_range: String,
+    /// Each line of the port list, with its comma.
+    ports: Vec<String>,
     declarations: Vec<Vec<String>>,
     wires: Vec<Statement>,
     blocks: Vec<Always>,
@@ -39,7 +38,9 @@ struct Statement {
 }
 
 struct Always {
+    /// Empty if the block belongs with the one before.
     title: String,
+    wires: Vec<Statement>,
     enable: Option<String>,
     loads: Vec<Statement>,
     /// What takes the place of `aresetn`, inside the enable.
@@ -71,6 +72,47 @@ fn fill(pieces: impl IntoIterator<Item = String>, columns: usize) -> Vec<String>
     lines
 }
 
+/// Cuts code before each operator that is inside `deepest` brackets at most.
+fn pieces(code: &str, deepest: usize) -> Vec<&str> {
+    let (mut pieces, mut start, mut depth) = (Vec::new(), 0, 0usize);
+    for (at, character) in code.char_indices() {
+        let is_cut =
+            || [" | ", " & ", " ? ", " : "].iter().any(|operator| code[at..].starts_with(operator));
+        match character {
+            '(' | '{' | '[' => depth += 1,
+            ')' | '}' | ']' => depth = depth.saturating_sub(1),
+            ' ' if depth <= deepest && is_cut() => {
+                pieces.push(&code[std::mem::replace(&mut start, at + 1)..at])
+            }
+            _ => {}
+        }
+    }
+    pieces.push(&code[start..]);
+    pieces
+}
+
+/// A statement that is broken, at its outer operators first, where it would be too long.
+fn wrapped(parts: &[&str], indent: usize) -> String {
+    let columns = COLUMNS - indent - 4;
+    let refine = |parts: Vec<String>, deepest| {
+        let finer = |part: String| match part.len() < columns {
+            true => vec![part],
+            false => pieces(&part, deepest).into_iter().map(String::from).collect(),
+        };
+        parts.into_iter().flat_map(finer).collect()
+    };
+    let parts: Vec<String> = (0..4).fold(parts.iter().map(|&part| part.into()).collect(), refine);
+    fill(parts, columns).join(&format!("\n{:1$}", "", indent + 4))
+}
+
+/// Some bits of a port, which needs no range if it has no others.
+fn part(port: &Port, lsb: u32, bits: u32) -> String {
+    match bits {
+        _ if bits == port.bits && !port.name.ends_with("tdata") => port.name.clone(),
+        _ => format!("{}{}", port.name, bit_range(&(lsb..lsb + bits))),
+    }
+}
+
 /// A formula as comment lines, broken before a sign.
 fn comment(formula: &str) -> Vec<String> {
     let broken = formula.replace(" + ", "\n+ ").replace(" - ", "\n- ");
@@ -82,10 +124,14 @@ impl Netlist {
     pub fn verilog(&self, name: &str, summary: &str) -> String {
         let printable =
             |line: &str| line.chars().filter(|c| c.is_ascii() && !c.is_ascii_control()).collect();
-        let [input_range, output_range] =
-            [&self.input, &self.output].map(|stream| bit_range(&(0..stream.bits())));
-        let pad = input_range.len().max(output_range.len());
-        let blocks: Vec<Always> = self.blocks.iter().map(|block| self.always(block)).collect();
+        let blocks = self.blocks.iter().enumerate().map(|(index, block)| self.always(index, block));
+        let mut blocks: Vec<Always> = blocks.collect();
+        for index in 1..blocks.len() {
+            if blocks[index].title.is_empty() && blocks[index - 1].is_empty() {
+                blocks[index].title = blocks[index - 1].title.clone();
+            }
+        }
+        blocks.retain(|block| !block.is_empty());
         let mut outputs = Vec::new();
         outputs.extend(
             self.ports
@@ -94,33 +140,30 @@ impl Netlist {
                 .map(|(_, ready)| format!("s_axis_tready = {}", self.text(ready))),
         );
         outputs.push(format!("m_axis_tvalid = {}", self.text(&self.ports.m_valid)));
-        for ((lsb, field), value) in self.output.placed().zip(&self.ports.m_fields) {
-            outputs.push(format!(
-                "m_axis_tdata{} = {}",
-                bit_range(&(lsb..lsb + self.output.room(field))),
-                self.text(value)
-            ));
+        let mut values = self.ports.m_fields.iter();
+        for port in self.output.ports("m") {
+            for (&(lsb, _), value) in port.fields.iter().zip(&mut values) {
+                outputs.push(format!("{} = {}", part(&port, lsb, value.width()), self.text(value)));
+            }
         }
         Module {
             name,
             summary: summary.lines().map(printable).collect(),
             fields: [("s", &self.input), ("m", &self.output)]
                 .iter()
-                .flat_map(|(side, stream)| field_table(side, stream))
+                .flat_map(|(side, stream)| field_table(&stream.ports(side)[0]))
                 .collect(),
             latency: self.latency,
             has_ready: self.has_ready(),
             drops_bits: self.drops_bits,
             has_inverted: self.signals.iter().any(|signal| signal.name.ends_with("_n")),
-            input_range: format!("{input_range:pad$}"),
-            output_range: format!("{output_range:pad$}"),
-            no_range: " ".repeat(pad),
+            ports: self.port_list(),
             declarations: self.declarations(),
-            wires: self.signals.iter().filter_map(|signal| self.assignment(signal)).collect(),
+            wires: self.assignments(None),
             has_anchors: blocks
                 .iter()
                 .flat_map(|block| &block.loads)
-                .any(|load| load.code.contains('^')),
+                .any(|load| load.code.contains(") ^ {")),
             blocks,
             outputs,
             unused: fill(self.unused().into_iter().map(|bits| bits + ","), COLUMNS - 4),
@@ -128,21 +171,52 @@ impl Netlist {
         .to_string()
     }
 
+    fn port_list(&self) -> Vec<String> {
+        let [inputs, outputs] = [self.input.ports("s"), self.output.ports("m")];
+        let range =
+            |port: &Port| if port.bits == 1 { String::new() } else { bit_range(&(0..port.bits)) };
+        let pad = inputs.iter().chain(&outputs).map(|port| range(port).len()).max().unwrap_or(0);
+        let line =
+            |way: &str, range: String, name: &str| format!("  {way:6} wire {range:pad$} {name},");
+        let mut lines =
+            vec![line("input", String::new(), "aclk"), line("input", String::new(), "aresetn")];
+        for (side, ports, [forth, back]) in
+            [("s", inputs, ["input", "output"]), ("m", outputs, ["output", "input"])]
+        {
+            lines.push(String::new());
+            lines.extend(ports.iter().map(|port| line(forth, range(port), &port.name)));
+            lines.push(line(forth, String::new(), &format!("{side}_axis_tvalid")));
+            lines.extend(
+                self.has_ready().then(|| line(back, String::new(), &format!("{side}_axis_tready"))),
+            );
+        }
+        lines.last_mut().map(String::pop);
+        lines
+    }
+
     fn declarations(&self) -> Vec<Vec<String>> {
-        let mut signals: Vec<&Signal> =
-            self.signals.iter().filter(|signal| !matches!(signal.source, Source::Port)).collect();
+        let mut signals: Vec<&Signal> = self
+            .signals
+            .iter()
+            .filter(|signal| !matches!(signal.source, Source::Port | Source::Dead))
+            .collect();
         signals.sort_by_key(|signal| signal.group);
         let line = |signal: &&Signal| {
             let (kind, comment) = match signal.source {
                 Source::Register { .. } => ("reg ", signal.comment.as_str()),
+                Source::Memory { .. } => ("(* no_rw_check *)\n  reg ", ""),
                 _ => ("wire", ""),
             };
             let sign = if signal.signed { "signed" } else { "" };
             let bits = if signal.bits == (0..1) { String::new() } else { bit_range(&signal.bits) };
-            let value = match signal.source {
-                Source::Field(lsb) => {
-                    format!(" = s_axis_tdata{}", bit_range(&(lsb..lsb + signal.bits.end)))
+            let value = match &signal.source {
+                Source::Field(name, lsb) => {
+                    let port = self.input.ports("s").into_iter().find(|port| port.name == *name);
+                    port.map_or(String::new(), |port| {
+                        format!(" = {}", part(&port, *lsb, signal.bits.end))
+                    })
                 }
+                Source::Memory { words } => format!(" [0:{}]", words - 1),
                 _ => String::new(),
             };
             let code = format!("{kind} {sign:6} {bits:7} {}{value};", signal.name);
@@ -154,21 +228,38 @@ impl Netlist {
             .collect()
     }
 
-    fn assignment(&self, signal: &Signal) -> Option<Statement> {
-        let Source::Wire(value) = &signal.source else { return None };
-        Some(Statement {
-            comment: comment(&signal.comment),
-            code: format!("{} = {}", signal.name, self.text(value)),
-        })
+    fn assignments(&self, section: Option<usize>) -> Vec<Statement> {
+        let assignment = |signal: &Signal| {
+            let Source::Wire(value) = &signal.source else { return None };
+            let code = wrapped(&[&format!("assign {} = {}", signal.name, self.text(value))], 2);
+            Some(Statement { comment: comment(&signal.comment), code })
+        };
+        self.signals
+            .iter()
+            .filter(|signal| signal.section == section)
+            .filter_map(assignment)
+            .collect()
     }
 
-    fn always(&self, block: &Block) -> Always {
-        let mut loads: Vec<_> = block.loads.iter().collect();
-        loads.sort_by_key(|load| !load.comment.is_empty());
-        let statement = |load: &&crate::netlist::Load| Statement {
-            comment: comment(&load.comment),
-            code: format!("{} <= {}", self.signals[load.register].name, self.text(&load.next)),
+    fn statement(&self, load: &Load) -> Statement {
+        let (name, next) = (&self.signals[load.register].name, self.text(&load.next));
+        let code = match &load.memory {
+            None => format!("{name} <= {next}"),
+            Some(Memory::StoreAt(address)) => format!("{name}[{}] <= {next}", self.text(address)),
+            Some(Memory::FetchFrom(memory)) => {
+                format!("{name} <= {}[{next}]", self.signals[*memory].name)
+            }
         };
+        let code = match &load.when {
+            Some(when) => wrapped(&[&format!("if ({})", self.text(when)), &code], 4),
+            None => wrapped(&[&code], 4),
+        };
+        Statement { comment: comment(&load.comment), code }
+    }
+
+    fn always(&self, index: usize, block: &Block) -> Always {
+        let mut loads: Vec<_> = block.loads.iter().collect();
+        loads.sort_by_key(|load| (!load.comment.is_empty(), load.register));
         let reset = |signal: &Signal| {
             let width = signal.bits.len() as u32;
             format!(
@@ -179,17 +270,18 @@ impl Netlist {
         };
         Always {
             title: block.title.clone(),
+            wires: self.assignments(Some(index)),
             enable: block.enable.as_ref().map(|enable| self.text(enable)),
-            loads: loads.iter().map(statement).collect(),
+            loads: loads.iter().map(|load| self.statement(load)).collect(),
             clear: match &block.reset {
                 Reset::When(clear) => Some(self.text(clear)),
                 _ => None,
             },
             resets: fill(
                 loads
-                    .iter()
+                    .chunk_by(|a, b| a.register == b.register)
                     .filter(|_| !matches!(block.reset, Reset::Never))
-                    .map(|load| reset(&self.signals[load.register])),
+                    .map(|loads| reset(&self.signals[loads[0].register])),
                 COLUMNS - 8,
             ),
         }
@@ -203,25 +295,23 @@ impl Netlist {
             _ => None,
         });
         let clocked = self.blocks.iter().flat_map(Block::expressions);
-        let ports = self
-            .ports
-            .ready
-            .iter()
-            .map(|(_, ready)| ready)
-            .chain([&self.ports.m_valid])
-            .chain(&self.ports.m_fields);
-        for expr in wires.chain(clocked).chain(ports) {
+        for expr in wires.chain(clocked).chain(self.ports.expressions()) {
             expr.reads(&mut |signal, bits| {
                 read[signal] |= mask(bits.end - bits.start) << bits.start
             });
         }
-        let padding =
-            self.input.placed().map(|(lsb, field)| lsb + field.bits..lsb + self.input.room(field));
+        let padding = self
+            .input
+            .placed()
+            .enumerate()
+            .map(|(index, (lsb, field))| lsb + field.bits..lsb + self.input.room(index));
         let mut unused: Vec<String> = padding
             .filter(|bits| !bits.is_empty())
             .map(|bits| format!("s_axis_tdata{}", bit_range(&bits)))
             .collect();
-        for (id, signal) in self.signals.iter().enumerate() {
+        let is_word =
+            |signal: &Signal| !matches!(signal.source, Source::Dead | Source::Memory { .. });
+        for (id, signal) in self.signals.iter().enumerate().filter(|(_, signal)| is_word(signal)) {
             let idle: Vec<u32> =
                 signal.bits.clone().filter(|bit| read[id] >> bit & 1 == 0).collect();
             for run in idle.chunk_by(|a, b| a + 1 == *b) {
@@ -243,7 +333,12 @@ impl Netlist {
                 signal if bits.len() == 1 => format!("{}[{}]", signal.name, bits.start),
                 signal => format!("{}{}", signal.name, bit_range(bits)),
             },
-            Expr::Not(inner) => format!("~{}", enclosed(inner)),
+            Expr::Not(inner) => match &**inner {
+                Expr::Binary(Operator::Equal, sides) => {
+                    format!("({} != {})", enclosed(&sides[0]), enclosed(&sides[1]))
+                }
+                _ => format!("~{}", enclosed(inner)),
+            },
             Expr::Binary(operator, sides) => {
                 let symbol = match operator {
                     Operator::Add => "+",
@@ -251,6 +346,8 @@ impl Netlist {
                     Operator::And => "&",
                     Operator::Or => "|",
                     Operator::Xor => "^",
+                    Operator::Equal => "==",
+                    Operator::Greater => ">",
                 };
                 let continues = matches!(&sides[0], Expr::Binary(first, _) if first == operator);
                 let left = if continues { self.text(&sides[0]) } else { enclosed(&sides[0]) };
@@ -271,9 +368,15 @@ impl Netlist {
     }
 }
 
-fn field_table(side: &str, stream: &Stream) -> Vec<String> {
-    let row = |(lsb, field): (u32, &crate::Field)| {
-        let place = format!("{side}_axis_tdata{}", bit_range(&(lsb..lsb + field.bits)));
+impl Always {
+    fn is_empty(&self) -> bool {
+        self.wires.is_empty() && self.loads.is_empty()
+    }
+}
+
+fn field_table(port: &Port) -> Vec<String> {
+    let row = |&(lsb, field): &(u32, &Field)| {
+        let place = part(port, lsb, field.bits);
         let sign = if field.signed { "signed" } else { "unsigned" };
         format!(
             "{place:21} {:5} {} bits, {sign}, step {}",
@@ -282,5 +385,5 @@ fn field_table(side: &str, stream: &Stream) -> Vec<String> {
             number(pow2(field.exponent))
         )
     };
-    stream.placed().map(row).collect()
+    port.fields.iter().map(row).collect()
 }

@@ -27,44 +27,92 @@ impl Field {
     }
 }
 
-/// The fields of one port, from bit 0 up. AXI4-Stream extends each to whole bytes.
+/// The fields of one side of a core: those of `tdata` from bit 0 up, which AXI4-Stream extends to
+/// whole bytes, and then those of any other ports. Test vectors hold them all in one word.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Stream {
     fields: Vec<Field>,
+    /// The port of each field.
+    homes: Vec<&'static str>,
     alignment: u32,
 }
 
+/// One port that carries fields.
+#[derive(Clone, Debug)]
+pub struct Port<'a> {
+    pub name: String,
+    /// Its place in a test vector.
+    pub lsb: u32,
+    pub bits: u32,
+    /// Each with its lowest bit in the port.
+    pub fields: Vec<(u32, &'a Field)>,
+}
+
+const DATA: &str = "tdata";
+
 impl Stream {
     pub fn new(fields: Vec<Field>, interface: Interface) -> Self {
-        Self { fields, alignment: if interface == Interface::AxiStream { 8 } else { 1 } }
+        let alignment = if interface == Interface::AxiStream { 8 } else { 1 };
+        Self { homes: vec![DATA; fields.len()], fields, alignment }
+    }
+
+    /// Adds fields in other ports: `tuser`, `tlast`, or ones that AXI4-Stream does not name.
+    pub(crate) fn with_sidebands(mut self, sidebands: Vec<(&'static str, Field)>) -> Self {
+        for (port, field) in sidebands {
+            self.homes.push(port);
+            self.fields.push(field);
+        }
+        self
     }
 
     pub fn fields(&self) -> &[Field] {
         &self.fields
     }
 
-    /// A field's width with its padding.
-    pub(crate) fn room(&self, field: &Field) -> u32 {
-        field.bits.next_multiple_of(self.alignment)
+    /// The width of a field with its padding.
+    pub(crate) fn room(&self, index: usize) -> u32 {
+        self.fields[index].bits.next_multiple_of(if self.homes[index] == DATA {
+            self.alignment
+        } else {
+            1
+        })
     }
 
     /// Each field with the position of its lowest bit.
     pub fn placed(&self) -> impl Iterator<Item = (u32, &Field)> {
-        self.fields.iter().scan(0, |next, field| {
-            *next += self.room(field);
-            Some((*next - self.room(field), field))
+        self.fields.iter().enumerate().scan(0, |next, (index, field)| {
+            *next += self.room(index);
+            Some((*next - self.room(index), field))
         })
     }
 
     pub fn bits(&self) -> u32 {
-        self.fields.iter().map(|field| self.room(field)).sum()
+        (0..self.fields.len()).map(|index| self.room(index)).sum()
+    }
+
+    /// `tdata` and the others, named for the `side` "s" or "m".
+    pub fn ports(&self, side: &str) -> Vec<Port<'_>> {
+        let mut ports: Vec<Port> = Vec::new();
+        for (index, (lsb, field)) in self.placed().enumerate() {
+            let home = self.homes[index];
+            let name =
+                if home.starts_with('t') { format!("{side}_axis_{home}") } else { home.into() };
+            if ports.last().is_none_or(|port| port.name != name) {
+                ports.push(Port { name, lsb, bits: 0, fields: Vec::new() });
+            }
+            if let Some(port) = ports.last_mut() {
+                port.fields.push((port.bits, field));
+                port.bits += self.room(index);
+            }
+        }
+        ports
     }
 
     /// A beat as the hex digits of `tdata`.
     pub fn pack<Word: Copy + Into<i128>>(&self, words: &[Word]) -> String {
         let mut nibbles = vec![0; self.bits().div_ceil(4) as usize];
-        for ((lsb, field), &word) in self.placed().zip(words) {
-            for bit in (0..self.room(field)).filter(|&bit| word.into() >> bit & 1 == 1) {
+        for (index, ((lsb, _), &word)) in self.placed().zip(words).enumerate() {
+            for bit in (0..self.room(index)).filter(|&bit| word.into() >> bit & 1 == 1) {
                 nibbles[((lsb + bit) / 4) as usize] |= 1 << ((lsb + bit) % 4);
             }
         }

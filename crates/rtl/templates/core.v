@@ -9,14 +9,20 @@
 //   {{ field }}
 {%- endfor %}
 //
-{%- if has_ready %}
+{%- if latency == 0 %}
+// AXI4-Stream. Words are padded to whole bytes: ignored on the way in, extended on the way out.
+// One clock with aresetn low is enough. Inside, a "mark" follows the last word of a row or frame,
+// and "closes" if it ends a frame. Of several statements that set a register, the last wins.
+{%- else if has_ready %}
 // AXI4-Stream, one beat per clock, latency {{ latency }} clocks. Every result leaves without further
 // input. Fields are padded to whole bytes: ignored on the way in, extended on the way out.
 {%- else %}
 // Strobe interface, up to one beat per clock, latency {{ latency }} beats. The pipeline moves only on
 // s_axis_tvalid, so later beats push earlier results out.
 {%- endif %}
+{%- if latency > 0 %}
 // One clock with aresetn low gives the state that an endless run of zero samples would leave.
+{%- endif %}
 //
 {%- if drops_bits %}
 // Each adder drops the bits below its step, and a carry-in of 1 offsets the bias of doing so.
@@ -30,20 +36,9 @@
 `default_nettype none
 
 module {{ name }} (
-  input  wire {{ no_range }} aclk,
-  input  wire {{ no_range }} aresetn,
-
-  input  wire {{ input_range }} s_axis_tdata,
-  input  wire {{ no_range }} s_axis_tvalid,
-{%- if has_ready %}
-  output wire {{ no_range }} s_axis_tready,
-{%- endif %}
-
-  output wire {{ output_range }} m_axis_tdata,
-  output wire {{ no_range }} m_axis_tvalid
-{%- if has_ready %},
-  input  wire {{ no_range }} m_axis_tready
-{%- endif %}
+{%- for line in ports %}
+{{ line }}
+{%- endfor %}
 );
 {%- for group in declarations %}
 {% for line in group %}
@@ -55,12 +50,21 @@ module {{ name }} (
 {%- for line in wire.comment %}
   // {{ line }}
 {%- endfor %}
-  assign {{ wire.code }};
+  {{ wire.code }};
 {%- endfor %}
 {%- endif %}
 {%- for block in blocks %}
+{%- if !block.title.is_empty() %}
 
   // ---- {{ block.title }}
+{%- endif %}
+{%- for wire in block.wires %}
+{%- for line in wire.comment %}
+  // {{ line }}
+{%- endfor %}
+  {{ wire.code }};
+{%- endfor %}
+{%- if !block.loads.is_empty() %}
   always @(posedge aclk) begin
 {%- if let Some(enable) = block.enable %}
     if ({{ enable }}) begin
@@ -80,6 +84,9 @@ module {{ name }} (
     end
 {%- else %}
 {%- for load in block.loads %}
+{%- for line in load.comment %}
+    // {{ line }}
+{%- endfor %}
     {{ load.code }};
 {%- endfor %}
 {%- endif %}
@@ -91,6 +98,7 @@ module {{ name }} (
     end
 {%- endif %}
   end
+{%- endif %}
 {%- endfor %}
 {% for output in outputs %}
   assign {{ output }};

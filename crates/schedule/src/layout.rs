@@ -102,6 +102,7 @@ impl Layout {
     /// No carry chain is longer than `limb` bits.
     pub(crate) fn new(graph: &Graph, formats: &Formats, limb: Option<u32>) -> Self {
         let mut layout = Self { pieces: Vec::new(), outputs: Vec::new(), of_node: Vec::new() };
+        let pairs = graph.pairs();
         for (id, node) in graph.nodes().iter().enumerate() {
             let first = layout.pieces.len();
             let width = formats[id].bits() as i32;
@@ -116,6 +117,11 @@ impl Layout {
                 }),
                 Op::Add(add) => {
                     let passed = passed_bits(graph, &add).min(width - 1);
+                    // Near the end of a frame, a pair reads the words between its own two.
+                    let folds = pairs.iter().any(|pair| pair.0 == id);
+                    let delays = add.a.delay.min(add.b.delay) + 1..add.a.delay.max(add.b.delay);
+                    let between =
+                        delays.filter(|_| folds).map(|delay| (Tap { delay, ..add.a }, false));
                     let chain = width - passed;
                     let count =
                         limb.map_or(1, |limb| chain.unsigned_abs().div_ceil(limb.max(1)) as i32);
@@ -125,7 +131,7 @@ impl Layout {
                         let bits = Span::new(if index == 0 { 0 } else { start }, end);
                         let chain = Span::new(start, end);
                         let mut reads = Vec::new();
-                        for (tap, negate) in add.operands() {
+                        for (tap, negate) in add.operands().into_iter().chain(between.clone()) {
                             let dropped = graph.dropped(tap, add.lsb);
                             reads.extend(layout.reads(
                                 formats,

@@ -4,6 +4,8 @@
 //! pipeline sees it, `age` registers away. A register that loads whenever a beat passes stage `i`
 //! gives two views at once: to stage `i + 1` it holds the same beat, and to stage `i` the one
 //! before. With a strobe everything is one stage, and the registers form a plain shift register.
+//!
+//! In a kernel the two views are apart: earlier beats lie in a memory, each in just one.
 
 use crate::{Fabric, Span};
 
@@ -81,6 +83,8 @@ pub struct DelayLine {
     /// For each age, sorted by stage.
     views: Vec<Vec<View>>,
     oldest: usize,
+    /// In a kernel, for each delay, the stage whose memory holds the word that is so old.
+    homes: Vec<u32>,
 }
 
 impl DelayLine {
@@ -111,16 +115,27 @@ impl DelayLine {
 
     /// Visits the registers, oldest first and the word itself last, and forgets the demands.
     pub fn drain(&mut self, driver: Driver, fabric: &Fabric, mut visit: impl FnMut(Register)) {
+        self.homes.clear();
+        if fabric.memory.is_some() {
+            self.find_homes();
+        }
         for age in (0..self.views.len().min(self.oldest + 1)).rev() {
             while let Some(mut view) = self.views[age].pop() {
                 let highest = view.stage;
-                if let Some(neighbour) = self.views[age].pop_if(|other| other.stage + 1 == highest)
-                {
+                let is_home = |stage: u32| {
+                    age > stage as usize && self.homes.get(age - stage as usize) == Some(&stage)
+                };
+                let joins = |other: &mut View| {
+                    other.stage + 1 == highest && (fabric.memory.is_none() || is_home(other.stage))
+                };
+                if let Some(neighbour) = self.views[age].pop_if(joins) {
                     view.merge(&neighbour);
                     view.stage = neighbour.stage;
                 }
                 let stage = if view.stage < highest {
                     view.stage
+                } else if fabric.memory.is_some() {
+                    highest.saturating_sub((!is_home(highest)).into())
                 } else {
                     self.feeding_stage(highest, age)
                 };
@@ -150,6 +165,17 @@ impl DelayLine {
             }
         }
         self.oldest = 0;
+    }
+
+    /// Each word is kept at the first stage that reads it or an older one.
+    fn find_homes(&mut self) {
+        self.homes.resize(self.oldest + 1, u32::MAX);
+        for (age, views) in self.views.iter().enumerate() {
+            for view in views {
+                let homes = &mut self.homes[..=age.saturating_sub(view.stage as usize)];
+                homes.iter_mut().for_each(|home| *home = view.stage.min(*home));
+            }
+        }
     }
 
     /// Either of two stages can feed a lone view: take the one that soonest meets other views.
@@ -183,10 +209,15 @@ impl DelayLine {
         let mut lateness = 0.0;
         self.drain(driver, fabric, |register| {
             let bits = register.bits.len();
+            let memory = fabric.memory.filter(|_| register.serves[0] == register.stage);
             if register.age > 0 {
-                cells += bits as f32 * fabric.register;
+                let is_register = memory.is_none() || register.serves[1] > register.stage;
+                cells += bits as f32
+                    * (memory.unwrap_or(0.0) + if is_register { fabric.register } else { 0.0 });
             }
-            if let (1, Driver::Adder(chain), false) = (register.age, driver, read_directly) {
+            if let (1, Driver::Adder(chain), false) =
+                (register.age, driver, read_directly || memory.is_some())
+            {
                 cells -= bits.min(chain) as f32 * fabric.packing;
             }
             cells += register.opposite.len() as f32 * fabric.inverter;

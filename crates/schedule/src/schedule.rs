@@ -96,7 +96,7 @@ impl Pipeline {
         hint: Option<Vec<Slot>>,
     ) -> Result<Self, ScheduleError> {
         let formats = graph.formats()?;
-        let fabric = hardware.target.fabric();
+        let fabric = hardware.fabric();
         let whole = Layout::new(&graph, &formats, None);
         let longest = whole.pieces.iter().map(|piece| piece.chain.len()).max().unwrap_or(0);
         let finish = |layout: Layout, schedule: Schedule| {
@@ -171,7 +171,7 @@ impl Pipeline {
         }
         layout.outputs.iter().for_each(|read| readers[read.piece].push((None, *read)));
         let output_stage = layout.outputs.iter().map(|read| soonest(read, 1)).fold(1, i32::max);
-        let fabric = hardware.target.fabric();
+        let fabric = hardware.fabric();
         let mut pipeline = Self {
             graph,
             formats,
@@ -309,7 +309,7 @@ impl Pipeline {
         let carry_entries =
             pieces.iter().filter(|piece| piece.carries_on).count() as f32 * fabric.inverter;
         let mut control = (self.output_stage + 2) as f32 * fabric.register;
-        if self.hardware.interface == Interface::AxiStream {
+        if self.hardware.interface == Interface::AxiStream && fabric.memory.is_none() {
             let bits: u32 = self.layout.outputs.iter().map(|read| read.bits.len()).sum();
             control = 2.0 * control + bits as f32 * (2.0 * fabric.register + fabric.multiplexer);
         }

@@ -27,6 +27,9 @@ pub struct Hardware {
     pub interface: Interface,
     /// Without one, the aim is the most throughput per cell.
     pub clock_mhz: Option<f64>,
+    /// Set for a kernel, which keeps what it remembers in memories: the cells that one bit of
+    /// those words is worth.
+    pub memory_price: Option<f32>,
 }
 
 /// A target's prices per bit, in its own cells, and its delays in nanoseconds.
@@ -39,6 +42,8 @@ pub struct Fabric {
     /// Zero where the adder's own logic inverts an operand.
     pub inverter: f32,
     pub multiplexer: f32,
+    /// See [`Hardware::memory_price`].
+    pub memory: Option<f32>,
     pub register_ns: f32,
     pub inverter_ns: f32,
     /// The shortest period that the enable net allows.
@@ -50,13 +55,14 @@ pub struct Fabric {
 }
 
 impl Target {
-    pub fn fabric(self) -> Fabric {
+    fn fabric(self) -> Fabric {
         let generic = Fabric {
             adder: 1.0,
             register: 1.0,
             packing: 1.0,
             inverter: 0.0,
             multiplexer: 0.0,
+            memory: None,
             register_ns: 1.0,
             inverter_ns: 0.0,
             floor_ns: 3.0,
@@ -121,6 +127,11 @@ impl Fabric {
 }
 
 impl Hardware {
+    pub fn fabric(&self) -> Fabric {
+        let fabric = self.target.fabric();
+        Fabric { memory: self.memory_price.map(|price| price * fabric.register), ..fabric }
+    }
+
     pub fn period_ns(&self) -> Option<f32> {
         self.clock_mhz.map(|mhz| (1000.0 / mhz) as f32)
     }

@@ -126,7 +126,7 @@ impl Draft {
                 adjustable.push(nodes.len());
             }
             slots = slots.zip(adder.choices).map(|(mut slots, (_, slot))| {
-                let polar = problem.hardware.target.fabric().inverter > 0.0;
+                let polar = problem.hardware.fabric().inverter > 0.0;
                 slots.push(Slot { inverted: polar && slot.inverted != negated, ..slot });
                 slots
             });

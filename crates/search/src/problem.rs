@@ -1,7 +1,7 @@
 //! What a core must achieve, and how much of its allowance a candidate uses.
 
 use banksmith_graph::{
-    Deviation, ExactResponse, Graph, Input, Model, Response, Rounding, Statistics, pow2,
+    Deviation, ExactResponse, Folding, Graph, Input, Model, Response, Rounding, Statistics, pow2,
 };
 use banksmith_schedule::Hardware;
 
@@ -40,6 +40,8 @@ pub struct Problem {
     pub(crate) keeps_responses: bool,
     /// The responses, if the outputs must equal them to the last bit.
     pub(crate) exactly: Option<Vec<ExactResponse>>,
+    /// How the graph must fold at the ends of a frame, and how many samples late it then is.
+    pub(crate) folding: Option<(Folding, u32)>,
     pub(crate) test_signal: Vec<Vec<i64>>,
     pub(crate) statistics: Vec<Statistics>,
     pub(crate) intervals: Vec<(f64, f64)>,
@@ -64,6 +66,7 @@ impl Problem {
             hardware,
             keeps_responses: false,
             exactly: None,
+            folding: None,
             test_signal,
             statistics,
             intervals,
@@ -78,6 +81,11 @@ impl Problem {
     /// No bit may be dropped. The aims then only guide the search, and should allow less than a step.
     pub fn exactly(self, responses: Vec<ExactResponse>) -> Self {
         Self { keeps_responses: true, exactly: Some(responses), ..self }
+    }
+
+    /// Only graphs will do that can fold, and whose second output is `lag` samples late.
+    pub fn folding(self, folding: Folding, lag: u32) -> Self {
+        Self { folding: Some((folding, lag)), ..self }
     }
 
     pub(crate) fn deviations(&self, built: &[Response]) -> Vec<Deviation> {

@@ -53,7 +53,11 @@ pub struct Try {
 /// Settles a draft's word lengths, carries and schedule.
 pub fn realise(network: usize, mut draft: Draft, problem: &Problem) -> Option<Try> {
     let rough = draft.rough(problem).ok()?;
-    let graph = precision::fit(&rough, problem)?;
+    if problem.folding.is_some_and(|(_, lag)| !rough.graph.folds_with_lag(lag)) {
+        return None;
+    }
+    let graph =
+        precision::fit(&rough, problem)?.with_folding(problem.folding.map(|folding| folding.0));
     // Adders that were appended for an output's sign or bias go behind all the others.
     let hint = rough.slots.clone().map(|mut slots| {
         let last = slots.iter().map(|slot| slot.stage).max().unwrap_or(0);
@@ -101,7 +105,8 @@ pub fn tries(networks: &[Network], problem: &Problem) -> Vec<Try> {
         (0..networks.len()).partition(|&index| is_flat(&networks[index]));
     let mut plans = Vec::new();
     // Beside a flat network, a cascade wins at once or not at all.
-    let cascade_rounds = if flat.is_empty() { STYLES.len() } else { 1 };
+    let cascade_rounds =
+        if flat.is_empty() || problem.folding.is_some() { STYLES.len() } else { 1 };
     for (group, most) in [(flat, STYLES.len()), (cascades, cascade_rounds)] {
         let size: usize = group.iter().map(|&index| networks[index].coefficients().len()).sum();
         let rounds = (200 / (size + 1)).clamp(if size < 200 { 3 } else { 2 }, STYLES.len());

@@ -48,7 +48,7 @@ impl State<'_> {
         self.firmness = exp2(-climate.lost_bits * if self.quadratic { 2.0 } else { 1.0 });
         // While terms are still to come, a register is a free place for one, and little of the
         // timing is final.
-        let (real, molten) = (self.problem.hardware.target.fabric(), climate.molten as f32);
+        let (real, molten) = (self.problem.hardware.fabric(), climate.molten as f32);
         let rigidity = 1.0 - 0.8 * molten;
         self.fabric.register = real.register * rigidity;
         self.fabric.packing = real.packing * rigidity;

@@ -64,7 +64,7 @@ pub struct State<'a> {
 impl<'a> State<'a> {
     /// `None` if an output is always zero, which leaves nothing to gain.
     pub fn new(draft: &Draft, problem: &'a Problem, random: Random) -> Option<Self> {
-        let (hardware, fabric) = (problem.hardware, problem.hardware.target.fabric());
+        let (hardware, fabric) = (problem.hardware, problem.hardware.fabric());
         let lane = |(&(low, high), statistics): (&(f64, f64), &banksmith_graph::Statistics)| Lane {
             centre: (low + high) / 2.0,
             radius: (high - low) / 2.0,

@@ -1,12 +1,15 @@
 //! `sim`: the user's own signal through a core.
 
+mod transform;
+
 use std::path::Path;
 
 use banksmith_flow::Simulator;
 use banksmith_graph::{Model, pow2};
-use banksmith_rtl::Drive;
+use banksmith_rtl::{Drive, Field};
 
-use crate::design::{Core, Design};
+use crate::core::Core;
+use crate::design::Design;
 use crate::error::{Error, Place, Result};
 use crate::{bench, signal};
 
@@ -21,6 +24,24 @@ pub struct Run<'a> {
     pub simulator: Option<Simulator>,
 }
 
+/// A band's values, rounded to the words of the synthesis core's input.
+fn words_of(values: &[f64], name: &str, field: &Field, file: &Path) -> Result<Vec<i64>> {
+    let (least, greatest) = (field.range().0 as f64, field.range().1 as f64);
+    let word =
+        |(index, value): (usize, &f64)| match (value * pow2(-field.exponent)).round_ties_even() {
+            word if (least..=greatest).contains(&word) => Ok(word as i64),
+            _ => {
+                let [least, greatest] = [least, greatest].map(|word| word * pow2(field.exponent));
+                Err(Error::input(format!(
+                    "{name}[{index}] is {value}, outside the band's range of {least} to {greatest}"
+                ))
+                .at(Place::Named(file.display().to_string()))
+                .help("use bands from this design's analysis core, or raise input.bits"))
+            }
+        };
+    values.iter().enumerate().map(word).collect()
+}
+
 impl Run<'_> {
     /// Writes as many coefficients as `pywt.dwt` does, or more if the round trip needs them.
     pub fn analyse(
@@ -29,6 +50,9 @@ impl Run<'_> {
         options: &signal::Options,
         output: &Path,
     ) -> Result<String> {
+        if let Some((transform, [cascade, _])) = self.design.transform() {
+            return self.analyse_frame((transform, cascade), input, options, output);
+        }
         let signal::Samples { mut values, sample_rate } =
             signal::read_samples(input, options, self.design.spec.input.range())?;
         let (bank, samples) = (&self.design.ideal.bank, values.len());
@@ -55,6 +79,9 @@ impl Run<'_> {
 
     /// Drops the round trip's delay, so that the result lines up with the original signal.
     pub fn synthesise(&self, input: &Path, output: &Path) -> Result<String> {
+        if let Some((transform, [_, cascade])) = self.design.transform() {
+            return self.synthesise_frame((transform, cascade), input, output);
+        }
         let signal::Bands { values, sample_rate, .. } = signal::read_bands(input, &BANDS)?;
         let refuse =
             |message: String| Error::input(message).at(Place::Named(input.display().to_string()));
@@ -72,16 +99,11 @@ impl Run<'_> {
         }
         let core = &self.design.cores[1];
         let mut beats = vec![Vec::new(); count];
-        for ((band, name), field) in values.iter().zip(BANDS).zip(core.inputs()) {
-            for (index, (beat, value)) in beats.iter_mut().zip(band).enumerate() {
-                let word = (value * pow2(-field.lsb)).round_ties_even();
-                if !(field.min as f64..=field.max as f64).contains(&word) {
-                    let (least, greatest) = field.interval();
-                    return Err(refuse(format!("{name}[{index}] is {value}, outside the band's range of {least} to {greatest}"))
-                        .help("use bands from this design's analysis core, or raise input.bits"));
-                }
-                beat.push(word as i64);
-            }
+        for ((band, name), field) in values.iter().zip(BANDS).zip(core.netlist.input().fields()) {
+            beats
+                .iter_mut()
+                .zip(words_of(band, name, field, input)?)
+                .for_each(|(beat, word)| beat.push(word));
         }
         let samples = self.run(core, &beats)?.concat();
         signal::write_samples(output, &samples[delay..], sample_rate)?;
@@ -106,7 +128,12 @@ impl Run<'_> {
     /// One beat of results for each beat, in input steps.
     fn run(&self, core: &Core, beats: &[Vec<i64>]) -> Result<Vec<Vec<f64>>> {
         let words = match self.simulator {
-            Some(simulator) => self.simulate(core, beats, simulator)?,
+            Some(simulator) => self.simulate(
+                core,
+                beats,
+                simulator,
+                [core.netlist.latency() as usize, beats.len()],
+            )?,
             None => Model::new(core.graph()).run(beats),
         };
         let fields = core.netlist.output().fields();
@@ -121,39 +148,41 @@ impl Run<'_> {
             .collect())
     }
 
+    fn misbehaves(&self, core: &Core) -> Error {
+        Error::check(format!(
+            "{} did not give all its results, and no others, as known words",
+            self.design.module(core)
+        ))
+        .help("run `banksmith verify` on it to find the first wrong cycle")
+    }
+
+    /// Sends the beats, runs `tail` clocks more, and expects `count` results.
     fn simulate(
         &self,
         core: &Core,
         beats: &[Vec<i64>],
         simulator: Simulator,
+        [tail, count]: [usize; 2],
     ) -> Result<Vec<Vec<i128>>> {
         let netlist = &core.netlist;
-        let silence = vec![0; core.inputs().len()];
-        let line = |reset: bool, data: &Vec<i64>| {
+        // Only further beats push the last results out of a strobe core.
+        let idle = |reset: bool| {
+            let data = vec![0; netlist.input().fields().len()];
             bench::vector(
                 netlist,
-                &Drive { reset, valid: !reset, data: data.clone(), ready: true },
+                &Drive { reset, valid: !netlist.has_ready(), data, ready: true },
                 "0 0 0",
             )
         };
-        // The sink is always ready, so the core is too. Further beats push the last results out.
-        let flush = std::iter::repeat_n(&silence, netlist.latency() as usize);
-        let vectors: String = [line(true, &silence)]
-            .into_iter()
-            .chain(beats.iter().chain(flush).map(|beat| line(false, beat)))
-            .collect();
+        let mut vectors = idle(true);
+        vectors.extend(beats.iter().map(|beat| bench::insistent_vector(netlist, beat)));
+        vectors += &idle(false).repeat(tail);
         let record = bench::build(self.design, core, self.folder, simulator)?.record(&vectors)?;
         let result = |line: &str| match line.split(' ').collect::<Vec<_>>()[..] {
             [_, "1", data] => Some(netlist.output().unpack(data)),
             _ => None,
         };
         let results: Option<Vec<_>> = record.lines().skip(1).filter_map(result).collect();
-        results.filter(|results| results.len() == beats.len()).ok_or_else(|| {
-            Error::check(format!(
-                "{} did not give one known result for each beat under {simulator}",
-                self.design.module(core)
-            ))
-            .help("run `banksmith verify` on it to find the first wrong cycle")
-        })
+        results.filter(|results| results.len() == count).ok_or_else(|| self.misbehaves(core))
     }
 }

@@ -1,0 +1,136 @@
+//! Whole transforms: a tree of splits over frames or images, and its bit-true model.
+//!
+//! Every pass of every split runs a *kernel*, which is a two-channel graph, along the lines of one
+//! axis. Its results stay in place, low and high in turn, so a split takes one plane and gives one.
+
+mod framing;
+mod plane;
+mod shape;
+mod tree;
+
+pub use framing::{Beat, End, Flush, Framing, Pick};
+pub use plane::{Axis, Plane, Size};
+pub use shape::{Lengths, Shape};
+pub use tree::{Branch, Path, Split, Tree};
+
+use crate::model::align;
+use crate::{Graph, Model};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Analysis,
+    Synthesis,
+}
+
+/// One pass of one split.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stage {
+    pub axis: Axis,
+    pub kernel: usize,
+    /// Its results fit this many signed bits.
+    pub bits: u32,
+}
+
+/// One side of a transform.
+#[derive(Clone, Debug)]
+pub struct Cascade {
+    pub direction: Direction,
+    pub shape: Shape,
+    pub framing: Framing,
+    /// For each split, its passes in the order in which they run.
+    pub stages: Vec<Vec<Stage>>,
+    /// Each has two inputs and outputs, and one more output for each pick. All inputs of a kernel
+    /// have one binary point, and so have the outputs of all kernels.
+    pub kernels: Vec<Graph>,
+    pub picks: Vec<Pick>,
+    /// The binary points of the ports. Results are rounded to the nearest, and halves upwards.
+    pub input_lsb: i32,
+    pub output_lsb: i32,
+}
+
+impl Cascade {
+    /// The binary point of every word between two stages.
+    pub fn inner_lsb(&self) -> i32 {
+        self.kernels[0].outputs()[0].lsb
+    }
+
+    /// Runs a kernel along one line of words at the inner binary point.
+    fn line(&self, mut model: Model, dropped: i32, line: &[i64]) -> Vec<i64> {
+        let mut results = Vec::with_capacity(line.len() + 2);
+        self.framing.beats(line, |Beat { words, place, keeps }| {
+            model.step_at(&words.map(|word| word >> dropped), place);
+            for lane in (0..2).filter(|&lane| keeps[lane]) {
+                let pick =
+                    self.picks.iter().position(|pick| pick.lane == lane && pick.at.holds(place));
+                results.push(model.output(pick.map_or(lane, |pick| 2 + pick)) as i64);
+            }
+        });
+        results
+    }
+
+    fn pass(&self, stage: &Stage, plane: &Plane, length: usize) -> Plane {
+        let kernel = &self.kernels[stage.kernel];
+        let (model, dropped) = (Model::new(kernel), kernel.nodes()[0].op.lsb() - self.inner_lsb());
+        plane.pass(stage.axis, length, |line| self.line(model.clone(), dropped, line))
+    }
+
+    fn entered(&self, plane: &Plane) -> Plane {
+        plane.clone().map(|word| word << (self.input_lsb - self.inner_lsb()))
+    }
+
+    fn rounded(&self, plane: Plane) -> Plane {
+        let dropped = self.output_lsb - self.inner_lsb();
+        let half = if dropped > 0 { 1 << (dropped - 1) } else { 0 };
+        plane.map(|word| align(i128::from(word) + half, dropped) as i64)
+    }
+
+    /// The bands of a frame, or all that an endless stream has given so far.
+    pub fn analyse(&self, samples: &Plane) -> Vec<Plane> {
+        let mut bands = Vec::new();
+        self.split(Branch::Split(0), self.entered(samples), &mut bands);
+        bands
+    }
+
+    fn split(&self, branch: Branch, mut plane: Plane, bands: &mut Vec<Plane>) {
+        let Branch::Split(split) = branch else { return bands.push(self.rounded(plane)) };
+        let size = plane.size;
+        for stage in &self.stages[split] {
+            plane = self.pass(stage, &plane, self.shape.interleaved(size).along(stage.axis));
+        }
+        for (child, &branch) in (0..).zip(&self.shape.tree.splits()[split].children) {
+            let (right, down) = (usize::from(child & 1), usize::from(child >> 1));
+            let part = Plane::from_fn(self.shape.size_at(&[child], size), |x, y| {
+                plane.at(2 * x + right, 2 * y + down)
+            });
+            self.split(branch, part, bands);
+        }
+    }
+
+    /// The frame of this size that has these bands. Of an endless stream it gives what the bands
+    /// so far decide, whatever the size.
+    pub fn synthesise(&self, bands: &[Plane], size: Size) -> Plane {
+        self.rounded(self.join(Branch::Split(0), bands, size))
+    }
+
+    fn join(&self, branch: Branch, bands: &[Plane], mut size: Size) -> Plane {
+        let split = match branch {
+            Branch::Band(band) => return self.entered(&bands[band]),
+            Branch::Split(split) => split,
+        };
+        let children = (0..).zip(&self.shape.tree.splits()[split].children);
+        let parts: Vec<Plane> = children
+            .map(|(child, &branch)| self.join(branch, bands, self.shape.size_at(&[child], size)))
+            .collect();
+        let mut whole = self.shape.interleaved(size);
+        if !self.shape.is_framed() {
+            whole.width = 2 * parts[0].size.width.min(parts[1].size.width);
+            size.width = whole.width.saturating_sub(self.framing.skip as usize);
+        }
+        let mut plane = Plane::from_fn(whole, |x, y| parts[x % 2 + 2 * (y % 2)].at(x / 2, y / 2));
+        drop(parts);
+        for stage in &self.stages[split] {
+            plane = self.pass(stage, &plane, size.along(stage.axis));
+        }
+        plane
+    }
+}

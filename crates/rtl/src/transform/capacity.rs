@@ -1,0 +1,95 @@
+//! How large each memory and queue must be.
+
+use banksmith_graph::cascade::{Axis, Direction, Lengths};
+
+use super::Transform;
+use super::replay::Room;
+
+/// The clocks that a beat takes outside its kernel, from its grant until its credit is back.
+const TURNAROUND: usize = 5;
+
+/// The words that the registers around one stage hold, on both sides of a transform together.
+const LOOSE_WORDS: usize = 16;
+
+impl Transform<'_> {
+    /// The most that a stage ever has to hold of its input.
+    pub(super) fn room(&self, split: usize, pass: usize) -> Room {
+        let (shape, stages) = (&self.cascade.shape, &self.cascade.stages[split]);
+        let samples = shape.size_at(&shape.tree.splits()[split].path, shape.limit);
+        let coefficients = shape.interleaved(samples);
+        let size = match (self.cascade.direction, pass) {
+            (Direction::Analysis, 0) => samples,
+            (Direction::Analysis, _) => {
+                samples.with(stages[0].axis, coefficients.along(stages[0].axis))
+            }
+            // A pass may leave a word too many in each line, to be cut off later.
+            (Direction::Synthesis, 1) if shape.hides_parity() => {
+                coefficients.with(stages[0].axis, coefficients.along(stages[0].axis) + 1)
+            }
+            (Direction::Synthesis, _) => coefficients,
+        };
+        let axis = stages[pass].axis;
+        Room {
+            length: size.along(axis).max(2),
+            columns: (axis == Axis::Vertical).then_some(size.width.max(2)),
+        }
+    }
+
+    /// The fewest and the most samples that a frame may have.
+    pub(super) fn frame_lengths(&self) -> [usize; 2] {
+        let shape = &self.cascade.shape;
+        [
+            shape.least_side(),
+            if self.cascade.framing.wrap.is_some() { shape.limit.width } else { usize::MAX },
+        ]
+    }
+
+    /// How many beats a stage must have under way to keep up with one sample a clock.
+    pub(super) fn beats_in_flight(&self, split: usize, axis: Axis, kernel_stages: u32) -> usize {
+        let depth = self.cascade.shape.tree.splits()[split].path.len();
+        let clocks_per_beat = 1 << (depth + usize::from(axis == Axis::Horizontal));
+        match (kernel_stages as usize + TURNAROUND).div_ceil(clocks_per_beat) {
+            1 => 1,
+            beats => (beats + 1).next_power_of_two() - 1,
+        }
+    }
+
+    /// How far a band can get ahead of the others that synthesis needs with it, in words.
+    ///
+    /// Each split on the way to another band delays that one by the length of its filters, and by
+    /// what its queues hold. Those delays count double for each level down.
+    pub(super) fn lead_of_band(&self, band: usize) -> usize {
+        let shape = &self.cascade.shape;
+        let (tree, own) = (&shape.tree, &shape.tree.bands()[band]);
+        let size = shape.size_at(own, shape.limit);
+        if self.cascade.framing.wrap.is_some() {
+            return size.area() + 2;
+        }
+        let filters = match shape.lengths {
+            Lengths::Kept => 2 * self.cascade.framing.skip as usize + 4,
+            _ => self.cascade.framing.skip as usize + 2,
+        };
+        let lead = |other: &Vec<u8>| {
+            let shared =
+                own.iter().zip(other).take_while(|(a, b)| a == b).count().min(own.len() - 1);
+            let delay = |depth: usize| {
+                let split = tree.split_at(&other[..depth]).unwrap_or(0);
+                let queued = shape
+                    .axes
+                    .iter()
+                    .map(|&axis| 4 * self.beats_in_flight(split, axis, self.longest_kernel));
+                let queued = queued.sum::<usize>() + LOOSE_WORDS;
+                let scaled = |words: usize, axes: usize| {
+                    (words << (axes * depth)).div_ceil(1 << (axes * own.len()))
+                };
+                match shape.is_image() {
+                    true => scaled((filters + 4) * size.width, 1) + scaled(queued, 2),
+                    false => scaled(filters + queued, 1),
+                }
+            };
+            (shared..other.len()).map(delay).sum::<usize>()
+        };
+        let most = tree.bands().iter().map(lead).max().unwrap_or(0) + 2;
+        if shape.is_image() { most.min(size.area() + 2) } else { most }
+    }
+}

@@ -1,0 +1,162 @@
+//! From the input ports to well-formed frames with marks.
+
+use banksmith_graph::cascade::Shape;
+
+use super::flow::{Flow, Item, Word};
+use crate::Stream;
+use crate::builder::{Builder, HIGH, LOW, Net, bits_for, masked};
+use crate::expr::{Expr, SignalId};
+use crate::netlist::Source;
+use crate::word::Bit;
+
+pub struct Inputs {
+    pub valid: SignalId,
+    pub fields: Vec<SignalId>,
+    /// A register.
+    pub ready: Expr,
+}
+
+/// A stream of frames, and what the far end of the core must know of it.
+pub struct Frames {
+    pub flow: Flow,
+    /// A frame's last word has gone in, and its mark has not come out. The exit clears it.
+    pub closing: Option<Net>,
+    /// The frame is not as it should be.
+    pub error: Expr,
+}
+
+const TAGS: [&str; 6] = ["band", "odd", "first", "last", "width", "height"];
+
+impl Inputs {
+    /// The ports, and their beats behind a skid register, with each sideband as a tag.
+    pub fn new(b: &mut Builder, stream: &Stream) -> (Self, Flow) {
+        b.section("", "Input registers");
+        let valid = Net { id: b.signals.add("s_axis_tvalid", 0..1, Source::Port), bits: 1 };
+        let fields = b.signals.fields(stream, "in_");
+        let (data, sidebands) =
+            (&stream.fields()[0], stream.fields()[1..].iter().zip(&fields[1..]));
+        let bits =
+            (0..data.bits).map(|index| Bit::Net { signal: fields[0], index, inverted: false });
+        let word = Word::new(
+            bits.chain((!data.signed).then_some(Bit::Constant(false))).collect(),
+            data.exponent,
+        );
+        let item = sidebands.fold(Item::new(word, LOW, LOW), |item, (field, &id)| {
+            let name = TAGS.into_iter().find(|name| *name == field.name).unwrap_or_default();
+            item.tagged(name, Net { id, bits: field.bits })
+        });
+        let port = Flow { valid: valid.into(), ready: b.open("in_ready", 1), item };
+        let (ready, beats) = (port.ready, b.skid("beat", port, false));
+        (Self { valid: valid.id, fields, ready: b.driver(ready) }, beats)
+    }
+}
+
+fn closing(b: &mut Builder) -> Net {
+    b.flag("closing", "a frame's last word is in, and its mark is not yet out")
+}
+
+/// Puts a mark behind each `tlast`. One frame's end leaves the core before the next one's enters,
+/// or with `alone` before any of the next frame does.
+///
+/// A frame is padded with zeros up to `least` words, and cut off after `most`.
+pub fn frames(b: &mut Builder, input: Flow, [least, most]: [usize; 2], alone: bool) -> Frames {
+    let (closing, ended) = (closing(b), b.flag("ended", "the frame's last word has come"));
+    let (last, counted) = (input.item.tag("last"), if most < usize::MAX { most } else { least });
+    let length = b.state("length", bits_for(counted), 0);
+    let is_short = if least > 1 { b.named("is_short", !length.exceeds(least - 1)) } else { LOW };
+    let is_full = if most < usize::MAX { b.named("is_full", length.is(most)) } else { LOW };
+    // The last word that counts is held like a true last one.
+    let is_last = if most < usize::MAX { &last | length.is(most - 1) } else { last.clone() };
+    let is_open =
+        b.named("is_open", !ended & !(closing & if alone { HIGH } else { is_last.clone() }));
+
+    let word = Word::of(
+        b.named("word", masked(!(ended & &is_short), input.item.word.value())),
+        input.item.word.lsb,
+    );
+    let item = Item { word, mark: ended & !&is_short, closes: HIGH, tags: input.item.tags.clone() };
+    let flow = b.flow("frame", ended | (&input.valid & &is_open & !&is_full), item);
+    b.drive(input.ready, (&is_open & flow.ready) | (&is_full & !ended));
+    b.raise(ended, input.moves() & last);
+    b.raise(closing, input.moves() & is_last & !&is_full);
+    b.count(length, flow.moves() & !length.is(counted));
+    for register in [ended, length] {
+        b.clear(register, flow.moves() & &flow.item.mark);
+    }
+    let error = (input.moves() & is_full) | (ended & is_short);
+    Frames { flow, closing: Some(closing), error }
+}
+
+/// The size that came with a frame's first beat.
+pub struct Extent {
+    pub width: Net,
+    pub height: Net,
+}
+
+impl Extent {
+    pub fn offered(b: &mut Builder, input: &Flow) -> Self {
+        let [width, height] =
+            ["width", "height"].map(|name| b.wire(&format!("new_{name}"), input.item.tag(name)));
+        Self { width, height }
+    }
+
+    pub fn is_allowed(&self, shape: &Shape) -> Expr {
+        let fits =
+            |side: Net, most: usize| side.exceeds(shape.least_side() - 1) & !side.exceeds(most);
+        fits(self.width, shape.limit.width) & fits(self.height, shape.limit.height)
+    }
+}
+
+/// Makes video into images of exactly the stated size, with a mark behind each row and frame.
+/// Missing pixels become zeros, and those beyond a row's or a frame's end are dropped.
+pub fn video(b: &mut Builder, input: Flow, shape: &Shape) -> Frames {
+    let (offered, closing) = (Extent::offered(b, &input), closing(b));
+    let [first, last] = ["first", "last"].map(|name| &input.valid & input.item.tag(name));
+    let active = b.flag("active", "a frame is under way");
+    let fresh = b.flag("fresh", "its first pixel is still to be taken");
+    let padding = b.flag("padding", "the row ended early");
+    let skipping = b.flag("skipping", "the row ran long");
+    let [row_ends, frame_ends] = ["row_ends", "frame_ends"].map(|name| b.flag(name, ""));
+    let [width, columns_left] = ["width", "columns_left"]
+        .map(|name| b.register(&format!("frame_{name}"), offered.width.bits));
+    let rows_left = b.register("frame_rows_left", offered.height.bits);
+
+    let starts = b.named("starts", !active & &first & offered.is_allowed(shape));
+    let is_mark = b.named("is_mark", row_ends | frame_ends);
+    let is_cut_short = b.named("is_cut_short", &first & !fresh);
+    let pads = b.named("pads", padding | &is_cut_short);
+    let ends_row = b.named("ends_row", columns_left.is(1));
+    let ends_frame = b.named("ends_frame", &ends_row & rows_left.is(1));
+    let may_send = b.named("may_send", active & !&is_mark & !skipping & !(&ends_frame & closing));
+    let word =
+        Word::of(b.wire("pixel", masked(!&pads, input.item.word.value())), input.item.word.lsb);
+    let item = Item::new(word, &is_mark, !row_ends);
+    let flow = b.flow("frame", &is_mark | (&may_send & (&input.valid | padding)), item);
+    let sends = b.named("sends", flow.moves() & !is_mark);
+    let takes = b.named("takes", &sends & !&pads);
+    let strays = b.named("strays", &input.valid & !active & !&starts);
+    b.drive(input.ready, &takes | &strays | (skipping & !&first));
+
+    b.raise(active, &starts);
+    b.raise(fresh, &starts);
+    b.set(width, !active, offered.width);
+    b.set(columns_left, &sends, crate::builder::choose(&ends_row, width, columns_left.less_one()));
+    b.set(columns_left, !active, offered.width);
+    b.set(rows_left, &sends & &ends_row, rows_left.less_one());
+    b.set(rows_left, !active, offered.height);
+    b.clear(fresh, &sends);
+    b.raise(padding, &takes & &last);
+    b.clear(padding, &sends & &ends_row);
+    b.clear(skipping, first | &last);
+    b.raise(skipping, &takes & &ends_row & !&last);
+    b.clear(row_ends, flow.ready);
+    b.raise(row_ends, &sends & &ends_row);
+    for register in [frame_ends, active] {
+        b.clear(register, frame_ends & !row_ends & flow.ready);
+    }
+    for flag in [frame_ends, closing] {
+        b.raise(flag, &sends & &ends_frame);
+    }
+    let error = strays | (sends & pads) | (takes & ends_row & !last);
+    Frames { flow, closing: Some(closing), error }
+}

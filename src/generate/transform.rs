@@ -1,0 +1,209 @@
+//! The cores of a transform: shares out the error, then searches for each kernel.
+
+use banksmith_blocks::{IntegerPass, paired};
+use banksmith_graph::network::Network;
+use banksmith_graph::{Extension, Folding, Input, pow2};
+use banksmith_rtl::Field;
+use banksmith_schedule::{Hardware, Pipeline};
+use banksmith_search::{Aim, Problem};
+
+use super::Job;
+use super::lossless::SYNTHESIS_SHARE;
+use crate::core::{Core, Kernel};
+use crate::design::{Role, Structure, hardware};
+use crate::error::{Error, Result};
+use crate::figures::worst_snr_db;
+use crate::ports::{FINEST, MAX_FIELD_BITS, Tolerance};
+use crate::spec::Boundary;
+use crate::transform::{Budget, Gains, Line, Side, Transform};
+use crate::{datapaths, noise};
+
+/// How often the stages' share of the error is cut when the measured ratio falls short.
+const ATTEMPTS: usize = 6;
+
+/// The measured ratio must exceed the stated one by this much, so that other noise shows it too.
+const SPARE_DB: f64 = 0.3;
+
+/// What the stages of one kernel need of it.
+struct Duty {
+    pass: usize,
+    input: Input,
+    variance: f64,
+    hardware: Hardware,
+}
+
+impl Job<'_> {
+    fn duty(&self, transform: &Transform, side: &Side, budget: &Budget) -> Duty {
+        let kernel = side.kernels.len();
+        let stages = side.assignment.iter().enumerate();
+        let stages: Vec<(usize, usize)> = stages
+            .filter_map(|(split, kernels)| {
+                Some((split, kernels.iter().position(|&own| own == kernel)?))
+            })
+            .collect();
+        let most = |values: &[Vec<f64>]| {
+            stages.iter().map(|&(split, pass)| values[split][pass]).fold(0.0, f64::max)
+        };
+        let pass = stages[0].1;
+        let lsb = if side.role == Role::Analysis && stages == [(0, 0)] {
+            side.input.exponent
+        } else {
+            budget.lsb
+        };
+        let max = (most(&budget.ranges) * pow2(-lsb)).ceil() as i64;
+        Duty {
+            pass,
+            input: Input { min: -max, max, lsb, rest: 0 },
+            variance: most(&budget.variances),
+            hardware: transform.kernel_hardware(
+                hardware(self.source.spec()),
+                side.role,
+                &side.assignment,
+                kernel,
+            ),
+        }
+    }
+
+    fn too_fine(&self) -> Error {
+        self.refuse("so many levels cannot be computed to this accuracy: words would need more than 40 bits")
+            .help("ask for less accuracy, fewer levels or fewer input bits")
+    }
+
+    /// The networks that can serve as a kernel, each with its structure.
+    fn kernel_networks(
+        &self,
+        transform: &Transform,
+        role: Role,
+    ) -> Result<(Vec<Structure>, Vec<Network>)> {
+        let (structures, networks) =
+            self.networks(role, &datapaths::candidates(self.source, self.ideal)?);
+        let ends = transform.ends(role);
+        let adapt = |(structure, network): (Structure, Network)| match &ends {
+            Some(ends) => Some((structure, ends.extend(network))),
+            None if transform.spec.boundary == Boundary::Mirror => {
+                Some((structure, paired(&network)?))
+            }
+            None => Some((structure, network)),
+        };
+        Ok(structures.into_iter().zip(networks).filter_map(adapt).unzip())
+    }
+
+    fn kernel(
+        &self,
+        transform: &Transform,
+        role: Role,
+        budget: &Budget,
+        duty: Duty,
+    ) -> Result<Kernel> {
+        if let Line::Integer(standard) = &transform.line {
+            let pass = IntegerPass::new(
+                standard,
+                role.into(),
+                duty.input,
+                transform.shift_of(role, duty.pass),
+            );
+            let pipeline = pass
+                .and_then(|pass| Pipeline::plan(pass.graph, duty.hardware, None).ok())
+                .ok_or_else(|| self.too_fine())?;
+            return Ok(Kernel {
+                structure: Structure::Lifting,
+                ideal: pipeline.graph().responses(),
+                pipeline,
+            });
+        }
+        let range = duty.input.interval().1;
+        if budget.peak < range * FINEST {
+            return Err(self.too_fine());
+        }
+        let ideal = transform.kernel_responses(self.ideal, role);
+        let peak = budget.peak * (1.0 - 1e-6);
+        let aims = ideal.iter().map(|ideal| Aim {
+            ideal: ideal.clone(),
+            lsb: budget.lsb,
+            peak,
+            power: budget.power,
+        });
+        let typical = (((3.0 * duty.variance).sqrt() * pow2(-duty.input.lsb)) as i64)
+            .clamp(1, duty.input.max);
+        let signal = noise::white(
+            &[Input { min: -typical, max: typical, ..duty.input }; 2],
+            noise::BEATS,
+            1,
+        );
+        let mut problem = Problem::new(vec![duty.input; 2], aims.collect(), duty.hardware, signal);
+        if transform.spec.boundary == Boundary::Mirror {
+            let framing = transform.framing(role);
+            let folding = Folding { extension: Extension::Mirror, lead: framing.lead };
+            problem = problem.folding(folding, framing.skip - u32::from(framing.lead));
+        }
+        let (structures, networks) = self.kernel_networks(transform, role)?;
+        let found = self.search(role, &networks, problem).ok_or_else(|| {
+            let structure = self.source.spec().hardware.structure;
+            self.refuse(format!("the structure \"{structure}\" cannot build this transform of {} to this accuracy", self.ideal.title))
+                .help("choose \"polyphase\", which follows any bank as closely as asked, with coefficients.method = \"accurate\"")
+        })?;
+        Ok(Kernel { structure: structures[found.network], pipeline: found.pipeline, ideal })
+    }
+
+    fn side(
+        &self,
+        transform: &Transform,
+        role: Role,
+        input: &Field,
+        tolerance: Tolerance,
+    ) -> Result<Side> {
+        let mut tightening = 1.0;
+        for _ in 0..ATTEMPTS {
+            let budget =
+                Budget::new(transform, role, input, tolerance, self.variance(), tightening);
+            if budget.output.bits.saturating_add_signed(budget.output.exponent - budget.lsb)
+                > MAX_FIELD_BITS
+            {
+                return Err(self.too_fine());
+            }
+            let (input, output) = (input.clone(), budget.output.clone());
+            let mut side = Side {
+                role,
+                kernels: Vec::new(),
+                assignment: transform.assignment(role),
+                input,
+                output,
+            };
+            while side.assignment.iter().flatten().any(|&kernel| kernel == side.kernels.len()) {
+                side.kernels.push(self.kernel(
+                    transform,
+                    role,
+                    &budget,
+                    self.duty(transform, &side, &budget),
+                )?);
+            }
+            let Tolerance::Snr(wanted) = tolerance else { return Ok(side) };
+            let (cascade, _) = side.cascade(transform).map_err(|reason| self.refuse(reason))?;
+            match wanted + SPARE_DB - worst_snr_db(&transform.figures(&cascade, &self.samples[0])) {
+                ..=0.0 => return Ok(side),
+                missing => tightening *= libm::pow(10.0, (1.5 * missing + 0.5) / 10.0),
+            }
+        }
+        Err(self
+            .refuse("the deepest bands do not reach this ratio")
+            .help("ask for max_error, which is proved for every band"))
+    }
+
+    pub(super) fn transform(&self, transform: &Transform) -> Result<[Core; 2]> {
+        let samples = Transform::sample_field(self.source.spec().input);
+        let whole = Tolerance::Whole { steps: SYNTHESIS_SHARE, share: 0.0 };
+        let [forward, backward] = match self.tolerance() {
+            Some(tolerance) => self.check_reach(tolerance).map(|()| [tolerance; 2])?,
+            None => {
+                let left = self.left_for_analysis(transform.own_error(&samples))?;
+                let gain = Gains::of_magnitudes(transform, Role::Synthesis)
+                    .reach(&|_| 1.0, &|_, _| 0.0)
+                    .results[0];
+                [Tolerance::Peak(left / gain), whole]
+            }
+        };
+        let analysis = self.side(transform, Role::Analysis, &samples, forward)?;
+        let synthesis = self.side(transform, Role::Synthesis, &analysis.output, backward)?;
+        Side::cores([analysis, synthesis], transform).map_err(|reason| self.refuse(reason))
+    }
+}

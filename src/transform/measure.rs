@@ -1,0 +1,119 @@
+//! The bit-true model on whole signals, beside the reference.
+
+use banksmith_graph::cascade::{Cascade, Direction, Plane, Size};
+use banksmith_graph::{Statistics, pow2};
+use banksmith_rtl::Field;
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::{Transform, Values};
+use crate::figures::Output;
+
+/// Words that are uniform over a field.
+pub fn white_noise(field: &Field, size: Size, seed: u64) -> Plane {
+    let (mut random, (least, greatest)) = (Xoshiro256PlusPlus::seed_from_u64(seed), field.range());
+    Plane::from_fn(size, |_, _| random.random_range(least as i64..=greatest as i64))
+}
+
+/// What the model gave for one band or for the samples, and what it should have.
+pub struct Comparison {
+    pub got: Values,
+    pub wanted: Values,
+}
+
+impl Comparison {
+    fn errors(&self) -> impl Iterator<Item = f64> + Clone + '_ {
+        self.got.iter().zip(self.wanted.iter()).map(|(got, wanted)| got - wanted)
+    }
+
+    pub fn largest_error(&self) -> f64 {
+        self.errors().map(f64::abs).fold(0.0, f64::max)
+    }
+}
+
+fn cropped(plane: &Plane, size: Size) -> Plane {
+    Plane::from_fn(size, |x, y| plane.at(x, y))
+}
+
+impl Transform {
+    /// The samples with, for an endless stream, the zeros behind them that bring out all their
+    /// coefficients.
+    pub fn flushed(&self, mut samples: Plane) -> Plane {
+        if !self.shape.is_framed() {
+            samples
+                .words
+                .resize(samples.words.len() + (self.taps() << self.shape.tree.levels()), 0);
+            samples.size.width = samples.words.len();
+        }
+        samples
+    }
+
+    /// Cuts what an endless stream gave down to the bands of a signal of this size.
+    pub fn finite_bands(&self, mut bands: Vec<Plane>, size: Size) -> Vec<Plane> {
+        for (band, size) in bands.iter_mut().zip(self.finite_shape().band_sizes(size)) {
+            band.words.truncate(size.area());
+            band.size = size;
+        }
+        bands
+    }
+
+    pub fn analyse(&self, cascade: &Cascade, samples: Plane) -> Vec<Plane> {
+        let size = samples.size;
+        self.finite_bands(cascade.analyse(&self.flushed(samples)), size)
+    }
+
+    pub fn synthesise(&self, cascade: &Cascade, bands: &[Plane], size: Size) -> Plane {
+        cropped(&cascade.synthesise(bands, size), size)
+    }
+
+    /// Runs one side on samples, or on their ideal bands as the synthesis core's port rounds them.
+    pub fn compare(&self, cascade: &Cascade, samples: &Plane) -> Vec<Comparison> {
+        let ideal = self.ideal_bands(Values::of(samples, 0));
+        if cascade.direction == Direction::Analysis {
+            let bands = self.analyse(cascade, samples.clone());
+            let pair =
+                |(band, wanted)| Comparison { got: Values::of(band, cascade.output_lsb), wanted };
+            return bands.iter().zip(ideal).map(pair).collect();
+        }
+        let band = |(values, size): (&Values, Size)| Plane {
+            size,
+            words: values
+                .iter()
+                .map(|value| (value * pow2(-cascade.input_lsb)).round() as i64)
+                .collect(),
+        };
+        let bands: Vec<Plane> =
+            ideal.iter().zip(self.finite_shape().band_sizes(samples.size)).map(band).collect();
+        vec![self.compare_synthesis(cascade, &bands, samples.size)]
+    }
+
+    pub fn compare_synthesis(&self, cascade: &Cascade, bands: &[Plane], size: Size) -> Comparison {
+        let values: Vec<Values> =
+            bands.iter().map(|band| Values::of(band, cascade.input_lsb)).collect();
+        let got = Values::of(&self.synthesise(cascade, bands, size), cascade.output_lsb);
+        Comparison { got, wanted: self.ideal_samples(&values, size) }
+    }
+
+    /// The ratio and bias of each result on one fixed frame of full-scale white noise, which is
+    /// large enough for the deepest band as far as that is practical.
+    pub fn figures(&self, cascade: &Cascade, samples: &Field) -> Vec<Output> {
+        let (levels, least) = (self.shape.tree.levels(), self.shape.least_side());
+        let size = match self.shape.is_image() {
+            true => [(24 << levels).clamp(128, 768).max(least); 2],
+            false => [(512 << levels).clamp(1 << 14, 1 << 20).max(least), 1],
+        };
+        let noise = white_noise(samples, Size { width: size[0], height: size[1] }, 2);
+        let output = |comparison: &Comparison| {
+            let (signal, error) =
+                (Statistics::of(comparison.wanted.iter()), Statistics::of(comparison.errors()));
+            let is_measurable = comparison.wanted.iter().nth(15).is_some() && error.power() > 0.0;
+            let snr_db = if is_measurable {
+                10.0 * libm::log10(signal.variance / error.power())
+            } else {
+                f64::INFINITY
+            };
+            Output { snr_db, bias: error.mean, at_rest: 0.0 }
+        };
+        self.compare(cascade, &noise).iter().map(output).collect()
+    }
+}

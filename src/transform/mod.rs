@@ -1,0 +1,213 @@
+//! Whole transforms: what the spec fixes of them, before any search.
+
+pub mod beats;
+mod budget;
+mod driver;
+mod gains;
+mod measure;
+mod reference;
+mod side;
+
+use banksmith_blocks::Ends;
+use banksmith_design::boundary::{Bounded, Rule};
+use banksmith_design::standards::Standard;
+use banksmith_design::{Bank, Refusal};
+use banksmith_graph::cascade::{Axis, Direction, Flush, Framing, Lengths, Shape, Size, Tree};
+use num_traits::Zero;
+
+use crate::design::Role;
+use crate::spec::{self, Boundary, Spec};
+pub use budget::Budget;
+pub use driver::{Driver, Pace};
+pub use gains::Gains;
+pub use measure::{Comparison, white_noise};
+pub use reference::Values;
+pub use side::Side;
+
+/// What one pass does to one line.
+#[derive(Clone, Debug)]
+pub enum Line {
+    Real(Bounded),
+    /// The cores give these very numbers.
+    Integer(Standard),
+}
+
+#[derive(Clone, Debug)]
+pub struct Transform {
+    pub spec: spec::Transform,
+    pub shape: Shape,
+    pub line: Line,
+    /// Analysis multiplies by this power of two before each split.
+    pub shift: u32,
+}
+
+impl From<Role> for Direction {
+    fn from(role: Role) -> Self {
+        if role == Role::Analysis { Self::Analysis } else { Self::Synthesis }
+    }
+}
+
+/// An endless stream is measured as a frame between zeros.
+pub fn bounded(bank: &Bank, spec: &spec::Transform) -> Result<Bounded, Refusal> {
+    Bounded::new(
+        bank,
+        match spec.boundary {
+            Boundary::None | Boundary::Zero => Rule::Zero,
+            Boundary::Periodization => Rule::Periodization,
+            Boundary::Mirror => Rule::Mirror,
+            Boundary::Orthogonal => {
+                Rule::Orthogonal { correlation: spec.correlation.unwrap_or_default() }
+            }
+        },
+    )
+}
+
+impl Transform {
+    pub fn new(whole: &Spec, spec: &spec::Transform, line: Line) -> Self {
+        let (bank, least_length, vertical_first, shift) = match &line {
+            Line::Real(bounded) => (bounded.bank(), bounded.least_length(), true, 0),
+            Line::Integer(standard) => {
+                (&standard.bank, standard.least_length(), standard.vertical_first, standard.shift)
+            }
+        };
+        let axes = match (spec.dimensions, vertical_first) {
+            (1, _) => vec![Axis::Horizontal],
+            (_, true) => vec![Axis::Vertical, Axis::Horizontal],
+            (_, false) => vec![Axis::Horizontal, Axis::Vertical],
+        };
+        let lengths = match spec.boundary {
+            Boundary::None => Lengths::Endless,
+            Boundary::Zero => Lengths::Padded(bank.analysis()[0].len() - 1),
+            Boundary::Periodization => Lengths::Padded(1),
+            Boundary::Mirror | Boundary::Orthogonal => Lengths::Kept,
+        };
+        let limits = whole.input.limits;
+        let limit = Size {
+            width: limits.max_width.or(limits.max_length).unwrap_or(usize::MAX / 4),
+            height: limits.max_height.unwrap_or(1),
+        };
+        let tree = Tree::new(spec.letters().len() as u8, &|path| spec.splits(path));
+        Self {
+            spec: spec.clone(),
+            shape: Shape { tree, axes, lengths, least_length, limit },
+            line,
+            shift,
+        }
+    }
+
+    pub fn bank(&self) -> &Bank {
+        match &self.line {
+            Line::Real(bounded) => bounded.bank(),
+            Line::Integer(standard) => &standard.bank,
+        }
+    }
+
+    pub fn taps(&self) -> usize {
+        self.bank().analysis().iter().map(Vec::len).max().unwrap_or(0)
+    }
+
+    /// The shape of a whole signal. An endless stream gives as much of it as `zero` would.
+    pub fn finite_shape(&self) -> Shape {
+        let mut shape = self.shape.clone();
+        if !shape.is_framed() {
+            shape.lengths = Lengths::Padded(self.taps() - 1);
+        }
+        shape
+    }
+
+    /// The boundary filters, if there are any.
+    pub fn ends(&self, role: Role) -> Option<Ends> {
+        match &self.line {
+            Line::Real(bounded) if self.spec.boundary == Boundary::Orthogonal => {
+                Some(Ends::new(bounded, role.into()))
+            }
+            _ => None,
+        }
+    }
+
+    /// How lines meet the kernels of a real bank.
+    pub fn framing(&self, role: Role) -> Framing {
+        let (taps, is_analysis) = (self.taps() as u32, role == Role::Analysis);
+        let plain = Framing {
+            wrap: None,
+            lead: false,
+            skip: if is_analysis { 0 } else { taps - 2 },
+            flush: Flush::None,
+        };
+        let half = taps / 2 - 1;
+        match (self.spec.boundary, self.ends(role)) {
+            (_, Some(Ends { lead, skip, .. })) => {
+                Framing { lead, skip, flush: Flush::Kept, ..plain }
+            }
+            (Boundary::Zero, _) if is_analysis => Framing { flush: Flush::Zeros(taps), ..plain },
+            (Boundary::Periodization, _) if is_analysis => {
+                Framing { wrap: Some([half; 2]), skip: 2 * half, ..plain }
+            }
+            (Boundary::Periodization, _) => {
+                let pairs = half.next_multiple_of(2);
+                Framing { wrap: Some([pairs; 2]), skip: half + pairs, ..plain }
+            }
+            (Boundary::Mirror, _) => {
+                let low = &self.bank().analysis()[0];
+                let ends = [
+                    low.iter().position(|tap| !tap.is_zero()),
+                    low.iter().rposition(|tap| !tap.is_zero()),
+                ];
+                let centre = ends.into_iter().flatten().sum::<usize>() / 2;
+                let skip =
+                    if is_analysis { centre } else { self.bank().round_trip().delay + 1 - centre };
+                Framing { lead: is_analysis, skip: skip as u32, flush: Flush::Kept, ..plain }
+            }
+            _ => plain,
+        }
+    }
+
+    /// The power of two by which a pass scales, in the order in which the passes of a role run.
+    pub fn shift_of(&self, role: Role, pass: usize) -> u32 {
+        let outermost = if role == Role::Analysis { 0 } else { self.shape.axes.len() - 1 };
+        if pass == outermost { self.shift } else { 0 }
+    }
+
+    /// The axis of each pass, in the order in which they run.
+    pub fn axes(&self, role: Role) -> Vec<Axis> {
+        let mut axes = self.shape.axes.clone();
+        if role == Role::Synthesis {
+            axes.reverse();
+        }
+        axes
+    }
+
+    /// As PyWavelets names them in one dimension, and JPEG 2000 in two.
+    pub fn band_names(&self) -> Vec<String> {
+        let children =
+            if self.shape.is_image() { &["ll", "hl", "lh", "hh"][..] } else { &["a", "d"] };
+        let name = |(band, path): (usize, &Vec<u8>)| match self.spec.tree {
+            spec::Tree::Octave => {
+                format!("{}{}", children[usize::from(path[path.len() - 1])], path.len())
+            }
+            _ => format!("band{band}"),
+        };
+        self.shape.tree.bands().iter().enumerate().map(name).collect()
+    }
+
+    /// A path in PyWavelets' letters.
+    pub fn letters(&self, path: &[u8]) -> String {
+        path.iter().map(|&child| char::from(self.spec.letters()[usize::from(child)])).collect()
+    }
+
+    /// Such as "3 levels of an image, mirror".
+    pub fn title(&self) -> String {
+        let spec = &self.spec;
+        let levels = match (&spec.tree, spec.levels) {
+            (spec::Tree::Octave, 1) => "1 level".into(),
+            (spec::Tree::Octave, levels) => format!("{levels} levels"),
+            _ => format!("{} packets", self.shape.tree.bands().len()),
+        };
+        let subject = if self.shape.is_image() { "images" } else { "frames" };
+        match (&self.line, spec.boundary) {
+            (_, Boundary::None) => format!("{levels} of an endless stream"),
+            (Line::Integer(_), _) => format!("{levels} of {subject}"),
+            (_, boundary) => format!("{levels} of {subject} with the boundary {boundary}"),
+        }
+    }
+}

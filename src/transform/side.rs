@@ -1,0 +1,225 @@
+//! One side of a transform once its kernels are chosen, and the proof that they fit.
+
+use banksmith_blocks::IntegerPass;
+use banksmith_graph::cascade::{Axis, Cascade, Flush, Framing, Pick, Split, Stage};
+use banksmith_graph::{Input, Response, pow2};
+use banksmith_rtl::{Field, Netlist};
+use banksmith_schedule::Hardware;
+
+use super::budget::{bits_for, magnitude};
+use super::{Gains, Line, Transform};
+use crate::core::{Core, Kernel};
+use crate::design::Role;
+use crate::ideal::Ideal;
+use crate::ports::MAX_FIELD_BITS;
+
+/// A block RAM of 4096 bits is worth some 250 cells.
+const CELLS_PER_MEMORY_BIT: f32 = 0.06;
+
+pub struct Side {
+    pub role: Role,
+    pub kernels: Vec<Kernel>,
+    /// The kernel of each pass of each split.
+    pub assignment: Vec<Vec<usize>>,
+    pub input: Field,
+    pub output: Field,
+}
+
+impl Transform {
+    /// Fills one kernel after another with the stages of one pass, from the busiest down, as long as
+    /// it can keep up with one sample a clock.
+    pub fn assignment(&self, role: Role) -> Vec<Vec<usize>> {
+        let splits = self.shape.tree.splits();
+        let mut order: Vec<usize> = (0..splits.len()).collect();
+        order.sort_by_key(|&split| splits[split].path.len());
+        let (mut assignment, mut kernels) = (vec![Vec::new(); splits.len()], 0);
+        for axis in self.axes(role) {
+            let mut spare = 0.0;
+            for &split in &order {
+                let load =
+                    pow2(-(splits[split].path.len() as i32) - i32::from(axis == Axis::Horizontal));
+                if load > spare {
+                    (kernels, spare) = (kernels + 1, 1.0);
+                }
+                spare -= load;
+                assignment[split].push(kernels - 1);
+            }
+        }
+        assignment
+    }
+
+    /// The hardware of a kernel, whose memories are dearer the more columns it has.
+    pub fn kernel_hardware(
+        &self,
+        base: Hardware,
+        role: Role,
+        assignment: &[Vec<usize>],
+        kernel: usize,
+    ) -> Hardware {
+        let columns = |(split, kernels): (&Split, &Vec<usize>)| {
+            let is_vertical =
+                kernels.iter().zip(self.axes(role)).any(|stage| stage == (&kernel, Axis::Vertical));
+            if is_vertical { self.shape.size_at(&split.path, self.shape.limit).width } else { 0 }
+        };
+        let columns: usize = self.shape.tree.splits().iter().zip(assignment).map(columns).sum();
+        Hardware {
+            memory_price: Some((1.0 + CELLS_PER_MEMORY_BIT * columns as f32).min(32.0)),
+            ..base
+        }
+    }
+
+    /// What each output of a real bank's kernel should be.
+    pub fn kernel_responses(&self, ideal: &Ideal, role: Role) -> Vec<Response> {
+        let Some(ends) = self.ends(role) else { return ideal.responses(role) };
+        let delayed = |response: &Response| {
+            let mut delayed = Response::zero(2);
+            delayed.add(response, 1.0, ends.delay);
+            delayed
+        };
+        ideal.responses(role).iter().map(delayed).chain(ends.rows.iter().cloned()).collect()
+    }
+
+    fn framing_and_picks(&self, role: Role) -> Option<(Framing, Vec<Pick>)> {
+        let Line::Integer(standard) = &self.line else {
+            return Some((
+                self.framing(role),
+                self.ends(role).map_or(Vec::new(), |ends| ends.picks),
+            ));
+        };
+        let IntegerPass { skip, picks, .. } =
+            IntegerPass::new(standard, role.into(), Input { min: -1, max: 0, lsb: 0, rest: 0 }, 0)?;
+        Some((
+            Framing { wrap: None, lead: role == Role::Analysis, skip, flush: Flush::Kept },
+            picks,
+        ))
+    }
+}
+
+impl Side {
+    /// The side as a graph, and a bound on the error of each band or of the samples. Fails, with
+    /// the reason, if some word might not fit.
+    pub fn cascade(&self, transform: &Transform) -> Result<(Cascade, Vec<f64>), String> {
+        let (role, shape) = (self.role, &transform.shape);
+        let misfit = || format!("the kernels of the {role} core do not fit its stages");
+        let (framing, picks) = transform.framing_and_picks(role).ok_or_else(misfit)?;
+        let lsb = self.kernels.first().ok_or_else(misfit)?.pipeline.graph().outputs()[0].lsb;
+        let is_whole = |kernel: &Kernel| {
+            let graph = kernel.pipeline.graph();
+            let inputs: Vec<Input> = graph.inputs().collect();
+            matches!(inputs[..], [a, b] if a == b && a.lsb >= lsb && a.rest == 0)
+                && graph.outputs().iter().map(|output| output.lsb).eq(vec![lsb; 2 + picks.len()])
+        };
+        let used: std::collections::BTreeSet<usize> =
+            self.assignment.iter().flatten().copied().collect();
+        let is_assigned = self
+            .assignment
+            .iter()
+            .map(Vec::len)
+            .eq(vec![shape.axes.len(); shape.tree.splits().len()])
+            && used.into_iter().eq(0..self.kernels.len());
+        if !is_assigned
+            || !self.kernels.iter().all(is_whole)
+            || lsb > self.input.exponent.min(self.output.exponent)
+        {
+            return Err(misfit());
+        }
+
+        let integer_rounding = transform.integer_rounding(role);
+        let worst = |kernel: &Kernel| {
+            let bounds = || {
+                kernel.pipeline.graph().error_bounds(&kernel.ideal).into_iter().fold(0.0, f64::max)
+            };
+            integer_rounding.unwrap_or_else(bounds)
+        };
+        let errors: Vec<f64> = self.kernels.iter().map(worst).collect();
+        let (gains, own) = (Gains::of_magnitudes(transform, role), |split: usize, pass: usize| {
+            errors[self.assignment[split][pass]]
+        });
+        let reach = gains.reach(&|_| magnitude(&self.input), &own);
+        let mut stages = vec![Vec::new(); self.assignment.len()];
+        for (split, kernels) in self.assignment.iter().enumerate() {
+            for (pass, (&kernel, axis)) in kernels.iter().zip(transform.axes(role)).enumerate() {
+                let input = self.kernels[kernel].pipeline.graph().input_intervals()[0];
+                let bits = bits_for(reach.after[split][pass], lsb);
+                if reach.before[split][pass] >= input.1.min(-input.0) + pow2(lsb)
+                    || bits > MAX_FIELD_BITS
+                {
+                    return Err(misfit());
+                }
+                stages[split].push(Stage { axis, kernel, bits });
+            }
+        }
+        let rounding =
+            if lsb < self.output.exponent { pow2(self.output.exponent - 1) } else { 0.0 };
+        let largest = reach.results.iter().copied().fold(0.0, f64::max) + rounding;
+        if !(bits_for(largest, self.output.exponent)..=MAX_FIELD_BITS).contains(&self.output.bits) {
+            return Err(format!(
+                "the results of the {role} core do not fit {} bits",
+                self.output.bits
+            ));
+        }
+        // A standard's rounding is part of what is asked for.
+        let bound = |error: f64| if integer_rounding.is_some() { 0.0 } else { error + rounding };
+        let cascade = Cascade {
+            direction: role.into(),
+            shape: shape.clone(),
+            framing,
+            stages,
+            kernels: self.kernels.iter().map(|kernel| kernel.pipeline.graph().clone()).collect(),
+            picks,
+            input_lsb: self.input.exponent,
+            output_lsb: self.output.exponent,
+        };
+        Ok((cascade, gains.reach(&|_| 0.0, &own).results.into_iter().map(bound).collect()))
+    }
+
+    /// Builds both together, since synthesis must hold whatever analysis can have under way.
+    pub fn cores(sides: [Self; 2], transform: &Transform) -> Result<[Core; 2], String> {
+        let kernels = sides.iter().flat_map(|side| &side.kernels);
+        let longest_kernel =
+            kernels.map(|kernel| kernel.pipeline.output_stage().unsigned_abs()).max().unwrap_or(0);
+        let [analysis, synthesis] = sides.map(|side| {
+            let (cascade, error_bounds) = side.cascade(transform)?;
+            let Self { role, kernels, input, output, .. } = side;
+            let pipelines: Vec<_> = kernels.iter().map(|kernel| &kernel.pipeline).collect();
+            let plan = banksmith_rtl::Transform {
+                cascade: &cascade,
+                pipelines: &pipelines,
+                longest_kernel,
+                input,
+                output,
+            };
+            let netlist = Netlist::of_transform(&plan);
+            Ok::<_, String>(Core {
+                role,
+                kernels,
+                netlist,
+                error_bounds,
+                cascade: Some(cascade),
+                pace: Default::default(),
+            })
+        });
+        Ok([analysis?, synthesis?])
+    }
+}
+
+impl Transform {
+    /// How far the ideal filters' own round trip can be off on these samples, in input steps.
+    pub fn own_error(&self, samples: &Field) -> f64 {
+        let Line::Real(bounded) = &self.line else { return 0.0 };
+        let leak = banksmith_math::to_f64(&bounded.bank().analysis()[1].iter().sum()).abs();
+        // A lone sample loses its high band, and boundary filters are doubles.
+        let edges = match self.spec.boundary {
+            crate::spec::Boundary::Mirror if bounded.least_length() == 1 => 4.0 * leak,
+            crate::spec::Boundary::Orthogonal => 1e-12,
+            _ => 0.0,
+        };
+        let error = bounded.bank().round_trip().error + edges;
+        let ranges = Gains::of_magnitudes(self, Role::Analysis)
+            .reach(&|_| magnitude(samples), &|_, _| 0.0)
+            .before;
+        let own =
+            |split: usize, pass: usize| error * ranges[split][self.shape.axes.len() - 1 - pass];
+        Gains::of_magnitudes(self, Role::Synthesis).reach(&|_| 0.0, &own).results[0]
+    }
+}
