@@ -1,5 +1,7 @@
 //! The cores of a transform: shares out the error, then searches for each kernel.
 
+use std::ops::RangeInclusive;
+
 use banksmith_blocks::{IntegerPass, paired};
 use banksmith_graph::network::Network;
 use banksmith_graph::{Extension, Folding, Input, pow2};
@@ -18,11 +20,10 @@ use crate::spec::Boundary;
 use crate::transform::{Budget, Gains, Line, Side, Transform};
 use crate::{datapaths, noise};
 
-/// How often the stages' share of the error is cut when the measured ratio falls short.
 const ATTEMPTS: usize = 6;
 
-/// The measured ratio must exceed the stated one by this much, so that other noise shows it too.
-const SPARE_DB: f64 = 0.3;
+/// By how much the measured ratio should exceed the stated one, so that other noise shows it too.
+const SPARE_DB: RangeInclusive<f64> = 0.4..=1.2;
 
 /// What the stages of one kernel need of it.
 struct Duty {
@@ -54,7 +55,8 @@ impl Job<'_> {
         Duty {
             pass,
             input: Input { min: -max, max, lsb, rest: 0 },
-            variance: most(&budget.variances),
+            // A kernel's inexact coefficients err alike at each level, and so weigh more than noise.
+            variance: most(&budget.variances) * transform.shape.tree.levels() as f64,
             hardware: transform.kernel_hardware(
                 hardware(self.source.spec()),
                 side.role,
@@ -152,8 +154,7 @@ impl Job<'_> {
         input: &Field,
         tolerance: Tolerance,
     ) -> Result<Side> {
-        let mut tightening = 1.0;
-        for _ in 0..ATTEMPTS {
+        let build = |tightening: f64| {
             let budget =
                 Budget::new(transform, role, input, tolerance, self.variance(), tightening);
             if budget.output.bits.saturating_add_signed(budget.output.exponent - budget.lsb)
@@ -177,16 +178,32 @@ impl Job<'_> {
                     self.duty(transform, &side, &budget),
                 )?);
             }
-            let Tolerance::Snr(wanted) = tolerance else { return Ok(side) };
+            Ok(side)
+        };
+        let Tolerance::Snr(wanted) = tolerance else { return build(1.0) };
+
+        // How the stages' errors add up is only estimated, so the share of each is found by trial.
+        let (mut tightening_db, mut passed) = (0.0, Vec::new());
+        for _ in 0..ATTEMPTS {
+            let side = build(libm::pow(10.0, tightening_db / 10.0))?;
             let (cascade, _) = side.cascade(transform).map_err(|reason| self.refuse(reason))?;
-            match wanted + SPARE_DB - worst_snr_db(&transform.figures(&cascade, &self.samples[0])) {
-                ..=0.0 => return Ok(side),
-                missing => tightening *= libm::pow(10.0, (1.5 * missing + 0.5) / 10.0),
+            let spare = worst_snr_db(&transform.figures(&cascade, &self.samples[0])) - wanted;
+            if spare >= *SPARE_DB.start() {
+                passed.push(side);
             }
+            if SPARE_DB.contains(&spare) || passed.len() == 2 {
+                break;
+            }
+            tightening_db +=
+                if spare < *SPARE_DB.start() { 1.0 - spare } else { (1.0 - spare).max(-4.0) };
         }
-        Err(self
-            .refuse("the deepest bands do not reach this ratio")
-            .help("ask for max_error, which is proved for every band"))
+        let cells = |side: &Side| {
+            side.kernels.iter().map(|kernel| kernel.pipeline.estimate().cells).sum::<f64>()
+        };
+        passed.into_iter().min_by(|a, b| cells(a).total_cmp(&cells(b))).ok_or_else(|| {
+            self.refuse("the deepest bands do not reach this ratio")
+                .help("ask for max_error, which is proved for every band")
+        })
     }
 
     pub(super) fn transform(&self, transform: &Transform) -> Result<[Core; 2]> {

@@ -10,8 +10,9 @@ use crate::design::Role;
 use crate::ports::{MARGIN_DB, Tolerance};
 use crate::spec;
 
-/// A stage's error is taken to stay within this many times its RMS, as for one level.
-const CREST: f64 = 32.0;
+/// A stage's error may reach this many times its RMS on white noise, since deep stages can see far
+/// more than white noise gives them.
+const CREST: f64 = 128.0;
 
 pub struct Budget {
     pub output: Field,
@@ -127,7 +128,7 @@ impl Budget {
                 (
                     exponent,
                     lsb,
-                    (CREST * power.sqrt()).min(magnitude(input)),
+                    (CREST * power.sqrt()).min(magnitude(input) / 16.0).max(8.0 * power.sqrt()),
                     Some(power / tightening),
                 )
             }

@@ -12,6 +12,7 @@ use crate::core::{Core, Kernel};
 use crate::design::Role;
 use crate::ideal::Ideal;
 use crate::ports::MAX_FIELD_BITS;
+use crate::spec::Boundary;
 
 /// A block RAM of 4096 bits is worth some 250 cells.
 const CELLS_PER_MEMORY_BIT: f32 = 0.06;
@@ -62,10 +63,10 @@ impl Transform {
             if is_vertical { self.shape.size_at(&split.path, self.shape.limit).width } else { 0 }
         };
         let columns: usize = self.shape.tree.splits().iter().zip(assignment).map(columns).sum();
-        Hardware {
-            memory_price: Some((1.0 + CELLS_PER_MEMORY_BIT * columns as f32).min(32.0)),
-            ..base
-        }
+        // A frame's first beat must not see what the last frame left, which takes a gate a bit.
+        let is_masked = !matches!(self.spec.boundary, Boundary::None | Boundary::Mirror);
+        let cells = f32::from(is_masked) + CELLS_PER_MEMORY_BIT * columns.max(20) as f32;
+        Hardware { memory_price: Some(cells.min(32.0)), ..base }
     }
 
     /// What each output of a real bank's kernel should be.
@@ -178,6 +179,8 @@ impl Side {
         let kernels = sides.iter().flat_map(|side| &side.kernels);
         let longest_kernel =
             kernels.map(|kernel| kernel.pipeline.output_stage().unsigned_abs()).max().unwrap_or(0);
+        let framings = sides.iter().filter_map(|side| transform.framing_and_picks(side.role));
+        let delay = framings.map(|(framing, _)| framing.delay()).sum();
         let [analysis, synthesis] = sides.map(|side| {
             let (cascade, error_bounds) = side.cascade(transform)?;
             let Self { role, kernels, input, output, .. } = side;
@@ -186,6 +189,7 @@ impl Side {
                 cascade: &cascade,
                 pipelines: &pipelines,
                 longest_kernel,
+                delay,
                 input,
                 output,
             };
@@ -210,8 +214,8 @@ impl Transform {
         let leak = banksmith_math::to_f64(&bounded.bank().analysis()[1].iter().sum()).abs();
         // A lone sample loses its high band, and boundary filters are doubles.
         let edges = match self.spec.boundary {
-            crate::spec::Boundary::Mirror if bounded.least_length() == 1 => 4.0 * leak,
-            crate::spec::Boundary::Orthogonal => 1e-12,
+            Boundary::Mirror if bounded.least_length() == 1 => 4.0 * leak,
+            Boundary::Orthogonal => 1e-12,
             _ => 0.0,
         };
         let error = bounded.bank().round_trip().error + edges;

@@ -37,6 +37,7 @@ impl Netlist {
             interface,
             latency: pipeline.latency(),
             drops_bits: pipeline.graph().drops_bits(),
+            prefers_block_ram: false,
             input,
             output,
             signals: signals.list,

@@ -84,6 +84,7 @@ impl Net {
     pub fn exceeds(self, word: usize) -> Expr {
         match word + 1 {
             beyond if beyond >> self.bits != 0 => LOW,
+            1 => !self.is(0),
             _ => Expr::Binary(Operator::Greater, Box::new([self.into(), self.constant(word)])),
         }
     }

@@ -133,6 +133,8 @@ pub struct Netlist {
     pub(crate) interface: Interface,
     pub(crate) latency: u32,
     pub(crate) drops_bits: bool,
+    /// Even small memories had better be block RAM.
+    pub(crate) prefers_block_ram: bool,
     pub(crate) input: Stream,
     pub(crate) output: Stream,
     pub(crate) signals: Vec<Signal>,

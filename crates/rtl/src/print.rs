@@ -204,6 +204,9 @@ impl Netlist {
         let line = |signal: &&Signal| {
             let (kind, comment) = match signal.source {
                 Source::Register { .. } => ("reg ", signal.comment.as_str()),
+                Source::Memory { .. } if self.prefers_block_ram => {
+                    ("(* no_rw_check, ram_style = \"block\" *)\n  reg ", "")
+                }
                 Source::Memory { .. } => ("(* no_rw_check *)\n  reg ", ""),
                 _ => ("wire", ""),
             };

@@ -66,6 +66,11 @@ impl Framing {
         }
     }
 
+    /// How many words later than its own a result comes, if each beat's two leave one at a time.
+    pub fn delay(&self) -> u32 {
+        self.skip + 1 - u32::from(self.lead)
+    }
+
     /// Whether a line of one word is padded with that word, as a mirror needs. Other padding is zero.
     pub fn repeats_lone_word(&self) -> bool {
         self.lead && self.flush == Flush::Kept

@@ -6,10 +6,30 @@ use super::flow::{Flow, Item, Word};
 use super::progress::Progress;
 use crate::builder::{Builder, HIGH, LOW, choose, masked};
 
+/// An endless stream of rare words, in which each beat's second word can wait at the input.
+pub fn slow_stage(b: &mut Builder, input: Flow, setting: &Setting) -> (Request, Flow) {
+    let progress = Progress::new(b, setting.framing, setting.last_beat);
+    let (client, word) = (Client::new(b, setting), &input.item.word);
+    b.drive(input.ready, !progress.half | client.granted);
+    let takes = b.named("takes", input.moves());
+    progress.advance(b, &takes, &LOW, &LOW);
+    let older = Word::of(b.latch("older", !progress.half, word.value()), word.lsb);
+    let [keep0, keep1] = progress.keeps(&LOW);
+    let tags = [progress.beat.into(), progress.tail(&LOW), keep0, keep1, LOW, LOW];
+    let request = client.request(
+        b,
+        &(&input.valid & progress.half & !client.pending),
+        [older, word.clone()],
+        tags,
+    );
+    let pairs = client.queue(b, &Client::results(&request, &setting.results, setting.bits));
+    (request, pairs)
+}
+
 /// Pairs words into beats, and pads the line when any mark ends it. Gives pairs of results.
 pub fn stage(b: &mut Builder, input: Flow, setting: &Setting) -> (Request, Flow) {
     let progress = Progress::new(b, setting.framing, setting.last_beat);
-    let client = Client::new(b, setting.capacity);
+    let client = Client::new(b, setting);
     let owes = b.named("owes", progress.owes_padding());
     // A kernel's state is ready two clocks later, and only padding could come sooner.
     let pads = b.named("pads", input.has_mark() & &owes & !client.pending);

@@ -77,7 +77,7 @@ impl Assembly<'_> {
         let (shape, b) = (&self.plan.cascade.shape, &mut self.b);
         b.section("", "Frames");
         let Frames { mut flow, closing, error } = match shape.is_framed() {
-            true if shape.is_image() => entry::video(b, input, shape),
+            true if shape.is_image() => entry::video(b, input),
             true => entry::frames(b, input, self.plan.frame_lengths(), false),
             false => Frames { flow: input, closing: None, error: LOW },
         };

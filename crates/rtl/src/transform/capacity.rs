@@ -1,6 +1,6 @@
 //! How large each memory and queue must be.
 
-use banksmith_graph::cascade::{Axis, Direction, Lengths};
+use banksmith_graph::cascade::{Axis, Direction};
 
 use super::Transform;
 use super::replay::Room;
@@ -65,10 +65,6 @@ impl Transform<'_> {
         if self.cascade.framing.wrap.is_some() {
             return size.area() + 2;
         }
-        let filters = match shape.lengths {
-            Lengths::Kept => 2 * self.cascade.framing.skip as usize + 4,
-            _ => self.cascade.framing.skip as usize + 2,
-        };
         let lead = |other: &Vec<u8>| {
             let shared =
                 own.iter().zip(other).take_while(|(a, b)| a == b).count().min(own.len() - 1);
@@ -79,12 +75,14 @@ impl Transform<'_> {
                     .iter()
                     .map(|&axis| 4 * self.beats_in_flight(split, axis, self.longest_kernel));
                 let queued = queued.sum::<usize>() + LOOSE_WORDS;
+                // The split where the two part delays both alike, but gives one before the other.
+                let lines = if depth == shared { 4 } else { self.delay as usize };
                 let scaled = |words: usize, axes: usize| {
                     (words << (axes * depth)).div_ceil(1 << (axes * own.len()))
                 };
                 match shape.is_image() {
-                    true => scaled((filters + 4) * size.width, 1) + scaled(queued, 2),
-                    false => scaled(filters + queued, 1),
+                    true => scaled(lines * size.width, 1) + scaled(queued, 2),
+                    false => scaled(lines + queued, 1),
                 }
             };
             (shared..other.len()).map(delay).sum::<usize>()

@@ -3,6 +3,7 @@
 //! A kernel never stalls, so that stages cannot block each other inside it. A stage therefore asks
 //! for a beat only while its queue is sure to have room for the results.
 
+use super::Setting;
 use super::flow::{Flow, Item, Word};
 use crate::builder::{Builder, HIGH, Net, bits_for};
 use crate::expr::Expr;
@@ -39,12 +40,13 @@ pub struct Client {
     pub returned: Net,
     /// The register can take another beat in this clock.
     pub free: Net,
+    has_credit: Net,
     credits: Net,
     capacity: usize,
 }
 
 impl Client {
-    pub fn new(b: &mut Builder, capacity: usize) -> Self {
+    pub fn new(b: &mut Builder, &Setting { capacity, is_busy, .. }: &Setting) -> Self {
         let (pending, granted) =
             (b.flag("pending", "a beat waits for the kernel"), b.open("granted", 1));
         let credits = b.state("credits", bits_for(capacity), capacity);
@@ -52,7 +54,8 @@ impl Client {
             pending,
             granted,
             returned: b.open("returned", 1),
-            free: b.wire("free", !pending | granted),
+            free: b.wire("free", if is_busy { !pending | granted } else { !pending }),
+            has_credit: b.state("has_credit", 1, 1),
             credits: b.note(credits, "places in the queue that no beat has claimed"),
             capacity,
         }
@@ -66,11 +69,11 @@ impl Client {
         words: [Word; 2],
         tags: [Expr; 6],
     ) -> Request {
-        b.set(self.pending, self.free, issues);
+        b.set(self.pending, self.free | self.granted, issues);
         let mut names = TAGS.iter();
         let tags = tags
             .map(|tag| b.latch(&format!("asks_{}", names.next().unwrap_or(&"")), self.free, tag));
-        let wanted = b.named("wants", self.pending & !self.credits.is(0));
+        let wanted = b.named("wants", self.pending & self.has_credit);
         Request {
             wanted,
             words,
@@ -98,11 +101,19 @@ impl Client {
     pub fn queue(&self, b: &mut Builder, item: &Item) -> Flow {
         let (queue, _) = b.queue("done", self.returned.into(), item, self.capacity);
         let freed = b.named("freed", queue.moves());
-        let change = match self.credits.bits {
-            1 => HIGH,
-            bits => Expr::join([HIGH, Expr::Repeat(bits - 1, Box::new(self.granted.into()))]),
-        };
-        b.set(self.credits, freed ^ self.granted.into(), Expr::from(self.credits) + change);
+        let changes = b.named("credits_change", freed.clone() ^ self.granted.into());
+        if self.capacity > 1 {
+            let step = Expr::join([
+                HIGH,
+                Expr::Repeat(self.credits.bits - 1, Box::new(self.granted.into())),
+            ]);
+            b.set(self.credits, &changes, Expr::from(self.credits) + step);
+        }
+        b.set(
+            self.has_credit,
+            changes,
+            if self.capacity > 1 { freed | !self.credits.is(1) } else { freed },
+        );
         queue
     }
 }

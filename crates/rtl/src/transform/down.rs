@@ -14,7 +14,7 @@ use crate::expr::Expr;
 /// What the two halves of the stage know of each other.
 struct Shared {
     line: Flow,
-    width: Net,
+    last_column: Net,
     /// The line holds the second row of results.
     emitting: Net,
 }
@@ -22,9 +22,11 @@ struct Shared {
 /// `columns` is the longest row.
 pub fn stage(b: &mut Builder, input: Flow, setting: &Setting, columns: usize) -> (Request, Flow) {
     let (progress, client) =
-        (Progress::new(b, setting.framing, setting.last_beat), Client::new(b, setting.capacity));
+        (Progress::new(b, setting.framing, setting.last_beat), Client::new(b, setting));
     let (word, lsb) = (&input.item.word, setting.results.lsb);
-    let [column, width] = ["column", "width"].map(|name| b.state(name, bits_for(columns), 0));
+    let [column, last_column] =
+        ["column", "last_column"].map(|name| b.state(name, bits_for(columns - 1), 0));
+    let is_padded = b.flag("is_padded", "a whole row of padding has gone");
     let returning = b.flag("returning", "a row of beats is in the kernel");
     let emitting = b.flag("emitting", "the line holds results");
     let filled = b.flag("filled", "the line holds a row of input");
@@ -38,7 +40,7 @@ pub fn stage(b: &mut Builder, input: Flow, setting: &Setting, columns: usize) ->
     let frame_ends = b.named("frame_ends", &input.item.mark & &input.item.closes);
     let is_padding = b.named("is_padding", &frame_ends & progress.owes_padding());
     let is_stored = b.named("is_stored", !progress.half & !&frame_ends);
-    let at_mark = b.named("at_mark", choose(&is_padding, column.equals(width), &input.item.mark));
+    let at_mark = b.named("at_mark", choose(&is_padding, is_padded, &input.item.mark));
     let has_partner = b.named("has_partner", &at_mark | !filled | &line.valid);
     let can_store = b.named("can_store", !returning & (&at_mark | has_room | filled));
     let can_issue = b.named("can_issue", !returning & !emitting & client.free);
@@ -58,7 +60,8 @@ pub fn stage(b: &mut Builder, input: Flow, setting: &Setting, columns: usize) ->
     );
     b.count(column, &next_word);
     b.clear(column, &next_row);
-    b.set(width, &took_row, column);
+    b.set(last_column, &took_row, column.less_one());
+    b.set(is_padded, &steps, !&at_mark & column.equals(last_column));
     // An image of one row is padded with that row, so the first is kept in case it is the last.
     let is_spare = match setting.framing.repeats_lone_word() {
         true => !progress.begun & !&frame_ends,
@@ -70,8 +73,8 @@ pub fn stage(b: &mut Builder, input: Flow, setting: &Setting, columns: usize) ->
     let [older, newer] = ["older", "newer"].map(|name| b.register(name, word.width()));
     b.set(older, client.free, masked(filled, line.item.word.at(word.lsb, word.width())));
     b.set(newer, client.free, masked(!&input.item.mark, word.value()));
-    let asks_column = b.register("asks_column", bits_for(columns - 1));
-    b.set(asks_column, client.free, column.resized(asks_column.bits));
+    let asks_column = b.register("asks_column", column.bits);
+    b.set(asks_column, client.free, column);
     let [keep0, keep1] = progress.keeps(&is_padding);
     let tags = [
         progress.beat.into(),
@@ -96,28 +99,28 @@ pub fn stage(b: &mut Builder, input: Flow, setting: &Setting, columns: usize) ->
 
     let firsts = client.queue(b, &results);
     let output =
-        rows(b, firsts, Shared { line, width, emitting }, next_word & filled, setting.bits);
+        rows(b, firsts, Shared { line, last_column, emitting }, next_word & filled, setting.bits);
     (Request { column: Some(asks_column), columns, ..request }, output)
 }
 
 /// The first row of results as it comes from the kernel, and then the second from the line.
 fn rows(b: &mut Builder, firsts: Flow, shared: Shared, pops: Expr, bits: u32) -> Flow {
-    let (Shared { line, width, emitting }, first) = (shared, &firsts.item);
+    let (Shared { line, last_column, emitting }, first) = (shared, &firsts.item);
     let on_second = b.flag("on_second", "");
-    let sent = b.state("sent", width.bits, 0);
-    let is_sent = b.named("is_sent", sent.equals(width));
+    let (sent, is_sent) =
+        (b.state("sent", last_column.bits, 0), b.flag("is_sent", "only the row's mark is left"));
     let counts = b.named("counts", first.tag("keep0") | (&first.mark & &first.closes));
     let word = choose(on_second, line.item.word.at(first.word.lsb, bits), first.word.value());
     let word = Word::of(b.wire("result", word), first.word.lsb);
-    let item =
-        Item::new(word, choose(on_second, &is_sent, &first.mark), !on_second & &first.closes);
+    let item = Item::new(word, choose(on_second, is_sent, &first.mark), !on_second & &first.closes);
     let output =
-        b.flow("rows", choose(on_second, &is_sent | &line.valid, &firsts.valid & &counts), item);
+        b.flow("rows", choose(on_second, is_sent | &line.valid, &firsts.valid & &counts), item);
 
     b.drive(firsts.ready, !on_second & (output.ready | !counts));
-    b.drive(line.ready, pops | (on_second & !&is_sent & output.ready));
+    b.drive(line.ready, pops | (on_second & !is_sent & output.ready));
     b.raise(on_second, firsts.moves() & &first.mark & !&first.closes & first.tag("keep1"));
     b.count(sent, on_second & output.moves());
+    b.set(is_sent, on_second & output.moves(), !is_sent & sent.equals(last_column));
     let is_done = b.named("is_done", on_second & is_sent & output.ready);
     for register in [sent, on_second, emitting] {
         b.clear(register, &is_done);

@@ -4,7 +4,7 @@ use banksmith_graph::cascade::Shape;
 
 use super::flow::{Flow, Item, Word};
 use crate::Stream;
-use crate::builder::{Builder, HIGH, LOW, Net, bits_for, masked};
+use crate::builder::{Builder, HIGH, LOW, Net, all, bits_for, choose, masked};
 use crate::expr::{Expr, SignalId};
 use crate::netlist::Source;
 use crate::word::Bit;
@@ -28,8 +28,9 @@ pub struct Frames {
 const TAGS: [&str; 6] = ["band", "odd", "first", "last", "width", "height"];
 
 impl Inputs {
-    /// The ports, and their beats behind a skid register, with each sideband as a tag.
-    pub fn new(b: &mut Builder, stream: &Stream) -> (Self, Flow) {
+    /// The ports, and their beats behind a skid register, with each sideband as a tag. An image's
+    /// beats also say whether their size `fits`.
+    pub fn new(b: &mut Builder, stream: &Stream, shape: &Shape) -> (Self, Flow) {
         b.section("", "Input registers");
         let valid = Net { id: b.signals.add("s_axis_tvalid", 0..1, Source::Port), bits: 1 };
         let fields = b.signals.fields(stream, "in_");
@@ -41,10 +42,19 @@ impl Inputs {
             bits.chain((!data.signed).then_some(Bit::Constant(false))).collect(),
             data.exponent,
         );
-        let item = sidebands.fold(Item::new(word, LOW, LOW), |item, (field, &id)| {
+        let mut item = sidebands.fold(Item::new(word, LOW, LOW), |item, (field, &id)| {
             let name = TAGS.into_iter().find(|name| *name == field.name).unwrap_or_default();
             item.tagged(name, Net { id, bits: field.bits })
         });
+        if shape.is_image() {
+            let mut fits = |name: &str, most: usize| {
+                let side = b.wire(&format!("offered_{name}"), item.tag(name));
+                side.exceeds(shape.least_side() - 1) & !side.exceeds(most)
+            };
+            let fits = [("width", shape.limit.width), ("height", shape.limit.height)]
+                .map(|(name, most)| fits(name, most));
+            item = item.tagged("fits", b.wire("offered_fits", all(fits)));
+        }
         let port = Flow { valid: valid.into(), ready: b.open("in_ready", 1), item };
         let (ready, beats) = (port.ready, b.skid("beat", port, false));
         (Self { valid: valid.id, fields, ready: b.driver(ready) }, beats)
@@ -99,17 +109,11 @@ impl Extent {
             ["width", "height"].map(|name| b.wire(&format!("new_{name}"), input.item.tag(name)));
         Self { width, height }
     }
-
-    pub fn is_allowed(&self, shape: &Shape) -> Expr {
-        let fits =
-            |side: Net, most: usize| side.exceeds(shape.least_side() - 1) & !side.exceeds(most);
-        fits(self.width, shape.limit.width) & fits(self.height, shape.limit.height)
-    }
 }
 
 /// Makes video into images of exactly the stated size, with a mark behind each row and frame.
 /// Missing pixels become zeros, and those beyond a row's or a frame's end are dropped.
-pub fn video(b: &mut Builder, input: Flow, shape: &Shape) -> Frames {
+pub fn video(b: &mut Builder, input: Flow) -> Frames {
     let (offered, closing) = (Extent::offered(b, &input), closing(b));
     let [first, last] = ["first", "last"].map(|name| &input.valid & input.item.tag(name));
     let active = b.flag("active", "a frame is under way");
@@ -121,12 +125,12 @@ pub fn video(b: &mut Builder, input: Flow, shape: &Shape) -> Frames {
         .map(|name| b.register(&format!("frame_{name}"), offered.width.bits));
     let rows_left = b.register("frame_rows_left", offered.height.bits);
 
-    let starts = b.named("starts", !active & &first & offered.is_allowed(shape));
+    let starts = b.named("starts", !active & &first & input.item.tag("fits"));
     let is_mark = b.named("is_mark", row_ends | frame_ends);
     let is_cut_short = b.named("is_cut_short", &first & !fresh);
     let pads = b.named("pads", padding | &is_cut_short);
-    let ends_row = b.named("ends_row", columns_left.is(1));
-    let ends_frame = b.named("ends_frame", &ends_row & rows_left.is(1));
+    let [ends_row, is_last_row] = ["ends_row", "is_last_row"].map(|name| b.register(name, 1));
+    let ends_frame = b.named("ends_frame", ends_row & is_last_row);
     let may_send = b.named("may_send", active & !&is_mark & !skipping & !(&ends_frame & closing));
     let word =
         Word::of(b.wire("pixel", masked(!&pads, input.item.word.value())), input.item.word.lsb);
@@ -140,17 +144,21 @@ pub fn video(b: &mut Builder, input: Flow, shape: &Shape) -> Frames {
     b.raise(active, &starts);
     b.raise(fresh, &starts);
     b.set(width, !active, offered.width);
-    b.set(columns_left, &sends, crate::builder::choose(&ends_row, width, columns_left.less_one()));
+    b.set(columns_left, &sends, choose(ends_row, width, columns_left.less_one()));
     b.set(columns_left, !active, offered.width);
-    b.set(rows_left, &sends & &ends_row, rows_left.less_one());
+    b.set(rows_left, &sends & ends_row, rows_left.less_one());
     b.set(rows_left, !active, offered.height);
+    b.set(ends_row, &sends, choose(ends_row, width.is(1), columns_left.is(2)));
+    b.set(ends_row, !active, offered.width.is(1));
+    b.set(is_last_row, &sends & ends_row, rows_left.is(2));
+    b.set(is_last_row, !active, offered.height.is(1));
     b.clear(fresh, &sends);
     b.raise(padding, &takes & &last);
-    b.clear(padding, &sends & &ends_row);
+    b.clear(padding, &sends & ends_row);
     b.clear(skipping, first | &last);
-    b.raise(skipping, &takes & &ends_row & !&last);
+    b.raise(skipping, &takes & ends_row & !&last);
     b.clear(row_ends, flow.ready);
-    b.raise(row_ends, &sends & &ends_row);
+    b.raise(row_ends, &sends & ends_row);
     for register in [frame_ends, active] {
         b.clear(register, frame_ends & !row_ends & flow.ready);
     }

@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use banksmith_graph::cascade::{Cascade, End};
-use banksmith_graph::{NodeId, Pair, Place};
+use banksmith_graph::{NodeId, Pair, Place, Response};
 use banksmith_schedule::Pipeline;
 
 use super::client::{Request, Results, TAGS};
@@ -26,6 +26,8 @@ const MEMORY_BITS: u32 = 128;
 #[derive(Clone)]
 struct Ticket {
     busy: Expr,
+    /// It changes what its context remembers.
+    writes: Expr,
     /// The number of the stage whose beat it is.
     owner: Expr,
     /// `None` where each stage has one context, which its number names.
@@ -54,13 +56,14 @@ impl Ticket {
     fn later(&self, b: &mut Builder, stage: usize) -> Self {
         let busy = b.flag(&format!("busy_at{stage}"), "");
         b.set(busy, HIGH, &self.busy);
+        let writes = b.latch(&format!("writes_at{stage}"), HIGH, &self.writes);
         let owner = b.latch(&format!("owner_at{stage}"), HIGH, &self.owner);
         let column =
             self.column.as_ref().map(|column| b.latch(&format!("context_at{stage}"), HIGH, column));
         let mut names = TAGS.iter().map(|name| format!("{name}_at{stage}"));
         let tags =
             self.tags.each_ref().map(|tag| b.latch(&names.next().unwrap_or_default(), HIGH, tag));
-        Self { busy: busy.into(), owner, column, tags }
+        Self { busy: busy.into(), writes, owner, column, tags }
     }
 
     fn context(&self) -> &Expr {
@@ -73,12 +76,34 @@ impl Ticket {
 }
 
 impl Kernel<'_> {
+    /// An endless stream starts only at reset, so its contexts can be brought to rest by beats of
+    /// zeros. That is cheaper than masking what each first beat reads.
+    fn warms_up(&self) -> bool {
+        !self.cascade.shape.is_framed() && self.requests.len() > 1
+    }
+
+    /// Whether the kernel is still warming up, and whose turn it is.
+    fn warm_up(&self, b: &mut Builder) -> (Expr, Expr) {
+        let bits = bits_for(self.requests.len() - 1);
+        if !self.warms_up() {
+            return (LOW, Expr::constant(0, bits));
+        }
+        let span =
+            self.pipeline.graph().node_responses().iter().map(Response::span).max().unwrap_or(0);
+        let beats = b.state("warm_up", bits + bits_for(span) + 1, 0);
+        b.note(beats, "beats of zeros since reset");
+        let is_warming = !beats.slice(beats.bits - 1, 1);
+        b.count(beats, &is_warming);
+        (is_warming, beats.slice(0, bits))
+    }
+
     /// Grants the first request that is waiting, and registers its beat.
     fn admit(&self, b: &mut Builder) -> (Ticket, [Net; 2]) {
         let contexts: usize = self.requests.iter().map(|request| request.columns).sum();
         let (mut earlier, mut base, mut addresses) = (Vec::new(), 0, Vec::new());
+        let (is_warming, warmed) = self.warm_up(b);
         for request in &self.requests {
-            b.drive(request.granted, &request.wanted & !any(&earlier));
+            b.drive(request.granted, &request.wanted & !any(&earlier) & !&is_warming);
             earlier.push(request.wanted.clone());
             let bits = bits_for(contexts - 1);
             addresses.push(match (request.column, base) {
@@ -106,12 +131,17 @@ impl Kernel<'_> {
         let owner =
             chosen(&|index, _| Expr::constant(index as u128, bits_for(self.requests.len() - 1)));
         let has_columns = contexts > self.requests.len();
+        let owner = if self.warms_up() { owner | warmed } else { owner };
+        let tags: [Expr; 6] =
+            std::array::from_fn(|tag| chosen(&|_, request| request.tags[tag].clone()));
+        let busy = b.named("busy", any(earlier) & !&is_warming);
         let ticket = Ticket {
-            busy: any(earlier),
+            writes: (&busy & !&tags[4]) | is_warming,
+            busy,
             owner: b.named("owner", owner),
             column: has_columns
                 .then(|| b.named("context", chosen(&|index, _| addresses[index].clone()))),
-            tags: std::array::from_fn(|tag| chosen(&|_, request| request.tags[tag].clone())),
+            tags,
         };
         (ticket, words)
     }
@@ -152,7 +182,7 @@ impl Kernel<'_> {
     ) {
         let packed = Expr::join(words.iter().map(|word| word.next.clone()));
         let contexts = self.requests.iter().map(|request| request.columns).sum();
-        let writes = &now.busy & !&now.tags[4];
+        let writes = &now.writes;
         let stored = if contexts > 1 {
             let memory = b.memory(name, packed.width(), contexts);
             b.store(memory, writes, now.context(), packed);
@@ -163,8 +193,10 @@ impl Kernel<'_> {
             register
         };
         let is_first = match self.pipeline.graph().folding() {
-            Some(_) => LOW,
-            None => b.latch(&format!("{name}_is_stale"), HIGH, before.tags[0].clone().is_zero()),
+            None if !self.warms_up() => {
+                b.latch(&format!("{name}_is_stale"), HIGH, before.tags[0].clone().is_zero())
+            }
+            _ => LOW,
         };
         let mut start = 0;
         for word in words {

@@ -20,7 +20,7 @@ mod replay;
 mod synthesis;
 
 use banksmith_graph::cascade::{Axis, Cascade, Direction, End, Framing};
-use banksmith_schedule::{Interface, Pipeline};
+use banksmith_schedule::{Interface, Pipeline, Target};
 
 use crate::builder::{Builder, bits_for};
 use crate::netlist::Ports;
@@ -36,6 +36,8 @@ pub struct Transform<'a> {
     pub pipelines: &'a [&'a Pipeline],
     /// The most stages that any kernel of either side has. Queues are sized for it.
     pub longest_kernel: u32,
+    /// By how many words one pass of analysis and one of synthesis together delay a line.
+    pub delay: u32,
     pub input: Field,
     pub output: Field,
 }
@@ -46,6 +48,8 @@ struct Setting {
     last_beat: u32,
     /// How many beats its queue of results holds.
     capacity: usize,
+    /// It must take a word in the clock in which its last beat is granted, which is a slow path.
+    is_busy: bool,
     results: Results,
     bits: u32,
 }
@@ -172,10 +176,10 @@ impl<'a> Assembly<'a> {
 
     /// One pass of a split.
     fn stage(&mut self, split: usize, pass: usize, mut input: Flow) -> Coefficients {
-        let (plan, b) = (self.plan, &mut self.b);
+        let (plan, shape, b) = (self.plan, &self.plan.cascade.shape, &mut self.b);
         let stage = plan.cascade.stages[split][pass];
         let (mut prefix, mut title) = plan.split_name(split);
-        if plan.cascade.shape.is_image() {
+        if shape.is_image() {
             let (name, way) = if stage.axis == Axis::Vertical {
                 ("v", "down the columns")
             } else {
@@ -201,11 +205,16 @@ impl<'a> Assembly<'a> {
                 stage.axis,
                 kernel.pipeline.output_stage().unsigned_abs(),
             ),
+            is_busy: shape.tree.splits()[split].path.len()
+                <= usize::from(stage.axis == Axis::Vertical),
             results: kernel.results.clone(),
             bits: stage.bits,
         };
         let (request, output) = match room.columns {
             Some(columns) => down::stage(b, input, &setting, columns),
+            None if !shape.is_framed() && shape.tree.splits()[split].path.len() > 1 => {
+                along::slow_stage(b, input, &setting)
+            }
             None => along::stage(b, input, &setting),
         };
         kernel.requests.push(request);
@@ -232,7 +241,7 @@ impl Netlist {
     pub fn of_transform(plan: &Transform) -> Self {
         let [input, output] = plan.streams();
         let mut assembly = Assembly::new(plan);
-        let (ports, arriving) = entry::Inputs::new(&mut assembly.b, &input);
+        let (ports, arriving) = entry::Inputs::new(&mut assembly.b, &input, &plan.cascade.shape);
         let (result, error) = match plan.cascade.direction {
             Direction::Analysis => assembly.analysis(arriving),
             Direction::Synthesis => assembly.synthesis(arriving),
@@ -254,11 +263,15 @@ impl Netlist {
             m_fields,
         };
         let drops_bits = plan.pipelines.iter().any(|pipeline| pipeline.graph().drops_bits());
+        // An iCE40 has no other RAM, and only images need it for their lines.
+        let prefers_block_ram =
+            plan.pipelines[0].hardware().target == Target::Ice40 && !plan.cascade.shape.is_image();
         let (signals, blocks) = (b.signals.list, b.blocks);
         Self {
             interface: Interface::AxiStream,
             latency: 0,
             drops_bits,
+            prefers_block_ram,
             input,
             output,
             signals,

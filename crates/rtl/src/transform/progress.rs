@@ -33,6 +33,7 @@ pub struct Progress {
     /// Where the next beat of padding stands; see [`Whereabouts::tail`].
     tail: Net,
     flushes: Net,
+    owes: Net,
     framing: Framing,
     last_beat: usize,
 }
@@ -48,6 +49,7 @@ impl Progress {
             begun: b.flag("begun", "the line has had a word"),
             tail: b.wire("next_tail", Expr::join([!half, flushes.into()])),
             flushes: b.note(flushes, "the number of the next beat of padding"),
+            owes: b.flag("owes", "if the line ends now, it needs another beat"),
             framing,
             last_beat: last_beat as usize,
         }
@@ -57,7 +59,7 @@ impl Progress {
     pub fn owes_padding(&self) -> Expr {
         match self.framing.flush {
             Flush::None => LOW,
-            _ => self.begun & !self.tail.exceeds(self.framing.padding_limit() as usize),
+            _ => self.owes.into(),
         }
     }
 
@@ -94,7 +96,12 @@ impl Progress {
         b.raise(self.begun, word);
         b.count(self.beat, ((word & self.half) | padding) & !self.beat.is(self.last_beat));
         b.count(self.flushes, padding);
+        // The first beat of padding has one word of it or two, and each later one two more.
+        let limit = self.framing.padding_limit() as usize;
+        b.set(self.owes, word, if limit > 2 { HIGH } else { !self.half });
+        b.set(self.owes, padding, if limit > 2 { !self.tail.exceeds(limit - 2) } else { LOW });
         for (register, start) in [
+            (self.owes, 0),
             (self.beat, 0),
             (self.half, self.framing.lead.into()),
             (self.begun, 0),

@@ -31,9 +31,15 @@ impl Builder {
         let [tail, ahead, head] = [("tail", 0), ("ahead", 1), ("head", 0)]
             .map(|(name, reset)| self.state(&part(name), bits_for(places - 1), reset));
         let fetch = self.wire(&part("fetch"), !head.equals(tail) & (!valid | ready));
-        self.set(tail, &push, ahead);
+        self.set(tail, &push, if places.is_power_of_two() { tail.plus(1) } else { ahead.into() });
         self.set(ahead, &push, Self::following(ahead, places));
         self.set(head, fetch, Self::following(head, places));
+        let has_room = self.state(&part("has_room"), 1, 1);
+        self.set(
+            has_room,
+            push.clone() ^ fetch.into(),
+            fetch | !head.equals(Self::following(ahead, places)),
+        );
         self.set(valid, HIGH, fetch | (valid & !ready));
 
         let mut parts = Vec::new();
@@ -49,7 +55,7 @@ impl Builder {
             start += value.width();
             self.wire(&part(name), oldest.slice(start - value.width(), value.width())).into()
         });
-        (Flow { valid: valid.into(), ready, item }, !ahead.equals(head))
+        (Flow { valid: valid.into(), ready, item }, has_room.into())
     }
 
     /// A queue that takes a flow.

@@ -98,7 +98,7 @@ impl Assembly<'_> {
         let (offered, active) =
             (Extent::offered(b, frames), b.flag("active", "a frame is under way"));
         let begins = b.named("begins", &frames.valid & !active & !closing);
-        let is_allowed = b.named("is_allowed", offered.is_allowed(shape));
+        let is_allowed = frames.item.tag("fits");
         let [width, height] =
             [("width", offered.width), ("height", offered.height)].map(|(name, side)| {
                 let register = b.register(&format!("frame_{name}"), side.bits);
