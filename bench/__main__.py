@@ -4,6 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from . import transforms
 from .cases import HEADLINE_CASES, OTHER_CASES
 from .page import rewrite
 from .runner import run_cases
@@ -51,6 +52,9 @@ def main() -> None:
     setup = describe_setup(banksmith)
     results = run_cases(cases, banksmith, ROOT / "target/bench", arguments.jobs)
     regions = {**tables(results), "setup": setup}
+    if not arguments.only:
+        work = ROOT / "target/bench"
+        regions["transforms"] = transforms.table(banksmith, work, arguments.jobs)
     print("\n\n".join(regions.values()))
     if not arguments.only:
         rewrite(ROOT / "docs/benchmarks.md", regions)

@@ -4,6 +4,7 @@ import json
 import re
 import statistics
 import subprocess
+from pathlib import Path
 from typing import Any
 
 from .doubled_inputs import remove_doubled_inputs
@@ -28,7 +29,7 @@ def synthesise(core: Core) -> int:
 
 def median_fmax_mhz(core: Core) -> float:
     """Of the netlist that `synthesise` wrote."""
-    return statistics.median(_routed_fmax_mhz(core, seed) for seed in SEEDS)
+    return statistics.median(routed_fmax_mhz(core.folder, seed) for seed in SEEDS)
 
 
 def _harness(core: Core) -> str:
@@ -90,7 +91,7 @@ def _count_harness_cells(top: Any) -> int:
     )
 
 
-def _routed_fmax_mhz(core: Core, seed: int) -> float:
+def routed_fmax_mhz(folder: Path, seed: int) -> float:
     report = f"seed{seed}.json"
     # Nearly every core misses this clock; what it achieves is in the report.
     command = (
@@ -98,8 +99,8 @@ def _routed_fmax_mhz(core: Core, seed: int) -> float:
         f" --report {report} --log seed{seed}.log --quiet"
     )
     try:
-        run(*command.split(), cwd=core.folder, timeout=ROUTING_LIMIT_SECONDS)
+        run(*command.split(), cwd=folder, timeout=ROUTING_LIMIT_SECONDS)
     except subprocess.TimeoutExpired as error:
-        raise BenchError(f"{core.folder}: nextpnr is stuck on seed {seed}") from error
-    (clock,) = json.loads((core.folder / report).read_text())["fmax"].values()
+        raise BenchError(f"{folder}: nextpnr is stuck on seed {seed}") from error
+    (clock,) = json.loads((folder / report).read_text())["fmax"].values()
     return float(clock["achieved"])

@@ -38,7 +38,7 @@ def _against_peers(results: list[Result]) -> str:
         ]
     mean = f"**{geometric_mean(ratios):.2f}×**"
     rows.append(["geometric mean", "", "", "", "", "", mean])
-    return _markdown(heading, rows, text_columns=2)
+    return markdown(heading, rows, text_columns=2)
 
 
 def _figures(core: Measurement) -> list[str]:
@@ -72,9 +72,9 @@ def _interfaces_and_estimates(results: list[Result]) -> str:
                     f"{generated.seconds:.1f}",
                 ]
             )
-    return _markdown(heading, rows, text_columns=2)
+    return markdown(heading, rows, text_columns=2)
 
 
-def _markdown(heading: list[str], rows: list[list[str]], text_columns: int) -> str:
+def markdown(heading: list[str], rows: list[list[str]], text_columns: int) -> str:
     rule = ["---"] * text_columns + ["--:"] * (len(heading) - text_columns)
     return "\n".join(f"| {' | '.join(row)} |" for row in [heading, rule, *rows])

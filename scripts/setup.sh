@@ -66,6 +66,7 @@ missing_packages() {
   if [[ $goal == test ]] && ! has chromium && ! has chromium-browser && ! has google-chrome; then
     if grep -qsx ID=ubuntu /etc/os-release; then echo chromium-browser; else echo chromium; fi
   fi
+  [[ $goal != test ]] || has opj_compress || echo libopenjp2-tools
   # Verilator's makefiles call Python, and Debian ships venv apart from the rest of it.
   has python3 || echo python3
   if [[ $goal != demo ]] && ! venv_is_ready && ! python3 -c 'import ensurepip' 2>/dev/null; then

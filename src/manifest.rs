@@ -26,6 +26,8 @@ struct Core {
     adders: usize,
     memory_bits: usize,
     latency: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    clocks_per_beat: Option<f64>,
     interface: Interface,
     framed: bool,
     reset_cycles: u32,
@@ -139,6 +141,11 @@ impl Manifest {
             adders: core.adders(),
             memory_bits: core.memory_bits(),
             latency: core.latency(&design.ideal),
+            clocks_per_beat: design
+                .ideal
+                .transform
+                .as_ref()
+                .map(|transform| core.pace(transform).clocks_per_beat),
             interface: design.spec.hardware.interface,
             framed: core.cascade.as_ref().is_some_and(|cascade| cascade.shape.is_framed()),
             reset_cycles: 1,

@@ -30,6 +30,8 @@ struct Duty {
     pass: usize,
     input: Input,
     variance: f64,
+    /// The share of its range that its stages use, weighted by what their errors count for.
+    reach: f64,
     hardware: Hardware,
 }
 
@@ -52,7 +54,21 @@ impl Job<'_> {
             budget.lsb
         };
         let max = (most(&budget.ranges) * pow2(-lsb)).ceil() as i64;
+        let gains = Gains::of_magnitudes(transform, side.role);
+        let weighted = |weight: &dyn Fn(usize, usize) -> f64| {
+            gains
+                .reach(&|_| 0.0, &|split, pass| {
+                    if stages.contains(&(split, pass)) { weight(split, pass) } else { 0.0 }
+                })
+                .results
+        };
+        let shares = weighted(&|split, pass| budget.ranges[split][pass] / most(&budget.ranges));
         Duty {
+            reach: shares
+                .iter()
+                .zip(weighted(&|_, _| 1.0))
+                .map(|(share, whole)| share / whole)
+                .fold(0.0, f64::max),
             pass,
             input: Input { min: -max, max, lsb, rest: 0 },
             // A kernel's inexact coefficients err alike at each level, and so weigh more than noise.
@@ -132,7 +148,8 @@ impl Job<'_> {
             noise::BEATS,
             1,
         );
-        let mut problem = Problem::new(vec![duty.input; 2], aims.collect(), duty.hardware, signal);
+        let mut problem = Problem::new(vec![duty.input; 2], aims.collect(), duty.hardware, signal)
+            .reaching(duty.reach);
         if transform.spec.boundary == Boundary::Mirror {
             let framing = transform.framing(role);
             let folding = Folding { extension: Extension::Mirror, lead: framing.lead };

@@ -38,12 +38,35 @@ fn integer_steps(source: &Source, boundary: Boundary) -> Result<Option<Standard>
     }
 }
 
+/// Refuses more levels than the boundary rule allows in even the largest image.
+fn has_room(source: &Source, transform: Transform) -> Result<Transform> {
+    let shape = &transform.shape;
+    let sides = [("input.max_width", shape.limit.width), ("input.max_height", shape.limit.height)];
+    match sides.into_iter().take(shape.axes.len()).find(|side| side.1 < shape.least_side()) {
+        Some((key, side)) => Err(source
+            .error(
+                "bank.levels",
+                format!(
+                    "{} need at least {} pixels a side, and `{key}` is {side}",
+                    transform.title(),
+                    shape.least_side()
+                ),
+            )
+            .help(format!(
+                "ask for at most {} level(s), or raise `{key}`",
+                shape.most_levels(side)
+            ))),
+        None => Ok(transform),
+    }
+}
+
 impl Ideal {
     /// Bands of different depths must return alike, so the round trip has no gain.
     pub(super) fn framed(self, source: &Source, spec: &spec::Transform) -> Result<Self> {
-        let transform = |line| Some(Transform::new(source.spec(), spec, line));
+        let transform =
+            |line| has_room(source, Transform::new(source.spec(), spec, line)).map(Some);
         if let Some(standard) = integer_steps(source, spec.boundary)? {
-            return Ok(Self { transform: transform(Line::Integer(standard)), ..self });
+            return Ok(Self { transform: transform(Line::Integer(standard))?, ..self });
         }
         let bounded = |bank: &Bank| {
             let unscaled = bank.clone().times(bank.gain().recip());
@@ -64,7 +87,7 @@ impl Ideal {
             described,
             bank,
             form,
-            transform: transform(Line::Real(line)),
+            transform: transform(Line::Real(line))?,
             ..self
         })
     }

@@ -60,14 +60,12 @@ fn check_size(transform: &Transform, size: Size, file: &Path) -> Result<()> {
         }
         if side < shape.least_side() {
             let shortest = shape.axes.iter().map(|&axis| size.along(axis)).min().unwrap_or(0);
-            let levels = (0..shape.tree.levels())
-                .take_while(|&depth| shortest.div_ceil(1 << depth) >= shape.least_length)
-                .count();
+            let levels = shape.most_levels(shortest);
             let limit = format!("each split needs at least {} samples", shape.least_length);
             return refuse(
                 format!("a frame of {frame} is too short for {}: {limit}", transform.title()),
                 format!(
-                    "it allows at most {levels} levels; these need at least {} samples a side",
+                    "it allows at most {levels} level(s); these need at least {} samples a side",
                     shape.least_side()
                 ),
             );

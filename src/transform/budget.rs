@@ -103,7 +103,8 @@ impl Budget {
                 (exponent, libm::ilogb(peak).min(finest), peak, None)
             }
         };
-        let (exponent, lsb, peak, power) = match (transform.integer_rounding(role), tolerance) {
+        let integer_rounding = transform.integer_rounding(role);
+        let (exponent, lsb, peak, power) = match (integer_rounding, tolerance) {
             (Some(rounding), _) => (0, 0, rounding, None),
             (_, Tolerance::Peak(error)) => {
                 let error = error.min(magnitude(input));
@@ -134,9 +135,16 @@ impl Budget {
             }
         };
         let reach = gains.reach(&|_| magnitude(input), &|_, _| peak);
+        // The stages that see the most may err by more than their share.
+        let most = peak * transform.shape.tree.levels().next_power_of_two() as f64;
+        let ranges = gains
+            .reach(&|_| magnitude(input), &|_, _| {
+                if integer_rounding.is_some() { peak } else { most }
+            })
+            .before;
         let largest = reach.results.into_iter().fold(0.0, f64::max)
             + if lsb < exponent { pow2(exponent - 1) } else { 0.0 };
         let output = Transform::output_field(role, bits_for(largest, exponent), exponent);
-        Self { output, lsb, peak, power, ranges: reach.before, variances: noise.before }
+        Self { output, lsb, peak, power, ranges, variances: noise.before }
     }
 }

@@ -38,7 +38,7 @@ pub struct Played {
 pub struct Pace {
     /// From the last beat of a frame to its last result.
     pub latency: u32,
-    pub clocks_per_sample: f64,
+    pub clocks_per_beat: f64,
 }
 
 impl<'a> Driver<'a> {
@@ -66,6 +66,13 @@ impl<'a> Driver<'a> {
     pub fn reset(&mut self) {
         let (data, valid) = (self.noise(), self.random.random());
         self.clock(Drive { reset: true, valid, data, ready: false });
+    }
+
+    fn idle(&mut self, clocks: usize) {
+        for _ in 0..clocks {
+            let data = self.noise();
+            self.clock(Drive { reset: false, valid: false, data, ready: true });
+        }
     }
 
     /// Offers beats for so many clocks, to be cut short by a reset.
@@ -163,9 +170,10 @@ impl Transform {
             ),
         };
         let beats = beats::beats(&transfers, core.netlist.input(), size);
-        let played = Driver::new(&core.netlist)
-            .play(&beats, (8, 8), &|seen| seen.len() >= results)
-            .unwrap_or_default();
+        let mut driver = Driver::new(&core.netlist);
+        // The kernels of an endless stream warm up once, which says nothing of their pace.
+        driver.idle(if shape.is_framed() { 0 } else { PATIENCE });
+        let played = driver.play(&beats, (8, 8), &|seen| seen.len() >= results).unwrap_or_default();
         let scale = match core.cascade.as_ref().and_then(|cascade| cascade.framing.wrap) {
             Some(_) => shape.limit.area() as f64 / size.area() as f64,
             None if shape.is_image() => shape.limit.width as f64 / size.width as f64,
@@ -173,6 +181,6 @@ impl Transform {
         };
         let latency =
             (played.output_clocks.saturating_sub(played.input_clocks) as f64 * scale).ceil() as u32;
-        Pace { latency, clocks_per_sample: played.input_clocks as f64 / beats.len() as f64 }
+        Pace { latency, clocks_per_beat: played.input_clocks as f64 / beats.len() as f64 }
     }
 }

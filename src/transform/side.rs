@@ -2,7 +2,7 @@
 
 use banksmith_blocks::IntegerPass;
 use banksmith_graph::cascade::{Axis, Cascade, Flush, Framing, Pick, Split, Stage};
-use banksmith_graph::{Input, Response, pow2};
+use banksmith_graph::{Deviation, Input, Response, pow2};
 use banksmith_rtl::{Field, Netlist};
 use banksmith_schedule::Hardware;
 
@@ -126,16 +126,28 @@ impl Side {
         }
 
         let integer_rounding = transform.integer_rounding(role);
-        let worst = |kernel: &Kernel| {
-            let bounds = || {
-                kernel.pipeline.graph().error_bounds(&kernel.ideal).into_iter().fold(0.0, f64::max)
-            };
-            integer_rounding.unwrap_or_else(bounds)
+        let gains = Gains::of_magnitudes(transform, role);
+        let linear: Vec<_> = self
+            .kernels
+            .iter()
+            .map(|kernel| kernel.pipeline.graph())
+            .map(|graph| (graph.responses(), graph.rounding()))
+            .collect();
+        let error = |split: usize, pass: usize, range: f64| {
+            let kernel = self.assignment[split][pass];
+            let range = range.min(self.kernels[kernel].pipeline.graph().input_intervals()[0].1);
+            let outputs =
+                linear[kernel].0.iter().zip(&linear[kernel].1).zip(&self.kernels[kernel].ideal);
+            let bounds = outputs.map(|((built, rounding), ideal)| {
+                Deviation::new(built, ideal, &[(-range, range); 2], &[]).peak(rounding)
+            });
+            integer_rounding.unwrap_or_else(|| bounds.fold(0.0, f64::max))
         };
-        let errors: Vec<f64> = self.kernels.iter().map(worst).collect();
-        let (gains, own) = (Gains::of_magnitudes(transform, role), |split: usize, pass: usize| {
-            errors[self.assignment[split][pass]]
-        });
+        // Inexact coefficients err in proportion to a stage's range, so that is first bounded roughly.
+        let rough = gains
+            .reach(&|_| magnitude(&self.input), &|split, pass| error(split, pass, f64::INFINITY))
+            .before;
+        let own = |split: usize, pass: usize| error(split, pass, rough[split][pass]);
         let reach = gains.reach(&|_| magnitude(&self.input), &own);
         let mut stages = vec![Vec::new(); self.assignment.len()];
         for (split, kernels) in self.assignment.iter().enumerate() {

@@ -18,7 +18,13 @@ fn examples_verify_use_only_adders_and_match_hdl_out() {
         let scratch = Scratch::new();
         fs::copy(&example, scratch.path("spec.toml")).unwrap();
         scratch.succeed("gen spec.toml -o out");
-        scratch.check();
+        // A transform's runs are long enough for Verilator to be the quicker.
+        let is_long = scratch.json("out/manifest.json").get("transform").is_some();
+        scratch.succeed(&format!(
+            "verify out --simulator {}",
+            if is_long { "verilator" } else { "icarus" }
+        ));
+        scratch.lint();
         for (module, file) in scratch.cores() {
             let cells = banksmith_flow::cell_types(std::slice::from_ref(&file), &module).unwrap();
             assert!(cells.contains_key("$add") || cells.contains_key("$sub"));

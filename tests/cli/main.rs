@@ -11,5 +11,7 @@ mod mcm;
 mod rational;
 mod reports;
 mod signals;
+mod standards;
 mod support;
 mod sweep;
+mod transforms;

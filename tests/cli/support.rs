@@ -1,6 +1,8 @@
 //! Runs the binary in a scratch folder.
 
+use std::collections::BTreeMap;
 use std::fs;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -51,6 +53,21 @@ impl Scratch {
         self.read(name).split([',', '\n']).filter_map(|cell| cell.parse().ok()).collect()
     }
 
+    /// The doubles of each array in an npz file, in raster order.
+    pub fn arrays(&self, name: &str) -> BTreeMap<String, Vec<f64>> {
+        let mut archive = zip::ZipArchive::new(fs::File::open(self.path(name)).unwrap()).unwrap();
+        let names: Vec<String> = archive.file_names().map(|name| name.unwrap().into()).collect();
+        let array = |name: String| {
+            let mut bytes = Vec::new();
+            archive.by_name(&name).unwrap().read_to_end(&mut bytes).unwrap();
+            let start = 10 + usize::from(u16::from_le_bytes([bytes[8], bytes[9]]));
+            let values =
+                bytes[start..].chunks(8).map(|value| f64::from_le_bytes(value.try_into().unwrap()));
+            (name.replace(".npy", ""), values.collect())
+        };
+        names.into_iter().map(array).collect()
+    }
+
     pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.0.path());
@@ -96,6 +113,11 @@ impl Scratch {
     #[track_caller]
     pub fn check(&self) {
         self.succeed("verify out --simulator icarus");
+        self.lint();
+    }
+
+    #[track_caller]
+    pub fn lint(&self) {
         for (module, file) in self.cores() {
             banksmith_flow::lint(&[file], &module).unwrap();
         }

@@ -45,6 +45,8 @@ pub struct Problem {
     pub(crate) test_signal: Vec<Vec<i64>>,
     pub(crate) statistics: Vec<Statistics>,
     pub(crate) intervals: Vec<(f64, f64)>,
+    /// The share of those at which inexact coefficients are judged.
+    pub(crate) reach: f64,
 }
 
 impl Problem {
@@ -70,6 +72,7 @@ impl Problem {
             test_signal,
             statistics,
             intervals,
+            reach: 1.0,
         }
     }
 
@@ -88,9 +91,19 @@ impl Problem {
         Self { folding: Some((folding, lag)), ..self }
     }
 
+    /// The peaks need hold only on inputs within this share of their ranges.
+    pub fn reaching(self, reach: f64) -> Self {
+        Self { reach, ..self }
+    }
+
     pub(crate) fn deviations(&self, built: &[Response]) -> Vec<Deviation> {
+        let intervals: Vec<_> = self
+            .intervals
+            .iter()
+            .map(|(low, high)| (low * self.reach, high * self.reach))
+            .collect();
         let deviation = |(built, aim): (_, &Aim)| {
-            Deviation::new(built, &aim.ideal, &self.intervals, &self.statistics)
+            Deviation::new(built, &aim.ideal, &intervals, &self.statistics)
         };
         built.iter().zip(&self.aims).map(deviation).collect()
     }

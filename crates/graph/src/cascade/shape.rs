@@ -69,6 +69,16 @@ impl Shape {
         self.tree.bands().iter().map(|path| self.size_at(path, frame)).collect()
     }
 
+    /// How many of the tree's levels a side of this length allows.
+    pub fn most_levels(&self, side: usize) -> usize {
+        let frame = Size { width: side, height: side };
+        let is_short = |path: &&Vec<u8>| {
+            self.axes.iter().any(|&axis| self.size_at(path, frame).along(axis) < self.least_length)
+        };
+        let paths = self.tree.splits().iter().map(|split| &split.path);
+        paths.filter(is_short).map(Vec::len).min().unwrap_or(self.tree.levels())
+    }
+
     /// The shortest side of a frame that leaves every split a line that it can take.
     pub fn least_side(&self) -> usize {
         let before = |length: usize, &child: &u8| 2 * length - usize::from(child == 0);

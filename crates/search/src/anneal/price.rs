@@ -192,7 +192,7 @@ impl State<'_> {
                     error.with(&self.lanes).fold((0.0, 0.0), |(centre, radius), (weight, lane)| {
                         (centre + weight * lane.centre, radius + weight.abs() * lane.radius)
                     });
-                (centre.abs() + radius) / aim.peak
+                (centre.abs() + radius) * self.problem.reach / aim.peak
             }
         }
     }
