@@ -2,9 +2,10 @@
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 
 use banksmith_flow::Simulator;
-use clap::{Args, Parser, ValueEnum};
+use clap::{Args, CommandFactory, Parser, ValueEnum};
 
 use crate::analyze::Analysis;
 use crate::design::Design;
@@ -12,14 +13,21 @@ use crate::error::{Error, Result};
 use crate::explore::Exploration;
 use crate::figures::Figures;
 use crate::spec::Source;
-use crate::{files, folder, generate, ideal, mcm, report, signal, sim, stored, verify};
+use crate::{
+    coefficients, files, folder, generate, handover, ideal, mcm, report, signal, sim, spec, stored,
+    synth, verify,
+};
 
 /// Where results go unless a flag says otherwise.
 const BUILD: &str = "build";
 
 /// Generates verified, multiplierless Verilog for wavelets and filter banks.
 #[derive(Parser)]
-#[command(name = "banksmith", version)]
+#[command(
+    name = "banksmith",
+    version,
+    after_help = "Examples:\n  banksmith gen db4\n  banksmith verify build/db4\n  banksmith sim build/db4 ecg.csv -o bands.npz\n  banksmith gen lowpass.coe --set bank.decimation=2"
+)]
 pub enum Command {
     /// Write the cores, their manifest, testbenches, constraints and a report
     #[command(
@@ -34,14 +42,13 @@ pub enum Command {
     },
     /// Check the ideal filters, the bit-true model and the Verilog against each other
     #[command(
-        after_help = "Examples:\n  banksmith verify build/db4\n  banksmith verify haar --simulator icarus"
+        after_help = "Examples:\n  banksmith verify build/db4\n  banksmith verify haar --simulator icarus --trace waves\n  banksmith verify build/db4 --formal --gate-level"
     )]
     Verify {
         #[command(flatten)]
         subject: Subject,
-        /// Use only this simulator [default: Verilator, with Icarus as a second opinion]
-        #[arg(long)]
-        simulator: Option<SimulatorName>,
+        #[command(flatten)]
+        options: verify::Options,
     },
     /// Run a signal or an image through the analysis core, or bands through the synthesis core
     #[command(
@@ -75,6 +82,16 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
+    /// Measure area and clock rate with the open synthesis tools
+    #[command(
+        after_help = "Examples:\n  banksmith synth build/db4 --target ice40-hx8k\n  banksmith synth db4 --target asic --liberty cells.lib --json"
+    )]
+    Synth {
+        #[command(flatten)]
+        subject: Subject,
+        #[command(flatten)]
+        options: synth::Options,
+    },
     /// Find what each accuracy costs in each structure, and plot it
     #[command(
         after_help = "Examples:\n  banksmith explore db4 --set accuracy.snr_db=80\n  banksmith explore db3 --set coefficients.method=rational -o db3.svg"
@@ -97,12 +114,29 @@ pub enum Command {
         after_help = "Examples:\n  banksmith mcm 43 -683 14709\n  banksmith mcm --matrix dct8.csv --max-depth 5 -o dct8.v"
     )]
     Mcm(mcm::Request),
+    /// Read a file of filter taps, and print or convert it
+    #[command(
+        after_help = "Examples:\n  banksmith coefficients lowpass.coe --json\n  banksmith coefficients lowpass.fcf -o lowpass.csv"
+    )]
+    Coefficients(coefficients::Request),
+    /// Print the JSON Schema of a spec, for editors
+    #[command(after_help = "Example:\n  banksmith schema > banksmith.schema.json")]
+    Schema,
+    /// Print a shell's script for completing commands
+    #[command(after_help = "Example:\n  source <(banksmith completions bash)")]
+    Completions {
+        /// The shell that will read it
+        shell: clap_complete::Shell,
+    },
+    /// Act as a FuseSoC generator
+    #[command(hide = true)]
+    Fusesoc(handover::fusesoc::Request),
 }
 
 /// The design that a command works on.
 #[derive(Args)]
 pub struct Subject {
-    /// A wavelet's name, a TOML spec, a generated folder or its design.json
+    /// A wavelet's name, a TOML spec, a file of taps, a generated folder or its design.json
     spec: String,
     /// Override a key of the spec
     #[arg(long = "set", value_name = "SECTION.KEY=VALUE")]
@@ -110,16 +144,20 @@ pub struct Subject {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-pub enum SimulatorName {
-    Verilator,
-    Icarus,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
 pub enum Engine {
     Model,
     Verilator,
     Icarus,
+}
+
+impl Engine {
+    fn simulator(self) -> Option<Simulator> {
+        match self {
+            Self::Model => None,
+            Self::Verilator => Some(Simulator::Verilator),
+            Self::Icarus => Some(Simulator::Icarus),
+        }
+    }
 }
 
 impl Subject {
@@ -203,8 +241,19 @@ fn explore(spec: &str, overrides: &[String], output: Option<PathBuf>, json: bool
     Ok(())
 }
 
+pub fn main() -> ExitCode {
+    match Command::parse().run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            // If stderr is closed, the exit status is all that is left to say.
+            let _ = writeln!(std::io::stderr(), "{error}");
+            ExitCode::from(error.exit_status())
+        }
+    }
+}
+
 impl Command {
-    pub fn run(self) -> Result<()> {
+    fn run(self) -> Result<()> {
         match self {
             Self::Gen { subject, output } => {
                 // `gen db4 -o db4` must design afresh the second time too.
@@ -217,13 +266,25 @@ impl Command {
                 say(&format!("Wrote {}", output.display()));
                 Ok(())
             }
-            Self::Verify { subject, simulator } => {
+            Self::Verify { subject, options } => {
                 let (design, folder) = subject.built()?;
-                let simulator = simulator.map(|name| match name {
-                    SimulatorName::Verilator => Simulator::Verilator,
-                    SimulatorName::Icarus => Simulator::Icarus,
-                });
-                verify::all(&design, folder, simulator, &mut say)
+                verify::all(&design, folder, &options, &mut say)
+            }
+            Self::Synth { subject, options } => {
+                let (design, folder) = subject.built()?;
+                synth::run(&design, folder, &options, &mut say)
+            }
+            Self::Coefficients(request) => request.run().map(|report| say(&report)),
+            Self::Fusesoc(request) => request.run().map(|report| say(&report)),
+            Self::Schema => {
+                say(&spec::schema::json());
+                Ok(())
+            }
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Self::command(), "banksmith", &mut script);
+                say(String::from_utf8_lossy(&script).trim_end());
+                Ok(())
             }
             Self::Sim { subject, input, output, engine, inverse, options } => {
                 signal::check_writable(&output)?;
@@ -238,12 +299,7 @@ impl Command {
                     .help("give -o another file"));
                 }
                 let (design, folder) = subject.built()?;
-                let simulator = match engine {
-                    Engine::Model => None,
-                    Engine::Verilator => Some(Simulator::Verilator),
-                    Engine::Icarus => Some(Simulator::Icarus),
-                };
-                let run = sim::Run { design: &design, folder, simulator };
+                let run = sim::Run { design: &design, folder, simulator: engine.simulator() };
                 say(&if inverse {
                     run.synthesise(&input, &output)
                 } else {

@@ -8,7 +8,7 @@ use banksmith_rtl::{Field, Netlist, Stream};
 use banksmith_schedule::Pipeline;
 
 use crate::design::{Role, Structure, delayed_samples};
-use crate::ideal::Ideal;
+use crate::ideal::{Ideal, Pair};
 use crate::ports::{self, Tolerance};
 use crate::transform::{Pace, Transform};
 
@@ -144,7 +144,7 @@ impl Core {
     }
 
     /// The exact inverse of an analysis core that is made of integer lifting steps.
-    pub fn inverse(&self, ideal: &Ideal) -> Option<Graph> {
-        self.graph().inverse(&self.next_inputs(), &delayed_samples(ideal))
+    pub fn inverse(&self, pair: &Pair) -> Option<Graph> {
+        self.graph().inverse(&self.next_inputs(), &delayed_samples(pair))
     }
 }

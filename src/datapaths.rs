@@ -1,18 +1,18 @@
 //! Which datapaths a spec allows for its bank.
 
 use banksmith_blocks::{
-    Coefficients, Datapath, Delayed, Factored, Lattice, Lifting, LinearPhase, Polyphase,
+    Coefficients, Datapath, Delayed, Factored, Lattice, Lifting, LinearPhase, Lone, Polyphase,
 };
 use banksmith_design::linear_phase::LinearPhaseLattice;
-use banksmith_design::{Bank, Factors, NoFactorisation};
+use banksmith_design::{Bank, Factors, Fir, NoFactorisation};
 use banksmith_graph::network::Network;
 use banksmith_math::fraction_bits;
 use num_rational::BigRational;
 use num_traits::Zero;
 
-use crate::design::Structure;
+use crate::design::{Role, Structure};
 use crate::error::{Result, listed};
-use crate::ideal::{Form, Ideal};
+use crate::ideal::{Filters, Form, Ideal, Pair};
 use crate::spec::{self, Accuracy, Method, Number, Source};
 
 /// How many lifting factorisations are built and priced.
@@ -31,7 +31,7 @@ fn coefficients(source: &Source) -> Coefficients {
 }
 
 /// The structures to try. Coefficients that must stay as they are allow only their own.
-pub fn structures(source: &Source, ideal: &Ideal) -> Result<Vec<Structure>> {
+fn structures(source: &Source, ideal: &Ideal, pair: &Pair) -> Result<Vec<Structure>> {
     let asked = match source.spec().hardware.structure {
         spec::Structure::Auto
             if ideal.taps() > LONGEST_CASCADE
@@ -50,7 +50,7 @@ pub fn structures(source: &Source, ideal: &Ideal) -> Result<Vec<Structure>> {
     }
     check_dyadic(source, ideal)?;
     let method = source.spec().coefficients.method;
-    let own = match ideal.form {
+    let own = match pair.form {
         Form::Filters => &[Structure::Polyphase][..],
         Form::Lattice(_) if method == Method::Rational => {
             &[Structure::Polyphase, Structure::Lattice]
@@ -77,7 +77,10 @@ fn check_dyadic(source: &Source, ideal: &Ideal) -> Result<()> {
     let mut lists: Vec<(&str, Vec<BigRational>)> = match &spec.bank {
         _ if spec.coefficients.method != Method::Given => Vec::new(),
         spec::Bank::Wavelet { .. } | spec::Bank::Lattice { .. } => Vec::new(),
-        spec::Bank::Designed(_) => vec![("coefficients.method", ideal.bank.analysis().concat())],
+        spec::Bank::Designed(_) => {
+            vec![("coefficients.method", ideal.taps_of(Role::Analysis).concat())]
+        }
+        spec::Bank::Fir { .. } => vec![("bank.taps", ideal.taps_of(Role::Analysis).concat())],
         spec::Bank::Filters { analysis, synthesis } => {
             let synthesis =
                 synthesis.iter().flatten().map(|taps| ("bank.synthesis", numbers(taps)));
@@ -92,16 +95,16 @@ fn check_dyadic(source: &Source, ideal: &Ideal) -> Result<()> {
             steps.chain([("bank.gains", numbers(gains))]).collect()
         }
     };
-    if spec.accuracy == Accuracy::Exact {
+    if let (Accuracy::Exact, Some(pair)) = (spec.accuracy, ideal.pair()) {
         if let (spec::Bank::Lattice { gain, .. }, Form::Lattice(lattice), Method::Given) =
-            (&spec.bank, &ideal.form, spec.coefficients.method)
+            (&spec.bank, &pair.form, spec.coefficients.method)
             && (gain.is_none() || fraction_bits(&lattice.gains()[0]).is_none())
         {
             return Err(source
                 .error("bank.gain", "an exact lattice needs a gain that shifts and adds can build")
                 .help("give a gain such as \"3/8\", and write a section m/n as a pair, such as [\"31/32\", \"-3/32\"]"));
         }
-        lists.push(("accuracy.exact", ideal.bank.synthesis().concat()));
+        lists.push(("accuracy.exact", pair.bank.synthesis().concat()));
     }
     for (key, numbers) in lists {
         if let Some(number) = numbers.iter().find(|number| fraction_bits(number).is_none()) {
@@ -125,36 +128,35 @@ fn check_dyadic(source: &Source, ideal: &Ideal) -> Result<()> {
 
 fn build<'a>(
     source: &Source,
-    ideal: &'a Ideal,
+    (ideal, pair): (&Ideal, &'a Pair),
     structure: Structure,
 ) -> std::result::Result<Vec<Box<dyn Datapath + 'a>>, NoFactorisation> {
     let coefficients = coefficients(source);
     let lattice = |lattice| {
         let gain_given = ideal.findings.rationalised.is_some()
             || matches!(source.spec().bank, spec::Bank::Lattice { gain: Some(_), .. });
-        let round_trip_gain = ideal.bank.gain().clone();
+        let round_trip_gain = pair.bank.gain().clone();
         Box::new(Lattice { lattice, coefficients, gain_given, round_trip_gain })
             as Box<dyn Datapath>
     };
     let linear_phase =
         |lattice| Box::new(LinearPhase { lattice, coefficients }) as Box<dyn Datapath>;
     let lifting = |scheme| Box::new(Lifting { scheme, coefficients }) as Box<dyn Datapath>;
-    let (prompt, beats) = without_common_delay(&ideal.bank);
+    let (prompt, beats) = without_common_delay(&pair.bank);
     let delayed = |datapath| Box::new(Delayed { datapath, beats }) as Box<dyn Datapath>;
-    Ok(match (structure, &ideal.form) {
+    Ok(match (structure, &pair.form) {
         (Structure::Polyphase, _) => {
-            let whole =
-                Box::new(Polyphase { bank: &ideal.bank, coefficients }) as Box<dyn Datapath>;
+            let whole = Box::new(Polyphase { bank: &pair.bank, coefficients }) as Box<dyn Datapath>;
             let factors = coefficients == Coefficients::Given
-                && Factors::of(&ideal.bank.analysis()[0]).zeros_at_nyquist > 0;
-            let factored = factors.then(|| Box::new(Factored { bank: &ideal.bank }) as Box<_>);
+                && Factors::of(&pair.bank.analysis()[0]).zeros_at_nyquist > 0;
+            let factored = factors.then(|| Box::new(Factored { bank: &pair.bank }) as Box<_>);
             [whole].into_iter().chain(factored).collect()
         }
         (Structure::Lattice, Form::Lattice(own)) => vec![lattice(own.clone())],
         (Structure::Lattice, Form::LinearPhase(own)) => vec![linear_phase(own.clone())],
         (Structure::Lattice, _) => vec![match banksmith_design::Lattice::factor(&prompt) {
             Ok(orthogonal) => delayed(lattice(orthogonal)),
-            Err(reason) => linear_phase(LinearPhaseLattice::factor(&ideal.bank).ok_or(reason)?),
+            Err(reason) => linear_phase(LinearPhaseLattice::factor(&pair.bank).ok_or(reason)?),
         }],
         (Structure::Lifting, Form::Lifting(own)) => vec![lifting(own.clone())],
         (Structure::Lifting, _) => banksmith_design::Lifting::factor(&prompt, FACTORISATIONS)?
@@ -184,12 +186,28 @@ fn without_common_delay(bank: &Bank) -> (Bank, u32) {
         .map_or_else(|| (bank.clone(), 0), |prompt| (prompt, beats as u32))
 }
 
+fn lone<'a>(source: &Source, ideal: &Ideal, fir: &'a Fir) -> Result<Candidate<'a>> {
+    check_dyadic(source, ideal)?;
+    match source.spec().hardware.structure {
+        spec::Structure::Auto | spec::Structure::Polyphase => {
+            Ok((Structure::Polyphase, Box::new(Lone { fir, coefficients: coefficients(source) })))
+        }
+        structure => Err(source
+            .error("hardware.structure", format!("one filter alone has no {structure} form"))
+            .help("leave hardware.structure out")),
+    }
+}
+
 /// Every datapath that applies; an error if the one that was asked for does not.
 pub fn candidates<'a>(source: &Source, ideal: &'a Ideal) -> Result<Vec<Candidate<'a>>> {
-    let structures = structures(source, ideal)?;
+    let pair = match &ideal.filters {
+        Filters::Pair(pair) => pair,
+        Filters::Lone(fir) => return Ok(vec![lone(source, ideal, fir)?]),
+    };
+    let structures = structures(source, ideal, pair)?;
     let mut candidates = Vec::new();
     for &structure in &structures {
-        match build(source, ideal, structure) {
+        match build(source, (ideal, pair), structure) {
             Ok(datapaths) => {
                 candidates.extend(datapaths.into_iter().map(|datapath| (structure, datapath)))
             }
@@ -208,15 +226,15 @@ pub fn candidates<'a>(source: &Source, ideal: &'a Ideal) -> Result<Vec<Candidate
 }
 
 /// The analysis networks that map whole numbers to whole numbers and can be undone exactly.
-pub fn integer_networks(source: &Source, ideal: &Ideal) -> Result<Vec<Network>> {
-    if !structures(source, ideal)?.contains(&Structure::Lifting) {
+pub fn integer_networks(source: &Source, ideal: &Ideal, pair: &Pair) -> Result<Vec<Network>> {
+    if !structures(source, ideal, pair)?.contains(&Structure::Lifting) {
         return Ok(Vec::new());
     }
-    let schemes = match &ideal.form {
+    let schemes = match &pair.form {
         // Turning gains into steps would rewrite the given ones.
         Form::Lifting(own) if coefficients(source) == Coefficients::Given => vec![own.clone()],
         Form::Lifting(own) => own.unscaled().into_iter().collect(),
-        _ => banksmith_design::Lifting::factor_unscaled(&ideal.bank, FACTORISATIONS)
+        _ => banksmith_design::Lifting::factor_unscaled(&pair.bank, FACTORISATIONS)
             .unwrap_or_default(),
     };
     let coefficients = coefficients(source);

@@ -1,4 +1,4 @@
-//! A finished design: the spec, its ideal bank, and the two cores that realise it.
+//! A finished design: the spec, its ideal bank, and the cores that realise it.
 
 use std::fmt;
 
@@ -6,12 +6,14 @@ use banksmith_blocks::delayed_lanes;
 use banksmith_graph::cascade::Cascade;
 use banksmith_graph::network::Network;
 use banksmith_graph::{Graph, GraphError, Output, Response, Tap, pow2};
+use banksmith_math::to_f64;
+use banksmith_rtl::ResetPort;
 use banksmith_schedule::{Hardware, Interface, Target};
 use num_traits::One;
 use serde::{Deserialize, Serialize};
 
 use crate::core::Core;
-use crate::ideal::Ideal;
+use crate::ideal::{Ideal, Pair};
 use crate::spec::{self, Number, Spec};
 use crate::transform::{Gains, Transform};
 
@@ -58,8 +60,8 @@ pub fn hardware(spec: &Spec) -> Hardware {
 }
 
 /// The taps of the analysis core's inputs that a round trip should return.
-pub fn delayed_samples(ideal: &Ideal) -> Vec<Tap> {
-    let lanes = delayed_lanes(&Network::new(ideal.bank.channels()).1, ideal.round_trip.delay);
+pub fn delayed_samples(pair: &Pair) -> Vec<Tap> {
+    let lanes = delayed_lanes(&Network::new(pair.bank.channels()).1, pair.round_trip.delay);
     lanes.iter().map(|lane| Tap { node: lane.signal, delay: lane.delay, shift: 0 }).collect()
 }
 
@@ -77,39 +79,44 @@ pub struct RoundTrip {
 }
 
 impl RoundTrip {
-    fn new(ideal: &Ideal, [analysis, synthesis]: &[Core; 2]) -> Result<Self, GraphError> {
+    fn new(
+        ideal: &Ideal,
+        pair: &Pair,
+        [analysis, synthesis]: [&Core; 2],
+    ) -> Result<Self, GraphError> {
         let is_perfect = || {
-            (analysis.is_exact() && synthesis.is_exact() && ideal.round_trip.error == 0.0)
-                || (ideal.bank.gain().is_one()
-                    && analysis.inverse(ideal).as_ref() == Some(synthesis.graph()))
+            (analysis.is_exact() && synthesis.is_exact() && pair.round_trip.error == 0.0)
+                || (pair.bank.gain().is_one()
+                    && analysis.inverse(pair).as_ref() == Some(synthesis.graph()))
         };
         let max_error = match &ideal.transform {
             Some(transform) => worst_frame(transform, analysis, synthesis),
             None if is_perfect() => 0.0,
-            None => worst_return(ideal, &analysis.graph().then(synthesis.graph())?),
+            None => worst_return(pair, &analysis.graph().then(synthesis.graph())?),
         };
         Ok(Self {
-            delay: if ideal.transform.is_some() { 0 } else { ideal.round_trip.delay },
+            delay: if ideal.transform.is_some() { 0 } else { pair.round_trip.delay },
             gain: ideal.gain(),
-            exact_gain: Number(ideal.bank.gain().clone()),
-            lossless: max_error == 0.0 && ideal.bank.gain().is_one(),
+            exact_gain: Number(pair.bank.gain().clone()),
+            lossless: max_error == 0.0 && pair.bank.gain().is_one(),
             max_error,
         })
     }
 }
 
 /// A bound on the distance between the input and what both cores in a row return of it.
-fn worst_return(ideal: &Ideal, both: &Graph) -> f64 {
+fn worst_return(pair: &Pair, both: &Graph) -> f64 {
+    let gain = to_f64(pair.bank.gain());
     let response = |tap: &Tap| {
-        let mut response = Response::zero(ideal.bank.channels());
-        response.add(&Response::unit(ideal.bank.channels(), tap.node), ideal.gain(), tap.delay);
+        let mut response = Response::zero(pair.bank.channels());
+        response.add(&Response::unit(pair.bank.channels(), tap.node), gain, tap.delay);
         response
     };
-    let wanted: Vec<_> = delayed_samples(ideal).iter().map(response).collect();
+    let wanted: Vec<_> = delayed_samples(pair).iter().map(response).collect();
     // Without a gain both signals lie on a grid, and so does their difference.
     let in_steps = |(bound, output): (f64, &Output)| match pow2(output.lsb.min(0)) {
-        grid if ideal.bank.gain().is_one() => (bound / grid + 1e-3).floor() * grid,
-        _ => bound / ideal.gain().abs() * (1.0 + 1e-9),
+        grid if pair.bank.gain().is_one() => (bound / grid + 1e-3).floor() * grid,
+        _ => bound / gain.abs() * (1.0 + 1e-9),
     };
     both.error_bounds(&wanted).into_iter().zip(both.outputs()).map(in_steps).fold(0.0, f64::max)
 }
@@ -129,30 +136,49 @@ fn worst_frame(transform: &Transform, analysis: &Core, synthesis: &Core) -> f64 
 pub struct Design {
     pub spec: Spec,
     pub ideal: Ideal,
-    /// Analysis, then synthesis.
-    pub cores: [Core; 2],
-    pub round_trip: RoundTrip,
+    /// Analysis, then synthesis if the bank has that.
+    pub cores: Vec<Core>,
+    pub round_trip: Option<RoundTrip>,
 }
 
 impl Design {
     /// Fails, with the reason, if the cores do not fit together.
-    pub fn new(spec: Spec, ideal: Ideal, cores: [Core; 2]) -> Result<Self, String> {
-        let [analysis, synthesis] = &cores;
-        if ideal.transform.is_none() && synthesis.inputs() != analysis.next_inputs() {
-            return Err("the synthesis core does not take what the analysis core gives".into());
-        }
-        let round_trip = RoundTrip::new(&ideal, &cores).map_err(|error| error.to_string())?;
+    pub fn new(spec: Spec, ideal: Ideal, mut cores: Vec<Core>) -> Result<Self, String> {
+        let reset = ResetPort {
+            is_active_high: spec.hardware.reset_polarity == spec::ResetPolarity::High,
+            is_asynchronous: spec.hardware.reset_style == spec::ResetStyle::Asynchronous,
+        };
+        cores.iter_mut().for_each(|core| core.netlist.set_reset(reset));
+        let round_trip = match (ideal.pair(), &cores[..]) {
+            (Some(pair), [analysis, synthesis]) => {
+                if ideal.transform.is_none() && synthesis.inputs() != analysis.next_inputs() {
+                    return Err(
+                        "the synthesis core does not take what the analysis core gives".into()
+                    );
+                }
+                Some(
+                    RoundTrip::new(&ideal, pair, [analysis, synthesis])
+                        .map_err(|error| error.to_string())?,
+                )
+            }
+            _ => None,
+        };
         Ok(Self { spec, ideal, cores, round_trip })
     }
 
     /// A transform, with its analysis and its synthesis as graphs.
     pub fn transform(&self) -> Option<(&Transform, [&Cascade; 2])> {
-        let [analysis, synthesis] = self.cores.each_ref().map(|core| core.cascade.as_ref());
-        Some((self.ideal.transform.as_ref()?, [analysis?, synthesis?]))
+        let cascade = |core: usize| self.cores.get(core)?.cascade.as_ref();
+        Some((self.ideal.transform.as_ref()?, [cascade(0)?, cascade(1)?]))
+    }
+
+    /// What a core is called: its role, or "filter" if it stands alone.
+    pub fn job_of(&self, core: &Core) -> String {
+        if self.round_trip.is_some() { core.role.to_string() } else { "filter".into() }
     }
 
     pub fn module(&self, core: &Core) -> String {
-        format!("{}_{}", self.spec.name, core.role)
+        format!("{}_{}", self.spec.name, self.job_of(core))
     }
 
     /// Where a core's Verilog lies in a generated folder.

@@ -124,8 +124,9 @@ impl Exploration {
                     continue;
                 };
                 let cost = Cost::of(&ideal, &core, &figures::of_core(&ideal, &core, &core));
-                let deviation =
-                    analyze::deviation(low_passes(&ideal.described), low_passes(&ideal.bank));
+                let deviation = ideal.pair().map_or(0.0, |pair| {
+                    analyze::deviation(low_passes(&pair.described), low_passes(&pair.bank))
+                });
                 points.push(Point { cost, deviation, flags, pareto: false });
             }
         }

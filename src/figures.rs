@@ -1,6 +1,7 @@
 //! What a design achieves, measured on its bit-true model against the reference.
 
 use banksmith_graph::{Model, Statistics, pow2};
+use rayon::prelude::*;
 
 use crate::core::Core;
 use crate::design::{Design, Role};
@@ -18,7 +19,7 @@ pub struct Output {
 }
 
 /// For each core, its outputs.
-pub struct Figures(pub [Vec<Output>; 2]);
+pub struct Figures(pub Vec<Vec<Output>>);
 
 /// A core's outputs for some beats, in input steps, beside the reference's: one list per output.
 pub fn compare(ideal: &Ideal, core: &Core, beats: &[Vec<i64>]) -> Vec<Vec<(f64, f64)>> {
@@ -79,8 +80,8 @@ pub fn of_core(ideal: &Ideal, analysis: &Core, core: &Core) -> Vec<Output> {
 
 impl Figures {
     pub fn of(design: &Design) -> Self {
-        let of = |core: usize| of_core(&design.ideal, &design.cores[0], &design.cores[core]);
-        Self(rayon::join(|| of(0), || of(1)).into())
+        let of = |core| of_core(&design.ideal, &design.cores[0], core);
+        Self(design.cores.par_iter().map(of).collect())
     }
 }
 

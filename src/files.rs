@@ -42,7 +42,7 @@ pub fn all(design: &Design, figures: &Figures) -> Result<Vec<(String, Vec<u8>)>>
         ("sim/main.cpp".into(), bench::DRIVER.into()),
     ];
     let clock_mhz = design.spec.hardware.clock_mhz.unwrap_or(DEFAULT_MHZ);
-    for (core, scenario) in design.cores.iter().zip(Scenario::both(design, false)?) {
+    for (core, scenario) in design.cores.iter().zip(Scenario::all(design, false)?) {
         let module = &design.module(core);
         let constraint =
             Constraint { module, period_ns: format!("{:.3}", 1000.0 / clock_mhz), clock_mhz };

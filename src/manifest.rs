@@ -4,7 +4,8 @@ use banksmith_graph::pow2;
 use serde::Serialize;
 
 use crate::design::{Design, Role, RoundTrip, Structure};
-use crate::spec::{Boundary, Interface, Limits};
+use crate::ideal::Filters;
+use crate::spec::{Boundary, Interface, Limits, ResetPolarity, ResetStyle};
 
 pub const FILE: &str = "manifest.json";
 
@@ -12,7 +13,9 @@ pub const FILE: &str = "manifest.json";
 pub struct Manifest {
     format: u32,
     cores: Vec<Core>,
-    round_trip: RoundTrip,
+    round_trip: Option<RoundTrip>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    filter: Option<Filter>,
     #[serde(skip_serializing_if = "Option::is_none")]
     transform: Option<Transform>,
 }
@@ -30,6 +33,7 @@ struct Core {
     clocks_per_beat: Option<f64>,
     interface: Interface,
     framed: bool,
+    reset: Reset,
     reset_cycles: u32,
     input: Stream,
     output: Stream,
@@ -71,6 +75,21 @@ struct Transform {
     min_length: usize,
     #[serde(flatten)]
     limits: Limits,
+}
+
+#[derive(Serialize)]
+struct Filter {
+    taps: usize,
+    decimation: usize,
+    interpolation: usize,
+    max_error: f64,
+}
+
+#[derive(Serialize)]
+struct Reset {
+    port: &'static str,
+    polarity: ResetPolarity,
+    style: ResetStyle,
 }
 
 #[derive(Serialize)]
@@ -148,6 +167,11 @@ impl Manifest {
                 .map(|transform| core.pace(transform).clocks_per_beat),
             interface: design.spec.hardware.interface,
             framed: core.cascade.as_ref().is_some_and(|cascade| cascade.shape.is_framed()),
+            reset: Reset {
+                port: core.netlist.reset().name(),
+                polarity: design.spec.hardware.reset_polarity,
+                style: design.spec.hardware.reset_style,
+            },
             reset_cycles: 1,
             input: Stream::of(core.netlist.input(), "s"),
             output: Stream::of(core.netlist.output(), "m"),
@@ -156,6 +180,15 @@ impl Manifest {
             format: 1,
             cores: design.cores.iter().map(core).collect(),
             round_trip: design.round_trip.clone(),
+            filter: match &design.ideal.filters {
+                Filters::Lone(fir) => Some(Filter {
+                    taps: fir.taps().len(),
+                    decimation: fir.decimation(),
+                    interpolation: fir.interpolation(),
+                    max_error: design.cores[0].worst_error(),
+                }),
+                Filters::Pair(_) => None,
+            },
             transform: Transform::of(design),
         }
     }

@@ -7,7 +7,7 @@ use num_rational::BigRational;
 
 use crate::design::Role;
 use crate::ideal::Ideal;
-use crate::spec;
+use crate::spec::Spec;
 
 /// The search aims this much above the stated ratio, so that short test signals show it too.
 pub const MARGIN_DB: f64 = 0.7;
@@ -56,22 +56,15 @@ fn finest_exponent(responses: &[ExactResponse], inputs: &[Input]) -> i32 {
     responses.iter().flat_map(|row| row.iter().zip(inputs).filter_map(lowest)).min().unwrap_or(0)
 }
 
-pub fn field_names(role: Role) -> [&'static str; 2] {
-    match role {
-        Role::Analysis => ["low", "high"],
-        Role::Synthesis => ["y0", "y1"],
-    }
+pub fn sample_fields(spec: &Spec) -> Vec<Field> {
+    let (bits, signed) = (spec.input.bits, spec.input.signed);
+    let field = |lane| Field { name: format!("x{lane}"), bits, signed, exponent: 0 };
+    (0..spec.bank.samples_per_beat()).map(field).collect()
 }
 
-pub fn sample_fields(input: spec::Input) -> Vec<Field> {
-    ["x0", "x1"]
-        .map(|name| Field {
-            name: name.into(),
-            bits: input.bits,
-            signed: input.signed,
-            exponent: 0,
-        })
-        .into()
+/// Inputs that rest at zero.
+pub fn silent_inputs(fields: &[Field]) -> Vec<Input> {
+    inputs(fields, std::iter::repeat(0))
 }
 
 /// Inputs that take every word of their fields.
@@ -104,15 +97,15 @@ pub fn outputs(
 ) -> (Vec<Field>, Vec<Aim>) {
     let intervals: Vec<_> = inputs.iter().map(Input::interval).collect();
     let (responses, exact) = (bank.responses(role), bank.exact_responses(role));
-    let output = |(index, name): (usize, &str)| {
+    let output = |(index, name): (usize, String)| {
         // The samples of one signal share a format; bands each have their own.
-        let peers = if role == Role::Synthesis { 0..responses.len() } else { index..index + 1 };
+        let peers = if bank.gives_samples(role) { 0..responses.len() } else { index..index + 1 };
         let (ideal, alike) = (&responses[index], &responses[peers.clone()]);
         let full_scale = full_scale(alike, inputs);
+        let energy =
+            |response: &Response| (0..inputs.len()).map(|lane| response.energy(lane)).sum();
         let signal_power = match role {
-            Role::Analysis => {
-                variance * (0..inputs.len()).map(|lane| ideal.energy(lane)).sum::<f64>()
-            }
+            Role::Analysis => variance * alike.iter().map(energy).fold(f64::INFINITY, f64::min),
             Role::Synthesis => variance * bank.gain() * bank.gain(),
         };
         let power_at = |decibels: f64| signal_power / libm::pow(10.0, decibels / 10.0);
@@ -144,9 +137,9 @@ pub fn outputs(
             _ => margin - full_scale * FINEST / 256.0,
         };
         (
-            Field { name: name.into(), bits, signed: true, exponent },
+            Field { name, bits, signed: true, exponent },
             Aim { ideal: ideal.clone(), lsb: exponent, peak, power },
         )
     };
-    field_names(role).into_iter().enumerate().map(output).unzip()
+    bank.output_names(role).into_iter().enumerate().map(output).unzip()
 }

@@ -15,14 +15,8 @@ pub const CODING_LEVELS: usize = 5;
 pub const STOPBAND: f64 = 0.75;
 
 #[derive(Serialize)]
-pub struct Filters {
-    pub analysis: Vec<Vec<f64>>,
-    pub synthesis: Vec<Vec<f64>>,
-}
-
-#[derive(Serialize)]
 pub struct Merits {
-    pub filters: Filters,
+    pub filters: super::Taps,
     #[serde(flatten)]
     pub analysis: LowPass,
     pub synthesis: LowPass,
@@ -102,7 +96,7 @@ impl Merits {
             dc_leakage: (dc_gain(1) / dc_gain(0)).abs(),
             reconstruction_error: RoundTrip::of(sides[0], sides[1], gain).error,
             round_trip_gain: to_f64(gain),
-            filters: Filters { analysis, synthesis },
+            filters: super::Taps { analysis, synthesis },
         }
     }
 }

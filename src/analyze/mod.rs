@@ -1,10 +1,11 @@
 //! `analyze`: the figures of the ideal and the built bank.
 
+mod lone;
 mod merits;
 mod table;
 
 use banksmith_design::Factors;
-use banksmith_design::measures::Taps;
+use banksmith_design::measures;
 use banksmith_graph::ExactResponse;
 use banksmith_math::{signed_digit_count, to_f64s};
 use num_rational::BigRational;
@@ -14,31 +15,61 @@ use serde::Serialize;
 use crate::core::Core;
 use crate::design::{Design, Role, RoundTrip, Structure};
 use crate::figures::{self, Figures, worst_snr_db};
-use crate::ideal::{Form, Ideal};
+use crate::ideal::{Filters, Form, Ideal, Pair};
 use crate::spec::{Method, Number};
 use crate::transform::Line;
-pub use merits::Merits;
+use lone::FilterMerits;
+use merits::Merits;
 pub use table::{Table, small};
 
 /// It serialises to the output of `analyze --json`.
 #[derive(Serialize)]
 pub struct Analysis {
     name: String,
-    /// Of the filters that the cores realise.
     #[serde(flatten)]
-    pub built: Merits,
+    pub comparison: Comparison,
     /// The constants of the analysis side.
     coefficients: Vec<Number>,
     /// Their signed digits.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub spt: Option<usize>,
-    deviation: f64,
     /// Of the analysis core.
     adders: usize,
     cores: Vec<Cost>,
-    round_trip: RoundTrip,
-    /// Of the bank that the spec describes.
-    pub ideal: Merits,
+    round_trip: Option<RoundTrip>,
+}
+
+#[derive(Serialize)]
+pub struct Taps {
+    pub analysis: Vec<Vec<f64>>,
+    pub synthesis: Vec<Vec<f64>>,
+}
+
+/// The filters that the cores realise, beside those that the spec describes.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum Comparison {
+    Pair {
+        #[serde(flatten)]
+        built: Box<Merits>,
+        deviation: f64,
+        ideal: Box<Merits>,
+    },
+    Lone {
+        #[serde(flatten)]
+        built: FilterMerits,
+        ideal: FilterMerits,
+    },
+}
+
+impl Comparison {
+    /// The ideal ones, then the built ones.
+    pub fn taps(&self) -> [&Taps; 2] {
+        match self {
+            Self::Pair { built, ideal, .. } => [&ideal.filters, &built.filters],
+            Self::Lone { built, ideal } => [&ideal.filters, &built.filters],
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -112,14 +143,17 @@ fn distinct(constants: impl IntoIterator<Item = BigRational>) -> Vec<BigRational
     constants.into_iter().filter(|tap| !tap.is_zero() && seen.insert(tap.abs())).collect()
 }
 
-/// The constants that define the built bank, and their signed digits.
-fn constants(design: &Design, built: &[Vec<BigRational>]) -> (Vec<BigRational>, Option<usize>) {
-    let ideal = &design.ideal;
-    let counted = |constants: Vec<BigRational>| {
-        let digits = constants.iter().map(signed_digit_count).sum();
-        (constants, digits)
-    };
-    match (design.spec.coefficients.method, &ideal.form) {
+/// Constants, and their signed digits if they are dyadic.
+type Constants = (Vec<BigRational>, Option<usize>);
+
+fn counted(constants: Vec<BigRational>) -> Constants {
+    let digits = constants.iter().map(signed_digit_count).sum();
+    (constants, digits)
+}
+
+/// The constants that define the built bank.
+fn constants(design: &Design, pair: &Pair, built: &[Vec<BigRational>]) -> Constants {
+    match (design.spec.coefficients.method, &pair.form) {
         (Method::Given | Method::Rational, Form::Lattice(lattice))
             if lattice.signed_digits().is_some() =>
         {
@@ -133,7 +167,7 @@ fn constants(design: &Design, built: &[Vec<BigRational>]) -> (Vec<BigRational>, 
             (lattice.sections().iter().map(ratio).chain(gains).collect(), lattice.signed_digits())
         }
         (Method::Rational, Form::Filters) => {
-            let low_passes = [&ideal.bank.analysis()[0], &ideal.bank.synthesis()[0]];
+            let low_passes = low_passes(&pair.bank);
             counted(low_passes.iter().flat_map(|taps| Factors::of(taps).constants()).collect())
         }
         _ => counted(distinct(built.concat())),
@@ -158,28 +192,34 @@ pub fn low_passes(bank: &banksmith_design::Bank) -> [&[BigRational]; 2] {
     [&bank.analysis()[0], &bank.synthesis()[0]]
 }
 
+fn compare_pairs(design: &Design, pair: &Pair) -> (Comparison, Constants) {
+    let (described, held_to) = (&pair.described, &pair.bank);
+    let analysis = realised(design, &design.cores[0], held_to.analysis());
+    let synthesis = realised(design, &design.cores[1], held_to.synthesis());
+    let sides = [described.analysis(), described.synthesis()];
+    let (ideal, built) = rayon::join(
+        || Merits::of(sides, described.gain(), measures::Taps::Rounded).into(),
+        || Merits::of([&analysis, &synthesis], held_to.gain(), measures::Taps::Exact).into(),
+    );
+    let deviation = deviation(low_passes(described), [&analysis[0], &synthesis[0]]);
+    (Comparison::Pair { built, deviation, ideal }, constants(design, pair, &analysis))
+}
+
 impl Analysis {
     pub fn of(design: &Design, figures: &Figures) -> Self {
-        let (described, held_to) = (&design.ideal.described, &design.ideal.bank);
-        let analysis = realised(design, &design.cores[0], held_to.analysis());
-        let synthesis = realised(design, &design.cores[1], held_to.synthesis());
-        let (ideal, built) = rayon::join(
-            || {
-                Merits::of(
-                    [described.analysis(), described.synthesis()],
-                    described.gain(),
-                    Taps::Rounded,
-                )
-            },
-            || Merits::of([&analysis, &synthesis], held_to.gain(), Taps::Exact),
-        );
-        let (constants, spt) = constants(design, &analysis);
+        let (comparison, (constants, spt)) = match &design.ideal.filters {
+            Filters::Pair(pair) => compare_pairs(design, pair),
+            Filters::Lone(fir) => {
+                let taps = lone::realised(fir, design.cores[0].graph());
+                let [ideal, built] = [fir.taps(), &taps].map(|taps| FilterMerits::of(taps, fir));
+                (Comparison::Lone { built, ideal }, counted(distinct(taps)))
+            }
+        };
         Self {
             name: design.spec.name.clone(),
-            built,
+            comparison,
             coefficients: constants.into_iter().map(Number).collect(),
             spt,
-            deviation: deviation(low_passes(described), [&analysis[0], &synthesis[0]]),
             adders: design.cores[0].adders(),
             cores: design
                 .cores
@@ -188,7 +228,6 @@ impl Analysis {
                 .map(|(core, outputs)| Cost::of(&design.ideal, core, outputs))
                 .collect(),
             round_trip: design.round_trip.clone(),
-            ideal,
         }
     }
 

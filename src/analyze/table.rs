@@ -3,19 +3,24 @@
 use std::fmt;
 
 use super::merits::{CODING_LEVELS, LowPass, STOPBAND};
-use super::{Analysis, Cost, Merits};
+use super::{Analysis, Comparison, Cost, FilterMerits, Merits};
 use crate::report::{bound, decibels};
 
 /// The first row is the heading, and each row starts with its name.
 pub struct Table(pub Vec<Vec<String>>);
 
 impl Table {
-    fn new(heading: [&str; 3]) -> Self {
-        Self(vec![heading.map(String::from).into()])
+    fn new(heading: &[&str]) -> Self {
+        Self(vec![heading.iter().map(|&cell| cell.into()).collect()])
     }
 
-    fn row<T>(&mut self, name: &str, columns: [&T; 2], cell: impl Fn(&T) -> String) {
-        self.0.push([name.into()].into_iter().chain(columns.map(cell)).collect());
+    fn row<'a, T: 'a>(
+        &mut self,
+        name: &str,
+        columns: impl IntoIterator<Item = &'a T>,
+        cell: impl Fn(&T) -> String,
+    ) {
+        self.0.push([name.into()].into_iter().chain(columns.into_iter().map(cell)).collect());
     }
 }
 
@@ -62,47 +67,65 @@ fn holder(low: &LowPass) -> String {
     }
 }
 
+fn pair_rows(table: &mut Table, banks: [&Merits; 2]) {
+    table.row("vanishing moments", banks, sides(|low| low.vanishing_moments.to_string()));
+    table.row(
+        "by Taswell's two tests",
+        banks,
+        sides(|low| format!("{}, {}", low.numerical_moments[0], low.numerical_moments[1])),
+    );
+    table.row("next moment", banks, sides(|low| small(low.residual)));
+    table.row("Sobolev exponent", banks, sides(|low| fixed(low.sobolev, 3)));
+    table.row("Hölder exponent", banks, sides(holder));
+    table.row("Hölder estimate", banks, sides(|low| fixed(low.holder_estimate, 2)));
+    table.row(
+        "stable over many levels",
+        banks,
+        sides(|low| low.stable.map_or("-", |stable| if stable { "yes" } else { "no" }).into()),
+    );
+    table.row(&format!("coding gain, {CODING_LEVELS} levels (dB)"), banks, |bank| {
+        fixed(bank.coding_gain_db, 3)
+    });
+    table.row(
+        &format!("stopband from {STOPBAND}π (dB)"),
+        banks,
+        sides(|low| fixed(low.stopband_db, 1)),
+    );
+    table.row(
+        "asymmetry",
+        banks,
+        sides(|low| if low.symmetric { "0".into() } else { small(low.asymmetry) }),
+    );
+    table.row("group delay (samples)", banks, |Merits { analysis: low, .. }| {
+        format!("{} ± {}", fixed(low.group_delay, 2), fixed(low.group_delay_error, 2))
+    });
+    table.row("DC gain", banks, |bank| fixed(bank.dc_gain, 4));
+    table.row("DC leakage", banks, |bank| small(bank.dc_leakage));
+    table.row("round-trip gain", banks, |bank| fixed(bank.round_trip_gain, 4));
+    table.row("reconstruction error", banks, |bank| small(bank.reconstruction_error));
+}
+
+fn filter_rows(table: &mut Table, filters: [&FilterMerits; 2]) {
+    table.row("DC gain", filters, |filter| fixed(filter.dc_gain, 4));
+    table.row("largest gain", filters, |filter| fixed(filter.peak_gain, 4));
+    table.row("stopband (dB)", filters, |filter| fixed(filter.stopband_db, 1));
+    table.row("error of the response (dB)", filters, |filter| fixed(filter.response_error_db, 1));
+    table.row("linear phase", filters, |filter| {
+        if filter.linear_phase { "yes" } else { "no" }.into()
+    });
+}
+
 impl Analysis {
     /// The ideal bank beside the built one.
     pub fn banks(&self) -> Table {
-        let (mut table, banks) =
-            (Table::new(["filters", "ideal", "built"]), [&self.ideal, &self.built]);
-        table.row("vanishing moments", banks, sides(|low| low.vanishing_moments.to_string()));
-        table.row(
-            "by Taswell's two tests",
-            banks,
-            sides(|low| format!("{}, {}", low.numerical_moments[0], low.numerical_moments[1])),
-        );
-        table.row("next moment", banks, sides(|low| small(low.residual)));
-        table.row("Sobolev exponent", banks, sides(|low| fixed(low.sobolev, 3)));
-        table.row("Hölder exponent", banks, sides(holder));
-        table.row("Hölder estimate", banks, sides(|low| fixed(low.holder_estimate, 2)));
-        table.row(
-            "stable over many levels",
-            banks,
-            sides(|low| low.stable.map_or("-", |stable| if stable { "yes" } else { "no" }).into()),
-        );
-        table.row(&format!("coding gain, {CODING_LEVELS} levels (dB)"), banks, |bank| {
-            fixed(bank.coding_gain_db, 3)
-        });
-        table.row(
-            &format!("stopband from {STOPBAND}π (dB)"),
-            banks,
-            sides(|low| fixed(low.stopband_db, 1)),
-        );
-        table.row(
-            "asymmetry",
-            banks,
-            sides(|low| if low.symmetric { "0".into() } else { small(low.asymmetry) }),
-        );
-        table.row("group delay (samples)", banks, |Merits { analysis: low, .. }| {
-            format!("{} ± {}", fixed(low.group_delay, 2), fixed(low.group_delay_error, 2))
-        });
-        table.row("DC gain", banks, |bank| fixed(bank.dc_gain, 4));
-        table.row("DC leakage", banks, |bank| small(bank.dc_leakage));
-        table.row("round-trip gain", banks, |bank| fixed(bank.round_trip_gain, 4));
-        table.row("reconstruction error", banks, |bank| small(bank.reconstruction_error));
-        table.row("deviation", [&0.0, &self.deviation], |&deviation| small(deviation));
+        let mut table = Table::new(&["filters", "ideal", "built"]);
+        match &self.comparison {
+            Comparison::Pair { built, deviation, ideal } => {
+                pair_rows(&mut table, [ideal, built]);
+                table.row("deviation", [&0.0, deviation], |&deviation| small(deviation));
+            }
+            Comparison::Lone { built, ideal } => filter_rows(&mut table, [ideal, built]),
+        }
         table.row("signed digits", [&None, &self.spt], |spt| {
             spt.map_or("-".into(), |spt| spt.to_string())
         });
@@ -111,8 +134,12 @@ impl Analysis {
 
     /// The analysis core beside the synthesis core.
     pub fn costs(&self) -> Table {
-        let (mut table, cores) =
-            (Table::new(["cores", "analysis", "synthesis"]), [&self.cores[0], &self.cores[1]]);
+        let heading: &[&str] = if self.cores.len() > 1 {
+            &["cores", "analysis", "synthesis"]
+        } else {
+            &["core", "filter"]
+        };
+        let (mut table, cores) = (Table::new(heading), &self.cores);
         let widths = |core: &Cost| {
             core.output_bits.iter().map(u32::to_string).collect::<Vec<_>>().join(", ")
         };

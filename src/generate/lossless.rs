@@ -9,7 +9,7 @@ use super::Job;
 use crate::core::Core;
 use crate::design::{Role, Structure, hardware};
 use crate::error::Result;
-use crate::ideal::Form;
+use crate::ideal::{Form, Pair};
 use crate::ports::Tolerance;
 use crate::{datapaths, noise};
 
@@ -22,33 +22,36 @@ impl Job<'_> {
     /// round trip may be off.
     pub(super) fn left_for_analysis(&self, own_error: f64) -> Result<f64> {
         Some(0.99 - SYNTHESIS_SHARE - own_error).filter(|&left| left >= 0.1).ok_or_else(|| {
-            let (title, error) = (&self.ideal.title, self.ideal.round_trip.error);
+            let (title, error) = (&self.ideal.title, self.ideal.own_error());
             self.refuse(format!("{title} does not reconstruct perfectly: its round trip is off by up to {error:.1e} of full scale"))
                 .help("ask for max_error or snr_db instead, or give taps that reconstruct to more digits")
         })
     }
 
-    pub(super) fn lossless(&self) -> Result<[Core; 2]> {
-        let networks = datapaths::integer_networks(self.source, self.ideal)?;
-        if let Some(Ok(cores)) = (!networks.is_empty()).then(|| self.integer_lifting(&networks)) {
-            return Ok(cores);
+    pub(super) fn lossless(&self) -> Result<Vec<Core>> {
+        if let Some(pair) = self.ideal.pair() {
+            let networks = datapaths::integer_networks(self.source, self.ideal, pair)?;
+            if !networks.is_empty()
+                && let Ok(cores) = self.integer_lifting(pair, &networks)
+            {
+                return Ok(cores.into());
+            }
         }
-        let left = self.left_for_analysis(
-            self.ideal.round_trip.error * self.sample_inputs()[0].max as f64 * 2.0,
-        )?;
+        let left = self
+            .left_for_analysis(self.ideal.own_error() * self.sample_inputs()[0].max as f64 * 2.0)?;
         let whole = Tolerance::Whole { steps: SYNTHESIS_SHARE, share: 0.0 };
         self.approximate([Tolerance::Peak(left / self.synthesis_gain()), whole])
     }
 
     /// Integer bands, and the same adders run backwards.
-    fn integer_lifting(&self, networks: &[Network]) -> Result<[Core; 2]> {
+    fn integer_lifting(&self, pair: &Pair, networks: &[Network]) -> Result<[Core; 2]> {
         let (hardware, inputs) = (hardware(self.source.spec()), self.sample_inputs());
         // The constants may add as much error as rounding to whole numbers does.
         let error = 2.0
             * networks.iter().map(Network::integer_rounding).fold(f64::INFINITY, f64::min)
             + 1.0;
         // Only the user's own steps are part of the spec, and so may shape the ports.
-        let own = if matches!(self.ideal.form, Form::Lifting(_)) { error } else { 0.0 };
+        let own = if matches!(pair.form, Form::Lifting(_)) { error } else { 0.0 };
         let steps = own.max(4.0 * self.ideal.taps() as f64);
         let (bands, mut aims) =
             self.outputs(Role::Analysis, &inputs, Tolerance::Whole { steps, share: 0.0 })?;
@@ -86,7 +89,7 @@ impl Job<'_> {
             [self.samples.clone(), bands.clone()],
         )?;
 
-        let inverse = analysis.inverse(self.ideal).ok_or_else(|| {
+        let inverse = analysis.inverse(pair).ok_or_else(|| {
             self.refuse("the lifting steps cannot be undone as soon as the synthesis filters ask")
                 .help("set hardware.structure = \"polyphase\", or leave the synthesis filters out")
         })?;

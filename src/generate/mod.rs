@@ -12,7 +12,7 @@ use crate::core::Core;
 use crate::datapaths::{self, Candidate};
 use crate::design::{Design, Role, Structure, hardware};
 use crate::error::{Error, Result};
-use crate::ideal::{Findings, Ideal};
+use crate::ideal::{Findings, Ideal, Pair};
 use crate::noise;
 use crate::ports::{self, FINEST, Tolerance};
 use crate::progress::Progress;
@@ -42,13 +42,14 @@ pub fn design(source: &Source) -> Result<Design> {
     let ideal = Ideal::new(source, Findings::default())?;
     let job = Job::new(source, &ideal);
     let cores = match (&ideal.transform, job.tolerance()) {
-        (Some(transform), _) => job.transform(transform)?,
+        (Some(transform), _) => job.transform(transform)?.into(),
         (None, Some(tolerance)) => job.approximate([tolerance; 2])?,
         (None, None) => job.lossless()?,
     };
     let design = Design::new(source.spec().clone(), ideal.clone(), cores)
         .map_err(|reason| job.refuse(reason))?;
-    if source.spec().accuracy == Accuracy::Lossless && !design.round_trip.lossless {
+    let is_lossless = design.round_trip.as_ref().is_some_and(|trip| trip.lossless);
+    if source.spec().accuracy == Accuracy::Lossless && !is_lossless {
         return Err(job
             .refuse("no round trip could be proved exact for this bank")
             .help("use fewer input bits, or ask for max_error instead"));
@@ -75,8 +76,8 @@ fn generously(value: f64) -> f64 {
 
 impl<'a> Job<'a> {
     fn new(source: &'a Source, ideal: &'a Ideal) -> Self {
-        let samples = ports::sample_fields(source.spec().input);
-        let noise = noise::white(&ports::inputs(&samples, [0, 0]), noise::BEATS, 1);
+        let samples = ports::sample_fields(source.spec());
+        let noise = noise::white(&ports::silent_inputs(&samples), noise::BEATS, 1);
         Self { source, ideal, samples, noise }
     }
 
@@ -101,7 +102,7 @@ impl<'a> Job<'a> {
     }
 
     fn sample_inputs(&self) -> Vec<Input> {
-        ports::inputs(&self.samples, [0, 0])
+        ports::silent_inputs(&self.samples)
     }
 
     fn outputs(
@@ -141,7 +142,13 @@ impl<'a> Job<'a> {
     /// The most that the synthesis filters can magnify an error in the bands.
     fn synthesis_gain(&self) -> f64 {
         let unit = Input { min: -1, max: 1, lsb: 0, rest: 0 };
-        ports::full_scale(&self.ideal.responses(Role::Synthesis), &[unit; 2])
+        let gain = |pair: &Pair| {
+            ports::full_scale(
+                &self.ideal.responses(Role::Synthesis),
+                &vec![unit; pair.bank.channels()],
+            )
+        };
+        self.ideal.pair().map_or(1.0, gain)
     }
 
     fn check_reach(&self, tolerance: Tolerance) -> Result<()> {
@@ -164,9 +171,9 @@ impl<'a> Job<'a> {
     /// The candidates' networks, and the structure of each.
     fn networks(&self, role: Role, candidates: &[Candidate]) -> (Vec<Structure>, Vec<Network>) {
         let networks = |(structure, datapath): &Candidate| {
-            let networks = match role {
-                Role::Analysis => datapath.analysis(),
-                Role::Synthesis => datapath.synthesis(self.ideal.round_trip.delay),
+            let networks = match (role, self.ideal.pair()) {
+                (Role::Synthesis, Some(pair)) => datapath.synthesis(pair.round_trip.delay),
+                _ => datapath.analysis(),
             };
             std::iter::repeat(*structure).zip(networks)
         };
@@ -255,17 +262,20 @@ impl<'a> Job<'a> {
         Some(core.map_err(|reason| self.refuse(reason)))
     }
 
-    fn approximate(&self, [forward, backward]: [Tolerance; 2]) -> Result<[Core; 2]> {
+    fn approximate(&self, [forward, backward]: [Tolerance; 2]) -> Result<Vec<Core>> {
         self.check_reach(forward)?;
         let candidates = datapaths::candidates(self.source, self.ideal)?;
         let first = self.task(Role::Analysis, &candidates, self.sample_inputs(), forward)?;
         let analysis = self.core(&first, self.samples.clone()).transpose()?;
+        if self.ideal.pair().is_none() {
+            return Ok(vec![analysis.ok_or_else(|| self.out_of_reach(&[&first]))?]);
+        }
         let bands = analysis
             .as_ref()
-            .map_or_else(|| ports::inputs(&first.outputs, [0, 0]), Core::next_inputs);
+            .map_or_else(|| ports::silent_inputs(&first.outputs), Core::next_inputs);
         let second = self.task(Role::Synthesis, &candidates, bands, backward)?;
         let out_of_reach = || self.out_of_reach(&[&first, &second]);
         let analysis = analysis.ok_or_else(out_of_reach)?;
-        Ok([analysis, self.core(&second, first.outputs.clone()).ok_or_else(out_of_reach)??])
+        Ok(vec![analysis, self.core(&second, first.outputs.clone()).ok_or_else(out_of_reach)??])
     }
 }

@@ -22,6 +22,9 @@ use crate::{datapaths, noise};
 
 const ATTEMPTS: usize = 6;
 
+/// A kernel's worst output differs from stage to stage, so the mean range understates the error.
+const REACH_MARGIN: f64 = 1.15;
+
 /// By how much the measured ratio should exceed the stated one, so that other noise shows it too.
 const SPARE_DB: RangeInclusive<f64> = 0.4..=1.2;
 
@@ -171,7 +174,7 @@ impl Job<'_> {
         input: &Field,
         tolerance: Tolerance,
     ) -> Result<Side> {
-        let build = |tightening: f64| {
+        let build = |tightening: f64, least_reach: f64| {
             let budget =
                 Budget::new(transform, role, input, tolerance, self.variance(), tightening);
             if budget.output.bits.saturating_add_signed(budget.output.exponent - budget.lsb)
@@ -188,21 +191,29 @@ impl Job<'_> {
                 output,
             };
             while side.assignment.iter().flatten().any(|&kernel| kernel == side.kernels.len()) {
-                side.kernels.push(self.kernel(
-                    transform,
-                    role,
-                    &budget,
-                    self.duty(transform, &side, &budget),
-                )?);
+                let duty = self.duty(transform, &side, &budget);
+                let duty =
+                    Duty { reach: (REACH_MARGIN * duty.reach).clamp(least_reach, 1.0), ..duty };
+                side.kernels.push(self.kernel(transform, role, &budget, duty)?);
             }
             Ok(side)
         };
-        let Tolerance::Snr(wanted) = tolerance else { return build(1.0) };
+        let wanted = match tolerance {
+            Tolerance::Snr(wanted) => wanted,
+            Tolerance::Exact => return build(1.0, 1.0),
+            Tolerance::Peak(allowed) | Tolerance::Whole { steps: allowed, .. } => {
+                // Kernels that are held to their whole ranges are dearer, but sure to keep the bound.
+                let side = build(1.0, 0.0)?;
+                let bounds = side.cascade(transform).map(|(_, bounds)| bounds);
+                let holds = bounds.is_ok_and(|bounds| bounds.iter().all(|&bound| bound <= allowed));
+                return if holds { Ok(side) } else { build(1.0, 1.0) };
+            }
+        };
 
         // How the stages' errors add up is only estimated, so the share of each is found by trial.
         let (mut tightening_db, mut passed) = (0.0, Vec::new());
         for _ in 0..ATTEMPTS {
-            let side = build(libm::pow(10.0, tightening_db / 10.0))?;
+            let side = build(libm::pow(10.0, tightening_db / 10.0), 0.0)?;
             let (cascade, _) = side.cascade(transform).map_err(|reason| self.refuse(reason))?;
             let spare = worst_snr_db(&transform.figures(&cascade, &self.samples[0])) - wanted;
             if spare >= *SPARE_DB.start() {

@@ -1,7 +1,7 @@
 //! The bank as the spec describes it.
 
 use banksmith_design::linear_phase::LinearPhaseLattice;
-use banksmith_design::{Bank, BankError, Lattice, Lifting, Section, UserStep, standards};
+use banksmith_design::{Bank, BankError, Fir, Lattice, Lifting, Section, UserStep, standards};
 
 use super::{Form, designed, exact, refused};
 use crate::error::Result;
@@ -48,6 +48,16 @@ pub fn step(step: &spec::Step) -> UserStep {
     UserStep { target, offset: step.offset, taps: exact(&step.taps) }
 }
 
+pub fn title_of(fir: &Fir) -> String {
+    let taps = fir.taps().len();
+    match (fir.decimation(), fir.interpolation()) {
+        (1, 1) => format!("a filter of {taps} taps"),
+        (down, 1) => format!("a decimator by {down} of {taps} taps"),
+        (1, up) => format!("an interpolator by {up} of {taps} taps"),
+        (down, up) => format!("a resampler by {up}/{down} of {taps} taps"),
+    }
+}
+
 impl Described {
     /// `designed` stands in for the designer's answer, if that is known already.
     pub fn new(source: &Source, designed: Option<Bank>) -> Result<Self> {
@@ -90,6 +100,7 @@ impl Described {
                 let title = format!("a scheme of {} lifting steps", steps.len());
                 (scheme.bank(), Form::Lifting(scheme), title)
             }
+            spec::Bank::Fir { .. } => unreachable!("one filter alone is no pair"),
             spec::Bank::Designed(designer) => {
                 let bank = designed.map_or_else(|| designed::bank(designer), Ok);
                 let bank = bank.map_err(|refusal| refused(source, "bank", refusal))?;

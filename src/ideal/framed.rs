@@ -4,7 +4,7 @@ use banksmith_design::Bank;
 use banksmith_design::standards::{self, Standard};
 use num_traits::One;
 
-use super::{Form, Ideal, described, refused};
+use super::{Form, Pair, described, refused};
 use crate::error::Result;
 use crate::spec::{self, Accuracy, Boundary, Method, Source, Structure};
 use crate::transform::{self, Line, Transform};
@@ -60,13 +60,16 @@ fn has_room(source: &Source, transform: Transform) -> Result<Transform> {
     }
 }
 
-impl Ideal {
+impl Pair {
     /// Bands of different depths must return alike, so the round trip has no gain.
-    pub(super) fn framed(self, source: &Source, spec: &spec::Transform) -> Result<Self> {
-        let transform =
-            |line| has_room(source, Transform::new(source.spec(), spec, line)).map(Some);
+    pub(super) fn framed(
+        self,
+        source: &Source,
+        spec: &spec::Transform,
+    ) -> Result<(Self, Transform)> {
+        let transform = |line| has_room(source, Transform::new(source.spec(), spec, line));
         if let Some(standard) = integer_steps(source, spec.boundary)? {
-            return Ok(Self { transform: transform(Line::Integer(standard))?, ..self });
+            return Ok((self, transform(Line::Integer(standard))?));
         }
         let bounded = |bank: &Bank| {
             let unscaled = bank.clone().times(bank.gain().recip());
@@ -82,13 +85,7 @@ impl Ideal {
         let keeps_form =
             bank.analysis() == self.bank.analysis() && spec.boundary != Boundary::Mirror;
         let form = if keeps_form { self.form } else { Form::Filters };
-        Ok(Self {
-            round_trip: bank.round_trip(),
-            described,
-            bank,
-            form,
-            transform: transform(Line::Real(line))?,
-            ..self
-        })
+        let pair = Self { round_trip: bank.round_trip(), described, bank, form };
+        Ok((pair, transform(Line::Real(line))?))
     }
 }

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use banksmith_design::measures;
 
-use crate::analyze::{Analysis, Merits};
+use crate::analyze::{Analysis, Taps};
 use crate::plot::{self, Legend, Plot, Series, Stroke};
 
 const POINTS: usize = 512;
@@ -15,16 +15,22 @@ pub struct Figure {
     pub svg: String,
 }
 
-type Side = fn(&Merits) -> &[Vec<f64>];
+type Side = fn(&Taps) -> &[Vec<f64>];
 type Curve = Vec<(f64, f64)>;
 
 fn response(filters: &[Vec<f64>], band: usize) -> Curve {
+    let most: f64 = filters[band].iter().map(|tap| tap.abs()).sum();
+    let floor = FLOOR_DB + 20.0 * libm::log10(most).trunc();
     let point = |step: usize| {
         let frequency = step as f64 / POINTS as f64;
         let decibels = 20.0 * libm::log10(measures::magnitude(&filters[band], frequency * PI));
-        (frequency, decibels.max(FLOOR_DB))
+        (frequency, decibels.max(floor))
     };
     (0..=POINTS).map(point).collect()
+}
+
+fn impulse(filters: &[Vec<f64>], band: usize) -> Curve {
+    filters[band].iter().enumerate().map(|(n, &tap)| (n as f64, tap)).collect()
 }
 
 /// The scaling function for band 0 and the wavelet for band 1, by the cascade algorithm.
@@ -40,11 +46,11 @@ fn function(filters: &[Vec<f64>], band: usize) -> Curve {
 fn pairs(
     analysis: &Analysis,
     side: Side,
-    names: [&str; 2],
+    names: &[&str],
     curve: fn(&[Vec<f64>], usize) -> Curve,
 ) -> Vec<Series> {
-    let banks =
-        [("ideal", &analysis.ideal, Stroke::Band), ("built", &analysis.built, Stroke::Line)];
+    let [ideal, built] = analysis.comparison.taps();
+    let banks = [("ideal", ideal, Stroke::Band), ("built", built, Stroke::Line)];
     let series = |band: usize| {
         banks.map(|(which, bank, stroke)| Series {
             name: format!("{}, {which}", names[band]),
@@ -58,25 +64,26 @@ fn pairs(
 
 /// The frequency responses of both sides, and then their scaling functions and wavelets.
 pub fn figures(analysis: &Analysis) -> [Vec<Figure>; 2] {
-    let sides: [(&str, Side); 2] = [
-        ("Analysis", |bank| &bank.filters.analysis),
-        ("Synthesis", |bank| &bank.filters.synthesis),
-    ];
+    let sides: [(&str, Side); 2] =
+        [("Analysis", |taps| &taps.analysis), ("Synthesis", |taps| &taps.synthesis)];
     let figure = |caption, [x_label, y_label]: [&str; 2], series, legend| Figure {
         caption,
         svg: Plot { x_label, y_label, x_text: plot::plain, series, legend }.svg(),
     };
+    let spectrum = ["frequency (π rad/sample)", "gain (dB)"];
+    if analysis.comparison.taps()[0].synthesis.is_empty() {
+        let [gains, taps] =
+            [response, impulse].map(|curve| pairs(analysis, sides[0].1, &["filter"], curve));
+        let gains = figure("Frequency response".into(), spectrum, gains, Legend::UpperRight);
+        let taps = figure("Impulse response".into(), ["tap", "value"], taps, Legend::UpperRight);
+        return [vec![gains, taps], Vec::new()];
+    }
     let responses = sides.map(|(name, side)| {
-        let series = pairs(analysis, side, ["low", "high"], response);
-        figure(
-            format!("{name} filters"),
-            ["frequency (π rad/sample)", "gain (dB)"],
-            series,
-            Legend::LowerMiddle,
-        )
+        let series = pairs(analysis, side, &["low", "high"], response);
+        figure(format!("{name} filters"), spectrum, series, Legend::LowerMiddle)
     });
     let functions = sides.map(|(name, side)| {
-        let series = pairs(analysis, side, ["φ", "ψ"], function);
+        let series = pairs(analysis, side, &["φ", "ψ"], function);
         let peak =
             series[0].points.iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0.0, |peak| peak.0);
         let is_early = series[0].points.last().is_some_and(|end| 2.0 * peak < end.0);

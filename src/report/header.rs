@@ -1,5 +1,6 @@
 //! What a module computes, for the top of its file.
 
+use banksmith_design::Fir;
 use banksmith_math::to_f64;
 use num_rational::BigRational;
 
@@ -7,7 +8,7 @@ use super::{round_trip, worst_bound};
 use crate::core::Core;
 use crate::design::{Design, Role};
 use crate::error::listed;
-use crate::ports;
+use crate::ideal::Filters;
 use crate::transform::Transform;
 
 /// What the ports of a transform's core carry.
@@ -79,9 +80,10 @@ pub fn header(design: &Design, core: &Core) -> String {
         return of_transform(design, transform, core);
     }
     let (title, structure, adders) = (&design.ideal.title, core.kernel().structure, core.adders());
-    let equations = match core.role {
-        Role::Analysis => "Beat k brings x0 = x[2k] and x1 = x[2k+1], and gives one coefficient of each band:\n  band[k] = sum over n of h[n] x[2k+1-n], where h is the band's analysis filter.".into(),
-        Role::Synthesis => format!("Beat k brings one coefficient of each band, and gives y0 = y[2k] and y1 = y[2k+1].\nBehind the analysis core, y is {}.", round_trip(design)),
+    let (what, equations) = match (&design.ideal.filters, core.role, &design.round_trip) {
+        (Filters::Lone(fir), ..) => ("The core".into(), of_filter(fir)),
+        (_, Role::Synthesis, Some(trip)) => ("One-level synthesis".into(), format!("Beat k brings one coefficient of each band, and gives y0 = y[2k] and y1 = y[2k+1].\nBehind the analysis core, y is {}.", round_trip(design, trip))),
+        (_, role, _) => (format!("One-level {role}"), "Beat k brings x0 = x[2k] and x1 = x[2k+1], and gives one coefficient of each band:\n  band[k] = sum over n of h[n] x[2k+1-n], where h is the band's analysis filter.".into()),
     };
     let accuracy = match core.is_exact() {
         true => "No bit is dropped: each result is exactly that of the filters.".into(),
@@ -91,26 +93,37 @@ pub fn header(design: &Design, core: &Core) -> String {
         ),
     };
     format!(
-        "One-level {} for {title}: a {structure} datapath of {adders} adders.\n{equations}\n{accuracy}{}",
-        core.role,
+        "{what} for {title}: a {structure} datapath of {adders} adders.\n{equations}\n{accuracy}{}",
         listed_taps(design, core.role),
+    )
+}
+
+fn of_filter(fir: &Fir) -> String {
+    let (down, up) = (fir.decimation(), fir.interpolation());
+    let index = if down == 1 { "j-n".into() } else { format!("{down}j+{}-n", down - 1) };
+    let source = match up {
+        1 => format!("x[{index}]."),
+        _ => format!("u[{index}], where u[{up}i] = x[i] and u is zero between."),
+    };
+    format!(
+        "A beat brings {down} of x and gives {up} of y, the oldest first:\n  y[j] = sum over n of h[n] {source}"
     )
 }
 
 /// The ideal filters, if they are short enough to be worth reading.
 fn listed_taps(design: &Design, role: Role) -> String {
-    let bank = &design.ideal.bank;
-    let filters = if role == Role::Analysis { bank.analysis() } else { bank.synthesis() };
-    let list = |(name, taps): (&str, &Vec<BigRational>)| {
-        let taps: Vec<String> = taps.iter().map(|tap| format!("{:10.6}", to_f64(tap))).collect();
+    let ideal = &design.ideal;
+    let (names, title) = match ideal.filters {
+        Filters::Pair(_) => (ideal.output_names(Role::Analysis), format!("{role} filters")),
+        Filters::Lone(_) => (vec!["h".into()], "filter".into()),
+    };
+    let list = |(name, taps): (String, &[BigRational])| {
+        let decimals = if taps.iter().all(BigRational::is_integer) { 0 } else { 6 };
+        let taps: Vec<String> =
+            taps.iter().map(|tap| format!("{:10.decimals$}", to_f64(tap))).collect();
         let lines: Vec<String> = taps.chunks(8).map(|line| line.join(" ")).collect();
         format!("\n  {name:4}{}", lines.join("\n      "))
     };
-    let lists: String =
-        ports::field_names(Role::Analysis).into_iter().zip(filters).map(list).collect();
-    if design.ideal.taps() <= 32 {
-        format!("\n\nThe ideal {role} filters:{lists}")
-    } else {
-        String::new()
-    }
+    let lists: String = names.into_iter().zip(ideal.taps_of(role)).map(list).collect();
+    if ideal.taps() <= 32 { format!("\n\nThe ideal {title}:{lists}") } else { String::new() }
 }

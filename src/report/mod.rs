@@ -7,7 +7,7 @@ mod page;
 mod tree;
 
 use crate::core::Core;
-use crate::design::Design;
+use crate::design::{Design, RoundTrip};
 use crate::figures::{Figures, worst_snr_db};
 use crate::spec::Accuracy;
 pub use header::header;
@@ -65,8 +65,7 @@ pub fn asked(design: &Design) -> String {
     }
 }
 
-pub fn round_trip(design: &Design) -> String {
-    let trip = &design.round_trip;
+pub fn round_trip(design: &Design, trip: &RoundTrip) -> String {
     let quality = match trip.max_error {
         _ if trip.lossless => "bit for bit".into(),
         0.0 => "exactly".into(),
@@ -87,8 +86,8 @@ pub fn round_trip(design: &Design) -> String {
 
 fn warnings(design: &Design) -> Vec<String> {
     let mut warnings = Vec::new();
-    let own = design.ideal.round_trip.error;
-    if own > NEGLIGIBLE && !design.round_trip.lossless {
+    let own = design.ideal.own_error();
+    if own > NEGLIGIBLE && design.round_trip.as_ref().is_some_and(|trip| !trip.lossless) {
         let input = design.spec.input.range();
         let steps = bound(own * (*input.end()).max(-input.start()) as f64);
         warnings.push(format!("The ideal filters reconstruct only roughly: they are off by up to {}% of full scale, or {steps} input steps.", bound(100.0 * own)));
@@ -128,11 +127,13 @@ pub fn summary(design: &Design, figures: &Figures) -> String {
         };
         lines.push(format!(
             "  {:11} {}, {adders} adders, {memory}latency {latency}, {accuracy}",
-            core.role,
+            design.job_of(core),
             core.kernel().structure
         ));
     }
-    lines.push(format!("  round trip  {}", round_trip(design)));
+    lines.extend(
+        design.round_trip.iter().map(|trip| format!("  round trip  {}", round_trip(design, trip))),
+    );
     lines.extend(warnings(design));
     lines.join("\n")
 }

@@ -20,7 +20,8 @@ pub const FILE: &str = "report.html";
 struct Page<'a> {
     name: &'a str,
     asked: String,
-    round_trip: String,
+    round_trip: Option<String>,
+    reset: String,
     warnings: Vec<String>,
     /// A figure and what it is.
     headlines: Vec<(String, String)>,
@@ -106,8 +107,9 @@ fn ports(core: &Core, outputs: &[figures::Output]) -> Table {
 
 fn connections(core: &Core) -> Vec<(String, String)> {
     let netlist = &core.netlist;
+    let reset = if netlist.reset().is_active_high { "(reset)," } else { "(reset_n)," };
     let mut connections =
-        vec![("aclk".into(), "(clock),".into()), ("aresetn".into(), "(reset_n),".into())];
+        vec![("aclk".into(), "(clock),".into()), (netlist.reset().name().into(), reset.into())];
     for (side, way, stream) in [("s", "in", netlist.input()), ("m", "out", netlist.output())] {
         let connection = |name: String, bits: u32| {
             let net = format!("({}),", name.replace(&format!("{side}_axis_t"), &format!("{way}_")));
@@ -166,7 +168,8 @@ pub fn page(design: &Design, figures: &Figures) -> String {
     Page {
         name: &design.spec.name,
         asked: asked(design),
-        round_trip: round_trip(design),
+        round_trip: design.round_trip.as_ref().map(|trip| round_trip(design, trip)),
+        reset: design.spec.hardware.reset_polarity.to_string(),
         warnings: warnings(design),
         headlines: headlines(design, figures, &analysis),
         tables: [analysis.costs(), analysis.banks()],

@@ -4,6 +4,7 @@ mod transform;
 
 use std::path::Path;
 
+use banksmith_design::Fir;
 use banksmith_flow::Simulator;
 use banksmith_graph::{Model, pow2};
 use banksmith_rtl::{Drive, Field};
@@ -11,6 +12,7 @@ use banksmith_rtl::{Drive, Field};
 use crate::core::Core;
 use crate::design::Design;
 use crate::error::{Error, Place, Result};
+use crate::ideal::Filters;
 use crate::{bench, signal};
 
 /// The bands' names in files, as `pywt.wavedec` would have them.
@@ -55,10 +57,13 @@ impl Run<'_> {
         }
         let signal::Samples { mut values, sample_rate } =
             signal::read_samples(input, options, self.design.spec.input.range())?;
-        let (bank, samples) = (&self.design.ideal.bank, values.len());
-        let longest = bank.analysis().iter().map(Vec::len).max().unwrap_or(1);
+        let (pair, samples) = match &self.design.ideal.filters {
+            Filters::Pair(pair) => (pair, values.len()),
+            Filters::Lone(fir) => return self.filter(fir, values, sample_rate, output),
+        };
+        let longest = pair.bank.analysis().iter().map(Vec::len).max().unwrap_or(1);
         let count = ((samples + longest - 1) / BANDS.len())
-            .max((samples + self.design.round_trip.delay).div_ceil(BANDS.len()));
+            .max((samples + pair.round_trip.delay).div_ceil(BANDS.len()));
         values.resize(count * BANDS.len(), 0);
         let results = self.run(
             &self.design.cores[0],
@@ -77,15 +82,38 @@ impl Run<'_> {
         ))
     }
 
+    /// Writes results until the filter has left the signal.
+    fn filter(
+        &self,
+        fir: &Fir,
+        mut samples: Vec<i64>,
+        sample_rate: Option<u32>,
+        output: &Path,
+    ) -> Result<String> {
+        let (down, up, count) =
+            (fir.decimation(), fir.interpolation(), fir.results(samples.len()).max(1));
+        samples.resize(count.div_ceil(up) * down, 0);
+        let beats: Vec<_> = samples.chunks(down).map(<[i64]>::to_vec).collect();
+        let results = self.run(&self.design.cores[0], &beats)?.concat();
+        let sample_rate =
+            sample_rate.map(|rate| (f64::from(rate) * up as f64 / down as f64).round() as u32);
+        signal::write_samples(output, &results[..count], sample_rate)?;
+        Ok(format!("Wrote {}: {count} samples, by {}", output.display(), self.engine()))
+    }
+
     /// Drops the round trip's delay, so that the result lines up with the original signal.
     pub fn synthesise(&self, input: &Path, output: &Path) -> Result<String> {
         if let Some((transform, [_, cascade])) = self.design.transform() {
             return self.synthesise_frame((transform, cascade), input, output);
         }
+        let trip = self.design.round_trip.as_ref().ok_or_else(|| {
+            Error::input(format!("{} has no inverse", self.design.ideal.title))
+                .help("leave --inverse out")
+        })?;
         let signal::Bands { values, sample_rate, .. } = signal::read_bands(input, &BANDS)?;
         let refuse =
             |message: String| Error::input(message).at(Place::Named(input.display().to_string()));
-        let (count, delay) = (values[0].len(), self.design.round_trip.delay);
+        let (count, delay) = (values[0].len(), trip.delay);
         if values[1].len() != count {
             return Err(refuse(format!(
                 "a1 has {count} coefficients but d1 has {}",
@@ -107,7 +135,7 @@ impl Run<'_> {
         }
         let samples = self.run(core, &beats)?.concat();
         signal::write_samples(output, &samples[delay..], sample_rate)?;
-        let gain = match self.design.round_trip.gain {
+        let gain = match trip.gain {
             1.0 => String::new(),
             gain => format!(" with the round trip's gain of {gain:.6}"),
         };

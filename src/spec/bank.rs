@@ -14,6 +14,7 @@ pub(super) const MAX_TAPS: usize = 1024;
 const MAX_SECTIONS: usize = MAX_TAPS / 2;
 const MAX_STEPS: usize = 256;
 const MAX_OFFSET: i32 = 64;
+const MAX_RATE_CHANGE: i32 = 64;
 
 /// The ideal bank, as the user described it. No list is empty, and no gain or filter is zero.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -31,6 +32,15 @@ pub enum Bank {
         /// Likewise.
         #[serde(skip_serializing_if = "Option::is_none")]
         synthesis: Option<[Vec<Number>; 2]>,
+    },
+    /// One filter alone.
+    Fir {
+        taps: Vec<Number>,
+        /// The factor on every tap.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        gain: Option<Number>,
+        decimation: usize,
+        interpolation: usize,
     },
     /// An orthogonal lattice.
     Lattice {
@@ -58,6 +68,18 @@ pub enum Bank {
     /// One that has yet to be computed.
     #[serde(untagged)]
     Designed(Designer),
+}
+
+impl Bank {
+    /// The samples in a beat of the analysis core.
+    pub fn samples_per_beat(&self) -> usize {
+        if let Self::Fir { decimation, .. } = self { *decimation } else { 2 }
+    }
+
+    /// Whether it is one filter of whole numbers, whose owner expects every bit of the products.
+    pub fn is_integer_filter(&self) -> bool {
+        matches!(self, Self::Fir { taps, gain: None, .. } if taps.iter().all(|tap| tap.is_integer()))
+    }
 }
 
 /// A section of an orthogonal lattice.
@@ -129,6 +151,7 @@ const IMPLIED: &[Kind] = &[
     Kind { name: "filters", keys: &["analysis", "synthesis"], read: filters },
     Kind { name: "lattice", keys: &["coefficients", "gain"], read: lattice },
     Kind { name: "lifting", keys: &["steps", "gains"], read: lifting },
+    Kind { name: "fir", keys: &["taps", "gain", "decimation", "interpolation"], read: fir },
 ];
 
 const LINEAR_PHASE: Kind =
@@ -200,6 +223,19 @@ pub(super) fn filter(node: &Node) -> Result<Vec<Number>> {
             .help("give it a tap that is not"));
     }
     Ok(taps)
+}
+
+fn fir(keys: Keys) -> Result<Bank> {
+    let factor = |name| {
+        let factor = keys.table.read(name, |node| node.integer(1..=MAX_RATE_CHANGE));
+        factor.map(|factor| factor.unwrap_or(1) as usize)
+    };
+    Ok(Bank::Fir {
+        taps: filter(keys.required("taps")?)?,
+        gain: keys.table.read("gain", gain)?,
+        decimation: factor("decimation")?,
+        interpolation: factor("interpolation")?,
+    })
 }
 
 fn lattice(keys: Keys) -> Result<Bank> {

@@ -8,6 +8,7 @@ mod designer;
 mod flag;
 pub mod name;
 mod number;
+pub mod schema;
 mod sections;
 mod source;
 mod suggest;
@@ -168,6 +169,10 @@ pub struct Hardware {
     /// The clock to constrain, from 1 to 5000 MHz.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub clock_mhz: Option<f64>,
+    /// The level at which the reset port resets.
+    pub reset_polarity: ResetPolarity,
+    /// Whether it waits for the clock.
+    pub reset_style: ResetStyle,
     /// How much work the search does, as a multiple of the default.
     pub effort: f64,
 }
@@ -283,5 +288,25 @@ choice! {
         AxiStream = "axi-stream",
         /// A valid signal alone.
         Strobe = "strobe",
+    }
+}
+
+choice! {
+    /// The level at which the reset port resets.
+    ResetPolarity {
+        /// `aresetn`.
+        Low = "low",
+        /// `areset`.
+        High = "high",
+    }
+}
+
+choice! {
+    /// When a reset takes effect.
+    ResetStyle {
+        /// At the next rising edge of the clock.
+        Synchronous = "synchronous",
+        /// At once.
+        Asynchronous = "asynchronous",
     }
 }

@@ -5,8 +5,8 @@ use banksmith_design::standards;
 use super::table::{ACCURACY_KEYS, Table};
 use super::tree::Node;
 use super::{
-    Accuracy, Bank, Coefficients, Hardware, Input, Interface, Method, Rational, Spec, Structure,
-    Target, Transform, bank, name, transform,
+    Accuracy, Bank, Coefficients, Hardware, Input, Interface, Method, Rational, ResetPolarity,
+    ResetStyle, Spec, Structure, Target, Transform, bank, name, transform,
 };
 use crate::error::Result;
 
@@ -28,7 +28,11 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
         _ => name::made_from(file_stem.unwrap_or_default()),
     };
     let transform = transform::read(top.section("bank")?, &bank)?;
-    let coefficients = coefficients(coefficient_keys, &bank)?;
+    let is_lone = matches!(bank, Bank::Fir { .. });
+    let names_error = ["snr_db", "max_error"].iter().any(|name| accuracy_keys.get(name).is_some());
+    let keeps_products = bank.is_integer_filter() && !names_error;
+    let usual = if keeps_products { Method::Given } else { Method::Accurate };
+    let coefficients = coefficients(coefficient_keys, &bank, usual)?;
     let usual = match (
         transform::standard_name(&bank).and_then(standards::standard),
         coefficients.method,
@@ -37,6 +41,7 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
         // Decoders in floating point differ by more than a step among themselves.
         (Some(_), _) => Accuracy::MaxError(0.5),
         (None, Method::Rational) if transform.is_none() => Accuracy::Exact,
+        (None, Method::Given) if keeps_products => Accuracy::Exact,
         _ => Accuracy::MaxError(1.0),
     };
     let accuracy = accuracy(accuracy_keys, coefficients.method)?.unwrap_or(usual);
@@ -46,12 +51,15 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
             "is for one level on an endless stream, since words would grow at every level",
         )?;
     }
+    if is_lone && accuracy == Accuracy::Lossless {
+        accuracy_keys.refuse("lossless", "is about a round trip, and one filter alone has none")?;
+    }
     Ok(Spec {
         name: top.read("name", name::read)?.unwrap_or(default_name),
         input: input(input_keys, transform.as_ref())?,
         accuracy,
         coefficients,
-        hardware: hardware(hardware_keys, transform.is_some())?,
+        hardware: hardware(hardware_keys, &bank, transform.is_some())?,
         bank,
         transform,
     })
@@ -89,8 +97,8 @@ fn accuracy(table: Table, method: Method) -> Result<Option<Accuracy>> {
     }
 }
 
-fn coefficients(table: Table, bank: &Bank) -> Result<Coefficients> {
-    let method = table.read("method", |node| method(node, bank))?.unwrap_or_default();
+fn coefficients(table: Table, bank: &Bank, usual: Method) -> Result<Coefficients> {
+    let method = table.read("method", |node| method(node, bank))?.unwrap_or(usual);
     if method != Method::Rational {
         for name in ["vanishing_moments", "deviation", "residual"] {
             if let Some(node) = table.get(name) {
@@ -121,18 +129,25 @@ fn method(node: &Node, bank: &Bank) -> Result<Method> {
                 "the method `given` builds your own coefficients, and a named wavelet gives none",
             )
             .help("choose accurate or rational, or write the bank out as filters, a lattice or lifting steps")),
+        (Method::Rational, Bank::Fir { .. }) => Err(node
+            .error("the method `rational` keeps a bank's reconstruction, and this is one filter alone")
+            .help("choose accurate or given")),
         (method, _) => Ok(method),
     }
 }
 
-fn hardware(table: Table, is_transform: bool) -> Result<Hardware> {
+fn hardware(table: Table, bank: &Bank, is_transform: bool) -> Result<Hardware> {
     match is_transform {
         true => table.only(
             "samples_per_clock",
             1,
             "levels, frames and images take one sample in each clock cycle",
         )?,
-        false => table.only("samples_per_clock", 2, "one pair of samples in each clock cycle")?,
+        false => table.only(
+            "samples_per_clock",
+            bank.samples_per_beat() as i32,
+            "one block of the bank in each clock cycle",
+        )?,
     }
     table.only("channels", 1, "one signal through each core")?;
     let interface = |node: &Node| match node.choice(Interface::WORDS)? {
@@ -150,6 +165,12 @@ fn hardware(table: Table, is_transform: bool) -> Result<Hardware> {
         target: table.read("target", |node| node.choice(Target::WORDS))?.unwrap_or_default(),
         interface: table.read("interface", interface)?.unwrap_or_default(),
         clock_mhz: table.read("clock_mhz", megahertz)?,
+        reset_polarity: table
+            .read("reset_polarity", |node| node.choice(ResetPolarity::WORDS))?
+            .unwrap_or_default(),
+        reset_style: table
+            .read("reset_style", |node| node.choice(ResetStyle::WORDS))?
+            .unwrap_or_default(),
         effort: table
             .read("effort", |node| {
                 node.real("a number from 0 to 1000", |effort| (0.0..=1000.0).contains(&effort))

@@ -28,6 +28,8 @@ fn names_in(table: &str) -> Vec<&'static str> {
                 "samples_per_clock",
                 "channels",
                 "clock_mhz",
+                "reset_polarity",
+                "reset_style",
                 "effort",
             ]
         }

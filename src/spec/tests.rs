@@ -160,7 +160,7 @@ fn bad_values_are_told_the_cause_and_the_fix() {
         ("bank.name=x", "unknown key `bank.name` | `name` belongs at the top, before any section"),
         (
             "input.colour=1",
-            "unknown key `input.colour` | the keys of `input` are bits, signed and max_width",
+            "unknown key `input.colour` | the keys of `input` are bits, signed, max_width, max_height and max_length",
         ),
         (
             "hardware.interface=axi",

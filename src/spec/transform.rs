@@ -127,6 +127,10 @@ fn boundary(table: Table, bank: &Bank, dimensions: usize) -> Result<Boundary> {
 }
 
 pub(super) fn read(table: Table, bank: &Bank) -> Result<Option<Transform>> {
+    if let Bank::Fir { .. } = bank {
+        let refuse = |key| table.refuse(key, "is for a bank of two filters, and this is one alone");
+        return KEYS.into_iter().try_for_each(refuse).map(|()| None);
+    }
     let dimensions = table.read("dimensions", |node| node.integer(1..=2))?.unwrap_or(1) as usize;
     let levels =
         table.read("levels", |node| node.integer(1..=MAX_LEVELS as i32))?.unwrap_or(1) as usize;

@@ -23,11 +23,16 @@ use transform::StoredSide;
 pub const FILE: &str = "design.json";
 const FORMAT: u64 = 1;
 const MAX_FILE_MIB: u64 = 64;
-const ROLES: [Role; 2] = [Role::Analysis, Role::Synthesis];
 
 /// The keys that leave every output bit as it is.
-const CHANGEABLE: [&str; 4] =
-    ["name", "hardware.target", "hardware.interface", "hardware.clock_mhz"];
+const CHANGEABLE: &[&str] = &[
+    "name",
+    "hardware.target",
+    "hardware.interface",
+    "hardware.clock_mhz",
+    "hardware.reset_polarity",
+    "hardware.reset_style",
+];
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -37,7 +42,7 @@ struct Stored {
     #[serde(default, skip_serializing_if = "StoredFindings::is_empty")]
     banks: StoredFindings,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    cores: Option<[StoredCore; 2]>,
+    cores: Option<Vec<StoredCore>>,
     /// In place of `cores`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     transform: Option<[StoredSide; 2]>,
@@ -54,7 +59,7 @@ struct StoredCore {
 }
 
 pub fn json(design: &Design) -> String {
-    let cores = design.cores.each_ref().map(|core| StoredCore {
+    let cores = design.cores.iter().map(|core| StoredCore {
         role: core.role,
         structure: core.kernel().structure,
         output_bits: core.netlist.output().fields().iter().map(|field| field.bits).collect(),
@@ -62,9 +67,9 @@ pub fn json(design: &Design) -> String {
         schedule: core.kernel().pipeline.schedule().clone(),
     });
     let banks = (&design.ideal.findings).into();
-    let [analysis, synthesis] = design.cores.each_ref().map(StoredSide::of);
-    let transform = analysis.zip(synthesis).map(<[_; 2]>::from);
-    let cores = transform.is_none().then_some(cores);
+    let sides: Vec<_> = design.cores.iter().filter_map(StoredSide::of).collect();
+    let transform = sides.try_into().ok();
+    let cores = Option::is_none(&transform).then(|| cores.collect());
     let stored = Stored { format: FORMAT, spec: design.spec.clone(), banks, cores, transform };
     serde_json::to_string(&stored).expect("a design has only strings for keys") + "\n"
 }
@@ -105,16 +110,15 @@ pub fn read(path: &Path, overrides: &[String]) -> Result<Design> {
     }
     let ideal = Ideal::new(&source, banks.restore().map_err(|error| damaged(path, error))?)?;
     let (spec, hardware) = (source.spec(), [hardware(source.spec()), scheduled_for]);
+    let roles = || ideal.roles().iter().copied();
     let cores = match (&ideal.transform, cores, transform) {
-        (None, Some(cores), None) if cores.each_ref().map(|core| core.role) == ROLES => one_level(cores, spec, &ideal, hardware),
-        (Some(whole), None, Some(sides)) if sides.each_ref().map(|side| side.role) == ROLES => {
-            let [analysis, synthesis] = sides;
-            analysis.restore(&ideal, whole, Transform::sample_field(spec.input), hardware).and_then(|analysis| {
-                let synthesis = synthesis.restore(&ideal, whole, analysis.output.clone(), hardware)?;
-                Side::cores([analysis, synthesis], whole)
-            })
+        (None, Some(cores), None) if roles().eq(cores.iter().map(|core| core.role)) => {
+            one_level(cores, spec, &ideal, hardware)
         }
-        _ => Err("it must have an analysis core and then a synthesis core, of the kind that its spec asks for".into()),
+        (Some(whole), None, Some(sides)) if roles().eq(sides.iter().map(|side| side.role)) => {
+            levels(sides, spec, (&ideal, whole), hardware)
+        }
+        _ => Err("it lacks the cores that its spec asks for".into()),
     };
     cores
         .and_then(|cores| Design::new(spec.clone(), ideal.clone(), cores))
@@ -135,23 +139,34 @@ fn pipeline(
 }
 
 fn one_level(
-    [analysis, synthesis]: [StoredCore; 2],
+    stored: Vec<StoredCore>,
     spec: &Spec,
     ideal: &Ideal,
     hardware: [Hardware; 2],
-) -> Result<[Core; 2], String> {
-    let core = |StoredCore { role, structure, output_bits, graph, schedule }, input: Vec<Field>| {
-        let outputs = ports::field_names(role).into_iter().zip(output_bits).zip(graph.outputs());
-        let field = |((name, bits), output): ((&str, u32), &Output)| Field {
-            name: name.into(),
+) -> Result<Vec<Core>, String> {
+    let mut input = ports::sample_fields(spec);
+    let core = |StoredCore { role, structure, output_bits, graph, schedule }| {
+        let outputs = ideal.output_names(role).into_iter().zip(output_bits).zip(graph.outputs());
+        let field = |((name, bits), output): (_, &Output)| Field {
+            name,
             bits,
             signed: true,
             exponent: output.lsb,
         };
-        let output = outputs.map(field).collect();
-        Core::new(role, structure, pipeline(graph, schedule, hardware)?, ideal, [input, output])
+        let output: Vec<Field> = outputs.map(field).collect();
+        let fields = [std::mem::replace(&mut input, output.clone()), output];
+        Core::new(role, structure, pipeline(graph, schedule, hardware)?, ideal, fields)
     };
-    let analysis = core(analysis, ports::sample_fields(spec.input))?;
-    let synthesis = core(synthesis, analysis.netlist.output().fields().to_vec())?;
-    Ok([analysis, synthesis])
+    stored.into_iter().map(core).collect()
+}
+
+fn levels(
+    [analysis, synthesis]: [StoredSide; 2],
+    spec: &Spec,
+    (ideal, whole): (&Ideal, &Transform),
+    hardware: [Hardware; 2],
+) -> Result<Vec<Core>, String> {
+    let analysis = analysis.restore(ideal, whole, Transform::sample_field(spec.input), hardware)?;
+    let synthesis = synthesis.restore(ideal, whole, analysis.output.clone(), hardware)?;
+    Side::cores([analysis, synthesis], whole).map(Vec::from)
 }

@@ -7,9 +7,10 @@ use num_rational::BigRational;
 
 use super::{Finding, stimulus};
 use crate::core::Core;
-use crate::design::{Design, Role};
+use crate::design::{Design, Role, RoundTrip};
 use crate::error::{Error, Result};
 use crate::figures::{self, worst_snr_db};
+use crate::ideal::Pair;
 use crate::noise;
 use crate::ports::{self, FINEST};
 use crate::report::{self, bound, decibels};
@@ -25,7 +26,7 @@ fn largest_difference(got: impl Iterator<Item = f64>, wanted: impl Iterator<Item
 }
 
 /// The ideal filters return noise as their algebra says they do.
-pub fn reference(design: &Design) -> Result<Finding> {
+pub fn reference(design: &Design, pair: &Pair) -> Result<Finding> {
     let (ideal, inputs) = (&design.ideal, design.cores[0].inputs());
     let transposed = |lanes: Vec<Vec<f64>>| -> Vec<Vec<f64>> {
         (0..lanes[0].len()).map(|beat| lanes.iter().map(|lane| lane[beat]).collect()).collect()
@@ -39,7 +40,7 @@ pub fn reference(design: &Design) -> Result<Finding> {
     let returned = transposed(
         ideal.reference(Role::Synthesis, &transposed(ideal.reference(Role::Analysis, &samples))),
     );
-    let expected = ideal.round_trip;
+    let expected = pair.round_trip;
     let error = largest_difference(
         returned.into_iter().flatten().skip(expected.delay).map(|value| value / ideal.gain()),
         samples.into_iter().flatten(),
@@ -140,8 +141,8 @@ pub fn model(
 }
 
 /// Both bit-true models in a row return the input as the manifest says.
-pub fn round_trip(design: &Design) -> Result<Finding> {
-    let ([analysis, synthesis], trip) = (&design.cores, &design.round_trip);
+pub fn round_trip(design: &Design, trip: &RoundTrip) -> Result<Finding> {
+    let (analysis, synthesis) = (&design.cores[0], &design.cores[1]);
     let samples = stimulus::thorough(analysis);
     let bands = Model::new(analysis.graph()).run(&samples);
     let bands: Vec<Vec<i64>> =
@@ -165,7 +166,7 @@ pub fn round_trip(design: &Design) -> Result<Finding> {
             trip.max_error
         )));
     }
-    Ok(("round trip".into(), report::round_trip(design)))
+    Ok(("round trip".into(), report::round_trip(design, trip)))
 }
 
 #[cfg(test)]
@@ -189,13 +190,21 @@ mod tests {
             .unwrap(),
         )
         .unwrap();
-        design.ideal.round_trip.error = 1e-9;
+        let mut pair = design.ideal.pair().unwrap().clone();
+        pair.round_trip.error = 1e-9;
         design.cores[0].error_bounds[1] = 0.1;
-        design.round_trip.max_error = 0.0;
+        let trip = RoundTrip { max_error: 0.0, ..design.round_trip.clone().unwrap() };
         let core = &design.cores[0];
         let model = model(&design, core, &Figures::of(&design).0[0], &stimulus::thorough(core));
-        assert!(reference(&design).unwrap_err().message().starts_with("the ideal filters are off"));
+        assert!(
+            reference(&design, &pair)
+                .unwrap_err()
+                .message()
+                .starts_with("the ideal filters are off")
+        );
         assert!(model.unwrap_err().message().contains("in `high`, beyond its proved bound"));
-        assert!(round_trip(&design).unwrap_err().message().starts_with("the round trip is off"));
+        assert!(
+            round_trip(&design, &trip).unwrap_err().message().starts_with("the round trip is off")
+        );
     }
 }

@@ -241,7 +241,7 @@ pub fn scenarios<'a>(
         Run::new(transform, &design.cores[1], backward),
     );
     let [samples, coefficients] =
-        design.cores.each_ref().map(|core| &core.netlist.input().fields()[0]);
+        [0, 1].map(|core| &design.cores[core].netlist.input().fields()[0]);
     let few = sizes(transform, 3);
     let mut episodes = vec![(few.clone(), TRAFFIC[3])];
     if is_thorough {

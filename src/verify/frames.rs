@@ -5,7 +5,7 @@ use banksmith_graph::pow2;
 
 use super::Finding;
 use crate::core::Core;
-use crate::design::{Design, Role};
+use crate::design::{Design, Role, RoundTrip};
 use crate::error::{Error, Result};
 use crate::figures::{self, worst_snr_db};
 use crate::ports::FINEST;
@@ -123,6 +123,7 @@ pub fn model(
 /// Both models in a row return each frame as the manifest says.
 pub fn round_trip(
     design: &Design,
+    trip: &RoundTrip,
     transform: &Transform,
     [analysis, synthesis]: [&Cascade; 2],
 ) -> Result<Finding> {
@@ -137,12 +138,12 @@ pub fn round_trip(
             wanted: Values::of(&plane, 0),
         }
         .largest_error();
-        if error > design.round_trip.max_error {
+        if error > trip.max_error {
             return Err(Error::check(format!(
                 "the round trip is off by {error}, beyond its proved bound of {}",
-                design.round_trip.max_error
+                trip.max_error
             )));
         }
     }
-    Ok(("round trip".into(), report::round_trip(design)))
+    Ok(("round trip".into(), report::round_trip(design, trip)))
 }

@@ -20,6 +20,20 @@ use crate::figures::Figures;
 use crate::manifest::{self, Manifest};
 use crate::text;
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum SimulatorName {
+    Verilator,
+    Icarus,
+}
+
+#[derive(Default, clap::Args)]
+#[group(id = "verify")]
+pub struct Options {
+    /// Use only this simulator [default: Verilator, with Icarus as a second opinion]
+    #[arg(long)]
+    simulator: Option<SimulatorName>,
+}
+
 /// A check's name and what it found.
 type Finding = (String, String);
 
@@ -27,18 +41,23 @@ type Finding = (String, String);
 pub fn all(
     design: &Design,
     folder: Option<&Path>,
-    simulator: Option<Simulator>,
+    options: &Options,
     say: &mut dyn FnMut(&str),
 ) -> Result<()> {
+    let simulator = options.simulator.map(|name| match name {
+        SimulatorName::Verilator => Simulator::Verilator,
+        SimulatorName::Icarus => Simulator::Icarus,
+    });
     let mut report = |(check, found): Finding| say(&format!("ok  {check:26} {found}"));
     if let Some(folder) = folder {
         check_manifest(design, &folder.join(manifest::FILE))?;
     }
     let (transform, figures) = (design.transform(), Figures::of(design));
-    report(transform.map_or_else(
-        || arithmetic::reference(design),
-        |(transform, _)| frames::reference(design, transform),
-    )?);
+    match (transform, design.ideal.pair()) {
+        (Some((transform, _)), _) => report(frames::reference(design, transform)?),
+        (None, Some(pair)) => report(arithmetic::reference(design, pair)?),
+        (None, None) => {}
+    }
     let model = |index: usize| {
         let (core, figures) = (&design.cores[index], &figures.0[index]);
         match transform {
@@ -48,7 +67,8 @@ pub fn all(
             None => arithmetic::model(design, core, figures, &stimulus::thorough(core)),
         }
     };
-    let (models, scenarios) = rayon::join(|| [0, 1].map(model), || Scenario::both(design, true));
+    let models = || (0..design.cores.len()).map(model).collect::<Vec<_>>();
+    let (models, scenarios) = rayon::join(models, || Scenario::all(design, true));
     for finding in models {
         report(finding?);
     }
@@ -58,7 +78,7 @@ pub fn all(
     }
     // Icarus is slower but shows unknown bits, so as a second opinion it gets the short runs.
     let has_second_opinion = simulator.is_none() && Simulator::Icarus.is_installed();
-    let short = has_second_opinion.then(|| Scenario::both(design, false)).transpose()?;
+    let short = has_second_opinion.then(|| Scenario::all(design, false)).transpose()?;
     let first =
         scenarios.iter().map(|scenario| (simulator.unwrap_or(Simulator::Verilator), scenario));
     let runs: Vec<_> =
@@ -68,10 +88,12 @@ pub fn all(
     for finding in runs.par_iter().with_max_len(1).map(check).collect::<Vec<_>>() {
         report(finding?);
     }
-    report(transform.map_or_else(
-        || arithmetic::round_trip(design),
-        |(transform, cascades)| frames::round_trip(design, transform, cascades),
-    )?);
+    if let Some(trip) = &design.round_trip {
+        report(transform.map_or_else(
+            || arithmetic::round_trip(design, trip),
+            |(transform, cascades)| frames::round_trip(design, trip, transform, cascades),
+        )?);
+    }
     if simulator.is_none() && !has_second_opinion {
         say("Icarus is not installed, so there was no second opinion.");
     }

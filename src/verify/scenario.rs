@@ -6,6 +6,7 @@ use banksmith_graph::Model;
 use banksmith_rtl::{CycleModel, Drive, Observed};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
+use rayon::prelude::*;
 
 use super::{episodes, stimulus};
 use crate::bench;
@@ -170,13 +171,13 @@ impl<'a> Scenario<'a> {
     }
 
     /// A run of each core. A generated folder keeps the vectors of those that are not thorough.
-    pub fn both(design: &'a Design, is_thorough: bool) -> Result<[Self; 2]> {
+    pub fn all(design: &'a Design, is_thorough: bool) -> Result<Vec<Self>> {
         if let Some((transform, cascades)) = design.transform() {
-            return episodes::scenarios(design, transform, cascades, is_thorough);
+            return episodes::scenarios(design, transform, cascades, is_thorough).map(Vec::from);
         }
-        let of = |core: usize| Self::of_one_level(&design.cores[core], is_thorough);
-        let (analysis, synthesis) = rayon::join(|| of(0), || of(1));
-        Ok([analysis?, synthesis?])
+        let runs: Vec<_> =
+            design.cores.par_iter().map(|core| Self::of_one_level(core, is_thorough)).collect();
+        runs.into_iter().collect()
     }
 
     /// The text of a vector file.

@@ -70,7 +70,10 @@ impl Scratch {
 
     pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = Command::new(program);
-        command.current_dir(self.0.path());
+        // `make test` installs the tools that come from PyPI there.
+        let mut path = in_project("target/venv/bin:").into_os_string();
+        path.push(std::env::var_os("PATH").unwrap_or_default());
+        command.current_dir(self.0.path()).env("PATH", path);
         command
     }
 

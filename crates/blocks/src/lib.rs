@@ -23,7 +23,7 @@ pub use lattice::Lattice;
 pub use lifting::Lifting;
 pub use linear_phase::LinearPhase;
 pub use paired::paired;
-pub use polyphase::Polyphase;
+pub use polyphase::{Lone, Polyphase};
 pub use samples::delayed_lanes;
 
 /// How a datapath's coefficients may be treated.

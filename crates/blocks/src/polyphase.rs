@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use banksmith_design::Bank;
+use banksmith_design::{Bank, Fir};
 use banksmith_graph::network::{Network, Product, Source, Weight};
 use num_rational::BigRational;
 use num_traits::Signed;
@@ -12,6 +12,12 @@ use crate::{Coefficients, Datapath};
 /// One sum of products for each output. It applies to every bank.
 pub struct Polyphase<'a> {
     pub bank: &'a Bank,
+    pub coefficients: Coefficients,
+}
+
+/// The same for one filter alone, which nothing undoes.
+pub struct Lone<'a> {
+    pub fir: &'a Fir,
     pub coefficients: Coefficients,
 }
 
@@ -72,38 +78,46 @@ fn fold(network: &mut Network, rows: &[Vec<Product>]) -> Vec<Vec<Product>> {
     groups.iter().map(row).collect()
 }
 
-impl Polyphase<'_> {
-    fn network(&self, matrix: &[Vec<Vec<BigRational>>]) -> Vec<Network> {
-        let (mut network, inputs) = Network::new(self.bank.channels());
-        let (mut ties, exact) = (Ties::default(), self.coefficients == Coefficients::Given);
-        let mut products = |row: &Vec<Vec<BigRational>>| -> Vec<Product> {
-            row.iter()
-                .zip(&inputs)
-                .flat_map(|(taps, &input)| ties.products(&mut network, taps, input, exact))
-                .collect()
-        };
-        let rows: Vec<_> = matrix.iter().map(&mut products).collect();
-        let finish = |mut network: Network, rows: Vec<Vec<Product>>| {
-            let outputs = network.stage(rows.into_iter().map(|row| (None, row)).collect());
-            network.with_outputs(outputs)
-        };
-        let mut folded = network.clone();
-        let folded_rows = fold(&mut folded, &rows);
-        let symmetric = folded_rows.concat().len() < rows.concat().len();
-        [finish(network, rows)]
-            .into_iter()
-            .chain(symmetric.then(|| finish(folded, folded_rows)))
+fn networks(matrix: &[Vec<Vec<BigRational>>], coefficients: Coefficients) -> Vec<Network> {
+    let (mut network, inputs) = Network::new(matrix[0].len());
+    let (mut ties, exact) = (Ties::default(), coefficients == Coefficients::Given);
+    let mut products = |row: &Vec<Vec<BigRational>>| -> Vec<Product> {
+        row.iter()
+            .zip(&inputs)
+            .flat_map(|(taps, &input)| ties.products(&mut network, taps, input, exact))
             .collect()
-    }
+    };
+    let rows: Vec<_> = matrix.iter().map(&mut products).collect();
+    let finish = |mut network: Network, rows: Vec<Vec<Product>>| {
+        let outputs = network.stage(rows.into_iter().map(|row| (None, row)).collect());
+        network.with_outputs(outputs)
+    };
+    let mut folded = network.clone();
+    let folded_rows = fold(&mut folded, &rows);
+    let symmetric = folded_rows.concat().len() < rows.concat().len();
+    [finish(network, rows)]
+        .into_iter()
+        .chain(symmetric.then(|| finish(folded, folded_rows)))
+        .collect()
 }
 
 impl Datapath for Polyphase<'_> {
     fn analysis(&self) -> Vec<Network> {
-        self.network(&self.bank.analysis_matrix())
+        networks(&self.bank.analysis_matrix(), self.coefficients)
     }
 
     /// The bank's own filters set the delay.
     fn synthesis(&self, _delay: usize) -> Vec<Network> {
-        self.network(&self.bank.synthesis_matrix())
+        networks(&self.bank.synthesis_matrix(), self.coefficients)
+    }
+}
+
+impl Datapath for Lone<'_> {
+    fn analysis(&self) -> Vec<Network> {
+        networks(&self.fir.matrix(), self.coefficients)
+    }
+
+    fn synthesis(&self, _delay: usize) -> Vec<Network> {
+        Vec::new()
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Mul;
 use banksmith_math::{Rational, to_f64};
 use num_traits::Zero;
 
-use crate::Bank;
+use crate::{Bank, Fir};
 
 /// A number in which the reference can be computed: a double, or an exact rational.
 pub trait Sample: Clone + Zero + Mul<Output = Self> {
@@ -61,4 +61,19 @@ pub fn synthesise<T: Sample>(bank: &Bank, bands: &[Vec<T>]) -> Vec<T> {
         }
     }
     signal
+}
+
+/// What one filter makes of a signal that is zero outside the slice, until it has left the signal.
+pub fn filter<T: Sample>(fir: &Fir, signal: &[T]) -> Vec<T> {
+    let (down, up) = (fir.decimation(), fir.interpolation());
+    let taps: Vec<T> = fir.taps().iter().map(T::from_tap).collect();
+    let result = |index: usize| {
+        let newest = down * index + down - 1;
+        let product = |(age, tap): (usize, &T)| {
+            Some(tap.clone() * signal.get(newest.checked_sub(age)? / up)?.clone())
+        };
+        let meeting = taps.iter().enumerate().skip(newest % up).step_by(up);
+        meeting.filter_map(product).fold(T::zero(), T::add)
+    };
+    (0..fir.results(signal.len())).map(result).collect()
 }

@@ -35,6 +35,7 @@ impl Netlist {
         };
         Self {
             interface,
+            reset: Default::default(),
             latency: pipeline.latency(),
             drops_bits: pipeline.graph().drops_bits(),
             prefers_block_ram: false,

@@ -16,6 +16,6 @@ mod word;
 
 pub use cycle::{CycleModel, Drive, Observed};
 pub use describe::{names, number};
-pub use netlist::Netlist;
+pub use netlist::{Netlist, ResetPort};
 pub use stream::{Field, Port, Stream};
 pub use transform::Transform;

@@ -127,10 +127,24 @@ impl Ports {
     }
 }
 
+/// How the reset port works. The default is synchronous and active low.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ResetPort {
+    pub is_active_high: bool,
+    pub is_asynchronous: bool,
+}
+
+impl ResetPort {
+    pub fn name(self) -> &'static str {
+        if self.is_active_high { "areset" } else { "aresetn" }
+    }
+}
+
 /// One core, ready to simulate or print.
 #[derive(Clone, Debug)]
 pub struct Netlist {
     pub(crate) interface: Interface,
+    pub(crate) reset: ResetPort,
     pub(crate) latency: u32,
     pub(crate) drops_bits: bool,
     /// Even small memories had better be block RAM.
@@ -149,6 +163,14 @@ impl Netlist {
 
     pub fn output(&self) -> &Stream {
         &self.output
+    }
+
+    pub fn reset(&self) -> ResetPort {
+        self.reset
+    }
+
+    pub fn set_reset(&mut self, reset: ResetPort) {
+        self.reset = reset;
     }
 
     pub fn has_ready(&self) -> bool {

@@ -108,7 +108,7 @@ fn wrapped(parts: &[&str], indent: usize) -> String {
 /// Some bits of a port, which needs no range if it has no others.
 fn part(port: &Port, lsb: u32, bits: u32) -> String {
     match bits {
-        _ if bits == port.bits && !port.name.ends_with("tdata") => port.name.clone(),
+        _ if bits == port.bits && (bits == 1 || !port.name.ends_with("tdata")) => port.name.clone(),
         _ => format!("{}{}", port.name, bit_range(&(lsb..lsb + bits))),
     }
 }

@@ -269,6 +269,7 @@ impl Netlist {
         let (signals, blocks) = (b.signals.list, b.blocks);
         Self {
             interface: Interface::AxiStream,
+            reset: Default::default(),
             latency: 0,
             drops_bits,
             prefers_block_ram,

@@ -1,0 +1,1 @@
+//! Proofs and gate-level netlists, by Yosys.

@@ -1,0 +1,1 @@
+//! Area and timing, from the open synthesis tools.

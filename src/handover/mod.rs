@@ -1,0 +1,3 @@
+//! The files that take a core into other tools.
+
+pub mod fusesoc;

@@ -1,0 +1,5 @@
+//! The JSON Schema of a spec.
+
+pub fn json() -> String {
+    "{}".into()
+}
