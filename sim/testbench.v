@@ -8,6 +8,9 @@
 // edge that closes it. The first line is cycle 0, whose outputs precede reset and are not compared.
 // `inputs` and `outputs` hold tdata and any further ports, as they are connected below. A line
 // whose s_axis_tvalid is 3 is repeated until the core takes its beat.
+{%- if reset.is_active_high %}
+// This core's reset, areset, is the opposite of the first word.
+{%- endif %}
 {%- if !has_ready %}
 // This core has no tready ports: their words are ignored, and s_axis_tready is recorded as 1.
 {%- endif %}
@@ -46,7 +49,7 @@ module {{ module }}_tb;
 
   {{ module }} core (
     .aclk          (aclk),
-    .aresetn       (aresetn),
+    .{{ "{:13}"|format(reset.name()) }} ({% if reset.is_active_high %}!{% endif %}aresetn),
     .s_axis_tvalid (s_axis_tvalid),
 {%- if has_ready %}
     .s_axis_tready (s_axis_tready),

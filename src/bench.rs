@@ -4,7 +4,7 @@ use std::path::Path;
 
 use askama::Template;
 use banksmith_flow::{Bench, FlowError, Simulation, Simulator};
-use banksmith_rtl::{Drive, Netlist, Observed, Port};
+use banksmith_rtl::{Drive, Netlist, Observed, Port, ResetPort};
 
 use crate::core::Core;
 use crate::design::Design;
@@ -22,6 +22,7 @@ struct Testbench<'a> {
     inputs: Vec<Port<'a>>,
     outputs: Vec<Port<'a>>,
     has_ready: bool,
+    reset: ResetPort,
     vectors: String,
 }
 
@@ -34,6 +35,7 @@ pub fn testbench(module: &str, netlist: &Netlist) -> String {
         inputs: netlist.input().ports("s"),
         outputs: netlist.output().ports("m"),
         has_ready: netlist.has_ready(),
+        reset: netlist.reset(),
         vectors: format!("{module}.vectors"),
     }
     .to_string()

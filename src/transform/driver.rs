@@ -57,8 +57,7 @@ impl<'a> Driver<'a> {
     }
 
     fn clock(&mut self, drive: Drive) -> &(Drive, Observed) {
-        let observed = self.model.observe();
-        self.model.clock(&drive);
+        let observed = self.model.step(&drive);
         self.cycles.push((drive, observed));
         &self.cycles[self.cycles.len() - 1]
     }

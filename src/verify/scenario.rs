@@ -53,12 +53,13 @@ impl Player<'_> {
     }
 
     fn play(&mut self, drive: Drive) -> Result<()> {
-        let (core, observed) = (self.scenario.core, self.hardware.observe());
+        let (core, observed) = (self.scenario.core, self.hardware.step(&drive));
         let stalls = |drive: &Drive| core.netlist.has_ready() && !drive.ready;
         if let Some((before, shown)) = self.scenario.cycles.last()
             && shown.valid
             && stalls(before)
             && !before.reset
+            && !(drive.reset && core.netlist.reset().is_asynchronous)
             && (!observed.valid || observed.data != shown.data)
         {
             return Err(self.fail("withdraws a result that the sink has not taken"));
@@ -80,7 +81,6 @@ impl Player<'_> {
             self.model.step(&drive.data);
             self.owed.push_back(self.model.outputs().collect());
         }
-        self.hardware.clock(&drive);
         self.scenario.cycles.push((drive, observed));
         Ok(())
     }

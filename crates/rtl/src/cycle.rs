@@ -14,7 +14,8 @@ pub struct Drive {
     pub ready: bool,
 }
 
-/// The output ports during one cycle. They come from registers, so no input changes them.
+/// The output ports during one cycle. They come from registers, so no input changes them but
+/// an asynchronous reset.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Observed {
     /// `s_axis_tready`; a strobe core is always ready.
@@ -99,8 +100,27 @@ impl<'a> CycleModel<'a> {
         }
     }
 
+    /// One whole cycle. An asynchronous reset already shows in the outputs of its own cycle.
+    pub fn step(&mut self, drive: &Drive) -> Observed {
+        self.reset_asynchronously(drive);
+        let observed = self.observe();
+        self.clock(drive);
+        observed
+    }
+
+    fn reset_asynchronously(&mut self, drive: &Drive) {
+        let Netlist { reset, blocks, signals, .. } = self.netlist;
+        if drive.reset && reset.is_asynchronous {
+            let blocks = blocks.iter().filter(|block| matches!(block.reset, Reset::AtOnce));
+            for load in blocks.flat_map(|block| &block.loads) {
+                self.words[load.register] = signals[load.register].reset();
+            }
+        }
+    }
+
     /// The rising edge that ends a cycle with these inputs.
     pub fn clock(&mut self, drive: &Drive) {
+        self.reset_asynchronously(drive);
         let ports = &self.netlist.ports;
         self.words[ports.s_valid] = drive.valid.into();
         if let Some((m_ready, _)) = ports.ready {

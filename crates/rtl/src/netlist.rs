@@ -103,7 +103,7 @@ impl Block {
 pub(crate) enum Reset {
     /// Their words only ever count beside a valid bit.
     Never,
-    /// While `aresetn` is low, whatever the enable.
+    /// While the reset port is active, whatever the enable.
     AtOnce,
     /// In place of a load, while this is high. It leaves the enable free of logic.
     When(Expr),
@@ -137,6 +137,20 @@ pub struct ResetPort {
 impl ResetPort {
     pub fn name(self) -> &'static str {
         if self.is_active_high { "areset" } else { "aresetn" }
+    }
+
+    pub(crate) fn level(self) -> &'static str {
+        if self.is_active_high { "high" } else { "low" }
+    }
+
+    /// The Verilog condition that holds during reset.
+    pub(crate) fn condition(self) -> &'static str {
+        if self.is_active_high { "areset" } else { "!aresetn" }
+    }
+
+    /// The Verilog event at which reset begins.
+    pub(crate) fn onset(self) -> &'static str {
+        if self.is_active_high { "posedge areset" } else { "negedge aresetn" }
     }
 }
 

@@ -8,7 +8,7 @@ use banksmith_graph::pow2;
 use crate::describe::number;
 use crate::expr::{Expr, Operator, mask};
 use crate::netlist::{Block, Load, Memory, Reset, Signal, Source};
-use crate::{Field, Netlist, Port};
+use crate::{Field, Netlist, Port, ResetPort};
 
 const COLUMNS: usize = 100;
 
@@ -20,6 +20,7 @@ struct Module<'a> {
     fields: Vec<String>,
     latency: u32,
     has_ready: bool,
+    reset: ResetPort,
     drops_bits: bool,
     has_inverted: bool,
     has_anchors: bool,
@@ -43,7 +44,7 @@ struct Always {
     wires: Vec<Statement>,
     enable: Option<String>,
     loads: Vec<Statement>,
-    /// What takes the place of `aresetn`, inside the enable.
+    /// What takes the place of the reset port, inside the enable.
     clear: Option<String>,
     resets: Vec<String>,
 }
@@ -155,6 +156,7 @@ impl Netlist {
                 .collect(),
             latency: self.latency,
             has_ready: self.has_ready(),
+            reset: self.reset,
             drops_bits: self.drops_bits,
             has_inverted: self.signals.iter().any(|signal| signal.name.ends_with("_n")),
             ports: self.port_list(),
@@ -179,7 +181,7 @@ impl Netlist {
         let line =
             |way: &str, range: String, name: &str| format!("  {way:6} wire {range:pad$} {name},");
         let mut lines =
-            vec![line("input", String::new(), "aclk"), line("input", String::new(), "aresetn")];
+            Vec::from(["aclk", self.reset.name()].map(|name| line("input", String::new(), name)));
         for (side, ports, [forth, back]) in
             [("s", inputs, ["input", "output"]), ("m", outputs, ["output", "input"])]
         {
@@ -374,6 +376,10 @@ impl Netlist {
 impl Always {
     fn is_empty(&self) -> bool {
         self.wires.is_empty() && self.loads.is_empty()
+    }
+
+    fn obeys_reset_port(&self) -> bool {
+        self.clear.is_none() && !self.resets.is_empty()
     }
 }
 

@@ -11,7 +11,7 @@
 //
 {%- if latency == 0 %}
 // AXI4-Stream. Words are padded to whole bytes: ignored on the way in, extended on the way out.
-// One clock with aresetn low is enough. Inside, a "mark" follows the last word of a row or frame,
+// One clock with {{ reset.name() }} {{ reset.level() }} is enough. Inside, a "mark" follows the last word of a row or frame,
 // and "closes" if it ends a frame. Of several statements that set a register, the last wins.
 {%- else if has_ready %}
 // AXI4-Stream, one beat per clock, latency {{ latency }} clocks. Every result leaves without further
@@ -21,7 +21,10 @@
 // s_axis_tvalid, so later beats push earlier results out.
 {%- endif %}
 {%- if latency > 0 %}
-// One clock with aresetn low gives the state that an endless run of zero samples would leave.
+// One clock with {{ reset.name() }} {{ reset.level() }} gives the state that an endless run of zero samples would leave.
+{%- endif %}
+{%- if reset.is_asynchronous %}
+// The reset is asynchronous: it acts at once, and must end in step with aclk.
 {%- endif %}
 //
 {%- if drops_bits %}
@@ -64,7 +67,22 @@ module {{ name }} (
 {%- endfor %}
   {{ wire.code }};
 {%- endfor %}
-{%- if !block.loads.is_empty() %}
+{%- if reset.is_asynchronous && block.obeys_reset_port() %}
+  always @(posedge aclk or {{ reset.onset() }}) begin
+    if ({{ reset.condition() }}) begin
+{%- for line in block.resets %}
+      {{ line }}
+{%- endfor %}
+    end else {% if let Some(enable) = block.enable %}if ({{ enable }}) {% endif %}begin
+{%- for load in block.loads %}
+{%- for line in load.comment %}
+      // {{ line }}
+{%- endfor %}
+      {{ load.code }};
+{%- endfor %}
+    end
+  end
+{%- else if !block.loads.is_empty() %}
   always @(posedge aclk) begin
 {%- if let Some(enable) = block.enable %}
     if ({{ enable }}) begin
@@ -90,8 +108,8 @@ module {{ name }} (
     {{ load.code }};
 {%- endfor %}
 {%- endif %}
-{%- if block.clear.is_none() && !block.resets.is_empty() %}
-    if (!aresetn) begin
+{%- if block.obeys_reset_port() %}
+    if ({{ reset.condition() }}) begin
 {%- for line in block.resets %}
       {{ line }}
 {%- endfor %}
