@@ -4,6 +4,7 @@
 //! It knows nothing of clocks.
 
 mod accuracy;
+mod block;
 pub mod cascade;
 mod exact;
 mod folding;
@@ -16,6 +17,7 @@ mod response;
 mod rounding;
 
 pub use accuracy::{Deviation, Statistics};
+pub use block::BlockModel;
 pub use exact::{ExactResponse, exact_pow2};
 pub use folding::{Extension, Folding, Pair, Place};
 pub use format::{Format, Formats, MAX_BITS};

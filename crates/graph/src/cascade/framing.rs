@@ -76,32 +76,39 @@ impl Framing {
         self.lead && self.flush == Flush::Kept
     }
 
-    fn wrapped(&self, line: &[i64]) -> Option<Vec<i64>> {
+    /// The line as the kernel sees it, if that is not the line itself.
+    pub(super) fn wrapped(&self, line: &[i64]) -> Option<Vec<i64>> {
         let [before, after] = self.wrap?.map(|count| count as usize);
         let period = line.len().next_multiple_of(2);
         let word =
             |index: usize| line[((index + before * (period - 1)) % period).min(line.len() - 1)];
-        Some((0..before + period + after).map(word).collect())
+        let mut wrapped = Vec::with_capacity(before + period + after);
+        wrapped.extend((0..before).map(word));
+        wrapped.extend(line);
+        wrapped.extend((wrapped.len()..before + period + after).map(word));
+        Some(wrapped)
     }
 
-    /// Visits the beats of a line that is not empty.
-    pub fn beats(&self, line: &[i64], mut visit: impl FnMut(Beat)) {
-        let wrapped = self.wrapped(line);
-        let (line, lead) = (wrapped.as_deref().unwrap_or(line), usize::from(self.lead));
-        for beat in 0.. {
-            let newest = 2 * beat + 1 - lead;
-            let padding = (newest + 1).saturating_sub(line.len()) as u32;
-            if padding >= self.padding_limit() {
-                return;
-            }
-            let spare =
-                if self.repeats_lone_word() && (line.len(), beat) == (1, 1) { line[0] } else { 0 };
-            let older = newest.checked_sub(1).and_then(|index| line.get(index));
-            let words = [older.copied().unwrap_or(spare), line.get(newest).copied().unwrap_or(0)];
-            let counts = |lane: usize| 2 * beat + lane >= self.skip as usize;
-            let is_spare = self.flush == Flush::Kept && padding + 1 == self.padding_limit();
-            let keeps = [counts(0), counts(1) && !is_spare];
-            visit(Beat { words, place: Place { beat: beat as u32, padding }, keeps });
+    /// A beat of a wrapped line that is not empty, unless the line has ended.
+    pub(super) fn beat(&self, line: &[i64], beat: usize) -> Option<Beat> {
+        let newest = 2 * beat + 1 - usize::from(self.lead);
+        let padding = (newest + 1).saturating_sub(line.len()) as u32;
+        if padding >= self.padding_limit() {
+            return None;
         }
+        let spare =
+            if self.repeats_lone_word() && (line.len(), beat) == (1, 1) { line[0] } else { 0 };
+        let older = newest.checked_sub(1).and_then(|index| line.get(index));
+        let words = [older.copied().unwrap_or(spare), line.get(newest).copied().unwrap_or(0)];
+        let counts = |lane: usize| 2 * beat + lane >= self.skip as usize;
+        let is_spare = self.flush == Flush::Kept && padding + 1 == self.padding_limit();
+        let keeps = [counts(0), counts(1) && !is_spare];
+        Some(Beat { words, place: Place { beat: beat as u32, padding }, keeps })
+    }
+
+    /// The beats of a line that is not empty.
+    pub fn beats(&self, line: &[i64]) -> Vec<Beat> {
+        let wrapped = self.wrapped(line);
+        (0..).map_while(|beat| self.beat(wrapped.as_deref().unwrap_or(line), beat)).collect()
     }
 }

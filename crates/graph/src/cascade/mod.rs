@@ -5,6 +5,7 @@
 
 mod framing;
 mod plane;
+mod runner;
 mod shape;
 mod tree;
 
@@ -13,8 +14,9 @@ pub use plane::{Axis, Plane, Size};
 pub use shape::{Lengths, Shape};
 pub use tree::{Branch, Path, Split, Tree};
 
+use crate::Graph;
 use crate::model::align;
-use crate::{Graph, Model};
+use runner::Runner;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
@@ -54,24 +56,8 @@ impl Cascade {
         self.kernels[0].outputs()[0].lsb
     }
 
-    /// Runs a kernel along one line of words at the inner binary point.
-    fn line(&self, mut model: Model, dropped: i32, line: &[i64]) -> Vec<i64> {
-        let mut results = Vec::with_capacity(line.len() + 2);
-        self.framing.beats(line, |Beat { words, place, keeps }| {
-            model.step_at(&words.map(|word| word >> dropped), place);
-            for lane in (0..2).filter(|&lane| keeps[lane]) {
-                let pick =
-                    self.picks.iter().position(|pick| pick.lane == lane && pick.at.holds(place));
-                results.push(model.output(pick.map_or(lane, |pick| 2 + pick)) as i64);
-            }
-        });
-        results
-    }
-
-    fn pass(&self, stage: &Stage, plane: &Plane, length: usize) -> Plane {
-        let kernel = &self.kernels[stage.kernel];
-        let (model, dropped) = (Model::new(kernel), kernel.nodes()[0].op.lsb() - self.inner_lsb());
-        plane.pass(stage.axis, length, |line| self.line(model.clone(), dropped, line))
+    fn runners(&self) -> Vec<Runner<'_>> {
+        self.kernels.iter().map(|kernel| Runner::new(self, kernel)).collect()
     }
 
     fn entered(&self, plane: &Plane) -> Plane {
@@ -80,6 +66,9 @@ impl Cascade {
 
     fn rounded(&self, plane: Plane) -> Plane {
         let dropped = self.output_lsb - self.inner_lsb();
+        if dropped == 0 {
+            return plane;
+        }
         let half = if dropped > 0 { 1 << (dropped - 1) } else { 0 };
         plane.map(|word| align(i128::from(word) + half, dropped) as i64)
     }
@@ -87,39 +76,42 @@ impl Cascade {
     /// The bands of a frame, or all that an endless stream has given so far.
     pub fn analyse(&self, samples: &Plane) -> Vec<Plane> {
         let mut bands = Vec::new();
-        self.split(Branch::Split(0), self.entered(samples), &mut bands);
+        self.split(&self.runners(), Branch::Split(0), self.entered(samples), &mut bands);
         bands
     }
 
-    fn split(&self, branch: Branch, mut plane: Plane, bands: &mut Vec<Plane>) {
+    fn split(&self, runners: &[Runner], branch: Branch, mut plane: Plane, bands: &mut Vec<Plane>) {
         let Branch::Split(split) = branch else { return bands.push(self.rounded(plane)) };
         let size = plane.size;
         for stage in &self.stages[split] {
-            plane = self.pass(stage, &plane, self.shape.interleaved(size).along(stage.axis));
+            let length = self.shape.interleaved(size).along(stage.axis);
+            plane = plane.pass(stage.axis, length, |line| runners[stage.kernel].line(line));
         }
         for (child, &branch) in (0..).zip(&self.shape.tree.splits()[split].children) {
             let (right, down) = (usize::from(child & 1), usize::from(child >> 1));
             let part = Plane::from_fn(self.shape.size_at(&[child], size), |x, y| {
                 plane.at(2 * x + right, 2 * y + down)
             });
-            self.split(branch, part, bands);
+            self.split(runners, branch, part, bands);
         }
     }
 
     /// The frame of this size that has these bands. Of an endless stream it gives what the bands
     /// so far decide, whatever the size.
     pub fn synthesise(&self, bands: &[Plane], size: Size) -> Plane {
-        self.rounded(self.join(Branch::Split(0), bands, size))
+        self.rounded(self.join(&self.runners(), Branch::Split(0), bands, size))
     }
 
-    fn join(&self, branch: Branch, bands: &[Plane], mut size: Size) -> Plane {
+    fn join(&self, runners: &[Runner], branch: Branch, bands: &[Plane], mut size: Size) -> Plane {
         let split = match branch {
             Branch::Band(band) => return self.entered(&bands[band]),
             Branch::Split(split) => split,
         };
         let children = (0..).zip(&self.shape.tree.splits()[split].children);
         let parts: Vec<Plane> = children
-            .map(|(child, &branch)| self.join(branch, bands, self.shape.size_at(&[child], size)))
+            .map(|(child, &branch)| {
+                self.join(runners, branch, bands, self.shape.size_at(&[child], size))
+            })
             .collect();
         let mut whole = self.shape.interleaved(size);
         if !self.shape.is_framed() {
@@ -129,7 +121,8 @@ impl Cascade {
         let mut plane = Plane::from_fn(whole, |x, y| parts[x % 2 + 2 * (y % 2)].at(x / 2, y / 2));
         drop(parts);
         for stage in &self.stages[split] {
-            plane = self.pass(stage, &plane, size.along(stage.axis));
+            plane = plane
+                .pass(stage.axis, size.along(stage.axis), |line| runners[stage.kernel].line(line));
         }
         plane
     }

@@ -24,8 +24,10 @@ pub struct Plane {
     pub words: Vec<i64>,
 }
 
-/// How many columns are gathered at once, so that a vertical pass reads whole cache lines.
-const COLUMNS: usize = 64;
+/// How many columns a thread gathers at once, so that a vertical pass reads whole cache lines.
+const COLUMNS: usize = 16;
+/// How many columns are under way at once.
+const STRIP: usize = 8 * COLUMNS;
 
 impl Size {
     pub fn area(self) -> usize {
@@ -53,10 +55,11 @@ impl Axis {
 
 impl Plane {
     pub fn from_fn(size: Size, mut word: impl FnMut(usize, usize) -> i64) -> Self {
-        Self {
-            size,
-            words: (0..size.area()).map(|at| word(at % size.width, at / size.width)).collect(),
+        let mut words = Vec::with_capacity(size.area());
+        for y in 0..size.height {
+            words.extend((0..size.width).map(|x| word(x, y)));
         }
+        Self { size, words }
     }
 
     pub fn row(words: Vec<i64>) -> Self {
@@ -74,32 +77,56 @@ impl Plane {
 
     /// Replaces each line along `axis` with the first `length` words that `pass` makes of it.
     pub fn pass(
-        &self,
+        mut self,
         axis: Axis,
         length: usize,
         pass: impl Fn(&[i64]) -> Vec<i64> + Sync,
     ) -> Self {
         let (Size { width, height }, size) = (self.size, self.size.with(axis, length));
-        let mut words = vec![0; size.area()];
         match axis {
-            _ if words.is_empty() => {}
-            Axis::Horizontal => words.par_chunks_mut(length).enumerate().for_each(|(y, row)| {
-                row.copy_from_slice(&pass(&self.words[y * width..][..width])[..length]);
-            }),
+            _ if size.area() == 0 => {}
+            Axis::Horizontal if height == 1 => self.words = pass(&self.words),
+            Axis::Horizontal if length == width => {
+                let row = |row: &mut [i64]| row.copy_from_slice(&pass(row)[..length]);
+                self.words.par_chunks_mut(width).for_each(row);
+            }
+            Axis::Horizontal => {
+                let mut words = vec![0; size.area()];
+                words.par_chunks_mut(length).enumerate().for_each(|(y, row)| {
+                    row.copy_from_slice(&pass(&self.words[y * width..][..width])[..length]);
+                });
+                self.words = words;
+            }
             Axis::Vertical => {
-                for left in (0..width).step_by(COLUMNS) {
-                    let column = |x| pass(&(0..height).map(|y| self.at(x, y)).collect::<Vec<_>>());
-                    let columns: Vec<_> =
-                        (left..width.min(left + COLUMNS)).into_par_iter().map(column).collect();
-                    for (y, row) in words.chunks_mut(width).enumerate() {
+                self.words.reserve_exact(size.area().saturating_sub(self.words.len()));
+                self.words.resize(width * height.max(length), 0);
+                for left in (0..width).step_by(STRIP) {
+                    let starts = (left..width.min(left + STRIP)).into_par_iter().step_by(COLUMNS);
+                    let columns: Vec<Vec<i64>> = starts
+                        .flat_map_iter(|x| self.columns(x).into_iter().map(|column| pass(&column)))
+                        .collect();
+                    let rows = self.words.par_chunks_mut(width).take(length).with_min_len(STRIP);
+                    rows.enumerate().for_each(|(y, row)| {
                         row[left..]
                             .iter_mut()
                             .zip(&columns)
                             .for_each(|(word, column)| *word = column[y]);
-                    }
+                    });
                 }
             }
         }
-        Self { size, words }
+        assert!(self.words.len() >= size.area(), "a pass gave too few words");
+        self.words.truncate(size.area());
+        Self { size, ..self }
+    }
+
+    /// The next few columns from `left` on.
+    fn columns(&self, left: usize) -> Vec<Vec<i64>> {
+        let Size { width, height } = self.size;
+        let mut columns = vec![vec![0; height]; COLUMNS.min(width - left)];
+        for (y, row) in self.words.chunks(width).take(height).enumerate() {
+            columns.iter_mut().zip(&row[left..]).for_each(|(column, &word)| column[y] = word);
+        }
+        columns
     }
 }
