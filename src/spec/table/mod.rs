@@ -1,40 +1,22 @@
 //! The keys that each table may hold, and tables checked against them.
 
-use super::tree::{Node, Value, child_key};
-use super::{bank, nearest, transform};
-use crate::error::{Error, Result, listed};
+pub mod keys;
 
-const SECTIONS: [&str; 5] = ["bank", "input", "accuracy", "coefficients", "hardware"];
+use super::nearest;
+use super::tree::{Node, Value, child_key};
+use crate::error::{Error, Result, listed};
+use keys::Shape;
 
 /// The keys of `[accuracy]`, which exclude each other.
 pub const ACCURACY_KEYS: [&str; 4] = ["snr_db", "max_error", "lossless", "exact"];
 
+fn sections() -> impl Iterator<Item = &'static str> {
+    keys::TOP.iter().filter(|key| matches!(key.shape, Shape::Table(_))).map(|key| key.name)
+}
+
 /// The names allowed in the table with the dotted key `table`.
 fn names_in(table: &str) -> Vec<&'static str> {
-    match table {
-        "" => ["name"].into_iter().chain(SECTIONS).collect(),
-        "bank" => {
-            ["kind"].into_iter().chain(bank::keys_of_kinds()).chain(transform::KEYS).collect()
-        }
-        "bank.steps" => vec!["predict", "update", "offset"],
-        "input" => vec!["bits", "signed", "max_width", "max_height", "max_length"],
-        "accuracy" => ACCURACY_KEYS.into(),
-        "coefficients" => vec!["method", "vanishing_moments", "deviation", "residual"],
-        "hardware" => {
-            vec![
-                "structure",
-                "target",
-                "interface",
-                "samples_per_clock",
-                "channels",
-                "clock_mhz",
-                "reset_polarity",
-                "reset_style",
-                "effort",
-            ]
-        }
-        _ => Vec::new(),
-    }
+    keys::of(table).iter().map(|key| key.name).collect()
 }
 
 /// A table in which every key is known and given once. The default is an empty one.
@@ -106,7 +88,7 @@ fn unknown(entry: &Node, table: &str) -> Error {
     let what = if is_section { "section" } else { "key" };
     let error = entry.key_error(format!("unknown {what} `{}`", entry.key));
     // `coefficients` is both a key and a section, and the key is the likelier to stray.
-    let tables = || SECTIONS.into_iter().chain([""]).filter(|&other| other != table);
+    let tables = || sections().chain([""]).filter(|&other| other != table);
     let home = tables().find(|other| !is_section && names_in(other).contains(&name));
     let near_elsewhere =
         || tables().find_map(|other| Some(child_key(other, nearest(name, names_in(other))?)));
@@ -123,7 +105,7 @@ fn unknown(entry: &Node, table: &str) -> Error {
 
 fn keys_help(table: &str) -> String {
     match table {
-        "" => format!("a spec has `name` and the sections {}", listed(SECTIONS, "and")),
+        "" => format!("a spec has `name` and the sections {}", listed(sections(), "and")),
         _ => format!("the keys of `{table}` are {}", listed(names_in(table), "and")),
     }
 }

@@ -1,5 +1,0 @@
-//! The JSON Schema of a spec.
-
-pub fn json() -> String {
-    "{}".into()
-}

@@ -1,0 +1,168 @@
+//! Every key of a spec. The parser admits these and no others, and the JSON Schema is printed
+//! from them, so a new key is one entry here and the line that reads it.
+
+use Shape::*;
+
+use crate::spec::bank::MAX_TAPS;
+use crate::spec::{
+    Boundary, Interface, Method, ResetPolarity, ResetStyle, Solver, Structure, Target, designer,
+};
+
+pub struct Key {
+    pub name: &'static str,
+    pub shape: Shape,
+    pub description: &'static str,
+}
+
+/// The values that a key can take in some spec or other. Ranges include both ends.
+pub enum Shape {
+    Boolean,
+    Whole(i32, i32),
+    Real(f64, f64),
+    /// Above zero, and below the limit if there is one.
+    Positive(Option<f64>),
+    /// A decimal, or a fraction in quotes.
+    Exact,
+    /// A string that matches a regular expression.
+    Text(&'static str),
+    Words(fn() -> Vec<&'static str>),
+    Wavelet,
+    /// From one to so many items.
+    List(&'static Shape, usize),
+    Pair(&'static Shape),
+    Either(&'static [Shape]),
+    Table(&'static [Key]),
+}
+
+const fn key(name: &'static str, shape: Shape, description: &'static str) -> Key {
+    Key { name, shape, description }
+}
+
+fn words<T>(choices: &[(&'static str, T)]) -> Vec<&'static str> {
+    choices.iter().map(|(word, _)| *word).collect()
+}
+
+fn kinds() -> Vec<&'static str> {
+    let described = ["wavelet", "filters", "lattice", "lifting", "fir", "linear-phase-lattice"];
+    described.into_iter().chain(designer::KINDS.iter().map(|kind| kind.name)).collect()
+}
+
+const COUNT: Shape = Whole(0, MAX_TAPS as i32);
+const FILE: Shape = Text(".");
+const NUMBERS: Shape = List(&Exact, MAX_TAPS);
+const TAPS: Shape = Either(&[NUMBERS, FILE]);
+
+/// The keys of the table with the dotted key `table`.
+pub fn of(table: &str) -> &'static [Key] {
+    table.split_terminator('.').fold(TOP, |keys, name| {
+        match keys.iter().find(|key| key.name == name).map(|key| &key.shape) {
+            Some(Table(inner) | List(Table(inner), _)) => inner,
+            _ => &[],
+        }
+    })
+}
+
+#[rustfmt::skip]
+pub const TOP: &[Key] = &[
+    key("name", Text("^[A-Za-z_][A-Za-z0-9_]{0,63}$"),
+        "The prefix of every module's name. It cannot be a Verilog keyword."),
+    key("bank", Table(BANK), "The ideal filters, and the transform that is made of them."),
+    key("input", Table(INPUT), "The format of the samples."),
+    key("accuracy", Table(ACCURACY),
+        "How near the hardware must come to the ideal bank. Give one key at most."),
+    key("coefficients", Table(COEFFICIENTS), "How coefficients are chosen."),
+    key("hardware", Table(HARDWARE), "The form of the cores."),
+];
+
+#[rustfmt::skip]
+const BANK: &[Key] = &[
+    key("kind", Words(kinds),
+        "How the bank is described, or the designer that computes it. Other keys imply the first five."),
+    key("wavelet", Wavelet, "A name as in PyWavelets, or a standard's."),
+    key("analysis", Pair(&TAPS),
+        "The low-pass and the high-pass filter, each as taps or a file's name, like dec_lo and dec_hi."),
+    key("synthesis", Pair(&TAPS), "The same for rec_lo and rec_hi. They are derived if left out."),
+    key("coefficients", List(&Either(&[Exact, Pair(&Exact)]), MAX_TAPS / 2),
+        "A number for each section of a lattice, or for an orthogonal one a pair [cos, sin]."),
+    key("gain", Exact, "The factor on both bands of a lattice, or on every tap of a lone filter."),
+    key("steps", List(&Table(STEP), 256), "Lifting steps, in the order of analysis."),
+    key("gains", Pair(&Exact), "The factors on the low and the high band."),
+    key("taps", Either(&[TAPS, COUNT]),
+        "A lone filter's taps, or their file. For a designer, the length or [analysis, synthesis]."),
+    key("decimation", Whole(1, 64), "A lone filter keeps one result in so many."),
+    key("interpolation", Whole(1, 64), "A lone filter raises the sample rate by this factor."),
+    key("moments", Either(&[COUNT, Pair(&COUNT)]),
+        "The vanishing moments that a designer must give, or [analysis, synthesis]."),
+    key("solver", Words(|| words(Solver::WORDS)), "How `daublet` computes its taps."),
+    key("transition", Positive(Some(0.5)),
+        "For `selective`: the width of the transition band, in cycles per sample."),
+    key("weight", Exact, "For `basic`: the weight that is free once two moments are given up."),
+    key("remainder", NUMBERS,
+        "For `lagrange` and `complementary`: the shorter filter's factor beside its binomial."),
+    key("vector", NUMBERS, "For `null-space`: the free vector."),
+    key("sigma", Exact, "For `null-space`: the free scalar."),
+    key("degree", COUNT, "For `spline`: the degree of the B-spline."),
+    key("order", COUNT, "For `spline`: the order of its dual."),
+    key("low_pass", TAPS, "For `dual`: the synthesis low-pass, as taps or a file's name."),
+    key("levels", Whole(1, 12), "How many times the signal is split."),
+    key("dimensions", Whole(1, 2), "1 for signals, 2 for images."),
+    key("boundary", Words(|| words(Boundary::WORDS)),
+        "What lies beyond the ends of a frame; `none` is an endless stream."),
+    key("tree", Either(&[Words(|| vec!["octave", "full"]), List(&Text("^[avhd]{1,12}$"), 256)]),
+        "Which bands are split again: the lowest, all, or those above these PyWavelets paths."),
+    key("correlation", Positive(Some(1.0)),
+        "For the boundary `orthogonal`: the correlation of neighbouring samples."),
+];
+
+#[rustfmt::skip]
+const STEP: &[Key] = &[
+    key("predict", TAPS, "odd[k] += sum of taps[i] * even[k + offset + i]"),
+    key("update", TAPS, "even[k] += sum of taps[i] * odd[k + offset + i]"),
+    key("offset", Whole(-64, 64), "The position of the first tap."),
+];
+
+#[rustfmt::skip]
+const INPUT: &[Key] = &[
+    key("bits", Whole(2, 32), "The width of a sample."),
+    key("signed", Boolean, "Whether samples are two's complement."),
+    key("max_width", Whole(1, 65535), "The widest image, in pixels."),
+    key("max_height", Whole(1, 65535), "The tallest image, in pixels."),
+    key("max_length", Whole(1, 1 << 24), "The longest frame under the boundary `periodization`."),
+];
+
+#[rustfmt::skip]
+const ACCURACY: &[Key] = &[
+    key("snr_db", Positive(None),
+        "The worst band's signal-to-noise ratio on full-scale white noise, in decibels."),
+    key("max_error", Positive(None), "A proved bound on the error, in steps of the input."),
+    key("lossless", Boolean, "Synthesis returns the input bit for bit."),
+    key("exact", Boolean, "No bit is dropped. For the methods `rational` and `given`."),
+];
+
+#[rustfmt::skip]
+const COEFFICIENTS: &[Key] = &[
+    key("method", Words(|| words(Method::WORDS)),
+        "The cheapest that meet the accuracy, a nearby bank with exact moments, or your own."),
+    key("vanishing_moments", Whole(1, 512), "For `rational`: the moments to keep."),
+    key("deviation", Real(0.0, 1.0),
+        "For `rational`: the largest sum of squared differences from the ideal low-pass."),
+    key("residual", Real(0.0, 1.0),
+        "For `rational`: how far a lattice's second moment may be from vanishing."),
+];
+
+#[rustfmt::skip]
+const HARDWARE: &[Key] = &[
+    key("structure", Words(|| words(Structure::WORDS)), "The datapath; `auto` keeps the cheapest."),
+    key("target", Words(|| words(Target::WORDS)),
+        "The device whose costs the search minimises. The Verilog is portable whichever it is."),
+    key("interface", Words(|| words(Interface::WORDS)),
+        "AXI4-Stream with back-pressure, or a valid signal alone."),
+    key("samples_per_clock", Whole(1, 64),
+        "It can only be one block of the bank, or 1 for a transform."),
+    key("channels", Whole(1, 1), "The signals that pass through each core."),
+    key("clock_mhz", Real(1.0, 5000.0), "The clock to pipeline for, and to constrain."),
+    key("reset_polarity", Words(|| words(ResetPolarity::WORDS)),
+        "The level that resets: `low` gives the port aresetn, and `high` areset."),
+    key("reset_style", Words(|| words(ResetStyle::WORDS)), "Whether a reset waits for the clock."),
+    key("effort", Real(0.0, 1000.0), "The search's work, as a multiple of the default."),
+];
