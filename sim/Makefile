@@ -1,7 +1,7 @@
 # Checks the cores in ../rtl against their vectors. It does not need banksmith.
 #
 #   make             under Icarus Verilog
-#   make verilator   under Verilator (in a folder whose path has no spaces)
+#   make verilator   under Verilator
 #   make clean       removes build/
 
 MODULES :={% for module in modules %} {{ module }}{% endfor %}
@@ -21,18 +21,21 @@ verilator: $(VERILATOR_RUNS)
 $(ICARUS_RUNS): icarus-%: build/%.vvp
 	@$(call simulate,vvp -n $< +vectors=$*.vectors)
 
-$(VERILATOR_RUNS): verilator-%: build/%/Vbench
+$(VERILATOR_RUNS): verilator-%: build/%.verilated
 	@$(call simulate,$< +vectors=$*.vectors)
 
 build/%.vvp: %_tb.v ../rtl/%.v
 	@mkdir -p build
 	iverilog -g2005 -s $*_tb -o $@ $^
 
-build/%/Vbench: %_tb.v ../rtl/%.v main.cpp
-	@mkdir -p $(@D)
-	verilator --cc --exe --prefix Vbench --top-module $*_tb --Mdir $(@D) -Wno-fatal \
-	    --x-assign unique --x-initial unique $*_tb.v ../rtl/$*.v "$(CURDIR)/main.cpp"
-	$(MAKE) -s -C $(@D) -f Vbench.mk OPT_FAST=-O0 OPT_GLOBAL=-O0
+# Verilator's makefiles refuse a path with spaces, so it works in a temporary folder.
+build/%.verilated: %_tb.v ../rtl/%.v main.cpp
+	@mkdir -p build
+	work=$$(mktemp -d) && trap 'rm -rf "$$work"' EXIT && cp $^ "$$work" && \
+	(cd "$$work" && verilator --cc --exe --prefix Vbench --top-module $*_tb -Wno-fatal \
+	    --x-assign unique --x-initial unique $(^F)) && \
+	$(MAKE) -s -C "$$work/obj_dir" -f Vbench.mk OPT_FAST=-O0 OPT_GLOBAL=-O0 && \
+	cp "$$work/obj_dir/Vbench" $@
 
 clean:
 	rm -rf build

@@ -275,7 +275,9 @@ impl Command {
                 synth::run(&design, folder, &options, &mut say)
             }
             Self::Coefficients(request) => request.run().map(|report| say(&report)),
-            Self::Fusesoc(request) => request.run().map(|report| say(&report)),
+            Self::Fusesoc(request) => request
+                .run(|spec, overrides| Subject { spec, overrides }.design(None))
+                .map(|report| say(&report)),
             Self::Schema => {
                 say(&spec::schema::json());
                 Ok(())
