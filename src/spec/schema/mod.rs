@@ -62,10 +62,10 @@ fn table(keys: &[Key]) -> Value {
 
 fn value(shape: &Shape) -> Value {
     const DECIMAL: &str = r" *[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)? *";
-    let list = |item, least, most| json!({"type": "array", "items": value(item), "minItems": least, "maxItems": most});
     match *shape {
         Shape::Boolean => json!({"type": "boolean"}),
         Shape::Whole(least, most) => json!({"type": "integer", "minimum": least, "maximum": most}),
+        Shape::Among(numbers) => json!({"type": "integer", "enum": numbers}),
         Shape::Real(least, most) => json!({"type": "number", "minimum": least, "maximum": most}),
         Shape::Positive(None) => json!({"type": "number", "exclusiveMinimum": 0}),
         Shape::Positive(Some(limit)) => {
@@ -82,4 +82,8 @@ fn value(shape: &Shape) -> Value {
         Shape::Either(shapes) => json!({"anyOf": shapes.iter().map(value).collect::<Vec<_>>()}),
         Shape::Table(keys) => table(keys),
     }
+}
+
+fn list(item: &Shape, least: usize, most: usize) -> Value {
+    json!({"type": "array", "items": value(item), "minItems": least, "maxItems": most})
 }

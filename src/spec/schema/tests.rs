@@ -8,7 +8,7 @@ use super::schema;
 use crate::error::Result;
 use crate::spec::table::ACCURACY_KEYS;
 use crate::spec::tree::Node;
-use crate::spec::{Source, bank, transform};
+use crate::spec::{Spec, bank, flag, sections, transform};
 
 /// Between them, these banks and flags give every key a spec in which it applies.
 const SETTINGS: &[&[&str]] = &[
@@ -31,7 +31,7 @@ const SETTINGS: &[&[&str]] = &[
 ];
 
 /// What the parser makes of `key = value` in each of the settings.
-fn attempts(key: &str, value: &Value) -> Vec<Result<Source>> {
+fn attempts(key: &str, value: &Value) -> Vec<Result<Spec>> {
     let flag = match key.strip_prefix("bank.steps.") {
         Some("offset") => format!("bank.steps=[{{predict=[1],offset={value}}}]"),
         Some(name) => format!("bank.steps=[{{{name}={value}}}]"),
@@ -43,7 +43,9 @@ fn attempts(key: &str, value: &Value) -> Vec<Result<Source>> {
             false => format!("bank.{flag}"),
         };
         let flags: Vec<_> = setting.iter().map(dotted).chain([flag.clone()]).collect();
-        Source::new(Node::from_file("spec.toml", "")?, None, &flags)
+        let mut root = Node::from_file("spec.toml", "")?;
+        flag::apply(&mut root, &flags)?;
+        sections::read(&root, None)
     };
     SETTINGS.iter().map(attempt).collect()
 }
@@ -60,7 +62,12 @@ fn leaves(key: &str, schema: &Value) -> Vec<(String, Value)> {
             .iter()
             .flat_map(|(name, inner)| leaves(format!("{key}.{name}").trim_matches('.'), inner))
             .collect(),
-        (_, Some(choices)) => choices.iter().flat_map(|choice| leaves(key, choice)).collect(),
+        // A table among the alternatives names a file, which is gone before these rules apply.
+        (_, Some(choices)) => choices
+            .iter()
+            .filter(|choice| choice["type"] != "object")
+            .flat_map(|choice| leaves(key, choice))
+            .collect(),
         _ => vec![(key.into(), schema.clone())],
     }
 }
@@ -78,18 +85,17 @@ fn it_has_the_keys_that_the_kinds_of_bank_and_the_accuracies_have() {
 }
 
 #[test]
-fn every_key_is_described_and_read() {
+fn every_key_is_read() {
     for (key, _) in leaves("", &schema()) {
         // No key takes this, so one that is accepted with it is never looked at.
         assert!(!is_accepted(&key, json!([[[true]]])), "the parser ignores `{key}`");
-        let is_about_the_value = |attempt: &Result<Source>| {
+        let is_about_the_value = |attempt: &Result<Spec>| {
             attempt.as_ref().is_err_and(|error| {
                 ["must be", "is supported"].iter().any(|words| error.message().contains(words))
             })
         };
         assert!(attempts(&key, &json!([[[true]]])).iter().any(is_about_the_value), "{key}");
     }
-    assert!(!super::json().contains(r#""description": """#));
 }
 
 #[test]

@@ -18,6 +18,7 @@ pub struct Key {
 pub enum Shape {
     Boolean,
     Whole(i32, i32),
+    Among(&'static [i32]),
     Real(f64, f64),
     /// Above zero, and below the limit if there is one.
     Positive(Option<f64>),
@@ -48,17 +49,26 @@ fn kinds() -> Vec<&'static str> {
 }
 
 const COUNT: Shape = Whole(0, MAX_TAPS as i32);
-const FILE: Shape = Text(".");
-const NUMBERS: Shape = List(&Exact, MAX_TAPS);
-const TAPS: Shape = Either(&[NUMBERS, FILE]);
+const FILE: Shape = Either(&[Text("."), Table(FILE_KEYS)]);
+const TAPS: Shape = Either(&[List(&Exact, MAX_TAPS), FILE]);
+const SECTIONS: Shape = List(&Either(&[Exact, Pair(&Exact)]), MAX_TAPS / 2);
+
+impl Shape {
+    /// The keys of the table that a value of this shape can be or hold.
+    fn keys(&self) -> Option<&'static [Key]> {
+        match self {
+            Table(keys) => Some(keys),
+            List(item, _) | Pair(item) => item.keys(),
+            Either(shapes) => shapes.iter().find_map(Self::keys),
+            _ => None,
+        }
+    }
+}
 
 /// The keys of the table with the dotted key `table`.
 pub fn of(table: &str) -> &'static [Key] {
     table.split_terminator('.').fold(TOP, |keys, name| {
-        match keys.iter().find(|key| key.name == name).map(|key| &key.shape) {
-            Some(Table(inner) | List(Table(inner), _)) => inner,
-            _ => &[],
-        }
+        keys.iter().find(|key| key.name == name).and_then(|key| key.shape.keys()).unwrap_or(&[])
     })
 }
 
@@ -82,7 +92,7 @@ const BANK: &[Key] = &[
     key("analysis", Pair(&TAPS),
         "The low-pass and the high-pass filter, each as taps or a file's name, like dec_lo and dec_hi."),
     key("synthesis", Pair(&TAPS), "The same for rec_lo and rec_hi. They are derived if left out."),
-    key("coefficients", List(&Either(&[Exact, Pair(&Exact)]), MAX_TAPS / 2),
+    key("coefficients", Either(&[SECTIONS, FILE]),
         "A number for each section of a lattice, or for an orthogonal one a pair [cos, sin]."),
     key("gain", Exact, "The factor on both bands of a lattice, or on every tap of a lone filter."),
     key("steps", List(&Table(STEP), 256), "Lifting steps, in the order of analysis."),
@@ -97,9 +107,9 @@ const BANK: &[Key] = &[
     key("transition", Positive(Some(0.5)),
         "For `selective`: the width of the transition band, in cycles per sample."),
     key("weight", Exact, "For `basic`: the weight that is free once two moments are given up."),
-    key("remainder", NUMBERS,
+    key("remainder", TAPS,
         "For `lagrange` and `complementary`: the shorter filter's factor beside its binomial."),
-    key("vector", NUMBERS, "For `null-space`: the free vector."),
+    key("vector", TAPS, "For `null-space`: the free vector."),
     key("sigma", Exact, "For `null-space`: the free scalar."),
     key("degree", COUNT, "For `spline`: the degree of the B-spline."),
     key("order", COUNT, "For `spline`: the order of its dual."),
@@ -119,6 +129,17 @@ const STEP: &[Key] = &[
     key("predict", TAPS, "odd[k] += sum of taps[i] * even[k + offset + i]"),
     key("update", TAPS, "even[k] += sum of taps[i] * odd[k + offset + i]"),
     key("offset", Whole(-64, 64), "The position of the first tap."),
+];
+
+#[rustfmt::skip]
+const FILE_KEYS: &[Key] = &[
+    key("file", Text("."), "A file of taps, relative to the spec."),
+    key("select", Either(&[Text("."), Whole(0, i32::MAX)]),
+        "Which of the file's filters to take, by name or number."),
+    key("radix", Among(&[2, 8, 10, 16]), "The base of its words, if the file does not say."),
+    key("bits", Whole(1, 64), "The width of its words, which places their sign bit."),
+    key("unsigned", Boolean, "Whether its words have no sign bit."),
+    key("decimal_comma", Boolean, "Whether its commas are decimal points."),
 ];
 
 #[rustfmt::skip]
