@@ -317,6 +317,7 @@ fn the_schema_admits_the_examples_and_no_bad_spec() {
         ("lone", LONE),
         ("file", "[bank]\ntaps = 'lowpass.coe'"),
         ("files", "[bank]\nanalysis = ['low.csv', [1, '-1/2']]"),
+        ("table", "[bank]\ntaps = { file = 'words.hex', radix = 16, bits = 12 }"),
         ("off", "[bank]\nwavelet = 'db2'\n[accuracy]\nsnr_db = 60\nlossless = false"),
     ] {
         scratch.write(name, spec);
@@ -332,8 +333,9 @@ fn the_schema_admits_the_examples_and_no_bad_spec() {
         ("bank = {}", "data.bank"),
         ("bank.wavelet = 'db99'", "data.bank.wavelet"),
         ("bank.wavlet = 'db2'", "wavlet"),
+        ("bank.taps = { file = 'words.hex', radix = 7 }", "data.bank.taps"),
         ("bank.taps = []", "data.bank.taps"),
-        ("bank.coefficients = ['1/2/3']", "data.bank.coefficients[0]"),
+        ("bank.coefficients = ['1/2/3']", "data.bank.coefficients"),
         ("bank.analysis = [[1], [1], [1]]", "data.bank.analysis"),
         ("bank.steps = [{ guess = [1] }]", "guess"),
         ("bank.wavelet = 'db2'\ninput.bits = 33", "data.input.bits"),
