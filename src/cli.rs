@@ -183,7 +183,13 @@ impl Subject {
             {
                 stored::read(path, &self.overrides)
             }
-            None => generate::design(&Source::load(&self.spec, &self.overrides)?),
+            None => {
+                let source = Source::load(&self.spec, &self.overrides)?;
+                for note in source.notes() {
+                    let _ = writeln!(std::io::stderr(), "note: {note}");
+                }
+                generate::design(&source)
+            }
         }
     }
 

@@ -12,7 +12,12 @@ use crate::error::{Error, Result};
 ///
 /// The result has `\n` for every line end, and ASCII for typographic minus signs and spaces.
 pub fn read(path: &Path, max_mib: u64) -> Result<String> {
-    decode(&read_bytes(path, max_mib)?).ok_or_else(|| {
+    decoded(path, &read_bytes(path, max_mib)?)
+}
+
+/// The text that [`read`] gives for a file of these bytes.
+pub fn decoded(path: &Path, bytes: &[u8]) -> Result<String> {
+    decode(bytes).ok_or_else(|| {
         Error::input(format!("{} is not a text file", path.display()))
             .help("save it as plain text, preferably in UTF-8")
     })

@@ -20,10 +20,12 @@ use std::path::Path;
 
 use crate::error::{Error, Place, Result};
 use content::Content;
+pub use csv::{Row, Splitter};
 use format::Format;
 pub use format::replace;
 pub use image::{Grid, draw_bands, is_image, read_image, read_planes, write_image, write_planes};
 use notes::Notes;
+pub use table::Column;
 use table::Table;
 
 /// How to take a signal or an image from a file.
@@ -110,6 +112,24 @@ pub fn read_bands(path: &Path, names: &[&str]) -> Result<Bands> {
     let table = Format::of(path)?.read(path, false, Content::Bands(names.len()))?;
     let values = table.bands(names).map_err(|error| in_file(error, path))?;
     Ok(Bands { values, sample_rate: table.notes.sample_rate, length: table.notes.length })
+}
+
+/// The columns of a text.
+pub fn read_table(text: &str, decimal_comma: bool) -> Result<Table> {
+    csv::read(text, decimal_comma, Content::Signal)
+}
+
+/// The lengths other than 1 of a `.npy` array's axes, and its values row by row.
+pub fn read_array(bytes: &[u8]) -> Result<(Vec<usize>, Vec<f64>)> {
+    match npy::read(bytes, Content::Signal)? {
+        array if array.shape.len() > 2 => Err(array.not_a_signal()),
+        array => Ok((array.shape, array.values)),
+    }
+}
+
+/// A 1-D `.npy` array.
+pub fn array_bytes(values: &[f64]) -> Vec<u8> {
+    npy::write(&[values])
 }
 
 /// Writes one signal. The file is replaced whole or not at all.

@@ -5,6 +5,7 @@
 
 mod bank;
 mod designer;
+mod files;
 mod flag;
 pub mod name;
 mod number;
@@ -25,7 +26,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub use bank::{Bank, Rotation, Step, StepKind};
 pub use designer::Designer;
-pub use number::Number;
+pub use number::{Number, exact_value};
 pub use source::Source;
 pub use suggest::nearest;
 pub use transform::{Limits, Transform, Tree, standard_name};

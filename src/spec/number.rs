@@ -11,13 +11,13 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::error::{Error, Result};
 
-const MAX_MAGNITUDE: u32 = 1 << 20;
+const MAX_MAGNITUDE: u64 = 1 << 32;
 const MAX_EXPONENT: u32 = 300;
 const MAX_DENOMINATOR_BITS: u64 = 1024;
 /// Long enough for the `p/q` form of every number within the other limits.
 const MAX_CHARACTERS: usize = 1000;
 
-/// An exact coefficient of at most 2^20 in size. It prints and serialises as `p/q`.
+/// An exact coefficient of at most 2^32 in size. It prints and serialises as `p/q`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Number(pub BigRational);
 
@@ -52,23 +52,9 @@ impl FromStr for Number {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let too_fine = || {
-            Error::input("this number has too many digits")
-                .help("round it to 300 decimal places or fewer")
-        };
-        if text.len() > MAX_CHARACTERS {
-            return Err(too_fine());
-        }
-        let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
-        let (numerator, denominator) = (decimal(numerator, text)?, decimal(denominator, text)?);
-        if denominator.is_zero() {
-            return Err(
-                Error::input(format!("`{text}` divides by zero")).help("correct the denominator")
-            );
-        }
-        let value = numerator / denominator;
+        let value = exact_value(text)?;
         if value.abs() > BigInt::from(MAX_MAGNITUDE).into() {
-            return Err(Error::input(format!("`{text}` is larger in size than the limit of 2^20"))
+            return Err(Error::input(format!("`{text}` is larger in size than the limit of 2^32"))
                 .help("scale the coefficients down"));
         }
         if value.denom().bits() > MAX_DENOMINATOR_BITS {
@@ -76,6 +62,25 @@ impl FromStr for Number {
         }
         Ok(Self(value))
     }
+}
+
+fn too_fine() -> Error {
+    Error::input("this number has too many digits").help("round it to 300 decimal places or fewer")
+}
+
+/// The value of a decimal or a fraction of any size.
+pub fn exact_value(text: &str) -> Result<BigRational> {
+    if text.len() > MAX_CHARACTERS {
+        return Err(too_fine());
+    }
+    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+    let (numerator, denominator) = (decimal(numerator, text)?, decimal(denominator, text)?);
+    if denominator.is_zero() {
+        return Err(
+            Error::input(format!("`{text}` divides by zero")).help("correct the denominator")
+        );
+    }
+    Ok(numerator / denominator)
 }
 
 /// The value of `part`, which is one side of the fraction `whole` or all of it.
@@ -115,7 +120,7 @@ mod tests {
             ("1.5e-3", "3/2000"),
             ("+.5", "1/2"),
             ("1 / -2.5", "-2/5"),
-            ("1048576", "1048576/1"),
+            ("4294967296", "4294967296/1"),
         ] {
             assert_eq!(text.parse::<Number>().unwrap().to_string(), exact);
         }
@@ -123,7 +128,7 @@ mod tests {
 
     #[test]
     fn the_finest_number_survives_printing() {
-        let number: Number = format!("1048575.{}", "7".repeat(308)).parse().unwrap();
+        let number: Number = format!("4294967295.{}", "7".repeat(308)).parse().unwrap();
         assert_eq!(number.to_string().parse(), Ok(number));
     }
 
@@ -137,7 +142,7 @@ mod tests {
             ("1/2/3", "`1/2/3` is not a finite number"),
             ("1/0", "`1/0` divides by zero"),
             ("1e-99999999999", "the exponent of `1e-99999999999` is out of range"),
-            ("-1048577", "`-1048577` is larger in size than the limit of 2^20"),
+            ("-4294967297", "`-4294967297` is larger in size than the limit of 2^32"),
             ("1e-300/1e300", "this number has too many digits"),
         ] {
             assert_eq!(text.parse::<Number>().unwrap_err().message(), message);

@@ -1,6 +1,5 @@
 use serde_json::json;
 
-use super::tree::Node;
 use super::*;
 use crate::error::Result;
 
@@ -17,7 +16,7 @@ fn flags(flags: &[&str]) -> Vec<String> {
 }
 
 fn load(text: &str, overrides: &[&str]) -> Result<Source> {
-    Source::new(Node::from_file("my-bank.toml", text)?, Some("my-bank"), &flags(overrides))
+    Source::from_text(text, "my-bank.toml", "".as_ref(), &flags(overrides))
 }
 
 fn spec(text: &str, overrides: &[&str]) -> Spec {
@@ -238,4 +237,30 @@ fn every_cut_of_a_file_loads_or_renders_an_error() {
             assert!(error.to_string().contains("my-bank.toml"), "{error}");
         }
     }
+}
+
+#[test]
+fn files_stand_for_lists_and_are_remembered() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("h.fcf");
+    std::fs::write(&path, "% Decimation Factor : 3\nNumerator:\n0.1\n-2\n").unwrap();
+    let read = |bank: &str| {
+        Source::from_text(&format!("[bank]\n{bank}"), "my-bank.toml", folder.path(), &[])
+    };
+    for bank in [
+        "taps = FILE\ndecimation = 2",
+        "analysis = [FILE, [1]]\nsynthesis = [FILE, FILE]",
+        "coefficients = FILE",
+        "steps = [{ predict = FILE }, { update = FILE }]",
+        "kind = 'dual'\nlow_pass = FILE\ntaps = '9'",
+    ] {
+        let listed = read(&bank.replace("FILE", "[0.1, -2]")).unwrap();
+        for file in ["'h.fcf'", "{ file = 'h.fcf', select = 1 }"] {
+            let source = read(&bank.replace("FILE", file)).unwrap();
+            assert_eq!((source.spec(), source.files()), (listed.spec(), &[path.clone()][..]));
+        }
+    }
+    assert_eq!(json!(read("taps = 'h.fcf'").unwrap().spec().bank)["decimation"], 3);
+    let misspelt = read("taps = { file = 'h.fcf', bit = 3 }").unwrap_err();
+    assert_eq!(misspelt.message(), "unknown key `bank.taps.bit`");
 }

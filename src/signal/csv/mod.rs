@@ -12,7 +12,7 @@ use super::table::{Column, Table, no_samples};
 use crate::error::{Error, Result};
 use cell::{Kind, Numbers};
 use layout::Layout;
-use rows::{Row, Splitter};
+pub use rows::{Row, Splitter};
 
 pub fn read(text: &str, decimal_comma: bool, content: Content) -> Result<Table> {
     let splitter = Splitter::new(text, decimal_comma);
