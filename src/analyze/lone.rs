@@ -17,6 +17,9 @@ const OVERSAMPLING: usize = 16;
 /// A lobe of the ideal response that stays this far below the largest gain is stopband.
 const STOPBAND_SHARE: f64 = 0.3;
 
+/// Taps that were computed in doubles differ from their mirror images by this share of the largest.
+const ROUNDING: f64 = 1e-12;
+
 #[derive(Serialize)]
 pub struct FilterMerits {
     pub filters: Taps,
@@ -27,6 +30,8 @@ pub struct FilterMerits {
     /// The largest distance from the ideal response, relative to the largest gain.
     pub response_error_db: f64,
     pub linear_phase: bool,
+    /// In samples of the filter's own rate, if the phase is linear.
+    pub group_delay: Option<f64>,
 }
 
 /// The taps that a graph would compute if it never rounded.
@@ -61,6 +66,16 @@ fn highest_side_lobe(ideal: &[f64], gains: &[f64]) -> Option<f64> {
     low.map(|lobe| peak(&gains[lobe])).reduce(f64::max)
 }
 
+/// Where the taps mirror each other, if they do. Zeros at either end only shift it.
+fn centre_of_symmetry(taps: &[f64]) -> Option<f64> {
+    let noise = ROUNDING * taps.iter().fold(0.0, |peak, tap| tap.abs().max(peak));
+    let counts = |tap: &f64| tap.abs() > noise;
+    let (first, last) = (taps.iter().position(counts)?, taps.iter().rposition(counts)?);
+    let pairs = || taps[first..=last].iter().zip(taps[first..=last].iter().rev());
+    let mirrors = |sign: f64| pairs().all(|(a, b)| (a - sign * b).abs() <= noise);
+    (mirrors(1.0) || mirrors(-1.0)).then_some((first + last) as f64 / 2.0)
+}
+
 impl FilterMerits {
     pub fn of(taps: &[BigRational], fir: &Fir) -> Self {
         let (real, ideal) = (to_f64s(taps), to_f64s(fir.taps()));
@@ -72,13 +87,14 @@ impl FilterMerits {
         let errors: Vec<f64> = real.iter().enumerate().map(error).collect();
         let (own, wanted) = (gains(&real), gains(&ideal));
         let decibels = |gain: f64| 20.0 * libm::log10(gain / peak(&own));
-        let mirrors = |sign: f64| real.iter().zip(real.iter().rev()).all(|(a, b)| *a == sign * b);
+        let group_delay = centre_of_symmetry(&real);
         Self {
             dc_gain: real.iter().sum(),
             peak_gain: peak(&own),
             stopband_db: highest_side_lobe(&wanted, &own).map(|gain| -decibels(gain)),
             response_error_db: decibels(peak(&gains(&errors))),
-            linear_phase: mirrors(1.0) || mirrors(-1.0),
+            linear_phase: group_delay.is_some(),
+            group_delay,
             filters: Taps { analysis: vec![real], synthesis: Vec::new() },
         }
     }

@@ -113,12 +113,14 @@ fn filter_rows(table: &mut Table, filters: [&FilterMerits; 2]) {
     table.row("linear phase", filters, |filter| {
         if filter.linear_phase { "yes" } else { "no" }.into()
     });
+    table.row("group delay (samples)", filters, |filter| fixed(filter.group_delay, 1));
 }
 
 impl Analysis {
     /// The ideal bank beside the built one.
     pub fn banks(&self) -> Table {
-        let mut table = Table::new(&["filters", "ideal", "built"]);
+        let subject = if self.cores.len() > 1 { "filters" } else { "response" };
+        let mut table = Table::new(&[subject, "ideal", "built"]);
         match &self.comparison {
             Comparison::Pair { built, deviation, ideal } => {
                 pair_rows(&mut table, [ideal, built]);
@@ -140,8 +142,11 @@ impl Analysis {
             &["core", "filter"]
         };
         let (mut table, cores) = (Table::new(heading), &self.cores);
-        let widths = |core: &Cost| {
-            core.output_bits.iter().map(u32::to_string).collect::<Vec<_>>().join(", ")
+        let widths = |core: &Cost| match &core.output_bits[..] {
+            all @ [first, _, _, ..] if all.iter().all(|bits| bits == first) => {
+                format!("{} × {first}", all.len())
+            }
+            all => all.iter().map(u32::to_string).collect::<Vec<_>>().join(", "),
         };
         table.row("structure", cores, |core| core.structure.to_string());
         table.row("adders", cores, |core| core.adders.to_string());

@@ -6,7 +6,7 @@ use super::list::List;
 use super::word::{self, Width};
 use crate::error::Result;
 
-const DATA: [&str; 2] = ["coefdata", "memory_initialization_vector"];
+const DATA: [&str; 3] = ["coefdata", "memdata", "memory_initialization_vector"];
 const RADIX: [&str; 2] = ["radix", "memory_initialization_radix"];
 const WIDTH: [&str; 2] = ["coefficient_width", "coef_width"];
 
@@ -34,7 +34,7 @@ fn comment_start(line: &str) -> Option<usize> {
             piece.contains(|c: char| c.is_ascii_digit())
                 && piece.chars().all(|c| c.is_ascii_hexdigit() || "+-.".contains(c))
         };
-        !is_one_of(&[DATA, RADIX, WIDTH].concat(), keyword)
+        !is_one_of(&[&DATA[..], &RADIX, &WIDTH].concat(), keyword)
             && !pieces(rest, &[',', ';']).all(is_value)
     };
     line.match_indices(';').map(|(at, _)| at + 1).find(|&at| is_comment(&line[at..]))
@@ -79,7 +79,10 @@ pub fn read(document: &Document) -> Result<Vec<List>> {
     };
     let stated = |text| {
         Radix::of(text).ok_or_else(|| {
-            document.error_at(code.span(text), "this is no radix").help("write 2, 8, 10 or 16")
+            document.error_at(code.span(text), "this is no radix").help(format!(
+                "write 2, 8, 10 or 16, or override it, such as with {}",
+                document.setting("radix", 10)
+            ))
         })
     };
     let width =

@@ -43,7 +43,9 @@ pub fn is_in(document: &Document) -> bool {
     let tokens = tokens(&code);
     let is_decimal = |token: &&str| token.contains(['.', '-']) && token.parse::<f64>().is_ok();
     let may_be_word = |token: &&str| {
-        is_word(token) || token.starts_with('@') || token.chars().all(|c| c.is_ascii_digit())
+        is_word(token)
+            || token.starts_with('@')
+            || token.chars().all(|c| c.is_ascii_digit() || c == '_')
     };
     // `0,05` is a decimal comma, and not two words.
     let has_fractions = code.0.contains("0,0") && tokens.contains(&"0");

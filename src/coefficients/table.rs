@@ -239,7 +239,14 @@ fn cells(document: &Document, code: &Code) -> Result<Vec<List>> {
 /// The first row of data, and the lists of a table.
 fn columns(document: &Document, code: &Code, rows: &[Row]) -> Result<(usize, Vec<List>)> {
     let claim = |error| document.claim(error);
-    let table = signal::read_table(&code.0, document.options.decimal_comma).map_err(claim)?;
+    let table = match signal::read_table(&code.0, document.options.decimal_comma) {
+        Ok(table) => table,
+        Err(fault) => {
+            let ragged: Result<Vec<_>> = rows.iter().map(|row| numbers(document, row)).collect();
+            let ragged = ragged.ok().filter(|rows| rows.iter().all(|row| !row.is_empty()));
+            return ragged.map(|rows| (0, of_rows(rows))).ok_or_else(|| claim(fault));
+        }
+    };
     let first_line = table.rows.iter().flatten().next().copied().unwrap_or(0);
     let start = rows.partition_point(|row| row.line < first_line);
     let (data, candidates) = (&rows[start..], table.candidates());

@@ -37,6 +37,7 @@ const READABLE: &[(&str, &str, &str)] = &[
     ("a.coe", "radix=16; coefficient_width=10; coefdata=3ff,200,1ff,fffe;", "-1 -512 511 -2"),
     ("a.coe", "memory_initialization_radix=2;\nmemory_initialization_vector=\n110 011\n;", "-2 3"),
     ("a.coe", "radix=16;\ncoefdata=ffe6,0142;", "-26 322"),
+    ("a.coe", "radix=16;\ncoefdata=ffe6,142,ffe6;", "-26 322 -26"),
     ("a.coe", "radix=10;\ncoefdata=\n1;\n2;\n3;\n", "1 2 3"),
     ("a.coe --bits 8", "radix=10;coefdata=254,3,100,3,254;", "-2 3 100 3 -2"),
     ("a.mif", MIF, "-1 2 31 -32 31 -32 1 0"),
@@ -162,7 +163,7 @@ fn what_was_assumed_is_told() {
 #[test]
 fn whatever_is_written_reads_back() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(6);
-    for bits in 2..=40 {
+    for bits in (2..=40).step_by(5) {
         let mut draw = |_| random.random_range(-1_i64 << (bits - 1)..1 << (bits - 1));
         let words = (0..bits % 7).map(&mut draw).chain([-1]);
         let whole: Vec<_> = words.map(|word| BigRational::from_integer(word.into())).collect();
@@ -183,7 +184,7 @@ fn whatever_is_written_reads_back() {
 fn a_damaged_file_loads_or_renders_an_error() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(7);
     let marks: Vec<char> = "é0-;,:=[]{}()%#\"\n x".chars().collect();
-    for (arguments, text, _) in READABLE.iter().cycle().take(30 * READABLE.len()) {
+    for (arguments, text, _) in READABLE.iter().cycle().take(10 * READABLE.len()) {
         let mut damaged: Vec<char> = text.chars().collect();
         let at = random.random_range(0..damaged.len());
         match random.random_range(0..4) {

@@ -138,9 +138,10 @@ fn deduced(document: &Document, words: &[Word], width: Width) -> Result<Option<u
         };
     };
     let (needed, is_even) = (widest(words), patterns.iter().all(|&pattern| pattern == first));
+    let fills_digits = patterns.iter().map(|pattern| pattern.bits()).max() == Some(needed);
     if is_even && needed + first.digit_bits <= first.bits() {
         Ok(None)
-    } else if is_even && needed == first.bits() && width == Width::OfDigits {
+    } else if width == Width::OfDigits && fills_digits && (is_even || seems_wrapped(words)) {
         Ok(Some(needed))
     } else {
         let cause = "the file does not say how wide its words are, so this one may be negative";

@@ -49,12 +49,15 @@ pub fn step(step: &spec::Step) -> UserStep {
 }
 
 pub fn title_of(fir: &Fir) -> String {
-    let taps = fir.taps().len();
+    let taps = match fir.taps().len() {
+        1 => "1 tap".into(),
+        count => format!("{count} taps"),
+    };
     match (fir.decimation(), fir.interpolation()) {
-        (1, 1) => format!("a filter of {taps} taps"),
-        (down, 1) => format!("a decimator by {down} of {taps} taps"),
-        (1, up) => format!("an interpolator by {up} of {taps} taps"),
-        (down, up) => format!("a resampler by {up}/{down} of {taps} taps"),
+        (1, 1) => format!("a filter of {taps}"),
+        (down, 1) => format!("a decimator by {down} with {taps}"),
+        (1, up) => format!("an interpolator by {up} with {taps}"),
+        (down, up) => format!("a resampler by {up}/{down} with {taps}"),
     }
 }
 

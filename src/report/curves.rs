@@ -18,15 +18,21 @@ pub struct Figure {
 type Side = fn(&Taps) -> &[Vec<f64>];
 type Curve = Vec<(f64, f64)>;
 
+/// A lone filter's stopband is its purpose, and lies deeper than a wavelet's.
+const LONE_FLOOR_DB: f64 = -140.0;
+
 fn response(filters: &[Vec<f64>], band: usize) -> Curve {
+    let depth = if filters.len() == 1 { LONE_FLOOR_DB } else { FLOOR_DB };
+    // Fewer points would miss the peaks of a long filter's lobes.
+    let points = POINTS.max(2 * filters[band].len());
     let most: f64 = filters[band].iter().map(|tap| tap.abs()).sum();
-    let floor = FLOOR_DB + 20.0 * libm::log10(most).trunc();
+    let floor = depth + 20.0 * libm::log10(most).trunc();
     let point = |step: usize| {
-        let frequency = step as f64 / POINTS as f64;
+        let frequency = step as f64 / points as f64;
         let decibels = 20.0 * libm::log10(measures::magnitude(&filters[band], frequency * PI));
         (frequency, decibels.max(floor))
     };
-    (0..=POINTS).map(point).collect()
+    (0..=points).map(point).collect()
 }
 
 fn impulse(filters: &[Vec<f64>], band: usize) -> Curve {
@@ -74,7 +80,10 @@ pub fn figures(analysis: &Analysis) -> [Vec<Figure>; 2] {
     if analysis.comparison.taps()[0].synthesis.is_empty() {
         let [gains, taps] =
             [response, impulse].map(|curve| pairs(analysis, sides[0].1, &["filter"], curve));
-        let gains = figure("Frequency response".into(), spectrum, gains, Legend::UpperRight);
+        let curve = &gains[0].points;
+        let is_high_pass = curve[0].1 < curve[curve.len() - 1].1;
+        let legend = if is_high_pass { Legend::UpperLeft } else { Legend::UpperRight };
+        let gains = figure("Frequency response".into(), spectrum, gains, legend);
         let taps = figure("Impulse response".into(), ["tap", "value"], taps, Legend::UpperRight);
         return [vec![gains, taps], Vec::new()];
     }

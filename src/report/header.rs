@@ -85,10 +85,14 @@ pub fn header(design: &Design, core: &Core) -> String {
         (_, Role::Synthesis, Some(trip)) => ("One-level synthesis".into(), format!("Beat k brings one coefficient of each band, and gives y0 = y[2k] and y1 = y[2k+1].\nBehind the analysis core, y is {}.", round_trip(design, trip))),
         (_, role, _) => (format!("One-level {role}"), "Beat k brings x0 = x[2k] and x1 = x[2k+1], and gives one coefficient of each band:\n  band[k] = sum over n of h[n] x[2k+1-n], where h is the band's analysis filter.".into()),
     };
+    let (filters, owner) = match design.ideal.pair() {
+        Some(_) => ("filters", "filters'"),
+        None => ("filter", "filter's"),
+    };
     let accuracy = match core.is_exact() {
-        true => "No bit is dropped: each result is exactly that of the filters.".into(),
+        true => format!("No bit is dropped: each result is exactly that of the {filters}."),
         false => format!(
-            "On any input, each result is within {} of the ideal filters', in steps of the input samples.",
+            "On any input, each result is within {} of the ideal {owner}, in steps of the input samples.",
             worst_bound(core)
         ),
     };
@@ -105,8 +109,19 @@ fn of_filter(fir: &Fir) -> String {
         1 => format!("x[{index}]."),
         _ => format!("u[{index}], where u[{up}i] = x[i] and u is zero between."),
     };
+    let beat = |signal: char, count: usize| match count {
+        1 => format!("{signal}0 = {signal}[k]"),
+        _ => {
+            let (last, between) = (count - 1, if count == 2 { "and" } else { "to" });
+            format!(
+                "{signal}0 = {signal}[{count}k] {between} {signal}{last} = {signal}[{count}k+{last}]"
+            )
+        }
+    };
     format!(
-        "A beat brings {down} of x and gives {up} of y, the oldest first:\n  y[j] = sum over n of h[n] {source}"
+        "Beat k brings {}, and gives {}:\n  y[j] = sum over n of h[n] {source}",
+        beat('x', down),
+        beat('y', up)
     )
 }
 

@@ -43,7 +43,8 @@ fn a_name_alone_takes_every_default() {
             "input": {"bits": 16, "signed": true},
             "accuracy": {"max_error": 1.0},
             "coefficients": {"method": "accurate"},
-            "hardware": {"structure": "auto", "target": "generic", "interface": "axi-stream", "effort": 1.0},
+            "hardware": {"structure": "auto", "target": "generic", "interface": "axi-stream",
+                "reset_polarity": "low", "reset_style": "synchronous", "effort": 1.0},
         })
     );
     assert_eq!(source.spec().input.range(), -32768..=32767);

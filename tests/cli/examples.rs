@@ -16,8 +16,9 @@ fn examples_verify_use_only_adders_and_match_hdl_out() {
     assert!(!shown.is_empty());
     for example in files_in("examples", "toml") {
         let scratch = Scratch::new();
-        fs::copy(&example, scratch.path("spec.toml")).unwrap();
-        scratch.succeed("gen spec.toml -o out");
+        // In place, since it may name files beside it.
+        let run = outcome(scratch.command(BINARY).arg("gen").arg(&example).args(["-o", "out"]));
+        assert_eq!(run.status, Some(0), "{}", run.stderr);
         // A transform's runs are long enough for Verilator to be the quicker.
         let is_long = scratch.json("out/manifest.json").get("transform").is_some();
         scratch.succeed(&format!(

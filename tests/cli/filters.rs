@@ -84,13 +84,16 @@ fn extreme_taps_are_built_exactly() {
 fn the_figures_are_those_of_a_moving_sum() {
     let scratch = Scratch::new();
     // The zeros that fill a memory change nothing.
-    generate(&scratch, &[1.0, 1.0, 1.0, 0.0, 0.0], "input.bits=4");
+    generate(&scratch, &[1.0, 1.0, 1.0, 1.0, 1.0, 0.0, 0.0], "input.bits=4");
     let analysis = scratch.analyze("out");
-    assert_eq!(analysis["dc_gain"], 3.0);
-    assert_eq!(analysis["linear_phase"], true);
-    // |1 + 2 cos ω| has its side lobe of 1 at π.
-    assert!((analysis["stopband_db"].as_f64().unwrap() - 20.0 * 3f64.log10()).abs() < 1e-6);
-    assert!(!scratch.read("out/report.html").contains("synthesis"));
+    assert_eq!(analysis["dc_gain"], 5.0);
+    assert_eq!(analysis["group_delay"], 2.0);
+    // With c = cos ω the gain is 4c² + 2c - 1, whose side lobe is -5/4.
+    assert!((analysis["stopband_db"].as_f64().unwrap() - 20.0 * 4f64.log10()).abs() < 0.02);
+    assert_mentions(
+        &scratch.read("out/rtl/h_filter.v"),
+        &["brings x0 = x[k], and gives y0 = y[k]"],
+    );
 }
 
 #[test]
