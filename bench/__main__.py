@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import transforms
+from . import model, transforms
 from .cases import HEADLINE_CASES, OTHER_CASES
 from .page import rewrite
 from .runner import run_cases
@@ -12,6 +12,7 @@ from .tables import tables
 from .tools import BenchError, cpu_count, describe_setup
 
 ROOT = Path(__file__).resolve().parent.parent
+WORK = ROOT / "target/bench"
 CASES = HEADLINE_CASES + OTHER_CASES
 
 
@@ -24,7 +25,13 @@ def parse_arguments() -> argparse.Namespace:
         metavar="PATH",
         help="the binary to measure (default: the release build)",
     )
-    parser.add_argument(
+    part = parser.add_mutually_exclusive_group()
+    part.add_argument(
+        "--model",
+        action="store_true",
+        help="time only the bit-true model, and rewrite only its table",
+    )
+    part.add_argument(
         "--only",
         nargs="+",
         choices=[case.wavelet for case in CASES],
@@ -44,20 +51,30 @@ def parse_arguments() -> argparse.Namespace:
     return arguments
 
 
+def measure_cores(banksmith: Path, only: list[str] | None, jobs: int) -> dict[str, str]:
+    cases = [case for case in CASES if not only or case.wavelet in only]
+    # First, so that a missing tool shows at once.
+    setup = describe_setup(banksmith)
+    regions = {**tables(run_cases(cases, banksmith, WORK, jobs)), "setup": setup}
+    if not only:
+        regions["transforms"] = transforms.table(banksmith, WORK, jobs)
+    return regions
+
+
 def main() -> None:
     arguments = parse_arguments()
     banksmith = arguments.banksmith.absolute()
-    cases = [c for c in CASES if not arguments.only or c.wavelet in arguments.only]
-    # First, so that a missing tool shows at once.
-    setup = describe_setup(banksmith)
-    results = run_cases(cases, banksmith, ROOT / "target/bench", arguments.jobs)
-    regions = {**tables(results), "setup": setup}
+    regions: dict[str, str] = {}
+    missed: list[str] = []
     if not arguments.only:
-        work = ROOT / "target/bench"
-        regions["transforms"] = transforms.table(banksmith, work, arguments.jobs)
+        regions["model"], missed = model.measure(banksmith, WORK / "model")
+    if not arguments.model:
+        regions |= measure_cores(banksmith, arguments.only, arguments.jobs)
     print("\n\n".join(regions.values()))
     if not arguments.only:
         rewrite(ROOT / "docs/benchmarks.md", regions)
+    if missed:
+        raise BenchError("; ".join(missed))
 
 
 if __name__ == "__main__":

@@ -41,18 +41,22 @@ def cpu_count() -> int:
 
 def describe_setup(banksmith: Path) -> str:
     versions = {
-        "banksmith": _version_in(run(banksmith, "--version")),
-        "Yosys": _version_in(run("yosys", "-V")),
-        "nextpnr-ice40": _version_in(run("nextpnr-ice40", "--version")),
-        "Icarus Verilog": _version_in(run("iverilog", "-V")),
+        "banksmith": version_in(run(banksmith, "--version")),
+        "Yosys": version_in(run("yosys", "-V")),
+        "nextpnr-ice40": version_in(run("nextpnr-ice40", "--version")),
+        "Icarus Verilog": version_in(run("iverilog", "-V")),
         "da4ml": version("da4ml"),
         "PyWavelets": version("PyWavelets"),
     }
     tools = ", ".join(f"{name} {number}" for name, number in versions.items())
-    return f"- Tools: {tools}.\n- Machine: {_cpu_model()}, {cpu_count()} cores."
+    return f"- Tools: {tools}.\n- Machine: {describe_machine()}."
 
 
-def _version_in(banner: str) -> str:
+def describe_machine() -> str:
+    return f"{_cpu_model()}, {cpu_count()} cores"
+
+
+def version_in(banner: str) -> str:
     found = re.search(r"\d+(\.\d+)+", banner)
     return found[0] if found else "(version unknown)"
 

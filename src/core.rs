@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use banksmith_graph::cascade::Cascade;
-use banksmith_graph::{Graph, Input, Model, Response, pow2};
+use banksmith_graph::{BlockModel, Graph, Input, Model, Response, pow2};
 use banksmith_rtl::{Field, Netlist, Stream};
 use banksmith_schedule::Pipeline;
 
@@ -90,6 +90,10 @@ impl Core {
 
     pub fn graph(&self) -> &Graph {
         self.kernel().pipeline.graph()
+    }
+
+    pub fn block_model(&self) -> BlockModel {
+        BlockModel::new(self.graph()).expect("a pipeline's graph has formats")
     }
 
     pub fn inputs(&self) -> Vec<Input> {

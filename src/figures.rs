@@ -31,14 +31,11 @@ pub fn compare(ideal: &Ideal, core: &Core, beats: &[Vec<i64>]) -> Vec<Vec<(f64, 
     };
     let history: Vec<Vec<f64>> =
         std::iter::repeat_n(&rest, ideal.taps()).chain(beats).map(values).collect();
-    let words = Model::new(core.graph()).run(beats);
+    let (mut results, width) = (Vec::new(), core.graph().outputs().len());
+    core.block_model().values(&beats.concat(), &mut results);
     let output = |(lane, wanted): (usize, &Vec<f64>)| {
-        let step = pow2(core.graph().outputs()[lane].lsb);
-        words
-            .iter()
-            .zip(&wanted[ideal.taps()..])
-            .map(|(beat, &wanted)| (beat[lane] as f64 * step, wanted))
-            .collect()
+        let got = results.chunks(width).map(|beat| beat[lane]);
+        got.zip(wanted[ideal.taps()..].iter().copied()).collect()
     };
     ideal.reference(core.role, &history).iter().enumerate().map(output).collect()
 }

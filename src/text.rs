@@ -2,9 +2,9 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result};
 
@@ -17,10 +17,77 @@ pub fn read(path: &Path, max_mib: u64) -> Result<String> {
 
 /// The text that [`read`] gives for a file of these bytes.
 pub fn decoded(path: &Path, bytes: &[u8]) -> Result<String> {
-    decode(bytes).ok_or_else(|| {
-        Error::input(format!("{} is not a text file", path.display()))
-            .help("save it as plain text, preferably in UTF-8")
-    })
+    decode(bytes).ok_or_else(|| not_text(path))
+}
+
+fn not_text(path: &Path) -> Error {
+    Error::input(format!("{} is not a text file", path.display()))
+        .help("save it as plain text, preferably in UTF-8")
+}
+
+/// A text file of any length in parts of whole lines, each as [`read`] would give it.
+pub struct Lines {
+    path: PathBuf,
+    /// Until it has ended.
+    file: Option<File>,
+    /// Chosen by the first part.
+    decoder: Option<Decoder>,
+    unread: String,
+    part_bytes: usize,
+    max_mib: u64,
+}
+
+impl Lines {
+    /// A part has about `part_bytes`, unless a row needs more. None may need over `max_mib` MiB.
+    pub fn open(path: &Path, part_bytes: usize, max_mib: u64) -> Result<Self> {
+        let file = Some(File::open(path).map_err(|error| Error::io(path, error))?);
+        Ok(Self {
+            path: path.into(),
+            file,
+            decoder: None,
+            unread: String::new(),
+            part_bytes,
+            max_mib,
+        })
+    }
+
+    /// The next part, and whether it is the last.
+    pub fn next(&mut self) -> Result<Option<(String, bool)>> {
+        while let Some(file) = &mut self.file {
+            if self.unread.len() as u64 > self.max_mib << 20 {
+                return Err(Error::input(format!("a row is longer than {} MiB", self.max_mib))
+                    .help("put one sample on each line, and close every quotation mark"));
+            }
+            let (wanted, mut bytes) = (self.part_bytes.max(self.unread.len()), Vec::new());
+            let read = file.take(wanted as u64).read_to_end(&mut bytes);
+            let is_last = read.map_err(|error| Error::io(&self.path, error))? < wanted;
+            let decoder = self
+                .decoder
+                .get_or_insert_with(|| encoding_of(&bytes, is_last).new_decoder_with_bom_removal());
+            self.unread.reserve(decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(0));
+            // There is room for all of it, and what cannot be decoded is replaced.
+            let _ = decoder.decode_to_string(&bytes, &mut self.unread, is_last);
+            // A carriage return at the very end may yet be followed by its line feed.
+            let last_break =
+                self.unread.strip_suffix('\r').unwrap_or(&self.unread).rfind(['\n', '\r']);
+            let end = match last_break {
+                _ if is_last => self.unread.len(),
+                Some(at) => at + 1,
+                None if self.unread.contains('\0') => return Err(not_text(&self.path)),
+                None => continue,
+            };
+            let part = plain(&self.unread[..end]).ok_or_else(|| not_text(&self.path))?;
+            self.unread.drain(..end);
+            self.file.take_if(|_| is_last);
+            return Ok(Some((part, is_last)));
+        }
+        Ok(None)
+    }
+
+    /// Makes the end of a part the start of the next.
+    pub fn put_back(&mut self, text: &str) {
+        self.unread.insert_str(0, text);
+    }
 }
 
 /// Reads a file of at most `max_mib` MiB.
@@ -46,7 +113,10 @@ pub fn read_bytes(path: &Path, max_mib: u64) -> Result<Vec<u8>> {
 }
 
 fn decode(bytes: &[u8]) -> Option<String> {
-    let (text, _) = encoding_of(bytes).decode_with_bom_removal(bytes);
+    plain(&encoding_of(bytes, true).decode_with_bom_removal(bytes).0)
+}
+
+fn plain(text: &str) -> Option<String> {
     // DOS tools end a file with Ctrl-Z.
     let mut chars = text.trim_end_matches(['\u{1a}', '\0']).chars().peekable();
     let mut plain = String::with_capacity(text.len());
@@ -64,7 +134,8 @@ fn decode(bytes: &[u8]) -> Option<String> {
     Some(plain)
 }
 
-fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+/// Only the start of a file that is not whole may end inside a character.
+fn encoding_of(bytes: &[u8], is_whole: bool) -> &'static Encoding {
     if let Some((encoding, _)) = Encoding::for_bom(bytes) {
         return encoding;
     }
@@ -77,7 +148,10 @@ fn encoding_of(bytes: &[u8]) -> &'static Encoding {
         UTF_16LE
     } else if mostly_zero(0) {
         UTF_16BE
-    } else if str::from_utf8(bytes).is_ok() {
+    } else if str::from_utf8(bytes)
+        .err()
+        .is_none_or(|error| !is_whole && error.error_len().is_none())
+    {
         UTF_8
     } else {
         // Legacy code pages agree on digits and keys, so a wrong guess only garbles labels.

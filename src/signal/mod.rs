@@ -1,7 +1,7 @@
 //! Signals, images and bands in files, whose format is chosen by extension.
 //!
-//! Each format's reader gives a table of columns. What to take from it is decided once, for all
-//! formats, in `table`. Images take the same course in `image`.
+//! Each format's reader gives tables of columns, a piece of the file at a time. What to take from
+//! them is decided once, for all formats, in `table`. Images take the same course in `image`.
 
 mod content;
 mod csv;
@@ -10,10 +10,15 @@ mod image;
 mod notes;
 mod npy;
 mod npz;
+mod pieces;
+mod raster;
+mod reader;
+mod series;
 mod table;
 #[cfg(test)]
 mod tests;
 mod wav;
+mod writer;
 
 use std::ops::RangeInclusive;
 use std::path::Path;
@@ -25,8 +30,14 @@ use format::Format;
 pub use format::replace;
 pub use image::{Grid, draw_bands, is_image, read_image, read_planes, write_image, write_planes};
 use notes::Notes;
+pub use reader::{Reader, push_rounded};
+use series::Series;
 pub use table::Column;
 use table::Table;
+pub use writer::Writer;
+
+/// How many values are read or written at once: few enough to stay in the processor's cache.
+const PIECE: usize = 1 << 16;
 
 /// How to take a signal or an image from a file.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
@@ -89,29 +100,30 @@ pub struct Samples {
 pub struct Bands {
     /// The finite values of each band, in the order asked for.
     pub values: Vec<Vec<f64>>,
-    /// The rate that [`write_bands`] was given, if the format keeps it.
+    /// The rate that [`write_frame_bands`] was given, if the format keeps it.
     pub sample_rate: Option<u32>,
     /// The length that [`write_frame_bands`] was given, if the format keeps it.
     pub length: Option<usize>,
 }
 
-/// Reads one signal, every sample of which must be a whole number in `range` once scaled.
+/// Reads all of one signal, every sample of which must be a whole number in `range` once scaled.
 pub fn read_samples(path: &Path, options: &Options, range: RangeInclusive<i64>) -> Result<Samples> {
-    options.check_scale()?;
-    let table = Format::of(path)?.read(path, options.decimal_comma, Content::Signal)?;
-    if options.plane.is_some() {
-        return Err(Error::input("--plane is for images, and the bank is for 1-D signals")
-            .help("use --column, or --set bank.dimensions=2"));
+    let (mut reader, mut values) = (Reader::of_signal(path, options)?, Vec::new());
+    while reader.samples(options, &range, &mut values)? {
+        Content::Signal.check_size(1, values.len()).map_err(|error| in_file(error, path))?;
     }
-    let values = whole_samples(&table, options, range).map_err(|error| in_file(error, path))?;
-    Ok(Samples { values, sample_rate: table.notes.sample_rate })
+    Ok(Samples { values, sample_rate: reader.sample_rate() })
 }
 
-/// Reads the bands called `names`: by name where the file has names, otherwise in order.
+/// Reads all of the bands called `names`: by name where the file has names, otherwise in order.
 pub fn read_bands(path: &Path, names: &[&str]) -> Result<Bands> {
-    let table = Format::of(path)?.read(path, false, Content::Bands(names.len()))?;
-    let values = table.bands(names).map_err(|error| in_file(error, path))?;
-    Ok(Bands { values, sample_rate: table.notes.sample_rate, length: table.notes.length })
+    let (mut reader, mut values) = (Reader::of_bands(path, names)?, vec![Vec::new(); names.len()]);
+    while let Some(pieces) = reader.bands()? {
+        values.iter_mut().zip(pieces).for_each(|(band, piece)| band.extend(piece));
+        let count = values.iter().map(Vec::len).sum();
+        Content::Signal.check_size(1, count).map_err(|error| in_file(error, path))?;
+    }
+    Ok(Bands { values, sample_rate: reader.sample_rate(), length: reader.notes.length })
 }
 
 /// The columns of a text.
@@ -122,43 +134,38 @@ pub fn read_table(text: &str, decimal_comma: bool) -> Result<Table> {
 /// The lengths other than 1 of a `.npy` array's axes, and its values row by row.
 pub fn read_array(bytes: &[u8]) -> Result<(Vec<usize>, Vec<f64>)> {
     match npy::read(bytes, Content::Signal)? {
-        array if array.shape.len() > 2 => Err(array.not_a_signal()),
+        array if array.shape.len() > 2 => Err(npy::not_a_signal(&array.shape)),
         array => Ok((array.shape, array.values)),
     }
 }
 
 /// A 1-D `.npy` array.
 pub fn array_bytes(values: &[f64]) -> Vec<u8> {
-    npy::write(&[values])
+    let data = values.iter().flat_map(|value| value.to_le_bytes());
+    npy::header(&[values.len()]).into_iter().chain(data).collect()
 }
 
 /// Writes one signal. The file is replaced whole or not at all.
 pub fn write_samples(path: &Path, values: &[f64], sample_rate: Option<u32>) -> Result<()> {
-    Format::of(path)?.write(path, None, &[values], Notes { sample_rate, ..Notes::default() })
+    Format::of(path)?.write(
+        path,
+        None,
+        &[Series::Held(values)],
+        Notes { sample_rate, ..Notes::default() },
+    )
 }
 
-/// Writes named bands. The file is replaced whole or not at all.
-pub fn write_bands(
-    path: &Path,
-    bands: &[(impl AsRef<str>, Vec<f64>)],
-    sample_rate: Option<u32>,
-) -> Result<()> {
-    write_noted(path, bands, Notes { sample_rate, ..Notes::default() })
-}
-
-/// As [`write_bands`], with the `length` of the signal that they came from if the format keeps it.
+/// Writes named bands, with the `length` of the signal that they came from if the format keeps it.
+/// The file is replaced whole or not at all.
 pub fn write_frame_bands(
     path: &Path,
     bands: &[(impl AsRef<str>, Vec<f64>)],
     sample_rate: Option<u32>,
     length: usize,
 ) -> Result<()> {
-    write_noted(path, bands, Notes { sample_rate, length: Some(length), ..Notes::default() })
-}
-
-fn write_noted(path: &Path, bands: &[(impl AsRef<str>, Vec<f64>)], notes: Notes) -> Result<()> {
-    let (names, columns): (Vec<&str>, Vec<&[f64]>) =
-        bands.iter().map(|(name, values)| (name.as_ref(), values.as_slice())).unzip();
+    let notes = Notes { sample_rate, length: Some(length), ..Notes::default() };
+    let (names, columns): (Vec<&str>, Vec<Series>) =
+        bands.iter().map(|(name, values)| (name.as_ref(), Series::Held(values))).unzip();
     Format::of(path)?.write(path, Some(&names), &columns, notes)
 }
 
@@ -184,18 +191,6 @@ pub fn check_place(path: &Path) -> Result<()> {
 
 fn in_file(error: Error, path: &Path) -> Error {
     error.at(Place::Named(path.display().to_string()))
-}
-
-fn whole_samples(table: &Table, options: &Options, range: RangeInclusive<i64>) -> Result<Vec<i64>> {
-    let column = table.choose(options.column.as_deref())?;
-    let values = table.values(column)?;
-    let convert = |(index, &value): (usize, &f64)| {
-        options.input(value, &range).map_err(|fault| {
-            Error::input(format!("{}: the sample {value} {fault}", table.position(column, index)))
-                .help(fix_for(values, options.scale, &range))
-        })
-    };
-    values.iter().enumerate().map(convert).collect()
 }
 
 /// How to make all of `values` fit in `range`.

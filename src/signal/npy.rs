@@ -3,12 +3,18 @@
 //! The header is read here, not by a crate, so that every size in it is checked against the data
 //! before anything is allocated.
 
-use super::Grid;
+use std::io::{self, Cursor, Write};
+
 use super::content::Content;
+use super::raster::{Decode, Raster, Source, decoder};
+use super::series::{Series, each_piece};
 use super::table::{Column, Table, no_samples};
+use super::{Grid, Notes};
 use crate::error::{Error, Result};
 
 const MAGIC: &[u8] = b"\x93NUMPY";
+/// NumPy itself refuses far shorter ones.
+const MAX_HEADER: usize = 1 << 17;
 
 pub struct Array {
     /// Without the axes of length 1.
@@ -18,75 +24,115 @@ pub struct Array {
     pub values: Vec<f64>,
 }
 
-pub fn read(bytes: &[u8], content: Content) -> Result<Array> {
+/// A header whose promises the file keeps.
+struct Header {
+    stored_shape: Vec<usize>,
+    shape: Vec<usize>,
+    is_fortran: bool,
+    /// All items as one column.
+    items: Raster,
+}
+
+fn read_header(file: &mut dyn Source) -> Result<Header> {
+    let head = file.bytes_at(0, MAX_HEADER)?;
     let damaged = || {
         Error::input("this is not a .npy array, or its header is damaged")
             .help("save it again with numpy.save")
     };
-    let (header, data) = split(bytes).ok_or_else(damaged)?;
+    let (header, data) = split(&head).ok_or_else(damaged)?;
+    let start = (head.len() - data.len()) as u64;
     let descr = field(header, "descr").ok_or_else(damaged)?;
     let descr =
         descr.split(['\'', '"']).nth(1).filter(|_| !descr.starts_with('[')).unwrap_or("records");
-    let (size, decode) =
-        decoder(descr.trim_start_matches(['<', '>', '|', '='])).ok_or_else(|| {
-            Error::input(format!(
-                "the array's type, `{descr}`, is not an integer or a float of up to 64 bits"
-            ))
-            .help("save real numbers, for example with .astype(float)")
-        })?;
+    let (size, decode) = item_decoder(descr).ok_or_else(|| {
+        Error::input(format!(
+            "the array's type, `{descr}`, is not an integer or a float of up to 64 bits"
+        ))
+        .help("save real numbers, for example with .astype(float)")
+    })?;
     let stored_shape = shape(header).ok_or_else(damaged)?;
     let shape: Vec<usize> = stored_shape.iter().copied().filter(|&length| length != 1).collect();
     let is_fortran = field(header, "fortran_order").ok_or_else(damaged)?.starts_with("True");
 
     let count = shape.iter().fold(1_usize, |count, &length| count.saturating_mul(length));
-    let present = data.len() / size;
+    let present = file.size()?.saturating_sub(start) as usize / size;
     if count > present {
         return Err(Error::input(format!(
             "the header promises {count} values, and the file holds {present}"
         ))
         .help("the file is cut short: copy or save it again"));
     }
-    if data[count * size..].starts_with(MAGIC) {
+    if file.bytes_at(start + (count * size) as u64, MAGIC.len())? == MAGIC {
         return Err(Error::input("the file holds several arrays, one after another")
             .help("save one array, or use numpy.savez"));
     }
-    content.check_size(1, count)?;
-    let append = |word: u64, &byte: &u8| word << 8 | u64::from(byte);
-    let word = |item: &[u8]| match descr.starts_with('>') {
-        true => item.iter().fold(0, append),
-        false => item.iter().rev().fold(0, append),
+    let notes = Notes::default();
+    let items = Raster {
+        noun: "column",
+        notes,
+        start,
+        size,
+        decode,
+        columns: 1,
+        length: count,
+        is_interleaved: false,
     };
-    let stored_at = |index: usize| match shape[..] {
-        [height, width] if is_fortran => index % width * height + index / width,
-        _ => index,
-    };
-    let value = |index| decode(word(&data[stored_at(index) * size..][..size]));
-    let values = (0..count).map(value).collect();
+    Ok(Header { stored_shape, shape, is_fortran, items })
+}
+
+/// A whole array.
+pub fn read(bytes: &[u8], content: Content) -> Result<Array> {
+    let Header { stored_shape, shape, is_fortran, items } = read_header(&mut Cursor::new(bytes))?;
+    content.check_size(1, items.length)?;
+    let mut values = (items.decode)(&bytes[items.start as usize..][..items.length * items.size]);
+    if let (true, &[height, width]) = (is_fortran, &shape[..]) {
+        values = Grid::from_fn(width, height, |row, column| values[column * height + row]).values;
+    }
     Ok(Array { shape, stored_shape, values })
 }
 
+/// Where the columns of an array lie in its file.
+pub fn raster(file: &mut dyn Source, content: Content) -> Result<Raster> {
+    let Header { shape, is_fortran, items, .. } = read_header(file)?;
+    let (columns, are_rows) = columns(&shape, content)?;
+    Ok(Raster {
+        columns,
+        length: items.length / columns,
+        is_interleaved: are_rows == is_fortran,
+        ..items
+    })
+}
+
+/// How many columns an array gives, and whether they are its rows. A 2-D array is split along the
+/// axis that counts the bands, or else along the shorter one.
+fn columns(shape: &[usize], content: Content) -> Result<(usize, bool)> {
+    let wanted = content.band_count();
+    let (count, are_rows) = match *shape {
+        _ if shape.contains(&0) => return Err(no_samples()),
+        [] | [_] => (1, true),
+        [height, width] if wanted == Some(height) || (wanted != Some(width) && height <= width) => {
+            (height, true)
+        }
+        [_, width] => (width, false),
+        _ => return Err(not_a_signal(shape)),
+    };
+    content.check_size(count, 0).map(|()| (count, are_rows))
+}
+
+pub fn not_a_signal(shape: &[usize]) -> Error {
+    Error::input(format!("the array has {} dimensions", shape.len()))
+        .help("save the signal as a 1-D array")
+}
+
 impl Array {
-    /// Splits a 2-D array along the axis that counts the bands, or else along the shorter one.
     pub fn into_table(self, content: Content) -> Result<Table> {
-        let column_count = content.band_count();
-        let columns = match self.shape[..] {
-            _ if self.values.is_empty() => return Err(no_samples()),
-            [] | [_] => vec![Column::unnamed(self.values)],
-            [height, width]
-                if column_count == Some(height)
-                    || (column_count != Some(width) && height <= width) =>
-            {
-                content.check_size(height, 0)?;
-                self.values.chunks(width).map(|row| Column::unnamed(row.to_vec())).collect()
-            }
-            [_, width] => {
-                content.check_size(width, 0)?;
-                let column = |first| self.values[first..].iter().step_by(width).copied().collect();
-                (0..width).map(column).map(Column::unnamed).collect()
-            }
-            _ => return Err(self.not_a_signal()),
+        let (count, are_rows) = columns(&self.shape, content)?;
+        let length = self.values.len() / count;
+        let column = |index: usize| match are_rows {
+            true => self.values[index * length..][..length].to_vec(),
+            false => self.values[index..].iter().step_by(count).copied().collect(),
         };
-        Ok(Table::new("column", columns))
+        Ok(Table::new("column", (0..count).map(column).map(Column::unnamed).collect()))
     }
 
     pub fn into_grid(self) -> Result<Grid<f64>> {
@@ -100,11 +146,6 @@ impl Array {
                     _ => "save one plane as a 2-D array",
                 })),
         }
-    }
-
-    pub fn not_a_signal(&self) -> Error {
-        Error::input(format!("the array has {} dimensions", self.shape.len()))
-            .help("save the signal as a 1-D array")
     }
 }
 
@@ -131,28 +172,31 @@ fn shape(header: &str) -> Option<Vec<usize>> {
     lengths.filter(|length| !length.is_empty()).map(|length| length.parse().ok()).collect()
 }
 
-/// Turns the bits of an item into its value.
-type Decode = fn(u64) -> f64;
-
-/// The size in bytes and the decoder of a type such as `i2`.
-fn decoder(code: &str) -> Option<(usize, Decode)> {
-    Some(match code {
-        "b1" | "u1" => (1, |bits| bits as f64),
-        "u2" => (2, |bits| bits as f64),
-        "u4" => (4, |bits| bits as f64),
-        "u8" => (8, |bits| bits as f64),
-        "i1" => (1, |bits| f64::from(bits as i8)),
-        "i2" => (2, |bits| f64::from(bits as i16)),
-        "i4" => (4, |bits| f64::from(bits as i32)),
-        "i8" => (8, |bits| bits as i64 as f64),
-        "f2" => (2, half_precision),
-        "f4" => (4, |bits| f64::from(f32::from_bits(bits as u32))),
-        "f8" => (8, f64::from_bits),
+/// The size in bytes and the decoder of a type such as `<i2`.
+fn item_decoder(descr: &str) -> Option<(usize, Decode)> {
+    let is_big_endian = descr.starts_with('>');
+    macro_rules! of {
+        ($type:ty) => {
+            decoder(is_big_endian, |bytes| <$type>::from_le_bytes(bytes) as f64)
+        };
+    }
+    Some(match descr.trim_start_matches(['<', '>', '|', '=']) {
+        "b1" | "u1" => of!(u8),
+        "u2" => of!(u16),
+        "u4" => of!(u32),
+        "u8" => of!(u64),
+        "i1" => of!(i8),
+        "i2" => of!(i16),
+        "i4" => of!(i32),
+        "i8" => of!(i64),
+        "f2" => decoder(is_big_endian, |bytes| half_precision(u16::from_le_bytes(bytes))),
+        "f4" => of!(f32),
+        "f8" => decoder(is_big_endian, f64::from_le_bytes),
         _ => return None,
     })
 }
 
-fn half_precision(bits: u64) -> f64 {
+fn half_precision(bits: u16) -> f64 {
     let fraction = (bits & 0x3ff) as f64;
     let size = match (bits >> 10 & 0x1f) as i32 {
         0 => fraction * 2_f64.powi(-24),
@@ -163,27 +207,26 @@ fn half_precision(bits: u64) -> f64 {
     if bits >> 15 == 1 { -size } else { size }
 }
 
-/// A float64 array: 1-D for one column, otherwise with a row for each. Their lengths are equal.
-pub fn write(columns: &[&[f64]]) -> Vec<u8> {
-    let length = columns.first().map_or(0, |column| column.len());
-    let shape = match columns.len() {
-        1 => format!("({length},)"),
-        count => format!("({count}, {length})"),
-    };
-    write_shaped(&shape, columns)
+/// 1-D for one column, otherwise with a row for each.
+pub fn shape_of(columns: usize, length: usize) -> Vec<usize> {
+    if columns == 1 { vec![length] } else { vec![columns, length] }
 }
 
-pub fn write_grid(grid: &Grid<f64>) -> Vec<u8> {
-    write_shaped(&format!("({}, {})", grid.height, grid.width), &[&grid.values])
-}
-
-fn write_shaped(shape: &str, parts: &[&[f64]]) -> Vec<u8> {
+/// What precedes the values of a float64 array.
+pub fn header(shape: &[usize]) -> Vec<u8> {
     const HEADER_LENGTH: u8 = 118; // aligns the data to 64 bytes, as NumPy does
-    let header = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': {shape}, }}");
+    let lengths: Vec<String> = shape.iter().map(usize::to_string).collect();
+    let shape = lengths.join(", ") + if shape.len() == 1 { "," } else { "" };
+    let header = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({shape}), }}");
     let header = format!("{header:width$}\n", width = usize::from(HEADER_LENGTH) - 1);
-    let mut bytes = [MAGIC, &[1, 0, HEADER_LENGTH, 0], header.as_bytes()].concat();
-    for part in parts {
-        bytes.extend(part.iter().flat_map(|value| value.to_le_bytes()));
-    }
-    bytes
+    [MAGIC, &[1, 0, HEADER_LENGTH, 0], header.as_bytes()].concat()
+}
+
+/// A float64 array of these parts, one after another.
+pub fn write(file: &mut impl Write, shape: &[usize], parts: &[Series]) -> io::Result<()> {
+    file.write_all(&header(shape))?;
+    let bytes = |values: &[f64]| values.iter().map(|value| value.to_le_bytes()).collect::<Vec<_>>();
+    parts.iter().try_for_each(|&part| {
+        each_piece(&[part], |piece| file.write_all(bytes(&piece[0]).as_flattened()))
+    })
 }

@@ -1,13 +1,13 @@
 //! NumPy's `.npz`: a zip archive of named `.npy` arrays.
 
-use std::io::{Cursor, Read, Write};
+use std::io::{self, BufWriter, Cursor, Read, Seek, Write};
 
-use zip::result::ZipResult;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipArchive, ZipWriter};
 
 use super::content::Content;
 use super::npy::{self, Array};
+use super::series::Series;
 use super::table::{Column, Table, no_samples};
 use super::{Grid, Notes};
 use crate::error::{Error, Result};
@@ -91,7 +91,7 @@ fn column((name, array): Entry) -> Column {
         is_aside: array.as_ref().is_ok_and(|array| array.shape.is_empty()),
         values: array.and_then(|array| match array.shape.len() {
             0 | 1 => Ok(array.values),
-            _ => Err(array.not_a_signal()),
+            _ => Err(npy::not_a_signal(&array.shape)),
         }),
     }
 }
@@ -101,26 +101,25 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
         .help("save it again with numpy.savez")
 }
 
-/// Packs named `.npy` files. The notes go in the archive's comment, which NumPy ignores, so the
-/// arrays stay just the bands.
+/// Packs arrays, each with its name and shape. The notes go in the archive's comment, which NumPy
+/// ignores, so the arrays stay just the bands.
 pub fn write<'a>(
-    arrays: impl IntoIterator<Item = (&'a str, Vec<u8>)>,
+    file: impl Write + Seek,
+    arrays: impl IntoIterator<Item = (&'a str, Vec<usize>, Series<'a>)>,
     notes: Notes,
-) -> Result<Vec<u8>> {
-    let pack = || -> ZipResult<Vec<u8>> {
-        // No clock and no trace of the host, so that the bytes are the same everywhere.
-        let options = SimpleFileOptions::default()
-            .compression_method(CompressionMethod::Stored)
-            .last_modified_time(DateTime::DEFAULT)
-            .system(System::Unix);
-        let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
-        archive.set_comment(notes.to_string())?;
-        for (name, array) in arrays {
-            archive.start_file(format!("{name}.npy"), options)?;
-            archive.write_all(&array)?;
-        }
-        Ok(archive.finish()?.into_inner())
-    };
-    pack()
-        .map_err(|error| Error::input(format!("the arrays do not fit in a .npz archive: {error}")))
+) -> io::Result<()> {
+    /// Longer arrays come near the 4 GiB of a plain zip entry.
+    const MAX_PLAIN: usize = 500_000_000;
+    // No clock and no trace of the host, so that the bytes are the same everywhere.
+    let options = SimpleFileOptions::default()
+        .compression_method(CompressionMethod::Stored)
+        .last_modified_time(DateTime::DEFAULT)
+        .system(System::Unix);
+    let mut archive = ZipWriter::new(BufWriter::new(file));
+    archive.set_comment(notes.to_string())?;
+    for (name, shape, values) in arrays {
+        archive.start_file(format!("{name}.npy"), options.large_file(values.len() > MAX_PLAIN))?;
+        npy::write(&mut archive, &shape, &[values])?;
+    }
+    archive.finish()?.flush()
 }

@@ -33,7 +33,9 @@ pub struct Table {
     pub noun: &'static str,
     pub columns: Vec<Column>,
     /// For text, the line of the file that holds each value.
-    pub rows: Option<Vec<u32>>,
+    pub rows: Option<Vec<u64>>,
+    /// How many values of each column came before these.
+    pub first: usize,
     pub notes: Notes,
 }
 
@@ -67,7 +69,7 @@ impl Column {
 
 impl Table {
     pub fn new(noun: &'static str, columns: Vec<Column>) -> Self {
-        Self { noun, columns, rows: None, notes: Notes::default() }
+        Self { noun, columns, rows: None, first: 0, notes: Notes::default() }
     }
 
     /// The index of the column that `--column` names, or else of the only one that can be meant.
@@ -119,14 +121,6 @@ impl Table {
         }
     }
 
-    /// The values of the bands called `names`. Some may be empty, but not all.
-    pub fn bands(&self, names: &[&str]) -> Result<Vec<Vec<f64>>> {
-        let values = |column| Ok(self.finite(column)?.to_vec());
-        let bands: Vec<_> =
-            self.find_bands(names)?.into_iter().map(values).collect::<Result<_>>()?;
-        if bands.iter().all(Vec::is_empty) { Err(no_samples()) } else { Ok(bands) }
-    }
-
     /// The columns of the bands called `names`.
     pub fn find_bands(&self, names: &[&str]) -> Result<Vec<usize>> {
         let noun = self.noun;
@@ -157,7 +151,7 @@ impl Table {
     pub fn position(&self, column: usize, index: usize) -> String {
         let along = match &self.rows {
             Some(rows) => format!("row {}", rows[index]),
-            None => format!("index {index}"),
+            None => format!("index {}", self.first + index),
         };
         match self.columns.len() {
             1 => along,

@@ -36,6 +36,17 @@ fn samples(name: &str, contents: impl AsRef<[u8]>, options: &Options) -> Result<
     with_file(name, contents, |path| Ok(read_samples(path, options, RANGE)?.values))
 }
 
+/// Writes bands of one length row by row, as `sim` does.
+fn write_bands(path: &Path, bands: &[(&str, Vec<f64>)], rate: Option<u32>, is_sized: bool) {
+    let (names, length) = (bands.iter().map(|band| band.0).collect::<Vec<_>>(), bands[0].1.len());
+    let mut writer = Writer::create(path, Some(&names), rate, is_sized.then_some(length)).unwrap();
+    let values: Vec<f64> =
+        (0..length).flat_map(|row| bands.iter().map(move |band| band.1[row])).collect();
+    let (first, rest) = values.split_at(bands.len());
+    [first, &[], rest].into_iter().try_for_each(|rows| writer.write(rows)).unwrap();
+    writer.finish().unwrap();
+}
+
 fn cause(refusal: Result<Vec<i64>, String>) -> String {
     refusal.unwrap_err().lines().next().unwrap().replace("error: ", "")
 }
@@ -209,7 +220,7 @@ fn every_format_returns_what_was_written() {
         let rate = matches!(extension, "npz" | "wav").then_some(360);
         for peak in [-32768.0, 32768.0, -8388609.0, 2147483648.0, 0.1] {
             let bands = [("low", vec![peak, 1.0]), ("high", vec![0.0, -3.0])];
-            write_bands(&path, &bands, Some(360)).unwrap();
+            write_bands(&path, &bands, Some(360), peak > 0.0);
             let expected = Bands {
                 values: bands.map(|(_, values)| values).into(),
                 sample_rate: rate,
@@ -236,7 +247,7 @@ fn written_files_equal_those_of_numpy_and_scipy() {
     fs::write(&ordinary, "").unwrap();
     for name in ["rows.npy", "stereo.wav"] {
         let path = folder.path().join(name);
-        write_bands(&path, &bands, Some(8000)).unwrap();
+        write_bands(&path, &bands, Some(8000), true);
         assert_eq!(fs::read(&path).unwrap(), fs::read(fixture(name)).unwrap());
         assert_eq!(
             path.metadata().unwrap().permissions(),
@@ -249,7 +260,7 @@ fn written_files_equal_those_of_numpy_and_scipy() {
 fn csv_holds_bands_of_different_lengths() {
     let bands = [("a2", vec![-0.0]), ("d1", vec![1.5, 2.0, 3.0]), ("d2", vec![4.0])];
     let (text, read) = with_file("x.csv", "", |path| {
-        write_bands(path, &bands, None)?;
+        write_frame_bands(path, &bands, None, 5)?;
         Ok((fs::read_to_string(path).unwrap(), read_bands(path, &["a2", "d1", "d2"])?))
     })
     .unwrap();
@@ -298,4 +309,38 @@ fn a_bad_output_path_is_refused_early() {
     let error = check_writable(Path::new("absent/out.csv")).unwrap_err();
     assert_eq!(error.message(), "there is no folder absent to write into");
     assert_eq!(check_writable(Path::new("out.csv")), Ok(()));
+}
+
+#[test]
+fn files_of_several_pieces_come_back_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let band = |step: f64| (0..PIECE / 2 + 3).map(|index| index as f64 * step).collect::<Vec<_>>();
+    let bands = [("low", band(1.0)), ("high", band(-1.0))];
+    for (name, is_sized) in [("x.npy", true), ("x.npy", false), ("x.npz", true), ("x.wav", true)] {
+        let path = folder.path().join(name);
+        write_bands(&path, &bands, None, is_sized);
+        let read = read_bands(&path, &["low", "high"]).unwrap().values;
+        assert!(read.iter().eq(bands.iter().map(|band| &band.1)), "{name}");
+    }
+    // The fault lies in the second piece, and the fix must suit the last sample as well.
+    let refusal = read_samples(&folder.path().join("x.npy"), &column("1"), 0..=32768).unwrap_err();
+    assert!(refusal.message().starts_with("index 32769, column 1: the sample 32769 is outside"));
+    let refusal = read_samples(&folder.path().join("x.wav"), &column("1"), 0..=3).unwrap_err();
+    assert!(refusal.to_string().ends_with(&format!("--scale {}", 1.0 / 16384.0)), "{refusal}");
+}
+
+#[test]
+fn quick_rounding_agrees_with_the_exact_or_declines() {
+    let all = i64::MIN..=i64::MAX;
+    let rounded = |values: &[f64], scale, range| {
+        let mut words = Vec::new();
+        push_rounded(values, scale, range, &mut words).then_some(words)
+    };
+    assert_eq!(
+        rounded(&[0.5, 1.5, -2.5, -0.0, 1e15], Some(1.0), &all),
+        Some(vec![0, 2, -2, 0, 10i64.pow(15)])
+    );
+    for value in [0.5, 1e-30, f64::NAN, f64::INFINITY, 4e15, -1e300] {
+        assert_eq!(rounded(&[1.0, value], None, &all), None, "{value}");
+    }
 }

@@ -3,9 +3,12 @@
 //! The container is handled here because the usual crate, hound, lacks the 64-bit floats that
 //! SciPy writes and that bands need in order to come back unchanged.
 
+use std::io::{self, Write};
+
 use super::Notes;
 use super::content::Content;
-use super::table::{Column, Table};
+use super::raster::{Decode, Raster, Source, decoder};
+use super::series::{Series, each_piece};
 use crate::error::{Error, Result};
 
 const PCM: u16 = 1;
@@ -14,9 +17,12 @@ const EXTENSIBLE: u16 = 0xfffe;
 const DEFAULT_RATE: u32 = 48_000;
 /// Programs that write to a pipe cannot know the data's size, and state at least this.
 const UNKNOWN_SIZE: usize = 0x7fff_f000;
+/// Bounds on the tags and markers around the samples: their number, and their bytes.
+const MAX_CHUNKS: usize = 4096;
+const MAX_TRAILER: usize = 1 << 20;
 
 /// The contents of the `fmt ` chunk.
-struct Layout {
+pub struct Layout {
     encoding: u16,
     channels: usize,
     rate: u32,
@@ -25,49 +31,66 @@ struct Layout {
     valid_bits: usize,
 }
 
-pub fn read(bytes: &[u8]) -> Result<Table> {
+/// Where the channels lie in the file.
+pub fn raster(file: &mut dyn Source, content: Content) -> Result<Raster> {
     let damaged = || {
         Error::input("this is not a RIFF WAV file, or its header is damaged")
             .help("export it again as PCM WAV")
     };
-    let layout =
-        chunk(bytes, b"fmt ").and_then(|(_, body)| Layout::parse(body)).ok_or_else(damaged)?;
+    let (start, size) = chunk(file, b"fmt ")?.ok_or_else(damaged)?;
+    let layout = Layout::parse(&file.bytes_at(start, size.min(64))?).ok_or_else(damaged)?;
     if !matches!((layout.encoding, layout.sample_bytes), (PCM, 1..=4) | (FLOAT, 4 | 8)) {
         return Err(Error::input("the samples are neither PCM of 8 to 32 bits nor floats")
             .help("export the file again as PCM WAV"));
     }
-    let (size, data) = chunk(bytes, b"data").ok_or_else(damaged)?;
+    let (start, size) = chunk(file, b"data")?.ok_or_else(damaged)?;
+    let present = file.size()?.saturating_sub(start) as usize;
     let frame_bytes = layout.channels * layout.sample_bytes;
-    if data.len() < size && size < UNKNOWN_SIZE - frame_bytes {
+    if present < size && size < UNKNOWN_SIZE - frame_bytes {
         return Err(Error::input(format!(
-            "the header promises {size} bytes of samples, and the file holds {}",
-            data.len()
+            "the header promises {size} bytes of samples, and the file holds {present}"
         ))
         .help("the file is cut short: copy or save it again"));
     }
-    Content::Signal.check_size(layout.channels, data.len() / layout.sample_bytes)?;
-    let channel = |index: usize| {
-        let sample = |frame: &[u8]| {
-            layout.decode(&frame[index * layout.sample_bytes..][..layout.sample_bytes])
-        };
-        Column::unnamed(data.chunks_exact(frame_bytes).map(sample).collect())
-    };
-    let table = Table::new("channel", (0..layout.channels).map(channel).collect());
+    // A recording that outgrew its header would otherwise lose its end without a word.
+    if size >= UNKNOWN_SIZE - frame_bytes && present > size + MAX_TRAILER {
+        return Err(Error::input(format!(
+            "the header promises {size} bytes of samples, and the file holds {present}"
+        ))
+        .help("WAV cannot state so long a signal: split it, or save it as .npy"));
+    }
+    content.check_size(layout.channels, 0)?;
     let sample_rate = Some(layout.rate).filter(|&rate| rate > 0);
-    Ok(Table { notes: Notes { sample_rate, ..Notes::default() }, ..table })
+    let (length, (size, decode)) = (size.min(present) / frame_bytes, layout.decoder());
+    let notes = Notes { sample_rate, ..Notes::default() };
+    Ok(Raster {
+        noun: "channel",
+        notes,
+        start,
+        size,
+        decode,
+        columns: layout.channels,
+        length,
+        is_interleaved: true,
+    })
 }
 
-/// The stated size of the chunk `id`, and as much of its body as the file holds.
-fn chunk<'a>(file: &'a [u8], id: &[u8; 4]) -> Option<(usize, &'a [u8])> {
-    let mut rest = file.strip_prefix(b"RIFF")?.get(4..)?.strip_prefix(b"WAVE")?;
-    loop {
-        let (header, body) = rest.split_at_checked(8)?;
-        let size = little_endian(&header[4..]) as usize;
-        if header.starts_with(id) {
-            return Some((size, &body[..size.min(body.len())]));
-        }
-        rest = body.get(size..)?.get(size % 2..)?;
+/// Where the body of the chunk `id` starts, and its stated size.
+fn chunk(file: &mut dyn Source, id: &[u8; 4]) -> Result<Option<(u64, usize)>> {
+    let riff = file.bytes_at(0, 12)?;
+    if !riff.starts_with(b"RIFF") || riff.get(8..) != Some(b"WAVE") {
+        return Ok(None);
     }
+    let mut start = 12;
+    for _ in 0..MAX_CHUNKS {
+        let Ok(header) = <[u8; 8]>::try_from(file.bytes_at(start, 8)?) else { break };
+        let size = little_endian(&header[4..]);
+        if header.starts_with(id) {
+            return Ok(Some((start + 8, size as usize)));
+        }
+        start += 8 + size.next_multiple_of(2);
+    }
+    Ok(None)
 }
 
 fn little_endian(bytes: &[u8]) -> u64 {
@@ -96,72 +119,94 @@ impl Layout {
         (is_consistent || !matches!(encoding, PCM | FLOAT)).then_some(layout)
     }
 
-    fn decode(&self, sample: &[u8]) -> f64 {
-        let bits = little_endian(sample);
+    fn decoder(&self) -> (usize, Decode) {
+        let unused = 32 - self.valid_bits.min(32);
+        let pcm = move |bytes: [u8; 4]| f64::from(i32::from_le_bytes(bytes) >> unused);
         match (self.encoding, self.sample_bytes) {
-            (FLOAT, 4) => f64::from(f32::from_bits(bits as u32)),
-            (FLOAT, _) => f64::from_bits(bits),
-            (_, size) => {
-                // Only 8-bit samples are unsigned, with silence at 128.
-                let signed = if size == 1 { bits ^ 0x80 } else { bits };
-                ((signed << (64 - 8 * size)) as i64 >> (64 - self.valid_bits)) as f64
-            }
+            (FLOAT, 4) => decoder(false, |bytes| f32::from_le_bytes(bytes).into()),
+            (FLOAT, _) => decoder(false, f64::from_le_bytes),
+            // Only 8-bit samples are unsigned, with silence at 128.
+            (_, 1) => decoder(false, move |[a]| pcm([0, 0, 0, a ^ 0x80])),
+            (_, 2) => decoder(false, move |[a, b]| pcm([0, 0, a, b])),
+            (_, 3) => decoder(false, move |[a, b, c]| pcm([0, a, b, c])),
+            _ => decoder(false, pcm),
         }
     }
-}
 
-/// Writes channels of equal length as 16- or 32-bit PCM if that holds every value, or else as
-/// 64-bit floats. Never as 24-bit PCM, which SciPy would read 256 times too large.
-pub fn write(channels: &[&[f64]], sample_rate: Option<u32>) -> Result<Vec<u8>> {
-    let holds_all = |&bytes: &usize| {
-        let limit = (1_u64 << (8 * bytes - 1)) as f64;
-        channels
-            .iter()
-            .copied()
-            .flatten()
-            .all(|value| value.fract() == 0.0 && (-limit..limit).contains(value))
-    };
-    let (encoding, sample_bytes) =
-        [2, 4].into_iter().find(holds_all).map_or((FLOAT, 8), |bytes| (PCM, bytes));
-    let frames = channels.first().map_or(0, |channel| channel.len());
-    let frame_bytes = channels.len() * sample_bytes;
-    if frames * frame_bytes >= UNKNOWN_SIZE || frame_bytes > usize::from(u16::MAX) {
-        return Err(Error::input("this is too much data for a WAV file").help("write .npy instead"));
-    }
-    let rate = sample_rate.unwrap_or(DEFAULT_RATE);
-    let mut layout = [
-        &encoding.to_le_bytes()[..],
-        &(channels.len() as u16).to_le_bytes(),
-        &rate.to_le_bytes(),
-        &rate.saturating_mul(frame_bytes as u32).to_le_bytes(),
-        &(frame_bytes as u16).to_le_bytes(),
-        &(8 * sample_bytes as u16).to_le_bytes(),
-    ]
-    .concat();
-    let mut data = Vec::with_capacity(frames * frame_bytes);
-    for value in (0..frames).flat_map(|frame| channels.iter().map(move |channel| channel[frame])) {
-        let bits = if encoding == FLOAT { value.to_bits() } else { value as i64 as u64 };
-        data.extend(&bits.to_le_bytes()[..sample_bytes]);
+    /// 16- or 32-bit PCM if that holds every value, or else 64-bit floats. Never 24-bit PCM, which
+    /// SciPy would read 256 times too large.
+    pub fn holding(channels: &[Series], sample_rate: Option<u32>) -> io::Result<Self> {
+        let bytes_for = |&value: &f64| match value {
+            _ if f64::from(value as i16) == value => 2,
+            _ if f64::from(value as i32) == value => 4,
+            _ => 8,
+        };
+        let mut sample_bytes = 2;
+        each_piece(channels, |pieces| {
+            let values = pieces.iter().flat_map(|piece| piece.iter());
+            sample_bytes = values.map(bytes_for).fold(sample_bytes, usize::max);
+            Ok(())
+        })?;
+        Ok(Self {
+            encoding: if sample_bytes == 8 { FLOAT } else { PCM },
+            channels: channels.len(),
+            rate: sample_rate.unwrap_or(DEFAULT_RATE),
+            sample_bytes,
+            valid_bits: 8 * sample_bytes,
+        })
     }
 
-    let mut body = b"WAVE".to_vec();
-    if encoding == FLOAT {
-        // Every encoding but PCM states an empty extension and its count of frames.
-        layout.extend([0, 0]);
-        append_chunk(&mut body, b"fmt ", &layout);
-        append_chunk(&mut body, b"fact", &(frames as u32).to_le_bytes());
-    } else {
-        append_chunk(&mut body, b"fmt ", &layout);
+    /// All that precedes the samples.
+    pub fn header(&self, frames: usize) -> Result<Vec<u8>> {
+        let frame_bytes = self.channels * self.sample_bytes;
+        if frames * frame_bytes >= UNKNOWN_SIZE || frame_bytes > usize::from(u16::MAX) {
+            return Err(
+                Error::input("this is too much data for a WAV file").help("write .npy instead")
+            );
+        }
+        let mut layout = [
+            &self.encoding.to_le_bytes()[..],
+            &(self.channels as u16).to_le_bytes(),
+            &self.rate.to_le_bytes(),
+            &self.rate.saturating_mul(frame_bytes as u32).to_le_bytes(),
+            &(frame_bytes as u16).to_le_bytes(),
+            &(self.valid_bits as u16).to_le_bytes(),
+        ]
+        .concat();
+        let mut body = b"WAVE".to_vec();
+        if self.encoding == FLOAT {
+            // Every encoding but PCM states an empty extension and its count of frames.
+            layout.extend([0, 0]);
+            append_chunk(&mut body, b"fmt ", &layout);
+            append_chunk(&mut body, b"fact", &(frames as u32).to_le_bytes());
+        } else {
+            append_chunk(&mut body, b"fmt ", &layout);
+        }
+        let data = (frames * frame_bytes) as u32;
+        let whole = body.len() as u32 + 8 + data;
+        Ok([&b"RIFF"[..], &whole.to_le_bytes(), &body, b"data", &data.to_le_bytes()].concat())
     }
-    append_chunk(&mut body, b"data", &data);
-    let mut file = Vec::new();
-    append_chunk(&mut file, b"RIFF", &body);
-    Ok(file)
+
+    /// Writes the samples of channels of equal length.
+    pub fn write(&self, file: &mut impl Write, channels: &[Series]) -> io::Result<()> {
+        each_piece(channels, |pieces| {
+            let mut data = Vec::with_capacity(pieces[0].len() * self.channels * self.sample_bytes);
+            for frame in 0..pieces[0].len() {
+                for piece in pieces {
+                    match self.sample_bytes {
+                        2 => data.extend((piece[frame] as i16).to_le_bytes()),
+                        4 => data.extend((piece[frame] as i32).to_le_bytes()),
+                        _ => data.extend(piece[frame].to_le_bytes()),
+                    }
+                }
+            }
+            file.write_all(&data)
+        })
+    }
 }
 
 fn append_chunk(file: &mut Vec<u8>, id: &[u8; 4], body: &[u8]) {
     file.extend(id);
     file.extend((body.len() as u32).to_le_bytes());
     file.extend(body);
-    file.resize(file.len().next_multiple_of(2), 0);
 }

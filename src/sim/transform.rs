@@ -14,7 +14,8 @@ use crate::transform::beats::{self, Transfer};
 
 fn grid(plane: Plane, lsb: i32) -> Grid<f64> {
     let Plane { size: Size { width, height }, words } = plane;
-    Grid { width, height, values: words.into_iter().map(|word| word as f64 * pow2(lsb)).collect() }
+    let step = pow2(lsb);
+    Grid { width, height, values: words.into_iter().map(|word| word as f64 * step).collect() }
 }
 
 fn described(shape: &Shape, Size { width, height }: Size) -> String {
@@ -87,7 +88,8 @@ impl Run<'_> {
         let beats = beats::beats(transfers, core.netlist.input(), size);
         let tail = 2000
             + (4 * core.latency(&self.design.ideal) as usize).min(16 * (beats.len() + results));
-        let words = self.simulate(core, &beats, simulator, [tail, results])?;
+        let words =
+            self.simulate(core, beats.iter().map(Vec::as_slice), simulator, [tail, results])?;
         Ok(Some(words.iter().map(|words| Transfer::of(core.netlist.output(), words)).collect()))
     }
 
@@ -212,7 +214,7 @@ impl Run<'_> {
 
         let field = &core.netlist.input().fields()[0];
         let band = |((grid, name), size): ((Grid<f64>, &String), Size)| {
-            Ok(Plane { size, words: words_of(&grid.values, name, field, input)? })
+            Ok(Plane { size, words: words_of(&grid.values, 0, name, field, input)? })
         };
         let bands: Vec<Plane> =
             grids.into_iter().zip(&names).zip(sizes).map(band).collect::<Result<_>>()?;

@@ -1,6 +1,8 @@
 //! `sim` on each file format and engine.
 
-use crate::support::{Scratch, assert_mentions, noise};
+use std::fs;
+
+use crate::support::{Scratch, assert_mentions, largest_difference, noise};
 
 #[test]
 fn every_format_carries_bands_and_signals() {
@@ -45,4 +47,52 @@ fn values_out_of_range_are_refused_with_their_place() {
         &scratch.fail(2, "sim out bands.csv -o back.csv --inverse"),
         &["d1[1] is 4000"],
     );
+}
+
+#[test]
+fn a_long_signal_streams_both_ways_and_a_late_fault_spoils_nothing() {
+    let scratch = Scratch::new();
+    scratch.generate("bior2.2", "accuracy.lossless=true hardware.effort=0");
+    let mut samples = noise(140_001, 16);
+    write_npy(&scratch, &samples);
+    scratch.succeed("sim out in.npy -o bands.npy");
+    scratch.succeed("sim out bands.npy -o back.npz --inverse");
+    let back = &scratch.arrays("back.npz")["signal"];
+    assert!(samples.iter().map(|&sample| sample as f64).eq(back[..samples.len()].iter().copied()));
+
+    let files = || {
+        let count = fs::read_dir(scratch.path("")).unwrap().count();
+        (count, fs::read(scratch.path("bands.npy")).unwrap())
+    };
+    let before = files();
+    samples[139_000] = 40_000;
+    write_npy(&scratch, &samples);
+    assert_mentions(&scratch.fail(2, "sim out in.npy -o bands.npy"), &["index 139000", "40000"]);
+    assert!(files() == before);
+}
+
+#[test]
+fn a_long_signal_through_a_lone_filter_is_its_convolution() {
+    const TAPS: [i64; 5] = [1, -3, 4, 2, 1];
+    let (scratch, samples) = (Scratch::new(), noise(70_000, 16));
+    write_npy(&scratch, &samples);
+    scratch.write("fir.toml", &format!("[bank]\nkind = \"fir\"\ntaps = {TAPS:?}\n"));
+    for (down, up) in [(3, 1), (1, 2)] {
+        let settings = format!("bank.decimation={down} bank.interpolation={up} hardware.effort=0");
+        scratch.generate("fir.toml", &settings);
+        scratch.succeed("sim out in.npy -o out.npz");
+        let mut full = vec![0.0; up * (samples.len() - 1) + TAPS.len()];
+        for (index, sample) in samples.iter().enumerate() {
+            (0..TAPS.len()).for_each(|at| full[up * index + at] += (sample * TAPS[at]) as f64);
+        }
+        let wanted: Vec<f64> = full.into_iter().skip(down - 1).step_by(down).collect();
+        assert!(largest_difference(&scratch.arrays("out.npz")["signal"], &wanted) <= 1.0);
+    }
+}
+
+fn write_npy(scratch: &Scratch, samples: &[i64]) {
+    let header = format!("{{'descr':'<i8','fortran_order':False,'shape':({},)}}", samples.len());
+    let mut bytes = [&b"\x93NUMPY\x01\0"[..], &[header.len() as u8, 0], header.as_bytes()].concat();
+    bytes.extend(samples.iter().flat_map(|sample| sample.to_le_bytes()));
+    fs::write(scratch.path("in.npy"), bytes).unwrap();
 }

@@ -55,9 +55,9 @@ pub struct Numbers {
     values: Vec<f64>,
     fault: Option<Error>,
     /// The line of an empty cell. Only empty cells may follow it.
-    gap: Option<u32>,
-    first_point: Option<(u32, String)>,
-    first_comma: Option<(u32, String)>,
+    gap: Option<u64>,
+    first_point: Option<(u64, String)>,
+    first_comma: Option<(u64, String)>,
     has_bare_integer: bool,
     /// Some cell, such as `0,5` or `1234`, shows that thousands are not being separated.
     is_ungrouped: bool,
@@ -68,7 +68,7 @@ impl Numbers {
         Self { decimal_comma, has_semicolons, ..Self::default() }
     }
 
-    pub fn push(&mut self, cell: &str, line: u32) {
+    pub fn push(&mut self, cell: &str, line: u64) {
         if self.fault.is_some() {
             return;
         }
@@ -90,7 +90,7 @@ impl Numbers {
         }
     }
 
-    fn note_marks(&mut self, cell: &str, line: u32) {
+    fn note_marks(&mut self, cell: &str, line: u64) {
         let unsigned = cell.trim_start_matches(['+', '-']);
         match unsigned.split_once(['.', ',']) {
             Some((integer, fraction)) => {
@@ -108,12 +108,19 @@ impl Numbers {
         }
     }
 
-    pub fn finish(self) -> Result<Vec<f64>> {
-        if let Some(fault) = self.fault {
-            return Err(fault);
+    /// The values since the last call. Their marks are judged with the column's last ones.
+    pub fn take(&mut self, is_last: bool) -> Result<Vec<f64>> {
+        let values = std::mem::take(&mut self.values);
+        match &self.fault {
+            Some(fault) => Err(fault.clone()),
+            None if is_last => self.check_marks().map(|()| values),
+            None => Ok(values),
         }
+    }
+
+    fn check_marks(&self) -> Result<()> {
         let may_be_grouped = !self.is_ungrouped;
-        let ambiguous = |(line, cell): &(u32, String), mark: &str| {
+        let ambiguous = |(line, cell): &(u64, String), mark: &str| {
             Error::input(format!(
                 "row {line}: the {mark} in `{cell}` could mark decimals or thousands"
             ))
@@ -133,7 +140,7 @@ impl Numbers {
                 Err(ambiguous(comma, "comma")
                     .help("pass --decimal-comma, or save the numbers without thousands separators"))
             }
-            _ => Ok(self.values),
+            _ => Ok(()),
         }
     }
 }

@@ -10,7 +10,7 @@ const SAMPLE: usize = 1000;
 
 pub struct Layout {
     /// The line of the first row of data.
-    pub first_line: u32,
+    pub first_line: u64,
     pub columns: Vec<Heading>,
 }
 

@@ -13,12 +13,13 @@ const NONE: u8 = 0x1f;
 pub struct Splitter<'a> {
     text: Cow<'a, str>,
     delimiter: u8,
+    lines_before: u64,
 }
 
 /// A row that is not blank.
 pub struct Row {
     /// The line on which it ends, counted from 1.
-    pub line: u32,
+    pub line: u64,
     /// It starts with `#`, which its first cell leaves out.
     pub is_comment: bool,
     record: StringRecord,
@@ -43,11 +44,15 @@ impl Row {
 
 impl<'a> Splitter<'a> {
     pub fn new(text: &'a str, decimal_comma: bool) -> Self {
+        Self::of_part(text, find_delimiter(text, decimal_comma), 0)
+    }
+
+    pub(super) fn of_part(text: &'a str, delimiter: u8, lines_before: u64) -> Self {
         let mut text = Cow::from(text);
         if !text.ends_with('\n') {
             text.to_mut().push('\n');
         }
-        let delimiter = match find_delimiter(&text, decimal_comma) {
+        let delimiter = match delimiter {
             // Columns are aligned with any number of spaces, which the CSV reader cannot take.
             b' ' => {
                 let cells = |line: &str| {
@@ -58,14 +63,10 @@ impl<'a> Splitter<'a> {
             }
             delimiter => delimiter,
         };
-        Self { text, delimiter }
+        Self { text, delimiter, lines_before }
     }
 
-    /// Semicolons are the mark of a locale that writes decimal commas.
-    pub fn has_semicolons(&self) -> bool {
-        self.delimiter == b';'
-    }
-
+    /// The only error is a quotation mark that the text does not close.
     pub fn rows(&self) -> impl Iterator<Item = Result<Row>> {
         let bytes = self.text.as_bytes();
         let mut reader = ReaderBuilder::new()
@@ -76,7 +77,7 @@ impl<'a> Splitter<'a> {
         let mut record = StringRecord::new();
         std::iter::from_fn(move || {
             loop {
-                let start = reader.position().line();
+                let start = self.lines_before + reader.position().line();
                 match reader.read_record(&mut record) {
                     Ok(true) => {}
                     Ok(false) => return None,
@@ -92,7 +93,7 @@ impl<'a> Splitter<'a> {
                 }
                 let first = record.get(0).unwrap_or_default().trim();
                 let row = Row {
-                    line: reader.position().line() as u32 - 1,
+                    line: self.lines_before + reader.position().line() - 1,
                     is_comment: first.starts_with('#') && !cell::is_placeholder(first),
                     record: record.clone(),
                 };
@@ -106,7 +107,7 @@ impl<'a> Splitter<'a> {
 }
 
 /// The first likely delimiter that most of the last lines with a number in them contain.
-fn find_delimiter(text: &str, decimal_comma: bool) -> u8 {
+pub fn find_delimiter(text: &str, decimal_comma: bool) -> u8 {
     const SAMPLE: usize = 200;
     let has_number = |line: &&str| {
         line.split(['\t', ';', '|', ',', ' ', '"']).any(|cell| Kind::of(cell) == Kind::Number)
@@ -123,7 +124,10 @@ fn find_delimiter(text: &str, decimal_comma: bool) -> u8 {
         let count = sample.iter().filter(|line| line.as_bytes().contains(&delimiter)).count();
         2 * count > sample.len() && !(decimal_comma && delimiter == b',')
     };
-    let candidates = if text.starts_with("sep=") { &text.as_bytes()[4..5] } else { b";\t|, " };
+    let candidates = match text.as_bytes() {
+        [b's', b'e', b'p', b'=', stated, ..] => std::slice::from_ref(stated),
+        _ => b";\t|, ",
+    };
     // `1,<tab>2` is a comma and padding, not a decimal comma and a tab.
     let is_padding =
         |delimiter: u8| delimiter == b'\t' && sample.iter().any(|line| line.contains(",\t"));

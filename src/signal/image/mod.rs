@@ -16,8 +16,9 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use super::content::Content;
-use super::format::{Format, save};
-use super::{Notes, Options, csv, fix_for, in_file, npy, npz};
+use super::format::{Format, save, save_with};
+use super::series::Series;
+use super::{Notes, Options, csv, fix_for, in_file, npy, npz, push_rounded};
 use crate::error::{Error, Result};
 use crate::text;
 pub use draw::draw_bands;
@@ -112,13 +113,18 @@ pub fn read_image(
 /// Writes an array as it is, or a picture rounded and clipped to the part of `range` from 0 up.
 /// The file is replaced whole or not at all.
 pub fn write_image(path: &Path, image: &Grid<f64>, range: RangeInclusive<i64>) -> Result<()> {
+    let (shape, values) = (vec![image.height, image.width], Series::Held(&image.values));
     let bytes = match Format::of(path)? {
         Format::Picture(encoding) => {
             Grey::clipped(image, *range.end()).and_then(|grey| encoding.write(&grey))
         }
         Format::Text { delimiter } => Ok(csv::write_grid(image, delimiter)),
-        Format::Npy => Ok(npy::write_grid(image)),
-        Format::Npz => npz::write([("image", npy::write_grid(image))], Notes::default()),
+        Format::Npy => return save_with(path, |file| npy::write(file, &shape, &[values])),
+        Format::Npz => {
+            return save_with(path, |file| {
+                npz::write(file, [("image", shape, values)], Notes::default())
+            });
+        }
         Format::Wav => Err(not_for_images()),
     };
     save(path, bytes)
@@ -149,7 +155,7 @@ fn check_finite(grid: &Grid<f64>) -> Result<()> {
 }
 
 /// The least and the greatest value.
-fn extremes(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
+pub fn extremes(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     let widen = |(least, most): (f64, f64), value| (least.min(value), most.max(value));
     values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen)
 }
@@ -159,8 +165,11 @@ fn whole_pixels(
     options: &Options,
     range: &RangeInclusive<i64>,
 ) -> Result<Grid<i64>> {
+    let mut values = Vec::new();
+    if push_rounded(&plane.values, options.scale, range, &mut values) {
+        return Ok(Grid { width: plane.width, height: plane.height, values });
+    }
     check_finite(plane)?;
-    let mut values = Vec::with_capacity(plane.values.len());
     for (index, &value) in plane.values.iter().enumerate() {
         values.push(options.input(value, range).map_err(|fault| {
             let fix = fitting_input(&plane.values, options)

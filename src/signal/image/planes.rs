@@ -6,9 +6,10 @@ use std::path::Path;
 use super::{Grid, check_finite};
 use crate::error::{Error, Result};
 use crate::signal::content::Content;
-use crate::signal::format::{Format, save};
+use crate::signal::format::{Format, save_with};
+use crate::signal::series::Series;
 use crate::signal::table::no_samples;
-use crate::signal::{Notes, in_file, npy, npz};
+use crate::signal::{Notes, in_file, npz};
 use crate::text;
 
 /// The bands, and the width and height of their image if the file states them.
@@ -18,8 +19,10 @@ type SizedBands = (Vec<Grid<f64>>, Option<[usize; 2]>);
 /// whole or not at all.
 pub fn write_planes(path: &Path, bands: &[(String, Grid<f64>)], size: [usize; 2]) -> Result<()> {
     check_npz(path)?;
-    let arrays = bands.iter().map(|(name, band)| (name.as_str(), npy::write_grid(band)));
-    save(path, npz::write(arrays, Notes { size: Some(size), ..Notes::default() }))
+    let arrays = bands.iter().map(|(name, band)| {
+        (name.as_str(), vec![band.height, band.width], Series::Held(&band.values))
+    });
+    save_with(path, |file| npz::write(file, arrays, Notes { size: Some(size), ..Notes::default() }))
 }
 
 /// Reads the finite bands called `names`: by name where the file has names, otherwise in order.

@@ -8,7 +8,9 @@ use crate::{Graph, GraphError, Op, Output, Tap, pow2};
 /// Few enough beats for the rows in use to stay in the first cache.
 const BLOCK: usize = 512;
 /// Enough blocks to be worth a thread.
-const SHARE: usize = 16;
+const SHARE: usize = 8;
+/// Adders start on a multiple of this many words, so that their vectors are whole and aligned.
+const VECTOR: usize = 8;
 
 /// A tap. At most one of its shifts is not zero.
 #[derive(Clone, Copy, Debug)]
@@ -30,11 +32,11 @@ enum Work {
 struct Step {
     work: Work,
     row: usize,
-    /// The first word of the row that anything reads.
-    start: usize,
+    /// How many words it computes before the block's first. Nothing needs an adder's earliest few.
+    age: usize,
 }
 
-/// A row holds one node's words: `span` from before the block, and then the block's own.
+/// A row holds one node's words: some from before the block, and then the block's own.
 #[derive(Clone, Debug)]
 pub struct Program {
     steps: Vec<Step>,
@@ -116,7 +118,8 @@ impl Program {
                     free.push(row_of[node]);
                 }
             }
-            steps.push(Step { work, row: row_of[id], start: span - age });
+            let age = if matches!(op, Op::Add(_)) { age.next_multiple_of(VECTOR) } else { age };
+            steps.push(Step { work, row: row_of[id], age });
         }
         let output = |&Output { tap, lsb }| {
             let read = read(&row_of, tap, lsb);
@@ -170,11 +173,13 @@ impl Program {
         results: &mut [R],
     ) {
         let (block, width) = (self.block(), self.outputs.len());
-        let pitch = (self.span + block.min(results.len() / width)).next_multiple_of(8);
+        let origin = (self.span + VECTOR).next_multiple_of(VECTOR);
+        let pitch = (origin + block.min(results.len() / width)).next_multiple_of(VECTOR);
         let mut rows = vec![W::default(); self.rows * pitch];
         for (index, results) in results.chunks_mut(block * width).enumerate() {
-            let (first, end) = (first + index * block, self.span + results.len() / width);
-            for &Step { work, row, start } in &self.steps {
+            let (first, end) = (first + index * block, origin + results.len() / width);
+            for &Step { work, row, age } in &self.steps {
+                let start = origin - age;
                 let (before, rest) = rows.split_at_mut(row * pitch);
                 let (own, after) = rest.split_at_mut(pitch);
                 let own = &mut own[start..end];
@@ -183,15 +188,20 @@ impl Program {
                     Some(later) => (read, &after[later * pitch + start - read.delay..]),
                 };
                 match work {
-                    Work::Input(lane) => self.gather(own, signal, first + start, lane),
+                    Work::Input(lane) => self.gather(own, signal, first + self.span - age, lane),
                     Work::Constant(word) => own.fill(W::wrapped(word)),
                     Work::Add { a, b, subtract, carry } => {
-                        add(own, [operand(a), operand(b)], subtract, W::wrapped(carry.into()));
+                        add(
+                            own,
+                            [operand(a), operand(b)],
+                            subtract,
+                            W::wrapped(i64::from(carry) - i64::from(subtract)),
+                        );
                     }
                 }
             }
             for (lane, &(read, step)) in self.outputs.iter().enumerate() {
-                let words = &rows[read.row * pitch + self.span - read.delay..];
+                let words = &rows[read.row * pitch + origin - read.delay..];
                 for (beat, word) in results.chunks_exact_mut(width).zip(words) {
                     beat[lane] = R::of(word.right(read.right), read.left, step);
                 }
@@ -225,23 +235,30 @@ fn add<W: Word>(
     sums: &mut [W],
     [(a, first), (b, second)]: [(Read, &[W]); 2],
     subtract: bool,
-    carry: W,
+    offset: W,
 ) {
     macro_rules! shifted {
-        ($a:ident, $b:ident) => {
-            if subtract {
-                zip(sums, first, second, |x, y| x.$a(a.$a).plus(!y.$b(b.$b)).plus(carry))
-            } else {
-                zip(sums, first, second, |x, y| x.$a(a.$a).plus(y.$b(b.$b)).plus(carry))
+        ($read:ident as $shift:ident in $body:expr) => {
+            match ($read.right, $read.left) {
+                (0, 0) => {
+                    let $shift = |word: W| word;
+                    $body
+                }
+                (bits, 0) => {
+                    let $shift = |word: W| word.right(bits);
+                    $body
+                }
+                (_, bits) => {
+                    let $shift = |word: W| word.left(bits);
+                    $body
+                }
             }
         };
     }
-    match (a.left, b.left) {
-        (0, 0) => shifted!(right, right),
-        (0, _) => shifted!(right, left),
-        (_, 0) => shifted!(left, right),
-        _ => shifted!(left, left),
-    }
+    shifted!(a as f in shifted!(b as g in match subtract {
+        true => zip(sums, first, second, |x, y| f(x).minus(g(y)).plus(offset)),
+        false => zip(sums, first, second, |x, y| f(x).plus(g(y)).plus(offset)),
+    }));
 }
 
 #[inline]

@@ -1,11 +1,10 @@
 //! The machine words that blocks are computed in, and the forms in which results are read.
 
-use std::ops::Not;
-
 /// All arithmetic wraps. That does no harm to a sum whose range fits, whatever its operands do.
-pub trait Word: Copy + Default + Not<Output = Self> + Into<i128> {
+pub trait Word: Copy + Default + Into<i128> {
     fn wrapped(word: i64) -> Self;
     fn plus(self, other: Self) -> Self;
+    fn minus(self, other: Self) -> Self;
     fn left(self, bits: u32) -> Self;
     fn right(self, bits: u32) -> Self;
     fn to_f64(self) -> f64;
@@ -22,6 +21,11 @@ macro_rules! words {
             #[inline]
             fn plus(self, other: Self) -> Self {
                 self.wrapping_add(other)
+            }
+
+            #[inline]
+            fn minus(self, other: Self) -> Self {
+                self.wrapping_sub(other)
             }
 
             #[inline]
