@@ -4,6 +4,7 @@
 //! clone of the project is shown to hold every file that they do.
 
 use std::fs;
+use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -97,8 +98,22 @@ fn unpack(scratch: &Scratch, tree: &Path) -> Vec<String> {
     siblings
 }
 
+/// Links the compiled crates of other projects into `built/`, so that only ours are compiled.
+fn lend_dependencies(scratch: &Scratch) {
+    let compiled = Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("debug");
+    for part in [".fingerprint", "build", "deps"] {
+        let folder = scratch.path("built/debug").join(part);
+        fs::create_dir_all(&folder).unwrap();
+        for entry in fs::read_dir(compiled.join(part)).into_iter().flatten().flatten() {
+            if !entry.file_name().to_string_lossy().contains("banksmith") {
+                symlink(entry.path(), folder.join(entry.file_name())).unwrap();
+            }
+        }
+    }
+}
+
 /// Installs into `installed/`, and removes cargo's copy of the sources.
-fn install(scratch: &Scratch, url: &str, siblings: &[String], build_folder: &Path) {
+fn install(scratch: &Scratch, url: &str, siblings: &[String]) {
     // Offline, cargo will not even read a local repository, so this has it clone first. It stops
     // at the missing package, before it would turn to a registry.
     let mut fetch = cargo(&scratch.path(""), "install --root installed no-such-package --git");
@@ -109,8 +124,7 @@ fn install(scratch: &Scratch, url: &str, siblings: &[String], build_folder: &Pat
         "install banksmith --offline --locked --debug --message-format json --root installed \
          --target-dir built --git",
     );
-    // The other crates that it needs are compiled there already.
-    install.arg(url).env("CARGO_BUILD_BUILD_DIR", build_folder).env("CARGO_INCREMENTAL", "0");
+    install.arg(url).env("CARGO_INCREMENTAL", "0");
     for name in siblings {
         install.arg(format!("--config=profile.dev.package.{name}.opt-level=0"));
     }
@@ -135,13 +149,9 @@ fn the_packages_install_from_a_git_url_and_work_without_their_sources() {
     output(&mut cargo(&scratch.path("clone"), "tree --offline --locked --depth 0"));
 
     let siblings = unpack(&scratch, &scratch.path("packages"));
-    // At a fixed path, so that each run's objects replace those of the last.
-    let temporary = Path::new(env!("CARGO_TARGET_TMPDIR"));
-    let repository = temporary.join("banksmith-packages");
-    let _ = fs::remove_dir_all(&repository);
-    let url = commit(&scratch.path("packages"), &repository);
-    install(&scratch, &url, &siblings, temporary.parent().unwrap());
-    fs::remove_dir_all(repository).unwrap();
+    let url = commit(&scratch.path("packages"), &scratch.path("banksmith-packages"));
+    lend_dependencies(&scratch);
+    install(&scratch, &url, &siblings);
 
     let elsewhere = Scratch::new();
     let run = |arguments: &str| {
