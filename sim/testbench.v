@@ -17,6 +17,7 @@
 //
 //   +vectors=FILE   read FILE instead of {{ vectors }}
 //   +record=FILE    compare nothing, and write the three outputs of every cycle to FILE
+//   +trace=FILE     write a VCD waveform (if Verilator was given --trace)
 
 `timescale 1ns / 1ps
 `default_nettype none
@@ -77,6 +78,7 @@ module {{ module }}_tb;
 
   reg [PATH_BITS-1:0] vector_path;
   reg [PATH_BITS-1:0] record_path;
+  reg [PATH_BITS-1:0] trace_path;
   integer vector_file;
   integer record_file;  // 0 unless recording
   integer cycle;
@@ -100,6 +102,10 @@ module {{ module }}_tb;
       if (!$value$plusargs("vectors=%s", vector_path)) $sformat(vector_path, "{{ vectors }}");
       vector_file = $fopen(vector_path, "r");
       record_file = 0;
+      if ($value$plusargs("trace=%s", trace_path)) begin
+        $dumpfile(trace_path);
+        $dumpvars(1, core);
+      end
       if (vector_file == 0) begin
         $display("FAIL {{ module }}: cannot read %0s; name the file with +vectors=FILE",
                  vector_path);

@@ -1,10 +1,11 @@
 //! Runs a core's Verilog under the testbench of `sim/`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use askama::Template;
 use banksmith_flow::{Bench, FlowError, Simulation, Simulator};
 use banksmith_rtl::{Drive, Netlist, Observed, Port, ResetPort};
+use tempfile::TempDir;
 
 use crate::core::Core;
 use crate::design::Design;
@@ -72,6 +73,53 @@ impl From<FlowError> for Error {
     }
 }
 
+/// A file with a core's Verilog.
+pub struct Source {
+    path: PathBuf,
+    /// Holds the file, unless that is the user's.
+    _scratch: Option<TempDir>,
+}
+
+impl Source {
+    /// The Verilog as it is in `folder`, or else as it would be written.
+    pub fn of(design: &Design, core: &Core, folder: Option<&Path>) -> Result<Self> {
+        match folder.map(|folder| folder.join(design.file(core))) {
+            None => Self::temporary(&design.module(core), &files::verilog(design, core)),
+            Some(path) if path.is_file() => Ok(Self { path, _scratch: None }),
+            Some(path) => Err(Error::check(format!("{} is missing", path.display()))
+                .help("generate the folder again")),
+        }
+    }
+
+    pub fn temporary(module: &str, verilog: &str) -> Result<Self> {
+        let scratch = TempDir::new().map_err(|error| Error::io(std::env::temp_dir(), error))?;
+        let path = scratch.path().join(format!("{module}.v"));
+        std::fs::write(&path, verilog).map_err(|error| Error::io(&path, error))?;
+        Ok(Self { path, _scratch: Some(scratch) })
+    }
+
+    pub fn paths(&self) -> &[PathBuf] {
+        std::slice::from_ref(&self.path)
+    }
+
+    /// Compiles it under the testbench. With a `waveform`, each run writes that file.
+    pub fn build(
+        &self,
+        module: &str,
+        netlist: &Netlist,
+        simulator: Simulator,
+        waveform: Option<PathBuf>,
+    ) -> Result<Simulation> {
+        let bench = Bench {
+            top: &format!("{module}_tb"),
+            testbench: &testbench(module, netlist),
+            driver: DRIVER,
+            sources: self.paths(),
+        };
+        Ok(Simulation::build_tracing(simulator, &bench, waveform)?)
+    }
+}
+
 /// Compiles the core's Verilog as it is in `folder`, or else as it would be written.
 pub fn build(
     design: &Design,
@@ -79,26 +127,5 @@ pub fn build(
     folder: Option<&Path>,
     simulator: Simulator,
 ) -> Result<Simulation> {
-    let module = design.module(core);
-    let scratch = tempfile::tempdir().map_err(|error| Error::io(std::env::temp_dir(), error))?;
-    let source = match folder {
-        Some(folder) => folder.join(design.file(core)),
-        None => {
-            let path = scratch.path().join(format!("{module}.v"));
-            std::fs::write(&path, files::verilog(design, core))
-                .map_err(|error| Error::io(&path, error))?;
-            path
-        }
-    };
-    if !source.is_file() {
-        return Err(Error::check(format!("{} is missing", source.display()))
-            .help("generate the folder again"));
-    }
-    let bench = Bench {
-        top: &format!("{module}_tb"),
-        testbench: &testbench(&module, &core.netlist),
-        driver: DRIVER,
-        sources: &[source],
-    };
-    Ok(Simulation::build(simulator, &bench)?)
+    Source::of(design, core, folder)?.build(&design.module(core), &core.netlist, simulator, None)
 }

@@ -2,18 +2,20 @@
 
 mod arithmetic;
 mod episodes;
+mod formal;
 mod frames;
 mod scenario;
 mod stimulus;
 mod verilog;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use banksmith_flow::Simulator;
 use rayon::prelude::*;
 
 pub use scenario::Scenario;
 
+use crate::core::Core;
 use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::figures::Figures;
@@ -32,10 +34,52 @@ pub struct Options {
     /// Use only this simulator [default: Verilator, with Icarus as a second opinion]
     #[arg(long)]
     simulator: Option<SimulatorName>,
+    /// Also prove the rules of the handshake, with Yosys
+    #[arg(long)]
+    formal: bool,
+    /// Also simulate the netlist that Yosys synthesises for the spec's target
+    #[arg(long)]
+    gate_level: bool,
+    /// Write a VCD waveform of each run, and of any counterexample, into this folder
+    #[arg(long, value_name = "DIR")]
+    trace: Option<PathBuf>,
 }
 
 /// A check's name and what it found.
 type Finding = (String, String);
+
+/// Whose Verilog is checked, and where its waveforms go.
+struct Subject<'a> {
+    design: &'a Design,
+    folder: Option<&'a Path>,
+    traces: Option<&'a Path>,
+}
+
+impl Subject<'_> {
+    fn trace(&self, core: &Core, label: &str) -> Option<PathBuf> {
+        self.traces.map(|traces| traces.join(format!("{}.{label}.vcd", self.design.module(core))))
+    }
+
+    /// Adds advice to a fault in a core's Verilog.
+    fn blame(&self, core: &Core, error: Error) -> Error {
+        let edited = self.folder.map(|folder| {
+            let file = folder.join(self.design.file(core));
+            format!("if {} was edited, generate it again", file.display())
+        });
+        let traces = self.traces.map(|traces| format!("the waveform is in {}", traces.display()));
+        edited.into_iter().chain(traces).fold(error, Error::help)
+    }
+}
+
+/// Runs checks side by side, each to its end, and reports them in order up to the first failure.
+fn side_by_side<Job: Sync>(
+    jobs: &[Job],
+    check: impl Fn(&Job) -> Result<Finding> + Send + Sync,
+    report: &mut impl FnMut(Finding),
+) -> Result<()> {
+    let findings: Vec<_> = jobs.par_iter().with_max_len(1).map(check).collect();
+    findings.into_iter().try_for_each(|finding| finding.map(&mut *report))
+}
 
 /// Checks the Verilog in `folder`, or else a fresh copy, and says what passes as it goes.
 pub fn all(
@@ -51,6 +95,16 @@ pub fn all(
     let mut report = |(check, found): Finding| say(&format!("ok  {check:26} {found}"));
     if let Some(folder) = folder {
         check_manifest(design, &folder.join(manifest::FILE))?;
+    }
+    let subject = Subject { design, folder, traces: options.trace.as_deref() };
+    if let Some(traces) = subject.traces {
+        std::fs::create_dir_all(traces).map_err(|error| Error::io(traces, error))?;
+    }
+    // Proofs come first, since a counterexample is much shorter than a failing simulation.
+    if options.formal {
+        let claims = |core| formal::rules(core).map(move |rules| (core, rules));
+        let claims: Vec<_> = design.cores.iter().flat_map(claims).collect();
+        side_by_side(&claims, |&(core, rules)| formal::check(&subject, core, rules), &mut report)?;
     }
     let (transform, figures) = (design.transform(), Figures::of(design));
     match (transform, design.ideal.pair()) {
@@ -78,15 +132,19 @@ pub fn all(
     }
     // Icarus is slower but shows unknown bits, so as a second opinion it gets the short runs.
     let has_second_opinion = simulator.is_none() && Simulator::Icarus.is_installed();
-    let short = has_second_opinion.then(|| Scenario::all(design, false)).transpose()?;
+    let needs_short = has_second_opinion || options.gate_level;
+    let short = if needs_short { Scenario::all(design, false)? } else { Vec::new() };
     let first =
         scenarios.iter().map(|scenario| (simulator.unwrap_or(Simulator::Verilator), scenario));
-    let runs: Vec<_> =
-        first.chain(short.iter().flatten().map(|scenario| (Simulator::Icarus, scenario))).collect();
-    let check =
-        |&(simulator, scenario): &(_, _)| verilog::check(design, folder, simulator, scenario);
-    for finding in runs.par_iter().with_max_len(1).map(check).collect::<Vec<_>>() {
-        report(finding?);
+    let second = short.iter().filter(|_| has_second_opinion);
+    let runs: Vec<_> = first.chain(second.map(|scenario| (Simulator::Icarus, scenario))).collect();
+    let check = |&(simulator, scenario): &(_, _)| verilog::check(&subject, simulator, scenario);
+    side_by_side(&runs, check, &mut report)?;
+    if options.gate_level {
+        let default = if has_second_opinion { Simulator::Icarus } else { Simulator::Verilator };
+        let check =
+            |scenario: &_| verilog::check_gates(&subject, simulator.unwrap_or(default), scenario);
+        side_by_side(&short, check, &mut report)?;
     }
     if let Some(trip) = &design.round_trip {
         report(transform.map_or_else(

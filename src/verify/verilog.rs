@@ -1,40 +1,55 @@
 //! The Verilog against the cycle model, on every port in every cycle.
 
-use std::path::Path;
-
 use banksmith_flow::Simulator;
+use banksmith_flow::proof::{self, Cells};
 use banksmith_rtl::Stream;
 
-use super::{Finding, Scenario};
-use crate::bench;
-use crate::design::Design;
+use super::{Finding, Scenario, Subject};
+use crate::bench::{self, Source};
 use crate::error::{Error, Result};
+use crate::spec::Target;
 
-pub fn check(
-    design: &Design,
-    folder: Option<&Path>,
+pub fn check(subject: &Subject, simulator: Simulator, scenario: &Scenario) -> Result<Finding> {
+    let source = Source::of(subject.design, scenario.core, subject.folder)?;
+    let name = simulator.to_string();
+    let found = run(subject, &source, simulator, scenario, [&name.to_lowercase(), &name])?;
+    Ok((format!("{}, {simulator}", scenario.core.role), found))
+}
+
+/// The same check of what Yosys makes of the Verilog.
+pub fn check_gates(subject: &Subject, simulator: Simulator, scenario: &Scenario) -> Result<Finding> {
+    let (design, core) = (subject.design, scenario.core);
+    let cells = match design.spec.hardware.target {
+        Target::Generic | Target::Asic => Cells::Generic,
+        Target::Ice40Hx8k => Cells::Ice40,
+        Target::Ecp5_85k => Cells::Ecp5,
+        Target::Xilinx7 => Cells::Xilinx7,
+    };
+    let (module, source) = (design.module(core), Source::of(design, core, subject.folder)?);
+    let gates = Source::temporary(&module, &proof::gate_netlist(source.paths(), &module, cells)?)?;
+    let setting = format!("{simulator}, once synthesised to {cells}");
+    let found = run(subject, &gates, simulator, scenario, ["gates", &setting])?;
+    let lacks_ram = core.memory_bits() > 0 && !cells.has_block_ram();
+    let caveat = if lacks_ram { " without block RAM" } else { "" };
+    Ok((format!("{}, gate level", core.role), format!("in {cells}{caveat}, {found}")))
+}
+
+/// `label` names the waveform, and `setting` tells a failure's circumstances.
+fn run(
+    subject: &Subject,
+    source: &Source,
     simulator: Simulator,
     scenario: &Scenario,
-) -> Result<Finding> {
+    [label, setting]: [&str; 2],
+) -> Result<String> {
     let core = scenario.core;
-    let record = bench::build(design, core, folder, simulator)?.record(&scenario.vectors())?;
-    compare(scenario, &record).map_err(|problem| {
-        let error = Error::check(format!(
-            "{} differs from its model under {simulator}: {problem}",
-            design.module(core)
-        ));
-        match folder {
-            Some(folder) => error.help(format!(
-                "if {} was edited, generate it again",
-                folder.join(design.file(core)).display()
-            )),
-            None => error,
-        }
+    let module = subject.design.module(core);
+    let simulation = source.build(&module, &core.netlist, simulator, subject.trace(core, label))?;
+    compare(scenario, &simulation.record(&scenario.vectors())?).map_err(|problem| {
+        let message = format!("{module} differs from its model under {setting}: {problem}");
+        subject.blame(core, Error::check(message))
     })?;
-    Ok((
-        format!("{}, {simulator}", core.role),
-        format!("every port equals the cycle model's in {} cycles", scenario.cycles.len()),
-    ))
+    Ok(format!("every port equals the cycle model's in {} cycles", scenario.cycles.len()))
 }
 
 /// Hex digits, and what they mean if they are known.

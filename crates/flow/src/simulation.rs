@@ -1,6 +1,6 @@
 //! A testbench and its core, built once and run on any number of vector files.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 use std::{fmt, fs, io};
@@ -9,6 +9,7 @@ use crate::workspace::{Workspace, check_module_name};
 use crate::{FlowError, Tool, icarus, process, verilator};
 
 const TESTBENCH: &str = "testbench.v";
+const WAVEFORM: &str = "trace.vcd";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Simulator {
@@ -58,22 +59,32 @@ pub struct Bench<'a> {
 pub struct Simulation {
     simulator: Simulator,
     workspace: Workspace,
+    waveform: Option<PathBuf>,
 }
 
 impl Simulation {
     /// Compiles the bench. Warnings do not stop it: an edited core is judged by what it does.
     pub fn build(simulator: Simulator, bench: &Bench) -> Result<Self, FlowError> {
+        Self::build_tracing(simulator, bench, None)
+    }
+
+    /// Given a `waveform`, each run passes `+trace=FILE` to the testbench and puts that file there.
+    pub fn build_tracing(
+        simulator: Simulator,
+        bench: &Bench,
+        waveform: Option<PathBuf>,
+    ) -> Result<Self, FlowError> {
         simulator.require()?;
         check_module_name(bench.top)?;
         let workspace = Workspace::new(bench.sources)?;
         workspace.write(TESTBENCH, bench.testbench)?;
         match simulator {
             Simulator::Verilator => {
-                verilator::build(&workspace, TESTBENCH, bench.top, bench.driver)?;
+                verilator::build(&workspace, TESTBENCH, bench, waveform.is_some())?;
             }
             Simulator::Icarus => icarus::build(&workspace, TESTBENCH, bench.top)?,
         }
-        Ok(Self { simulator, workspace })
+        Ok(Self { simulator, workspace, waveform })
     }
 
     /// Plays `vectors` from power-up and returns what the testbench recorded, one line per cycle.
@@ -92,8 +103,11 @@ impl Simulation {
 
         let mut command = self.command()?;
         command.current_dir(&folder).args(["+vectors=vectors", "+record=record"]);
+        command.args(self.waveform.as_ref().map(|_| format!("+trace={WAVEFORM}")));
         let name = format!("the {} simulation", self.simulator);
-        let mut finished = process::run(&name, &mut command, limit)?;
+        let finished = process::run(&name, &mut command, limit);
+        self.keep_waveform(&folder.path().join(WAVEFORM))?;
+        let mut finished = finished?;
         finished.log = self.workspace.with_original_names(&finished.log);
         finished.success()?;
 
@@ -102,6 +116,14 @@ impl Simulation {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(String::new()),
             recorded => recorded.map_err(FlowError::temporary_folder),
         }
+    }
+
+    fn keep_waveform(&self, written: &Path) -> Result<(), FlowError> {
+        let Some(path) = self.waveform.as_ref().filter(|_| written.exists()) else { return Ok(()) };
+        fs::copy(written, path).map(drop).map_err(|cause| {
+            let message = format!("cannot write {}: {cause}", path.display());
+            FlowError::failed(message, "name a writable folder with free space")
+        })
     }
 
     fn command(&self) -> Result<Command, FlowError> {

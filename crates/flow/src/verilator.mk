@@ -1,5 +1,6 @@
 # Builds a verilated model as two translation units, since parsing Verilator's headers takes longer
-# than compiling a small core. runtime.o is the same for every core, so it can be cached.
+# than compiling a small core. runtime.o and the precompiled headers are the same for every core, so
+# they can be cached.
 
 include Vbench.mk
 
@@ -12,8 +13,16 @@ OPT_FAST := -O0
 simulation: runtime.o model.o
 	$(LINK) $(LDFLAGS) $^ $(LDLIBS) -o $@
 
+headers.h:
+	echo '#include "verilated.h"' > $@
+
+headers.h.gch: headers.h
+	$(CXX) $(CXXFLAGS) $(CPPFLAGS) $(OPT_FAST) -x c++-header $< -o $@
+
+runtime.o model.o: headers.h headers.h.gch
+
 runtime.cpp:
-	printf '#include "%s.cpp"\n' $(RUNTIME) > $@
+	printf '#include "%s"\n' headers.h $(RUNTIME:=.cpp) > $@
 
 model.cpp:
-	printf '#include "%s.cpp"\n' $(MODEL) > $@
+	printf '#include "%s"\n' headers.h $(MODEL:=.cpp) > $@

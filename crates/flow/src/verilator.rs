@@ -5,10 +5,11 @@ use std::process::Command;
 
 use crate::runtime_cache::RuntimeCache;
 use crate::workspace::{Workspace, check_module_name};
-use crate::{FlowError, Tool};
+use crate::{Bench, FlowError, Tool};
 
 const MAKEFILE: &str = include_str!("verilator.mk");
-const RUNTIME: &str = "runtime.o";
+/// What is the same for every core, and takes most of the time to compile.
+const RUNTIME: [&str; 2] = ["runtime.o", "headers.h.gch"];
 const PROGRAM: &str = "simulation";
 
 /// Settings of a make that called us, which must not steer ours.
@@ -35,23 +36,26 @@ pub fn lint(sources: &[PathBuf], top: &str) -> Result<(), FlowError> {
 pub(crate) fn build(
     workspace: &Workspace,
     testbench: &str,
-    top: &str,
-    driver: &str,
+    bench: &Bench,
+    traces: bool,
 ) -> Result<(), FlowError> {
     let verilator_version = version(workspace, Tool::Verilator)?;
-    translate(workspace, testbench, top, &verilator_version)?;
-    workspace.write("main.cpp", driver)?;
+    translate(workspace, testbench, bench.top, &verilator_version, traces)?;
+    workspace.write("main.cpp", bench.driver)?;
     workspace.write("Makefile", MAKEFILE)?;
 
     let compiler_version = version(workspace, Tool::CppCompiler)?;
     let cache = RuntimeCache::new(&[&verilator_version, &compiler_version, MAKEFILE]);
-    let runtime = workspace.path(RUNTIME);
-    if cache.fetch(&runtime) && make(workspace, &["--assume-old", RUNTIME]).is_ok() {
-        return Ok(());
+    let turn = cache.wait_for_turn();
+    if RUNTIME.iter().all(|file| cache.fetch(&workspace.path(file))) {
+        drop(turn);
+        if make(workspace, &RUNTIME.map(|file| ["--assume-old", file]).concat()).is_ok() {
+            return Ok(());
+        }
     }
     // This also replaces a cached runtime that no longer links.
     make(workspace, &["--always-make"])?;
-    cache.store(&runtime);
+    RUNTIME.iter().for_each(|file| cache.store(&workspace.path(file)));
     Ok(())
 }
 
@@ -71,6 +75,7 @@ fn translate(
     testbench: &str,
     top: &str,
     version: &str,
+    traces: bool,
 ) -> Result<(), FlowError> {
     let mut command = workspace.command(Tool::Verilator)?;
     command
@@ -84,7 +89,7 @@ fn translate(
         // takes quadratic time: 17 s for 5000 registers once each has a block to itself.
         command.args(["--no-timing", "-fno-split", "-fno-merge-cond"]);
     }
-    command.arg(testbench).args(workspace.sources());
+    command.args(traces.then_some("--trace")).arg(testbench).args(workspace.sources());
     workspace.compile(Tool::Verilator, &mut command)
 }
 

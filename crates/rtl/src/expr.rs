@@ -17,6 +17,26 @@ pub enum Operator {
     Greater,
 }
 
+impl Operator {
+    /// The result, before it is cut to its width.
+    #[inline]
+    pub fn apply(self, a: u128, b: u128) -> u128 {
+        match self {
+            Self::Add => a.wrapping_add(b),
+            Self::Subtract => a.wrapping_sub(b),
+            Self::And => a & b,
+            Self::Or => a | b,
+            Self::Xor => a ^ b,
+            Self::Equal => (a == b).into(),
+            Self::Greater => (a > b).into(),
+        }
+    }
+
+    pub fn width(self, operands: u32) -> u32 {
+        if matches!(self, Self::Equal | Self::Greater) { 1 } else { operands }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Expr {
     Constant {
@@ -58,28 +78,13 @@ impl Expr {
 
     pub fn choose(condition: Self, then: Self, otherwise: Self) -> Self {
         match (condition, then, otherwise) {
-            (Self::Constant { word, .. }, then, otherwise) => {
-                if word == 1 {
-                    then
-                } else {
-                    otherwise
-                }
-            }
+            (Self::Constant { word: 1, .. }, then, _) => then,
+            (Self::Constant { .. }, _, otherwise) => otherwise,
             (_, then, otherwise) if then == otherwise => then,
-            (condition, Self::Constant { word, width: 1 }, otherwise) => {
-                if word == 1 {
-                    condition | otherwise
-                } else {
-                    !condition & otherwise
-                }
-            }
-            (condition, then, Self::Constant { word, width: 1 }) => {
-                if word == 1 {
-                    !condition | then
-                } else {
-                    condition & then
-                }
-            }
+            (condition, Self::Constant { word: 1, width: 1 }, otherwise) => condition | otherwise,
+            (condition, Self::Constant { width: 1, .. }, otherwise) => !condition & otherwise,
+            (condition, then, Self::Constant { word: 1, width: 1 }) => !condition | then,
+            (condition, then, Self::Constant { width: 1, .. }) => condition & then,
             (condition, then, otherwise) => Self::Choose(Box::new([condition, then, otherwise])),
         }
     }
@@ -128,15 +133,7 @@ impl Expr {
             }
             Self::Binary(operator, sides) => {
                 let ((a, width), (b, _)) = (sides[0].evaluate(words), sides[1].evaluate(words));
-                match operator {
-                    Operator::Add => (a.wrapping_add(b), width),
-                    Operator::Subtract => (a.wrapping_sub(b), width),
-                    Operator::And => (a & b, width),
-                    Operator::Or => (a | b, width),
-                    Operator::Xor => (a ^ b, width),
-                    Operator::Equal => ((a == b).into(), 1),
-                    Operator::Greater => ((a > b).into(), 1),
-                }
+                (operator.apply(a, b), operator.width(width))
             }
             Self::Concat(parts) => parts.iter().fold((0u128, 0), |(high, total), part| {
                 let (word, width) = part.evaluate(words);

@@ -10,6 +10,7 @@ mod expr;
 mod handshake;
 mod netlist;
 mod print;
+mod program;
 mod stream;
 mod transform;
 mod word;

@@ -112,11 +112,15 @@ impl Stream {
     pub fn pack<Word: Copy + Into<i128>>(&self, words: &[Word]) -> String {
         let mut nibbles = vec![0; self.bits().div_ceil(4) as usize];
         for (index, ((lsb, _), &word)) in self.placed().zip(words).enumerate() {
-            for bit in (0..self.room(index)).filter(|&bit| word.into() >> bit & 1 == 1) {
-                nibbles[((lsb + bit) / 4) as usize] |= 1 << ((lsb + bit) % 4);
+            let (mut at, end) = (lsb, lsb + self.room(index));
+            while at < end {
+                let bits = (4 - at % 4).min(end - at);
+                let part = (word.into() >> (at - lsb)) as u8 & ((1 << bits) - 1);
+                nibbles[at as usize / 4] |= part << (at % 4);
+                at += bits;
             }
         }
-        nibbles.iter().rev().filter_map(|&nibble| char::from_digit(nibble, 16)).collect()
+        nibbles.iter().rev().map(|&nibble| char::from(b"0123456789abcdef"[nibble as usize])).collect()
     }
 
     /// The beat in the hex digits of `tdata`, or `None` if a field has unknown bits.

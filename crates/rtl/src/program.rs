@@ -1,0 +1,167 @@
+//! One clock of a netlist as a flat list of steps, which runs much faster than a walk of its trees.
+
+use crate::Netlist;
+use crate::expr::{Expr, Operator, SignalId, mask};
+use crate::netlist::{Block, Load, Memory, Reset, Signal, Source};
+
+/// A place for a word. The first are the signals', in which bit `i` of the signal is bit `i`.
+pub type Slot = usize;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Step {
+    Slice { to: Slot, from: Slot, down: u32, mask: u128 },
+    Apply { to: Slot, operator: Operator, sides: [Slot; 2], mask: u128 },
+    Join { to: Slot, high: Slot, low: Slot, up: u32 },
+    Choose { to: Slot, condition: Slot, then: Slot, otherwise: Slot },
+    Unless { condition: Slot, resume: usize },
+    Load { register: SignalId, from: Slot },
+    Store { memory: SignalId, address: Slot, from: Slot },
+    Fetch { register: SignalId, memory: SignalId, address: Slot },
+}
+
+pub struct Program {
+    pub steps: Vec<Step>,
+    /// The word in each slot after reset.
+    pub at_rest: Vec<u128>,
+    /// The registers that the reset port acts on.
+    pub reset: Vec<SignalId>,
+}
+
+impl Program {
+    pub fn of(netlist: &Netlist) -> Self {
+        let Netlist { signals, blocks, .. } = netlist;
+        let obeying = blocks.iter().filter(|block| matches!(block.reset, Reset::AtOnce));
+        let program = Self {
+            steps: Vec::new(),
+            at_rest: signals.iter().map(Signal::reset).collect(),
+            reset: obeying.flat_map(|block| &block.loads).map(|load| load.register).collect(),
+        };
+        let mut compiler = Compiler { signals, program, homes: vec![None; signals.len()] };
+        (0..signals.len()).for_each(|signal| _ = compiler.home(signal));
+        blocks.iter().for_each(|block| compiler.block(block));
+        compiler.program
+    }
+}
+
+struct Compiler<'a> {
+    signals: &'a [Signal],
+    program: Program,
+    /// Where each signal is found, once it has been computed.
+    homes: Vec<Option<Slot>>,
+}
+
+impl Compiler<'_> {
+    fn constant(&mut self, word: u128) -> Slot {
+        self.program.at_rest.push(word);
+        self.program.at_rest.len() - 1
+    }
+
+    fn compute(&mut self, step: impl FnOnce(Slot) -> Step) -> Slot {
+        let to = self.constant(0);
+        self.program.steps.push(step(to));
+        to
+    }
+
+    fn home(&mut self, signal: SignalId) -> Slot {
+        let home = match (self.homes[signal], &self.signals[signal].source) {
+            (Some(home), _) => home,
+            (None, Source::Wire(value)) => self.word_of(signal, value),
+            (None, _) => signal,
+        };
+        *self.homes[signal].insert(home)
+    }
+
+    /// A value, moved up to the lowest bit of the signal that takes it.
+    fn word_of(&mut self, signal: SignalId, value: &Expr) -> Slot {
+        match (self.value(value), self.signals[signal].bits.start) {
+            (slot, 0) => slot,
+            (high, up) => {
+                let low = self.constant(0);
+                self.compute(|to| Step::Join { to, high, low, up })
+            }
+        }
+    }
+
+    fn apply(&mut self, operator: Operator, sides: [Slot; 2], width: u32) -> Slot {
+        self.compute(|to| Step::Apply { to, operator, sides, mask: mask(width) })
+    }
+
+    fn value(&mut self, expr: &Expr) -> Slot {
+        let width = expr.width();
+        match expr {
+            Expr::Constant { word, .. } => self.constant(word & mask(width)),
+            Expr::Bits(signal, bits) => match self.home(*signal) {
+                whole if *bits == (0..self.signals[*signal].bits.end) => whole,
+                from => {
+                    self.compute(|to| Step::Slice { to, from, down: bits.start, mask: mask(width) })
+                }
+            },
+            Expr::Not(inner) => {
+                let sides = [self.value(inner), self.constant(u128::MAX)];
+                self.apply(Operator::Xor, sides, width)
+            }
+            Expr::Binary(operator, sides) => {
+                let sides = sides.each_ref().map(|side| self.value(side));
+                self.apply(*operator, sides, width)
+            }
+            Expr::Concat(parts) => {
+                let highest = self.value(&parts[0]);
+                parts[1..].iter().fold(highest, |high, part| {
+                    let low = self.value(part);
+                    self.compute(|to| Step::Join { to, high, low, up: part.width() })
+                })
+            }
+            Expr::Repeat(_, bit) => {
+                let sides = [self.constant(0), self.value(bit)];
+                self.apply(Operator::Subtract, sides, width)
+            }
+            Expr::Choose(parts) => {
+                let [condition, then, otherwise] = parts.each_ref().map(|part| self.value(part));
+                self.compute(|to| Step::Choose { to, condition, then, otherwise })
+            }
+        }
+    }
+
+    /// Steps that are skipped while a condition is low.
+    fn only_if(&mut self, condition: Option<&Expr>, body: impl FnOnce(&mut Self)) {
+        let Some(condition) = condition.map(|condition| self.value(condition)) else {
+            return body(self);
+        };
+        let start = self.program.steps.len();
+        self.program.steps.push(Step::Unless { condition, resume: 0 });
+        body(self);
+        self.program.steps[start] = Step::Unless { condition, resume: self.program.steps.len() };
+    }
+
+    fn load(&mut self, Load { register, next, memory, .. }: &Load) {
+        let (register, from) = (*register, self.word_of(*register, next));
+        let step = match memory {
+            None => Step::Load { register, from },
+            Some(Memory::StoreAt(address)) => {
+                Step::Store { memory: register, address: self.value(address), from }
+            }
+            Some(Memory::FetchFrom(memory)) => {
+                Step::Fetch { register, memory: *memory, address: from }
+            }
+        };
+        self.program.steps.push(step);
+    }
+
+    fn block(&mut self, block: &Block) {
+        self.only_if(block.enable.as_ref(), |compiler| {
+            for load in &block.loads {
+                compiler.only_if(load.when.as_ref(), |compiler| compiler.load(load));
+            }
+            if let Reset::When(clear) = &block.reset {
+                compiler.only_if(Some(clear), |compiler| compiler.clear(block));
+            }
+        });
+    }
+
+    fn clear(&mut self, block: &Block) {
+        for &Load { register, .. } in &block.loads {
+            let from = self.constant(self.signals[register].reset());
+            self.program.steps.push(Step::Load { register, from });
+        }
+    }
+}
