@@ -17,7 +17,11 @@ pub fn check(subject: &Subject, simulator: Simulator, scenario: &Scenario) -> Re
 }
 
 /// The same check of what Yosys makes of the Verilog.
-pub fn check_gates(subject: &Subject, simulator: Simulator, scenario: &Scenario) -> Result<Finding> {
+pub fn check_gates(
+    subject: &Subject,
+    simulator: Simulator,
+    scenario: &Scenario,
+) -> Result<Finding> {
     let (design, core) = (subject.design, scenario.core);
     let cells = match design.spec.hardware.target {
         Target::Generic | Target::Asic => Cells::Generic,

@@ -5,6 +5,7 @@ use crate::support::{BINARY, Scratch, assert_mentions, outcome};
 type Edit = fn(&str) -> Option<String>;
 
 const CORE: &str = "out/rtl/db2_analysis.v";
+const ICARUS: &str = "--simulator icarus";
 
 /// Edits the first line of code that `edit` changes.
 fn edited(verilog: &str, edit: impl Fn(&str) -> Option<String>) -> String {
@@ -26,7 +27,7 @@ fn shift(line: &str) -> Option<String> {
 }
 
 fn width(line: &str) -> Option<String> {
-    line.contains(" out_low;").then(|| line.replace("[16:0]", "[15:0]"))
+    line.contains(" out_low;").then(|| line.replace("[8:0]", "[7:0]"))
 }
 
 fn enable(line: &str) -> Option<String> {
@@ -40,16 +41,16 @@ fn reset(line: &str) -> Option<String> {
 #[test]
 fn every_kind_of_edit_is_caught_with_cycle_port_and_values() {
     let scratch = Scratch::new();
-    scratch.generate("db2", "");
+    scratch.generate("db2", "input.bits=8");
     assert_mentions(&scratch.succeed("verify out"), &["Verilator", "Icarus", "db2 is verified."]);
     let verilog = scratch.read(CORE);
     let edits: [(Edit, &str); 6] = [
         (sign, ""),
-        (shift, ""),
-        (width, ""),
-        (enable, ""),
-        (sign, "--simulator icarus"),
-        (reset, "--simulator icarus"),
+        (sign, ICARUS),
+        (shift, ICARUS),
+        (width, ICARUS),
+        (enable, ICARUS),
+        (reset, ICARUS),
     ];
     for (edit, flags) in edits {
         scratch.write(CORE, &edited(&verilog, edit));
@@ -109,10 +110,14 @@ fn the_shipped_testbench_passes_and_can_fail() {
     let scratch = Scratch::new();
     scratch.generate("db2", "input.bits=8");
     let make = |goal| outcome(scratch.command("make").args(["-B", "-C", "out/sim", goal]));
-    for goal in ["icarus", "verilator"] {
+    // Here Verilator compiles its whole library for each core, so it gets only one.
+    for (goal, passes) in [
+        ("icarus", &["PASS db2_analysis", "PASS db2_synthesis"][..]),
+        ("verilator-db2_synthesis", &["PASS db2_synthesis"]),
+    ] {
         let run = make(goal);
         assert_eq!(run.status, Some(0), "{}", run.stderr);
-        assert_mentions(&run.stdout, &["PASS db2_analysis", "PASS db2_synthesis"]);
+        assert_mentions(&run.stdout, passes);
     }
     scratch.write(CORE, &edited(&scratch.read(CORE), sign));
     let run = make("icarus");

@@ -162,13 +162,18 @@ fn builds_survive_an_awkward_environment_and_a_damaged_cache() {
         ("XDG_CACHE_HOME", folder.path().to_owned()),
         ("MAKEFLAGS", "--dry-run".into()),
     ];
-    rerun("one_build_records_many_runs", &environment);
-
-    if cfg!(target_os = "linux") {
-        let mut entries = fs::read_dir(folder.path().join("banksmith")).unwrap();
-        let runtime = entries.next().unwrap().unwrap().path();
-        fs::write(&runtime, "damaged").unwrap();
-        rerun("one_build_records_many_runs", &environment);
-        assert_ne!(fs::read(&runtime).unwrap(), b"damaged");
+    // An ordinary build shows what the cache's entries are called.
+    Core::new(INCREMENT).build(Simulator::Verilator).unwrap();
+    let entries = fs::read_dir(dirs::cache_dir().unwrap().join("banksmith")).unwrap();
+    let cache = folder.path().join("banksmith");
+    let entries: Vec<_> = entries.map(|entry| cache.join(entry.unwrap().file_name())).collect();
+    for entry in &entries {
+        fs::create_dir_all(entry).unwrap();
+        for file in ["runtime.o", "headers.h.gch"] {
+            fs::write(entry.join(file), "damaged").unwrap();
+        }
     }
+    rerun("one_build_records_many_runs", &environment);
+    let is_mended = |entry: &PathBuf| fs::read(entry.join("runtime.o")).unwrap() != b"damaged";
+    assert!(entries.iter().any(is_mended) || !cfg!(target_os = "linux"));
 }

@@ -120,7 +120,11 @@ impl Stream {
                 at += bits;
             }
         }
-        nibbles.iter().rev().map(|&nibble| char::from(b"0123456789abcdef"[nibble as usize])).collect()
+        nibbles
+            .iter()
+            .rev()
+            .map(|&nibble| char::from(b"0123456789abcdef"[nibble as usize]))
+            .collect()
     }
 
     /// The beat in the hex digits of `tdata`, or `None` if a field has unknown bits.

@@ -70,7 +70,12 @@ pub struct Counterexample {
 
 fn hex(binary: &str) -> String {
     let digit = |bits: &[u8]| bits.iter().fold(0, |sum, &bit| 2 * sum + u32::from(bit == b'1'));
-    binary.as_bytes().rchunks(4).rev().filter_map(|bits| char::from_digit(digit(bits), 16)).collect()
+    binary
+        .as_bytes()
+        .rchunks(4)
+        .rev()
+        .filter_map(|bits| char::from_digit(digit(bits), 16))
+        .collect()
 }
 
 impl Counterexample {
