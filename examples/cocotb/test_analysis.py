@@ -46,7 +46,9 @@ def pack(fields: list[Json], samples: list[int]) -> int:
 
 
 def value(field: Json, tdata: int) -> float:
-    word = ((tdata >> field["lsb"]) - least(field)) % (1 << field["bits"]) + least(field)
+    word = ((tdata >> field["lsb"]) - least(field)) % (1 << field["bits"]) + least(
+        field
+    )
     return float(word * field["scale"])
 
 
@@ -60,7 +62,10 @@ def pauses(seed: int) -> Iterator[bool]:
 async def bands_equal_pywavelets(dut: Any) -> None:
     core = analysis_core(Path(os.environ["CORE_FOLDER"]))
     inputs, outputs = core["input"]["fields"], core["output"]["fields"]
-    reset, active = getattr(dut, core["reset"]["port"]), core["reset"]["polarity"] == "high"
+    reset, active = (
+        getattr(dut, core["reset"]["port"]),
+        core["reset"]["polarity"] == "high",
+    )
 
     reset.value = int(active)
     cocotb.start_soon(Clock(dut.aclk, 10, "ns").start(start_high=False))
@@ -78,7 +83,9 @@ async def bands_equal_pywavelets(dut: Any) -> None:
         side.assert_reset(False)
 
     noise = random.Random(2)
-    beats = [[least(f) + noise.getrandbits(f["bits"]) for f in inputs] for _ in range(BEATS)]
+    beats = [
+        [least(f) + noise.getrandbits(f["bits"]) for f in inputs] for _ in range(BEATS)
+    ]
     await source.send([pack(inputs, beat) for beat in beats])
 
     signal = [sample for beat in beats for sample in beat]
@@ -110,7 +117,9 @@ def main() -> int:
     core = analysis_core(folder)
     names = [field["name"] for field in core["output"]["fields"]]
     if core["interface"] != "axi-stream" or names != ["low", "high"]:
-        parser.error("this test is for one level of a wavelet, with the axi-stream interface")
+        parser.error(
+            "this test is for one level of a wavelet, with the axi-stream interface"
+        )
 
     runner = get_runner("icarus")
     with tempfile.TemporaryDirectory() as build:

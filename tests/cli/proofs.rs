@@ -66,13 +66,12 @@ fn a_sound_handshake_is_proved_and_each_broken_one_is_not() {
         &["all time: data holds while stalled", "all time: no beat is lost or made up"],
     );
     let edits = [
-        ["if (out_free)", "if (1'b1)", "while stalled"],
+        ["if (out_free) begin", "begin if (out_free)", "changes its result while stalled"],
         ["m_axis_tvalid = out_valid", "m_axis_tvalid = out_valid & running", "withdraws a result"],
         ["out_valid <= 1'b0;", "", "straight after reset"],
         ["s_axis_tready = running", "s_axis_tready = 1'b1", "takes more beats than it can hold"],
         ["s_axis_tready = running", "s_axis_tready = 1'b0", "makes up a result"],
-        ["s_axis_tvalid};", "s_axis_tvalid && s_axis_tdata[3:0] != 4'd11};", "loses a beat"],
-        ["running <= ~stalled_next", "running <= ~stalled_next & running", "fir_filter "],
+        ["<= s_axis_tvalid;", "<= s_axis_tvalid && x0 != 4'd5;", "loses a beat"],
     ];
     assert_disproved(&scratch, file, &edits);
     assert_mentions(&scratch.read("waves/fir_filter.counterexample.vcd"), &["m_valid"]);

@@ -53,6 +53,12 @@ fn only_the_true_ratio_is_proved() {
 }
 
 #[test]
+fn a_core_that_stops_taking_beats_is_caught() {
+    let found = verdict(&DECIMATOR.replace("<= takes;", "<= takes || resting;"), one_for(3));
+    assert!(matches!(&found, Verdict::Broken(run) if run.fault == Fault::Jams), "{found:?}");
+}
+
+#[test]
 fn a_fault_beyond_the_search_is_never_called_proved() {
     let late = DECIMATOR.replace("if (m_axis_tready)", "if (m_axis_tready || age == 200)");
     for rules in [Rules::Hold, one_for(3)] {
