@@ -8,6 +8,9 @@ use crate::bench::Source;
 use crate::core::Core;
 use crate::error::{Error, Result};
 
+/// About the clocks to a transform's first result, which is as deep as a search can afford to go.
+const TRANSFORM_LATENCY: u32 = 32;
+
 /// How a core's results answer its beats. For a transform that depends on the frame.
 fn balance(core: &Core) -> Option<Balance> {
     let latency = core.netlist.latency();
@@ -21,7 +24,8 @@ fn balance(core: &Core) -> Option<Balance> {
 
 /// All that is to be proved of a core.
 pub fn rules(core: &Core) -> impl Iterator<Item = Rules> {
-    [Rules::Hold].into_iter().chain(balance(core).map(Rules::Balance))
+    let latency = if core.cascade.is_some() { TRANSFORM_LATENCY } else { core.netlist.latency() };
+    [Rules::Hold { latency }].into_iter().chain(balance(core).map(Rules::Balance))
 }
 
 fn pins(netlist: &Netlist) -> Pins {
@@ -42,11 +46,11 @@ fn pins(netlist: &Netlist) -> Pins {
 fn claim(core: &Core, rules: Rules) -> &'static str {
     match rules {
         Rules::Balance(_) => "no beat is lost or made up",
-        Rules::Hold if balance(core).is_none() => {
+        Rules::Hold { .. } if balance(core).is_none() => {
             "data holds while stalled (beats are counted by simulation only)"
         }
-        Rules::Hold if core.netlist.has_ready() => "data holds while stalled",
-        Rules::Hold => "data holds between beats",
+        Rules::Hold { .. } if core.netlist.has_ready() => "data holds while stalled",
+        Rules::Hold { .. } => "data holds between beats",
     }
 }
 
@@ -91,7 +95,7 @@ fn table(run: &Counterexample, pins: &Pins, rules: Rules) -> String {
     add("beat", true, &mut numbered(|cycle| cycle.s_valid && cycle.s_ready));
     add("m_tvalid", true, &mut |cycle| bit(cycle.m_valid));
     add("m_tready", pins.has_ready, &mut |cycle| bit(cycle.m_ready));
-    add("outputs", matches!(rules, Rules::Hold), &mut |cycle| cycle.outputs.clone());
+    add("outputs", matches!(rules, Rules::Hold { .. }), &mut |cycle| cycle.outputs.clone());
     add("result", true, &mut numbered(|cycle| cycle.m_valid && cycle.m_ready));
 
     let mut rows = vec![String::new(); run.cycles.len() + 1];

@@ -87,7 +87,7 @@ fn a_strobe_is_proved_and_can_fail() {
     );
     let edits = [
         ["if (s_axis_tvalid)", "if (1'b1)", "changes its result"],
-        ["out_valid <= s_axis_tvalid & ", "out_valid <= ", "makes up a result"],
+        ["out_valid <= s_axis_tvalid", "out_valid <= 1'b1", "makes up a result"],
     ];
     assert_disproved(&scratch, file, &edits);
 }

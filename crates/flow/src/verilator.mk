@@ -5,7 +5,7 @@
 include Vbench.mk
 
 RUNTIME := $(filter verilated verilated_threads,$(VM_GLOBAL_FAST))
-MODEL := $(VM_FAST) $(VM_SLOW) $(filter-out $(RUNTIME),$(VM_GLOBAL_FAST) $(VM_GLOBAL_SLOW)) main
+MODEL := $(filter-out $(RUNTIME),$(VM_GLOBAL_FAST) $(VM_GLOBAL_SLOW)) $(VM_FAST) $(VM_SLOW) main
 
 # Optimising a core of 5000 registers takes longer than running it for 200,000 cycles.
 OPT_FAST := -O0

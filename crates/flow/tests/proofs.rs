@@ -24,6 +24,8 @@ module core (input aclk, aresetn, input [1:0] s_axis_tdata, input s_axis_tvalid,
   end
 endmodule";
 
+const HOLD: Rules = Rules::Hold { latency: 3 };
+
 fn verdict(verilog: &str, rules: Rules) -> Verdict {
     let folder = tempfile::TempDir::with_prefix("it's a \"folder\" ").unwrap();
     let path = folder.path().join("core.v");
@@ -44,7 +46,7 @@ fn one_for(beats: u32) -> Rules {
 
 #[test]
 fn only_the_true_ratio_is_proved() {
-    assert!(matches!(verdict(DECIMATOR, Rules::Hold), Verdict::Proved));
+    assert!(matches!(verdict(DECIMATOR, HOLD), Verdict::Proved));
     assert!(matches!(verdict(DECIMATOR, one_for(3)), Verdict::Proved));
     for (beats, fault) in [(2, Fault::Loses), (4, Fault::Invents)] {
         let found = verdict(DECIMATOR, one_for(beats));
@@ -61,7 +63,7 @@ fn a_core_that_stops_taking_beats_is_caught() {
 #[test]
 fn a_fault_beyond_the_search_is_never_called_proved() {
     let late = DECIMATOR.replace("if (m_axis_tready)", "if (m_axis_tready || age == 200)");
-    for rules in [Rules::Hold, one_for(3)] {
+    for rules in [HOLD, one_for(3)] {
         let found = verdict(&late, rules);
         assert!(matches!(found, Verdict::Bounded(10..200)), "{found:?}");
     }

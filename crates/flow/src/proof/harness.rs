@@ -29,8 +29,9 @@ pub struct Balance {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Rules {
-    /// A stalled result stays as it is, and none outlives a reset.
-    Hold,
+    /// A stalled result stays as it is, and none outlives a reset. A counterexample is sought
+    /// a little beyond the `latency` in which a beat reaches the output.
+    Hold { latency: u32 },
     /// No beat is lost, no result is made up, and the core never jams.
     Balance(Balance),
 }
@@ -67,7 +68,7 @@ pub(super) fn verilog(top: &str, pins: &Pins, rules: Rules) -> String {
     };
     // Yosys drops what no port depends on, which for a balance is the whole datapath.
     let (shown, monitor) = match rules {
-        Rules::Hold => (
+        Rules::Hold { .. } => (
             "m_data",
             format!("banksmith_hold #({outputs}, {}) monitor (.*);", u8::from(pins.has_ready)),
         ),
@@ -81,7 +82,7 @@ pub(super) fn verilog(top: &str, pins: &Pins, rules: Rules) -> String {
     };
     format!(
         "module {CHECKED} (
-           input clock, input [{inputs}+2:0] drive, output [6:0] faults,
+           input clock, flushed, input [{inputs}+2:0] drive, output [6:0] faults,
            output reset, s_valid, s_ready, m_valid, m_ready,
            output [{inputs}-1:0] s_data, output [{outputs}-1:0] m_shown
          );
@@ -96,10 +97,11 @@ pub(super) fn verilog(top: &str, pins: &Pins, rules: Rules) -> String {
          endmodule
 
          module {PAIR} (
-           input clock, input [{inputs}+2:0] a_drive, b_drive, output [6:0] a_faults, b_faults
+           input clock, a_flushed, b_flushed, input [{inputs}+2:0] a_drive, b_drive,
+           output [6:0] a_faults, b_faults
          );
-           {CHECKED} a (.clock(clock), .drive(a_drive), .faults(a_faults));
-           {CHECKED} b (.clock(clock), .drive(b_drive), .faults(b_faults));
+           {CHECKED} a (.clock(clock), .flushed(a_flushed), .drive(a_drive), .faults(a_faults));
+           {CHECKED} b (.clock(clock), .flushed(b_flushed), .drive(b_drive), .faults(b_faults));
          endmodule\n"
     )
 }

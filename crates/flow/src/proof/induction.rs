@@ -15,8 +15,8 @@ use crate::workspace::{Workspace, check_module_name};
 /// The clocks before an induction step, which rule out states that nothing leads to.
 const WARM_UP: usize = 2;
 
-/// How deep a counterexample to [`Rules::Hold`] is sought.
-const HOLD_DEPTH: u32 = 64;
+/// Beyond so many clocks, a second try at induction would only run out of time.
+const LONGEST_FLUSH: usize = 200;
 
 const SAT: &str = "sat -timeout 60";
 const WAVEFORM: &str = "counterexample.vcd";
@@ -39,35 +39,39 @@ pub fn prove(
 ) -> Result<Verdict, FlowError> {
     check_module_name(top)?;
     let prover = Prover::new(sources, &harness::verilog(top, pins, rules))?;
-    let Rules::Balance(balance) = rules else {
-        return if prover.induct()? { Ok(Verdict::Proved) } else { prover.search(HOLD_DEPTH) };
-    };
-    let Balance { beats, lag, capacity, patience, .. } = balance;
+    match rules {
+        Rules::Hold { .. } if prover.induct()? => Ok(Verdict::Proved),
+        Rules::Hold { latency } => prover.search(latency + 12),
+        Rules::Balance(balance) => prove_balance(&prover, &balance),
+    }
+}
+
+fn prove_balance(prover: &Prover, balance: &Balance) -> Result<Verdict, FlowError> {
+    let &Balance { beats, lag, capacity, patience, .. } = balance;
     // This suits a pipeline. A core that spends many clocks on a beat needs the longer try below.
-    if prover.induct_by_flushing(WARM_UP, &flush(&balance, capacity + patience + 1))? {
+    if prover.induct_by_flushing(WARM_UP, &flush(balance, capacity + 2))? {
         return Ok(Verdict::Proved);
     }
-    let verdict = prover.search(2 * (capacity + patience + beats + lag.unsigned_abs()) + 8)?;
-    let (warm_up, rest) = (WARM_UP + patience as usize, (capacity + 1) * (patience + 1));
-    match verdict {
-        Verdict::Bounded(_) if prover.induct_by_flushing(warm_up, &flush(&balance, rest))? => {
-            Ok(Verdict::Proved)
-        }
-        verdict => Ok(verdict),
-    }
+    let verdict = prover.search(capacity + patience + 2 * (beats + lag.unsigned_abs()) + 8)?;
+    let longer = flush(balance, (capacity + 1) * (patience + 1));
+    let is_proved = matches!(verdict, Verdict::Bounded(_))
+        && longer.len() <= LONGEST_FLUSH
+        && prover.induct_by_flushing(WARM_UP + patience as usize, &longer)?;
+    Ok(if is_proved { Verdict::Proved } else { verdict })
 }
 
 /// `s_valid` in each clock of a run that shows all that a core holds: pauses of `rest` clocks, and
-/// between them enough beats to push out what is not yet due.
+/// between them enough beats to push out what is not yet due and to show the core's phase.
 fn flush(balance: &Balance, rest: u32) -> Vec<bool> {
-    let pause = vec![false; rest as usize];
-    vec![pause; (balance.beats + balance.lag.max(0).unsigned_abs()) as usize].join(&true)
+    let beats = 2 * (balance.beats - 1) + balance.lag.max(0).unsigned_abs();
+    vec![vec![false; rest as usize]; beats as usize + 1].join(&true)
 }
 
-/// Options of `sat` that play `flush` after `start` clocks, to a ready sink.
-fn play(drive: &str, start: usize, flush: &[bool]) -> String {
-    let set = |(step, &valid)| format!(" -set-at {step} {drive}[2:0] 3'b1{}0", u8::from(valid));
-    (start + 1..).zip(flush).map(set).collect()
+/// Options of `sat` that play `flush` to a `copy` and its ready sink, after `start` clocks.
+fn play(copy: &str, start: usize, flush: &[bool]) -> String {
+    let set = |(step, &valid)| format!(" -set-at {step} {copy}drive[2:0] 3'b1{}0", u8::from(valid));
+    let end = format!(" -set {copy}flushed 0 -set-at {} {copy}flushed 1", start + flush.len());
+    (start + 1..).zip(flush).map(set).chain([end]).collect()
 }
 
 /// Options of `sat` that set a signal in the first `steps` clocks.
@@ -77,7 +81,7 @@ fn assume(signal: &str, value: &str, steps: usize) -> String {
 
 /// No rule breaks in `free` clocks after a reset, nor in a flush that follows them.
 fn base_case(free: usize, flush: &[bool]) -> String {
-    let (steps, flush) = (1 + free + flush.len(), play("drive", 1 + free, flush));
+    let (steps, flush) = (1 + free + flush.len(), play("", 1 + free, flush));
     format!("{SAT} -seq {steps} -set-at 1 reset 1{flush} -prove-skip 1 -prove faults 0 {CHECKED}")
 }
 
@@ -119,9 +123,9 @@ impl Prover {
     fn induct_by_flushing(&self, warm_up: usize, flush: &[bool]) -> Result<bool, FlowError> {
         let given = [
             assume("a_drive", "b_drive", warm_up),
-            play("a_drive", warm_up, flush),
+            play("a_", warm_up, flush),
             assume("a_faults", "0", warm_up + flush.len()),
-            play("b_drive", warm_up + 1, flush),
+            play("b_", warm_up + 1, flush),
         ];
         let step = format!(
             "fmcombine -initeq -nop {PAIR} a b; flatten {PAIR}; opt_clean {PAIR}
@@ -137,7 +141,7 @@ impl Prover {
     fn search(&self, depth: u32) -> Result<Verdict, FlowError> {
         let log = self.run(&format!(
             "sat -timeout 4 -tempinduct-baseonly -seq 1 -maxsteps {depth} -set-at 1 reset 1 \
-             -prove faults 0 -show-outputs -dump_vcd {WAVEFORM} {CHECKED}"
+             -set flushed 0 -prove faults 0 -show-outputs -dump_vcd {WAVEFORM} {CHECKED}"
         ))?;
         match log.split_once("model found for base case: FAIL!") {
             Some((_, table)) => {

@@ -29,31 +29,36 @@ module banksmith_balance #(
   parameter signed BEATS = 1, RESULTS = 1, LAG = 0, CAPACITY = 1, PATIENCE = 1
 ) (
   input  wire       clock, reset, s_valid, s_ready, m_valid, m_ready,
+  input  wire       flushed,  // by now the core should have delivered all that is due
   output wire [6:0] faults
 );
   // Each beat adds RESULTS to the credit, and each result costs BEATS.
-  localparam signed START = -LAG * RESULTS;
-  localparam signed LEAST = START < 0 ? START : 0;
-  localparam signed FULL  = (CAPACITY + 1) * BEATS;
-  localparam        BITS  = $clog2(FULL + RESULTS - LEAST + 1) + 1;
+  // It counts from ZERO, so as never to be negative. Words are no wider than they must be, which
+  // makes the proof many times quicker.
+  localparam ZERO = LAG > 0 ? LAG * RESULTS : 0;
+  localparam BITS = $clog2(ZERO + (CAPACITY + 1) * BEATS + RESULTS + 1);
+  localparam WAIT = $clog2(PATIENCE + 2);
+  localparam [BITS-1:0] START = ZERO - LAG * RESULTS, GAIN = RESULTS, COST = BEATS, NONE = 0;
+  localparam [BITS-1:0] DUE = ZERO + BEATS, FULL = ZERO + (CAPACITY + 1) * BEATS;
+  localparam [WAIT-1:0] LIMIT = PATIENCE;
 
-  reg signed [BITS-1:0]        credit;
-  reg [$clog2(PATIENCE + 1):0] silent, refused;  // clocks in a row
+  reg [BITS-1:0] credit;
+  reg [WAIT-1:0] silent, refused;  // clocks in a row
 
-  wire is_due   = credit >= BEATS;
+  wire is_due   = credit >= DUE;
   wire is_mute  = is_due && !m_valid;
   wire refusing = s_valid && !s_ready && m_ready;
 
   always @(posedge clock) begin
     credit  <= reset ? START
-             : credit + (s_valid && s_ready ? RESULTS : 0) - (m_valid && m_ready ? BEATS : 0);
-    silent  <= !reset && is_mute ? silent + 1 : 0;
-    refused <= !reset && refusing ? refused + 1 : 0;
+             : credit + (s_valid && s_ready ? GAIN : NONE) - (m_valid && m_ready ? COST : NONE);
+    silent  <= !reset && is_mute ? silent + 1'b1 : 1'b0;
+    refused <= !reset && refusing ? refused + 1'b1 : 1'b0;
   end
 
-  wire invents   = (m_valid && !is_due) || credit < LEAST;
-  wire loses     = is_mute && silent >= PATIENCE;
+  wire invents   = m_valid && !is_due;
+  wire loses     = (is_mute && silent >= LIMIT) || (is_due && flushed);
   wire overflows = credit >= FULL;
-  wire jams      = refusing && refused >= PATIENCE;
+  wire jams      = refusing && refused >= LIMIT;
   assign faults = reset ? 7'd0 : {jams, overflows, loses, invents, 3'd0};
 endmodule
