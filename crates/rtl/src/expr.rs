@@ -89,7 +89,7 @@ impl Expr {
         }
     }
 
-    pub fn is_zero(self) -> Self {
+    pub fn equals_zero(self) -> Self {
         match self.width() {
             1 => !self,
             width => Self::Binary(Operator::Equal, Box::new([self, Self::constant(0, width)])),

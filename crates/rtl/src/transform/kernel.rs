@@ -194,7 +194,7 @@ impl Kernel<'_> {
         };
         let is_first = match self.pipeline.graph().folding() {
             None if !self.warms_up() => {
-                b.latch(&format!("{name}_is_stale"), HIGH, before.tags[0].clone().is_zero())
+                b.latch(&format!("{name}_is_stale"), HIGH, before.tags[0].clone().equals_zero())
             }
             _ => LOW,
         };
