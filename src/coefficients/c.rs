@@ -7,7 +7,7 @@ use super::word::{Width, Word};
 use super::{MAX_VALUES, fcf};
 use crate::error::Result;
 
-/// Parts of a name that mark the sections of a recursive filter.
+/// Words in a name that mark the sections of a recursive filter.
 const RECURSIVE_NAMES: [&str; 3] = ["iir", "biquad", "sos"];
 
 pub fn is_in(lower: &str) -> bool {
@@ -101,7 +101,10 @@ impl Array<'_> {
         list.is_aside =
             list.words.as_ref().is_ok_and(|words| words.iter().all(|word| word.whole() == Some(0)));
         let lower = self.name.to_lowercase();
-        list.doubt = RECURSIVE_NAMES.iter().any(|part| lower.contains(part)).then_some(RECURSIVE);
+        list.doubt = lower
+            .split('_')
+            .any(|part| RECURSIVE_NAMES.iter().any(|mark| part.starts_with(mark)))
+            .then_some(RECURSIVE);
         list
     }
 

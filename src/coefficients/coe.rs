@@ -71,6 +71,20 @@ fn check_end(document: &Document, code: &Code, values: &str) -> Result<()> {
     }
 }
 
+/// Refuses lines such as `-0,25,`, which a locale with decimal commas wrote.
+fn check_commas(document: &Document, code: &Code, values: &str) -> Result<()> {
+    let is_fraction = |line: &str| {
+        let fraction = line.trim().trim_start_matches('-').strip_prefix("0,").unwrap_or_default();
+        fraction.trim_end_matches(',').parse::<u128>().is_ok()
+    };
+    match values.split_once('\n').filter(|_| values.lines().all(is_fraction)) {
+        Some((first, _)) => Err(document
+            .error_at(code.span(first), "these commas could mark decimals, or part the taps")
+            .help("write decimal points, or one tap on each line")),
+        None => Ok(()),
+    }
+}
+
 pub fn read(document: &Document) -> Result<Vec<List>> {
     let code = without_comments(document);
     let statements = statements(&code);
@@ -88,13 +102,18 @@ pub fn read(document: &Document) -> Result<Vec<List>> {
     let width =
         setting(&WIDTH).map(|text| word::stated_width(document, &code, text)).transpose()?;
     let list = |&(name, values): &(&str, &str)| {
-        let radix = match (document.options.radix, setting(&RADIX)) {
+        let is_own = |(key, _): &&(&str, &str)| {
+            is_one_of(&RADIX, key) && code.span(key).start < code.span(name).start
+        };
+        let own = statements.iter().rfind(is_own).map(|&(_, text)| text);
+        let radix = match (document.options.radix, own.or(setting(&RADIX))) {
             (Some(radix), _) => radix,
             (None, Some(text)) => stated(text)?,
             (None, None) if values.contains(['-', '.']) => Radix::Decimal,
             (None, None) => return Err(word::unknown_radix(document, Radix::Decimal)),
         };
         check_end(document, &code, values)?;
+        check_commas(document, &code, values)?;
         let mut list = List::new(name, word::words(document, &code, values, radix));
         list.width = width.map_or(Width::OfDigits, Width::TwosComplement);
         if !document.text[code.span(values).end..].contains(';') {

@@ -3,7 +3,7 @@
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
-use super::document::{Code, Document};
+use super::document::{Code, Document, starts_as_number};
 use super::list::{List, RECURSIVE};
 use super::word::{self, Width, Word};
 use super::{MAX_WORD_BITS, Radix};
@@ -115,6 +115,12 @@ pub fn read(document: &Document) -> Result<Vec<List>> {
         line.ends_with(':') || line.starts_with("---") || line.contains('#')
     };
     let titles: Vec<&str> = code.0.lines().filter(is_title).collect();
+    let above = &code.0[..titles.first().map_or(code.0.len(), |title| code.span(title).start)];
+    if let Some(stray) = above.lines().find(|line| starts_as_number(line)) {
+        return Err(document
+            .error_at(code.span(stray.trim()), "this number stands under no heading")
+            .help("put the line `Numerator:` above the taps"));
+    }
     let body = |index: usize| {
         let end = titles.get(index + 1).map_or(code.0.len(), |next| code.span(next).start);
         &code.0[code.span(titles[index]).end..end]

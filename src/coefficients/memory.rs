@@ -67,6 +67,9 @@ fn radix(document: &Document, words: &[&str]) -> Result<Radix> {
     };
     match (document.options.radix, document.extension.as_str(), binary_length(words)) {
         (Some(radix), ..) => Ok(radix),
+        (_, "hex" | "memh", Some(SURELY_BINARY..)) => {
+            Err(word::unknown_radix(document, Radix::Binary))
+        }
         (_, "memb", _) | (_, "mif" | "bin", Some(_)) | (.., Some(SURELY_BINARY..)) => {
             Ok(Radix::Binary)
         }

@@ -4,6 +4,7 @@
 //! what its words are worth (`word`) is decided once, for all formats.
 
 mod c;
+mod cells;
 mod coe;
 mod command;
 mod document;
@@ -12,6 +13,7 @@ mod fcf;
 mod list;
 mod memory;
 mod mif;
+mod plain;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -141,14 +143,20 @@ pub fn read(path: &Path, options: &Options) -> Result<Taps> {
 
 fn lists(document: &Document) -> Result<Vec<List>> {
     let lower = document.text.to_lowercase();
-    match document.extension.as_str() {
-        _ if coe::is_in(&lower) => coe::read(document),
-        _ if mif::is_in(&lower) => mif::read(document),
-        _ if fcf::is_in(&lower) => fcf::read(document),
-        _ if c::is_in(&lower) => c::read(document),
-        _ if memory::is_in(document) => memory::read(document),
-        _ => table::of_text(document),
-    }
+    let read = if coe::is_in(&lower) {
+        coe::read
+    } else if mif::is_in(&lower) {
+        mif::read
+    } else if fcf::is_in(&lower) {
+        fcf::read
+    } else if c::is_in(&lower) {
+        c::read
+    } else if memory::is_in(document) {
+        memory::read
+    } else {
+        plain::read
+    };
+    read(document)
 }
 
 fn too_many() -> Error {

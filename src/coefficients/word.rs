@@ -46,6 +46,12 @@ impl Word {
         Self { value, pattern: None, span }
     }
 
+    /// A number that was pasted from C may end in `f`.
+    pub fn decimal(text: &str, span: Span) -> Result<Self> {
+        let bare = text.strip_suffix(['f', 'F']).filter(|bare| bare.contains('.'));
+        Ok(Self::plain(exact_value(bare.unwrap_or(text))?, span))
+    }
+
     /// A prefix `0x` overrides `radix`. The error has no place.
     pub fn parse(text: &str, radix: Radix, span: Span) -> Result<Self> {
         let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
@@ -53,7 +59,7 @@ impl Word {
         let (digits, radix) = match (prefixed(["0x", "0X"]), prefixed(["0b", "0B"]), radix) {
             (Some(digits), ..) => (digits, Radix::Hexadecimal),
             (_, Some(digits), Radix::Binary | Radix::Decimal) => (digits, Radix::Binary),
-            (.., Radix::Decimal) => return Ok(Self::plain(exact_value(text)?, span)),
+            (.., Radix::Decimal) => return Self::decimal(text, span),
             _ => (unsigned, radix),
         };
         let (digits, base) = (digits.replace('_', ""), radix as u32);

@@ -25,7 +25,7 @@ use std::path::Path;
 
 use crate::error::{Error, Place, Result};
 use content::Content;
-pub use csv::{Row, Splitter};
+pub use csv::{Row, Splitter, is_placeholder};
 use format::Format;
 pub use format::replace;
 pub use image::{Grid, draw_bands, is_image, read_image, read_planes, write_image, write_planes};

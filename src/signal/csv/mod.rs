@@ -13,6 +13,7 @@ use super::content::Content;
 use super::series::{Series, each_piece};
 use super::table::{Column, Table, no_samples};
 use crate::error::{Error, Result};
+pub use cell::is_placeholder;
 use cell::{Kind, Numbers};
 use layout::Layout;
 use rows::find_delimiter;
