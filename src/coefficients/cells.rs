@@ -108,6 +108,14 @@ fn is_index(list: &List) -> bool {
     list.words().len() > 2 && (counts_from(0) || counts_from(1))
 }
 
+/// The text without its titles, if only one line starts with a number. Titles would outvote that
+/// line on the delimiter.
+fn only_line(code: &Code) -> Option<String> {
+    let mut lines = code.0.lines().enumerate().filter(|(_, line)| starts_as_number(line));
+    let (index, line) = lines.next().filter(|_| lines.next().is_none())?;
+    Some("\n".repeat(index) + line)
+}
+
 pub fn read(document: &Document, code: &Code) -> Result<Vec<List>> {
     let splitter = Splitter::new(&code.0, document.options.decimal_comma);
     let rows: Result<Vec<Row>> = splitter.rows().take(MAX_ROWS).collect();
@@ -116,6 +124,13 @@ pub fn read(document: &Document, code: &Code) -> Result<Vec<List>> {
         return Err(document.claim(too_many()));
     }
     rows.retain(|row| !row.is_comment);
+    let mut has_semicolons = splitter.has_semicolons();
+    if let (Some(line), Some(last)) = (only_line(code), rows.last_mut()) {
+        let own = Splitter::new(&line, document.options.decimal_comma);
+        if let Some(row) = own.rows().flatten().find(|row| row.line == last.line) {
+            (*last, has_semicolons) = (row, own.has_semicolons());
+        }
+    }
     let Some((last, above)) = rows.split_last().filter(|_| rows.iter().any(has_numbers)) else {
         return Ok(Vec::new());
     };
@@ -126,7 +141,7 @@ pub fn read(document: &Document, code: &Code) -> Result<Vec<List>> {
     };
     let (start, mut lists) =
         match last.width() > 1 && has_numbers(last) && !above.iter().any(is_data) {
-            true => (above.len(), lone_row(document, last, splitter.has_semicolons())?),
+            true => (above.len(), lone_row(document, last, has_semicolons)?),
             false => columns(document, code, &rows)?,
         };
     let note = pass_over(document, &rows[..start])?;

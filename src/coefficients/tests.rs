@@ -77,7 +77,7 @@ const READABLE: &[(&str, &str, &str)] = &[
     ("a.txt", "Low-pass\n% by hand\n1/4\n0.5 # centre\n1/4\n", "1/4 1/2 1/4"),
     ("a.h", "0.5f,\n-0.25f,\n", "1/2 -1/4"),
     ("a.coe", "1,2,3;", "1 2 3"),
-    ("a.csv", "order 2\ntaps;0,5;1;0,25\n", "1/2 1 1/4"),
+    ("a.csv", "order 2\n0,5;1;0,25\n", "1/2 1 1/4"),
     ("a.coe --select 2", "radix=10;\ncoefdata=1;\nradix=16;\ncoefdata=010;", "16"),
     ("a.txt", "1, 2, 3,\n4, 5\n", "1 2 3 4 5"),
     ("a.txt", "h = [1 -2 ...\n 3];", "1 -2 3"),

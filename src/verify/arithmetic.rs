@@ -1,5 +1,6 @@
 //! The first two levels: the ideal filters, and the bit-true model against them.
 
+use banksmith_design::Fir;
 use banksmith_graph::{Model, exact_pow2};
 use banksmith_math::to_f64;
 use num_bigint::BigInt;
@@ -10,7 +11,7 @@ use crate::core::Core;
 use crate::design::{Design, Role, RoundTrip};
 use crate::error::{Error, Result};
 use crate::figures::{self, worst_snr_db};
-use crate::ideal::Pair;
+use crate::ideal::{Filters, Pair};
 use crate::noise;
 use crate::ports::{self, FINEST};
 use crate::report::{self, bound, decibels};
@@ -60,8 +61,27 @@ fn exact_value(word: i128, lsb: i32) -> BigRational {
     exact_pow2(lsb) * BigInt::from(word)
 }
 
+/// A lone filter's results in steps of its output, if its taps are whole numbers of such steps.
+fn whole_results(fir: &Fir, core: &Core, beats: &[Vec<i64>]) -> Option<Vec<i128>> {
+    let step = exact_pow2(core.graph().outputs()[0].lsb);
+    let taps: Vec<BigRational> = fir.taps().iter().map(|tap| tap / &step).collect();
+    let is_word = |tap: &BigRational| tap.is_integer() && tap.numer().bits() < 64;
+    let is_whole = taps.iter().all(is_word);
+    let fir = Fir::new(taps, fir.decimation(), fir.interpolation()).ok().filter(|_| is_whole)?;
+    let samples: Vec<i128> = beats.iter().flatten().map(|&word| word.into()).collect();
+    Some(banksmith_design::reference::filter(&fir, &samples))
+}
+
 /// Compares in rationals, since exact words may be longer than doubles.
 fn first_inexact_beat(design: &Design, core: &Core, beats: &[Vec<i64>]) -> Option<usize> {
+    if let Filters::Lone(fir) = &design.ideal.filters
+        && let Some(wanted) = whole_results(fir, core, beats)
+    {
+        let got = Model::new(core.graph()).run(beats).into_iter().flatten();
+        let wrong =
+            got.zip(wanted.into_iter().chain(std::iter::repeat(0))).position(|(a, b)| a != b);
+        return wrong.map(|result| result / fir.interpolation());
+    }
     let values = |beat: &Vec<i64>| {
         let inputs = beat.iter().zip(core.graph().inputs());
         inputs.map(|(&word, input)| exact_value(word.into(), input.lsb)).collect()
@@ -206,5 +226,17 @@ mod tests {
         assert!(
             round_trip(&design, &trip).unwrap_err().message().starts_with("the round trip is off")
         );
+    }
+
+    #[test]
+    fn a_lone_filter_with_another_tap_is_not_exact() {
+        let design = |taps: &str| {
+            let text = format!("[bank]\ntaps = {taps}\n[hardware]\neffort = 0");
+            generate::design(&Source::from_text(&text, "h", "".as_ref(), &[]).unwrap()).unwrap()
+        };
+        let (own, other) = (design("[3, 0, 5]"), design("[3, 0, 7]"));
+        let (core, impulse) = (&own.cores[0], [1, 0, 0, 0].map(|sample| vec![sample]));
+        assert_eq!(first_inexact_beat(&own, core, &impulse), None);
+        assert_eq!(first_inexact_beat(&other, core, &impulse), Some(2));
     }
 }

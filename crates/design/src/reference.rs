@@ -4,11 +4,11 @@
 use std::ops::Mul;
 
 use banksmith_math::{Rational, to_f64};
-use num_traits::Zero;
+use num_traits::{ToPrimitive, Zero};
 
 use crate::{Bank, Fir};
 
-/// A number in which the reference can be computed: a double, or an exact rational.
+/// A number in which the reference can be computed: a double, an exact rational or an integer.
 pub trait Sample: Clone + Zero + Mul<Output = Self> {
     fn from_tap(tap: &Rational) -> Self;
 }
@@ -16,6 +16,13 @@ pub trait Sample: Clone + Zero + Mul<Output = Self> {
 impl Sample for f64 {
     fn from_tap(tap: &Rational) -> Self {
         to_f64(tap)
+    }
+}
+
+/// For whole taps, where rationals would be too slow.
+impl Sample for i128 {
+    fn from_tap(tap: &Rational) -> Self {
+        tap.numer().to_i128().filter(|_| tap.is_integer()).expect("the taps are whole and fit")
     }
 }
 
