@@ -66,6 +66,11 @@ impl<'a> Splitter<'a> {
         Self { text, delimiter, lines_before }
     }
 
+    /// Semicolons are the mark of a locale that writes decimal commas.
+    pub fn has_semicolons(&self) -> bool {
+        self.delimiter == b';'
+    }
+
     /// The only error is a quotation mark that the text does not close.
     pub fn rows(&self) -> impl Iterator<Item = Result<Row>> {
         let bytes = self.text.as_bytes();
