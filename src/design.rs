@@ -48,6 +48,7 @@ pub fn hardware(spec: &Spec) -> Hardware {
     let target = match spec.hardware.target {
         spec::Target::Generic => Target::Generic,
         spec::Target::Ice40Hx8k => Target::Ice40,
+        spec::Target::Ice40Up5k => Target::Ice40UltraPlus,
         spec::Target::Ecp5_85k => Target::Ecp5,
         spec::Target::Xilinx7 => Target::Xilinx7,
         spec::Target::Asic => Target::Asic,

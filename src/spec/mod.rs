@@ -188,7 +188,7 @@ macro_rules! choice {
         }
 
         impl $name {
-            const WORDS: &[(&str, Self)] = &[$(($word, Self::$variant)),+];
+            pub(crate) const WORDS: &[(&str, Self)] = &[$(($word, Self::$variant)),+];
 
             /// The word for this value in a spec.
             pub fn name(self) -> &'static str {
@@ -273,6 +273,8 @@ choice! {
         Generic = "generic",
         /// Lattice iCE40 HX8K.
         Ice40Hx8k = "ice40-hx8k",
+        /// Lattice iCE40 UltraPlus 5K.
+        Ice40Up5k = "ice40-up5k",
         /// Lattice ECP5 85K.
         Ecp5_85k = "ecp5-85k",
         /// AMD 7 series.

@@ -64,6 +64,15 @@ pub fn select(cases: impl IntoIterator<Item = (Expr, Expr)>) -> Expr {
         .unwrap_or(LOW)
 }
 
+/// The value of the first case that holds, or else any. The multiplexers form a balanced tree.
+pub fn first_of(cases: &[(Expr, Expr)]) -> Expr {
+    let (early, late) = cases.split_at(cases.len() / 2);
+    if early.is_empty() {
+        return late[0].1.clone();
+    }
+    choose(any(early.iter().map(|case| &case.0)), first_of(early), first_of(late))
+}
+
 impl Net {
     pub fn constant(self, word: usize) -> Expr {
         Expr::constant(word as u128 & crate::expr::mask(self.bits), self.bits)

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use banksmith_graph::{Add, NodeId, Op, Tap, pow2};
-use banksmith_schedule::{Interface, Piece, Pipeline, Register, Span, Target};
+use banksmith_schedule::{Interface, Piece, Pipeline, Register, Span};
 
 use crate::describe::{formulas, number};
 use crate::expr::{Expr, SignalId};
@@ -247,7 +247,7 @@ impl<'a> Datapath<'a> {
                 let (low_a, low_b) = (&a[start..end], &b[start..end]);
                 let sum = match a[end.min(a.len() - 1)] {
                     anchor @ Bit::Net { .. }
-                        if carry_out && self.pipeline.hardware().target == Target::Ice40 =>
+                        if carry_out && self.pipeline.hardware().target.is_ice40() =>
                     {
                         anchored_sum(low_a, low_b, carry, anchor)
                     }

@@ -6,6 +6,8 @@ pub enum Target {
     #[default]
     Generic,
     Ice40,
+    /// The same cells in a slower fabric.
+    Ice40UltraPlus,
     Ecp5,
     Xilinx7,
     Asic,
@@ -55,6 +57,10 @@ pub struct Fabric {
 }
 
 impl Target {
+    pub fn is_ice40(self) -> bool {
+        matches!(self, Self::Ice40 | Self::Ice40UltraPlus)
+    }
+
     fn fabric(self) -> Fabric {
         let generic = Fabric {
             adder: 1.0,
@@ -82,7 +88,8 @@ impl Target {
                 group_ns: 0.25,
                 ..generic
             },
-            Self::Ecp5 => Fabric { register_ns: 0.8, carry_ns: 0.04, adder_ns: 1.7, ..generic },
+            Self::Ice40UltraPlus => Self::Ice40.fabric().slowed(2.4),
+            Self::Ecp5 => Fabric { carry_ns: 0.04, adder_ns: 1.9, ..generic },
             // A slice has two flip-flops for each LUT.
             Self::Xilinx7 => Fabric {
                 register: 0.5,
@@ -111,6 +118,18 @@ impl Target {
 }
 
 impl Fabric {
+    fn slowed(self, factor: f32) -> Self {
+        Self {
+            register_ns: self.register_ns * factor,
+            inverter_ns: self.inverter_ns * factor,
+            floor_ns: self.floor_ns * factor,
+            adder_ns: self.adder_ns * factor,
+            carry_ns: self.carry_ns * factor,
+            group_ns: self.group_ns * factor,
+            ..self
+        }
+    }
+
     /// The time that an adder gains by starting on the low bits of an operand while this many
     /// bits of it still ripple.
     pub fn overlap_ns(&self, bits: u32) -> f32 {
@@ -139,7 +158,9 @@ impl Hardware {
     /// How many adders of this width fit one after another in a clock; at least one.
     pub fn adders_per_stage(&self, bits: u32) -> i32 {
         let fabric = self.target.fabric();
-        let first = fabric.register_ns + fabric.inverter_ns + fabric.chain_ns(bits);
+        // A kernel steers its operands at the ends of a line, which takes as long as a short adder.
+        let steering = if self.memory_price.is_some() { fabric.chain_ns(8) } else { 0.0 };
+        let first = fabric.register_ns + steering + fabric.inverter_ns + fabric.chain_ns(bits);
         let further =
             fabric.inverter_ns / 2.0 + fabric.chain_ns(bits) - fabric.overlap_ns(bits * 2 / 3);
         let fit = |period: f32| 1.0 + (period - first) / further;

@@ -11,6 +11,9 @@ const TURNAROUND: usize = 5;
 /// The words that the registers around one stage hold, on both sides of a transform together.
 const LOOSE_WORDS: usize = 16;
 
+/// Those that an image's stage holds besides, around its line and on the way out of its split.
+const LOOSE_IMAGE_WORDS: usize = 8;
+
 impl Transform<'_> {
     /// The most that a stage ever has to hold of its input.
     pub(super) fn room(&self, split: usize, pass: usize) -> Room {
@@ -48,7 +51,8 @@ impl Transform<'_> {
     pub(super) fn beats_in_flight(&self, split: usize, axis: Axis, kernel_stages: u32) -> usize {
         let depth = self.cascade.shape.tree.splits()[split].path.len();
         let clocks_per_beat = 1 << (depth + usize::from(axis == Axis::Horizontal));
-        match (kernel_stages as usize + TURNAROUND).div_ceil(clocks_per_beat) {
+        let read_ahead = usize::from(axis == Axis::Vertical);
+        match (kernel_stages as usize + read_ahead + TURNAROUND).div_ceil(clocks_per_beat) {
             1 => 1,
             beats => (beats + 1).next_power_of_two() - 1,
         }
@@ -81,7 +85,7 @@ impl Transform<'_> {
                     (words << (axes * depth)).div_ceil(1 << (axes * own.len()))
                 };
                 match shape.is_image() {
-                    true => scaled(lines * size.width, 1) + scaled(queued, 2),
+                    true => scaled(lines * size.width, 1) + scaled(queued + LOOSE_IMAGE_WORDS, 2),
                     false => scaled(lines + queued, 1),
                 }
             };

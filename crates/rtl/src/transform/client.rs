@@ -14,8 +14,9 @@ pub struct Request {
     pub words: [Word; 2],
     /// Its place, `keep0`, `keep1`, `mark` and `closes`, in the order of [`TAGS`].
     pub tags: [Expr; 6],
-    /// Which of the stage's `columns` the beat belongs to.
-    pub column: Option<Net>,
+    /// Which of the kernel's contexts the beat belongs to, where each of `columns` has its own.
+    pub context: Option<Net>,
+    pub first_context: usize,
     pub columns: usize,
     /// The kernel drives these.
     pub granted: Net,
@@ -43,10 +44,12 @@ pub struct Client {
     has_credit: Net,
     credits: Net,
     capacity: usize,
+    first_context: usize,
 }
 
 impl Client {
-    pub fn new(b: &mut Builder, &Setting { capacity, is_busy, .. }: &Setting) -> Self {
+    pub fn new(b: &mut Builder, setting: &Setting) -> Self {
+        let &Setting { capacity, is_busy, first_context, .. } = setting;
         let (pending, granted) =
             (b.flag("pending", "a beat waits for the kernel"), b.open("granted", 1));
         let credits = b.state("credits", bits_for(capacity), capacity);
@@ -58,6 +61,7 @@ impl Client {
             has_credit: b.state("has_credit", 1, 1),
             credits: b.note(credits, "places in the queue that no beat has claimed"),
             capacity,
+            first_context,
         }
     }
 
@@ -78,7 +82,8 @@ impl Client {
             wanted,
             words,
             tags,
-            column: None,
+            context: None,
+            first_context: self.first_context,
             columns: 1,
             granted: self.granted,
             returned: self.returned,

@@ -19,6 +19,15 @@ struct Shared {
     emitting: Net,
 }
 
+/// A queue between registers: block RAM lies far from the logic, and a word from it comes too late
+/// in its clock to pass any.
+fn line(b: &mut Builder, input: Flow, columns: usize) -> Flow {
+    let written = b.pipe("line_write", input);
+    let oldest = b.buffer("line", written, columns.max(2));
+    let read = b.pipe("line_read", oldest);
+    b.skid("line_out", read, false)
+}
+
 /// `columns` is the longest row.
 pub fn stage(b: &mut Builder, input: Flow, setting: &Setting, columns: usize) -> (Request, Flow) {
     let (progress, client) =
@@ -33,8 +42,8 @@ pub fn stage(b: &mut Builder, input: Flow, setting: &Setting, columns: usize) ->
 
     let line_bits = setting.bits.max(word.width_at(lsb));
     let (push, pushed) = (b.open("line_push", 1), b.open("line_in", line_bits));
-    let (line, has_room) =
-        b.queue("line", push.into(), &Item::new(Word::of(pushed, lsb), LOW, LOW), columns.max(2));
+    let entering = b.flow("line_in", push, Item::new(Word::of(pushed, lsb), LOW, LOW));
+    let (has_room, line) = (entering.ready, line(b, entering, columns));
 
     let row_ends = b.named("row_ends", &input.item.mark & !&input.item.closes);
     let frame_ends = b.named("frame_ends", &input.item.mark & &input.item.closes);
@@ -73,8 +82,10 @@ pub fn stage(b: &mut Builder, input: Flow, setting: &Setting, columns: usize) ->
     let [older, newer] = ["older", "newer"].map(|name| b.register(name, word.width()));
     b.set(older, client.free, masked(filled, line.item.word.at(word.lsb, word.width())));
     b.set(newer, client.free, masked(!&input.item.mark, word.value()));
-    let asks_column = b.register("asks_column", column.bits);
-    b.set(asks_column, client.free, column);
+    let context = b.register("asks_context", bits_for(setting.first_context + columns - 1));
+    let own = column.resized(context.bits);
+    let first = setting.first_context;
+    b.set(context, client.free, if first == 0 { own } else { own + context.constant(first) });
     let [keep0, keep1] = progress.keeps(&is_padding);
     let tags = [
         progress.beat.into(),
@@ -100,7 +111,7 @@ pub fn stage(b: &mut Builder, input: Flow, setting: &Setting, columns: usize) ->
     let firsts = client.queue(b, &results);
     let output =
         rows(b, firsts, Shared { line, last_column, emitting }, next_word & filled, setting.bits);
-    (Request { column: Some(asks_column), columns, ..request }, output)
+    (Request { context: Some(context), columns, ..request }, output)
 }
 
 /// The first row of results as it comes from the kernel, and then the second from the line.

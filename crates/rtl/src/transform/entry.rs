@@ -146,11 +146,11 @@ pub fn video(b: &mut Builder, input: Flow) -> Frames {
     b.set(width, !active, offered.width);
     b.set(columns_left, &sends, choose(ends_row, width, columns_left.less_one()));
     b.set(columns_left, !active, offered.width);
-    b.set(rows_left, &sends & ends_row, rows_left.less_one());
+    b.set(rows_left, row_ends & flow.ready, rows_left.less_one());
     b.set(rows_left, !active, offered.height);
     b.set(ends_row, &sends, choose(ends_row, width.is(1), columns_left.is(2)));
     b.set(ends_row, !active, offered.width.is(1));
-    b.set(is_last_row, &sends & ends_row, rows_left.is(2));
+    b.set(is_last_row, row_ends & flow.ready, rows_left.is(2));
     b.set(is_last_row, !active, offered.height.is(1));
     b.clear(fresh, &sends);
     b.raise(padding, &takes & &last);

@@ -172,20 +172,20 @@ impl Builder {
         flows
     }
 
-    /// Words from all flows, the first flow's first, each tagged with its `band`. One mark follows
-    /// once each flow has come to its own.
-    pub fn merge(&mut self, inputs: Vec<(Expr, Flow)>) -> Flow {
-        let lsb = inputs[0].1.item.word.lsb;
-        let width = inputs.iter().map(|input| input.1.item.word.width()).max().unwrap_or(1);
-        let ended = self.named("ended", all(inputs.iter().map(|input| input.1.has_mark())));
+    /// Words from all flows, the first flow's first, with their `band` tags. One mark follows once
+    /// each flow has come to its own.
+    pub fn merge(&mut self, inputs: Vec<Flow>) -> Flow {
+        let lsb = inputs[0].item.word.lsb;
+        let width = inputs.iter().map(|input| input.item.word.width()).max().unwrap_or(1);
+        let ended = self.named("ended", all(inputs.iter().map(Flow::has_mark)));
         let ready = self.open("merged_ready", 1);
         let (mut earlier, mut words, mut bands) = (Vec::new(), Vec::new(), Vec::new());
-        for (index, (band, flow)) in inputs.iter().enumerate() {
+        for (index, flow) in inputs.iter().enumerate() {
             let turn = self.named(&format!("turn{index}"), flow.has_word() & !any(&earlier));
             self.drive(flow.ready, ready & (&turn | &ended));
             earlier.push(flow.has_word());
             words.push((turn.clone(), flow.item.word.at(lsb, width)));
-            bands.push((turn, band.clone()));
+            bands.push((turn, flow.item.tag("band")));
         }
         let valid = self.named("merged_valid", any(&earlier) | &ended);
         let word = Word::of(self.wire("merged", select(words)), lsb);

@@ -2,7 +2,8 @@
 //!
 //! Each has a *context*: its own copy of the words that the filters remember, kept in memory. A
 //! beat reads them one clock before the pipeline stage that needs them and writes them in it, so
-//! two beats of one context must be two clocks apart.
+//! two beats of one context must be two clocks apart. Those of a column are a row apart, which
+//! leaves time to read a clock sooner and to put a register behind the slow block RAM.
 
 use std::collections::BTreeMap;
 
@@ -12,7 +13,7 @@ use banksmith_schedule::Pipeline;
 
 use super::client::{Request, Results, TAGS};
 use super::progress::Whereabouts;
-use crate::builder::{Builder, HIGH, LOW, Net, any, bits_for, choose, select};
+use crate::builder::{Builder, HIGH, LOW, Net, any, bits_for, choose, first_of, select};
 use crate::datapath::{Datapath, Remembered};
 use crate::describe::names;
 use crate::expr::{Expr, mask};
@@ -53,14 +54,14 @@ fn net(value: &Expr) -> Option<Net> {
 }
 
 impl Ticket {
-    fn later(&self, b: &mut Builder, stage: usize) -> Self {
-        let busy = b.flag(&format!("busy_at{stage}"), "");
+    fn later(&self, b: &mut Builder, suffix: &str) -> Self {
+        let busy = b.flag(&format!("busy_{suffix}"), "");
         b.set(busy, HIGH, &self.busy);
-        let writes = b.latch(&format!("writes_at{stage}"), HIGH, &self.writes);
-        let owner = b.latch(&format!("owner_at{stage}"), HIGH, &self.owner);
+        let writes = b.latch(&format!("writes_{suffix}"), HIGH, &self.writes);
+        let owner = b.latch(&format!("owner_{suffix}"), HIGH, &self.owner);
         let column =
-            self.column.as_ref().map(|column| b.latch(&format!("context_at{stage}"), HIGH, column));
-        let mut names = TAGS.iter().map(|name| format!("{name}_at{stage}"));
+            self.column.as_ref().map(|column| b.latch(&format!("context_{suffix}"), HIGH, column));
+        let mut names = TAGS.iter().map(|name| format!("{name}_{suffix}"));
         let tags =
             self.tags.each_ref().map(|tag| b.latch(&names.next().unwrap_or_default(), HIGH, tag));
         Self { busy: busy.into(), writes, owner, column, tags }
@@ -76,6 +77,14 @@ impl Ticket {
 }
 
 impl Kernel<'_> {
+    pub fn contexts(&self) -> usize {
+        self.requests.iter().map(|request| request.columns).sum()
+    }
+
+    fn reads_ahead(&self) -> bool {
+        self.requests.iter().all(|request| request.context.is_some())
+    }
+
     /// An endless stream starts only at reset, so its contexts can be brought to rest by beats of
     /// zeros. That is cheaper than masking what each first beat reads.
     fn warms_up(&self) -> bool {
@@ -99,38 +108,42 @@ impl Kernel<'_> {
 
     /// Grants the first request that is waiting, and registers its beat.
     fn admit(&self, b: &mut Builder) -> (Ticket, [Net; 2]) {
-        let contexts: usize = self.requests.iter().map(|request| request.columns).sum();
-        let (mut earlier, mut base, mut addresses) = (Vec::new(), 0, Vec::new());
+        let mut earlier = Vec::new();
         let (is_warming, warmed) = self.warm_up(b);
         for request in &self.requests {
             b.drive(request.granted, &request.wanted & !any(&earlier) & !&is_warming);
             earlier.push(request.wanted.clone());
-            let bits = bits_for(contexts - 1);
-            addresses.push(match (request.column, base) {
-                (None, _) => Expr::constant(base as u128, bits),
-                (Some(column), 0) => column.resized(bits),
-                (Some(column), _) => column.resized(bits) + Expr::constant(base as u128, bits),
-            });
-            base += request.columns;
         }
+        let address = |request: &Request| {
+            let bits = bits_for(self.contexts() - 1);
+            let only = Expr::constant(request.first_context as u128, bits);
+            request.context.map_or(only, |context| context.resized(bits))
+        };
         let chosen = |part: &dyn Fn(usize, &Request) -> Expr| {
             let cases = self.requests.iter().enumerate();
+            // A tree does not wait for the grants, but is larger.
+            if self.cascade.shape.is_image() {
+                let case = |(index, request): (usize, &Request)| {
+                    (request.wanted.clone(), part(index, request))
+                };
+                return first_of(&cases.map(case).collect::<Vec<_>>());
+            }
             select(cases.map(|(index, request)| (request.granted.into(), part(index, request))))
         };
         let words = [0, 1].map(|lane| {
             let format = self.pipeline.formats()[lane];
+            let mut word = chosen(&|_, request| request.words[lane].at(format.lsb, format.bits()));
+            if self.reads_ahead() {
+                word = b.latch(&format!("x{lane}_early"), HIGH, word);
+            }
             let register = b.register(&format!("x{lane}"), format.bits());
             b.signals.list[register.id].signed = true;
-            b.set(
-                register,
-                HIGH,
-                chosen(&|_, request| request.words[lane].at(format.lsb, format.bits())),
-            );
+            b.set(register, HIGH, word);
             register
         });
         let owner =
             chosen(&|index, _| Expr::constant(index as u128, bits_for(self.requests.len() - 1)));
-        let has_columns = contexts > self.requests.len();
+        let has_columns = self.contexts() > self.requests.len();
         let owner = if self.warms_up() { owner | warmed } else { owner };
         let tags: [Expr; 6] =
             std::array::from_fn(|tag| chosen(&|_, request| request.tags[tag].clone()));
@@ -139,8 +152,7 @@ impl Kernel<'_> {
             writes: (&busy & !&tags[4]) | is_warming,
             busy,
             owner: b.named("owner", owner),
-            column: has_columns
-                .then(|| b.named("context", chosen(&|index, _| addresses[index].clone()))),
+            column: has_columns.then(|| b.named("context", chosen(&|_, request| address(request)))),
             tags,
         };
         (ticket, words)
@@ -173,20 +185,24 @@ impl Kernel<'_> {
 
     /// Keeps the words of one pipeline stage for each context. A line starts from rest, unless the
     /// graph folds and so never reads what came before.
-    fn remember(
-        &self,
-        b: &mut Builder,
-        name: &str,
-        words: &[Remembered],
-        [before, now]: [&Ticket; 2],
-    ) {
+    ///
+    /// `tickets` run from the clock that reads the memory to the one that writes it.
+    fn remember(&self, b: &mut Builder, name: &str, words: &[Remembered], tickets: &[Ticket]) {
         let packed = Expr::join(words.iter().map(|word| word.next.clone()));
-        let contexts = self.requests.iter().map(|request| request.columns).sum();
+        let [.., before, now] = tickets else { unreachable!("a read comes before its write") };
+        let contexts = self.contexts();
         let writes = &now.writes;
         let stored = if contexts > 1 {
             let memory = b.memory(name, packed.width(), contexts);
             b.store(memory, writes, now.context(), packed);
-            b.fetch(&format!("{name}_read"), memory, HIGH, before.context())
+            let read = b.fetch(&format!("{name}_read"), memory, HIGH, tickets[0].context());
+            if self.reads_ahead() {
+                let held = b.register(&format!("{name}_held"), read.bits);
+                b.set(held, HIGH, read);
+                held
+            } else {
+                read
+            }
         } else {
             let register = b.register(name, packed.width());
             b.set(register, writes, packed);
@@ -240,13 +256,17 @@ impl Kernel<'_> {
         b.section(&self.name, title(": takes the first beat that waits, and tracks whose it is"));
         let (ticket, inputs) = self.admit(b);
         let mut tickets = vec![ticket];
+        if self.reads_ahead() {
+            tickets.push(tickets[0].later(b, "early"));
+        }
+        let lead = tickets.len();
         for stage in 0..=self.pipeline.output_stage() as usize {
-            tickets.push(tickets[stage].later(b, stage));
+            tickets.push(tickets[stage + lead - 1].later(b, &format!("at{stage}")));
         }
 
         let pairs: BTreeMap<NodeId, Pair> = self.pipeline.graph().pairs().into_iter().collect();
         let folds = |node: NodeId, delay: u32, stage: i32| {
-            let place = tickets[stage as usize + 1].whereabouts();
+            let place = tickets[stage as usize + lead].whereabouts();
             pairs
                 .get(&node)
                 .zip(place)
@@ -287,12 +307,7 @@ impl Kernel<'_> {
             });
             for (index, words) in groups.enumerate() {
                 let name = format!("history{stage}{}", "x".repeat(index));
-                self.remember(
-                    b,
-                    &name,
-                    words,
-                    [0, 1].map(|later| &tickets[stage as usize + later]),
-                );
+                self.remember(b, &name, words, &tickets[stage as usize..][..=lead]);
             }
         }
         self.deliver(b, &outputs, &tickets[tickets.len() - 1]);

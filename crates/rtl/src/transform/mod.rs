@@ -20,7 +20,7 @@ mod replay;
 mod synthesis;
 
 use banksmith_graph::cascade::{Axis, Cascade, Direction, End, Framing};
-use banksmith_schedule::{Interface, Pipeline, Target};
+use banksmith_schedule::{Interface, Pipeline};
 
 use crate::builder::{Builder, bits_for};
 use crate::netlist::Ports;
@@ -50,6 +50,8 @@ struct Setting {
     capacity: usize,
     /// It must take a word in the clock in which its last beat is granted, which is a slow path.
     is_busy: bool,
+    /// The first of its contexts in its kernel.
+    first_context: usize,
     results: Results,
     bits: u32,
 }
@@ -207,6 +209,7 @@ impl<'a> Assembly<'a> {
             ),
             is_busy: shape.tree.splits()[split].path.len()
                 <= usize::from(stage.axis == Axis::Vertical),
+            first_context: kernel.contexts(),
             results: kernel.results.clone(),
             bits: stage.bits,
         };
@@ -265,7 +268,7 @@ impl Netlist {
         let drops_bits = plan.pipelines.iter().any(|pipeline| pipeline.graph().drops_bits());
         // An iCE40 has no other RAM, and only images need it for their lines.
         let prefers_block_ram =
-            plan.pipelines[0].hardware().target == Target::Ice40 && !plan.cascade.shape.is_image();
+            plan.pipelines[0].hardware().target.is_ice40() && !plan.cascade.shape.is_image();
         let (signals, blocks) = (b.signals.list, b.blocks);
         Self {
             interface: Interface::AxiStream,

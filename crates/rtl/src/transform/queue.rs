@@ -4,13 +4,26 @@ use super::flow::{Flow, Item};
 use crate::builder::{Builder, HIGH, Net, bits_for, choose};
 use crate::expr::Expr;
 
+/// Up to this many places, a pointer steps in one LUT.
+const SHORT: usize = 16;
+
 impl Builder {
-    /// The place after `pointer` in a ring.
-    fn following(pointer: Net, places: usize) -> Expr {
-        match places.is_power_of_two() {
-            true => pointer.plus(1),
-            false => choose(pointer.is(places - 1), pointer.constant(0), pointer.plus(1)),
-        }
+    /// A place in a ring, and the one after it.
+    fn pointer(&mut self, name: &str, places: usize, moves: &Expr) -> (Net, Expr) {
+        let following = |place: Net| match places.is_power_of_two() {
+            true => place.plus(1),
+            false => choose(place.is(places - 1), place.constant(0), place.plus(1)),
+        };
+        let place = self.state(name, bits_for(places - 1), 0);
+        let next = if places <= SHORT {
+            following(place)
+        } else {
+            let next = self.state(&format!("{name}_next"), place.bits, 1);
+            self.set(next, moves, following(next));
+            next.into()
+        };
+        self.set(place, moves, &next);
+        (place, next)
     }
 
     /// A queue that holds `capacity` items, and whether it has room for one more.
@@ -26,21 +39,16 @@ impl Builder {
             return (Flow { valid: valid.into(), ready, item }, !valid);
         }
 
-        // One place stays empty, so that two items pushed in a row must fit the others.
-        let places = if capacity < 16 { (capacity + 1).next_power_of_two() } else { capacity };
-        let [tail, ahead, head] = [("tail", 0), ("ahead", 1), ("head", 0)]
-            .map(|(name, reset)| self.state(&part(name), bits_for(places - 1), reset));
-        let fetch = self.wire(&part("fetch"), !head.equals(tail) & (!valid | ready));
-        self.set(tail, &push, if places.is_power_of_two() { tail.plus(1) } else { ahead.into() });
-        self.set(ahead, &push, Self::following(ahead, places));
-        self.set(head, fetch, Self::following(head, places));
+        let places = if capacity < SHORT { (capacity + 1).next_power_of_two() } else { capacity };
+        let stocked = self.flag(&part("stocked"), "the memory holds an item");
         let has_room = self.state(&part("has_room"), 1, 1);
-        self.set(
-            has_room,
-            push.clone() ^ fetch.into(),
-            fetch | !head.equals(Self::following(ahead, places)),
-        );
-        self.set(valid, HIGH, fetch | (valid & !ready));
+        let fetch = self.named(&part("fetch"), stocked & (!valid | ready));
+        let (tail, after_tail) = self.pointer(&part("tail"), places, &push);
+        let (head, after_head) = self.pointer(&part("head"), places, &fetch);
+        let changes = push.clone() ^ fetch.clone();
+        self.set(stocked, &changes, &push | !tail.equals(after_head));
+        self.set(has_room, changes, &fetch | !head.equals(after_tail));
+        self.set(valid, HIGH, &fetch | (valid & !ready));
 
         let mut parts = Vec::new();
         item.map(|_, value| {
