@@ -25,7 +25,7 @@ pub fn check_gates(
     let (design, core) = (subject.design, scenario.core);
     let cells = match design.spec.hardware.target {
         Target::Generic | Target::Asic => Cells::Generic,
-        Target::Ice40Hx8k => Cells::Ice40,
+        Target::Ice40Hx8k | Target::Ice40Up5k => Cells::Ice40,
         Target::Ecp5_85k => Cells::Ecp5,
         Target::Xilinx7 => Cells::Xilinx7,
     };

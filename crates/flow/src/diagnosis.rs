@@ -25,8 +25,16 @@ pub(crate) fn reports_crash(log: &str) -> bool {
 
 /// Matches whole markers, because warnings quote source lines and a signal may be named `error`.
 fn is_error(line: &str) -> bool {
-    const MARKERS: [&str; 7] =
-        ["%Error", "error: ", "ERROR: ", ": syntax error", ": sorry: ", ": Include file ", "FAIL "];
+    const MARKERS: [&str; 8] = [
+        "%Error",
+        "error: ",
+        "Error: ",
+        "ERROR: ",
+        ": syntax error",
+        ": sorry: ",
+        ": Include file ",
+        "FAIL ",
+    ];
     MARKERS.iter().any(|marker| line.contains(marker)) && !line.contains("Exiting due to")
 }
 

@@ -15,6 +15,10 @@ pub enum FlowError {
     #[error("{tool} rejects the Verilog: {message}")]
     Rejected { tool: Tool, message: String },
 
+    /// The user's Liberty file is at fault.
+    #[error("cannot use the library of cells: {message}")]
+    Library { message: String },
+
     /// A crash, a time-out, or a file that cannot be read or written.
     #[error("{message}")]
     Failed { message: String, advice: Option<String> },
@@ -24,10 +28,10 @@ impl FlowError {
     /// What the user can do about it.
     pub fn help(&self) -> Option<String> {
         match self {
-            Self::Missing { tool } => Some(format!(
-                "install it; on Debian or Ubuntu: sudo apt-get install {}",
-                tool.package()
-            )),
+            Self::Missing { tool } => Some(format!("install it; {}", tool.installation())),
+            Self::Library { .. } => {
+                Some("name a Liberty (.lib) text file with gates and a D flip-flop".to_owned())
+            }
             Self::Rejected { .. } => {
                 Some("correct the Verilog, or generate it again to undo any edits".to_owned())
             }
@@ -37,6 +41,11 @@ impl FlowError {
 
     pub(crate) fn failed(message: String, advice: &str) -> Self {
         Self::Failed { message, advice: Some(advice.to_owned()) }
+    }
+
+    /// The tool claims success, but its results are not there.
+    pub(crate) fn unreadable(tool: Tool, cause: &str) -> Self {
+        Self::failed(format!("{tool} gave no result: {cause}"), &tool.repair())
     }
 
     pub(crate) fn temporary_folder(cause: io::Error) -> Self {

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
 
-use crate::{FlowError, diagnosis};
+use crate::{FlowError, Tool, diagnosis};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
 
@@ -19,12 +19,19 @@ const MAX_LOG_BYTES: u64 = 16 << 20;
 #[derive(Debug)]
 pub(crate) struct Finished {
     name: String,
+    /// What to do if it failed.
+    advice: Option<String>,
     pub status: ExitStatus,
     /// Standard output and standard error, interleaved.
     pub log: String,
 }
 
 impl Finished {
+    /// A failure will also say how to install the tool.
+    pub fn of(self, tool: Tool) -> Self {
+        Self { advice: Some(tool.repair()), ..self }
+    }
+
     /// The log, if the program succeeded.
     pub fn success(self) -> Result<String, FlowError> {
         if self.status.success() {
@@ -33,7 +40,7 @@ impl Finished {
         let cause = diagnosis::key_line(&self.log).unwrap_or("it printed nothing");
         Err(FlowError::Failed {
             message: format!("{} failed ({}): {cause}", self.name, self.status),
-            advice: None,
+            advice: self.advice,
         })
     }
 }
@@ -46,6 +53,21 @@ pub(crate) fn run(
 ) -> Result<Finished, FlowError> {
     // Unlike a pipe, a file never fills up and stalls the program.
     let log = tempfile::tempfile().map_err(FlowError::temporary_folder)?;
+    run_logged(name, command, limit, log)?.ok_or_else(|| {
+        FlowError::failed(
+            format!("{name} was stopped after {:.0} s", limit.as_secs_f64()),
+            "look in the Verilog for a combinational loop, or a loop that never ends",
+        )
+    })
+}
+
+/// The same with the caller's file for the log, and `None` if the time ran out.
+pub(crate) fn run_logged(
+    name: &str,
+    command: &mut Command,
+    limit: Duration,
+    log: File,
+) -> Result<Option<Finished>, FlowError> {
     let to_log = || log.try_clone().map_err(FlowError::temporary_folder);
     let cannot_run = |cause: io::Error| {
         FlowError::failed(
@@ -63,19 +85,17 @@ pub(crate) fn run(
     let start = Instant::now();
     while start.elapsed() < limit {
         if let Some(status) = child.try_wait().map_err(cannot_run)? {
-            return Ok(Finished {
+            return Ok(Some(Finished {
                 name: name.to_owned(),
+                advice: None,
                 status,
                 log: read_log(log).map_err(FlowError::temporary_folder)?,
-            });
+            }));
         }
         thread::sleep(POLL_INTERVAL);
     }
     kill_with_descendants(&mut child);
-    Err(FlowError::failed(
-        format!("{name} was stopped after {:.0} s", limit.as_secs_f64()),
-        "look in the Verilog for a combinational loop, or a loop that never ends",
-    ))
+    Ok(None)
 }
 
 fn read_log(mut file: File) -> io::Result<String> {

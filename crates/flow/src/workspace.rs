@@ -92,7 +92,7 @@ impl Workspace {
         let limit = Duration::from_secs(300 + 2 * self.source_kilobytes());
         let mut finished = process::run(&tool.to_string(), command, limit)?;
         finished.log = self.with_original_names(&finished.log);
-        Ok(finished)
+        Ok(finished.of(tool))
     }
 
     /// Runs a tool that reads the Verilog, where a failure short of a crash is the Verilog's fault.
