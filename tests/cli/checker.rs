@@ -31,17 +31,17 @@ fn width(line: &str) -> Option<String> {
 }
 
 fn enable(line: &str) -> Option<String> {
-    line.contains("if (~stalled & ").then(|| "if (running) begin".into())
+    line.contains("if (advance").then(|| "if (running) begin".into())
 }
 
 fn reset(line: &str) -> Option<String> {
-    line.contains("if (!aresetn)").then(|| "if (!aresetn && $time < 12) begin".into())
+    line.contains("if (clearing)").then(|| "if (clearing && $time < 22) begin".into())
 }
 
 #[test]
 fn every_kind_of_edit_is_caught_with_cycle_port_and_values() {
     let scratch = Scratch::new();
-    scratch.generate("db2", "input.bits=8");
+    scratch.generate("db2", "input.bits=8 hardware.effort=0");
     assert_mentions(&scratch.succeed("verify out"), &["Verilator", "Icarus", "db2 is verified."]);
     let verilog = scratch.read(CORE);
     let edits: [(Edit, &str); 6] = [
@@ -65,7 +65,7 @@ fn every_kind_of_edit_is_caught_with_cycle_port_and_values() {
 #[test]
 fn a_broken_handshake_names_its_port() {
     let scratch = Scratch::new();
-    scratch.generate("db2", "input.bits=6");
+    scratch.generate("db2", "input.bits=6 hardware.effort=0");
     scratch.write(
         CORE,
         &scratch.read(CORE).replace("s_axis_tready = running", "s_axis_tready = 1'b1"),
@@ -79,7 +79,7 @@ fn a_broken_handshake_names_its_port() {
 #[test]
 fn broken_and_missing_files_fail_the_check() {
     let scratch = Scratch::new();
-    scratch.generate("db2", "input.bits=6");
+    scratch.generate("db2", "input.bits=6 hardware.effort=0");
     scratch.write(CORE, &scratch.read(CORE).replace("endmodule", ""));
     assert_mentions(&scratch.fail(1, "verify out --simulator icarus"), &["db2_analysis.v"]);
     std::fs::remove_file(scratch.path(CORE)).unwrap();
@@ -108,7 +108,7 @@ fn arithmetic_that_misses_its_spec_fails_the_check() {
 #[test]
 fn the_shipped_testbench_passes_and_can_fail() {
     let scratch = Scratch::new();
-    scratch.generate("db2", "input.bits=8");
+    scratch.generate("db2", "input.bits=8 hardware.effort=0");
     let make = |goal| outcome(scratch.command("make").args(["-B", "-C", "out/sim", goal]));
     // Here Verilator compiles its whole library for each core, so it gets only one.
     for (goal, passes) in [
