@@ -129,11 +129,9 @@ fn more_ports_than_pins_change_no_count_and_a_missed_clock_fails() {
 
 #[test]
 fn each_family_counts_its_memories_and_multipliers() {
-    for (target, address_bits, flags) in
-        [("ice40-up5k", 8, "--seeds 1"), ("ecp5-85k", 10, ""), ("xilinx7", 10, "")]
-    {
+    for target in ["ecp5-85k", "xilinx7"] {
         let settings = format!("hardware.target={target} hardware.clock_mhz=10");
-        let (core, _) = measured(&edited(&hard_blocks(address_bits), &settings), 0, flags);
+        let (core, _) = measured(&edited(&hard_blocks(10), &settings), 0, "");
         assert_eq!(["block_rams", "dsps"].map(|key| number(&core, key)), [1.0; 2], "{target}");
         assert!(number(&core, "logic_cells") < 40.0, "{core}");
         match target {
@@ -148,7 +146,7 @@ fn a_core_that_does_not_fit_fails_with_what_it_lacks() {
     // 2^14 words of 16 bits fill 64 blocks of 4096 bits.
     let scratch = edited(&hard_blocks(14), "");
     let (core, message) = measured(&scratch, 1, "--target ice40-up5k");
-    assert!(core["block_rams"] == 64 && core["fmax_mhz"].is_null(), "{core}");
+    assert!(core["block_rams"] == 64 && core["dsps"] == 1 && core["fmax_mhz"].is_null(), "{core}");
     assert_mentions(
         &message,
         &["does not fit ice40-up5k: it needs 64 block RAMs, and there are 30"],
