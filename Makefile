@@ -31,6 +31,7 @@ hdl_out: release
 
 # STRIDE=n takes every n-th pair of wavelet and width.
 sweep: release
+	$(CARGO) test --release -p banksmith-shiftadd whole_benchmarks -- --ignored
 	scripts/sweep.sh $(BANKSMITH) $(STRIDE)
 
 # BENCH_FLAGS='--only db4' measures one wavelet and leaves docs/benchmarks.md alone.

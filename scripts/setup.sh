@@ -59,7 +59,7 @@ venv_is_ready() {
 # Prints the Debian names of the missing system packages.
 missing_packages() {
   local tools=(verilator iverilog g++ make) tool
-  [[ $goal != test ]] || tools+=(yosys nextpnr-ice40 shellcheck)
+  [[ $goal != test ]] || tools+=(yosys nextpnr-ice40 shellcheck git)
   [[ $goal != bench ]] || tools+=(yosys nextpnr-ice40)
   for tool in "${tools[@]}"; do
     has "$tool" || echo "$tool"
@@ -68,6 +68,7 @@ missing_packages() {
     if grep -qsx ID=ubuntu /etc/os-release; then echo chromium-browser; else echo chromium; fi
   fi
   [[ $goal != test ]] || has opj_compress || echo libopenjp2-tools
+  [[ $goal != test ]] || has tclsh || echo tcl
   [[ $goal != test ]] || has sta || echo opensta
   [[ $goal != test || -d /usr/share/qflow/tech/osu018 ]] || echo qflow-tech-osu018
   # Verilator's makefiles call Python, and Debian ships venv apart from the rest of it.

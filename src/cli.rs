@@ -247,6 +247,7 @@ fn explore(spec: &str, overrides: &[String], output: Option<PathBuf>, json: bool
     Ok(())
 }
 
+/// Runs the command that the process was given.
 pub fn main() -> ExitCode {
     match Command::parse().run() {
         Ok(()) => ExitCode::SUCCESS,

@@ -45,22 +45,22 @@ pub enum Place {
 
 impl Error {
     /// A check failed: exit status 1.
-    pub fn check(message: impl Into<String>) -> Self {
+    pub(crate) fn check(message: impl Into<String>) -> Self {
         Self::new(Kind::Check, message.into())
     }
 
     /// The user's input is at fault: exit status 2.
-    pub fn input(message: impl Into<String>) -> Self {
+    pub(crate) fn input(message: impl Into<String>) -> Self {
         Self::new(Kind::Input, message.into())
     }
 
     /// An outside tool is missing or failed: exit status 3.
-    pub fn tool(message: impl Into<String>) -> Self {
+    pub(crate) fn tool(message: impl Into<String>) -> Self {
         Self::new(Kind::Tool, message.into())
     }
 
     /// A file could not be read or written: exit status 2.
-    pub fn io(path: impl AsRef<Path>, error: io::Error) -> Self {
+    pub(crate) fn io(path: impl AsRef<Path>, error: io::Error) -> Self {
         let cause = error.to_string();
         let cause = cause.split(" (os error").next().unwrap_or_default();
         let report = Self::input(format!("{}: {cause}", path.as_ref().display()));
@@ -80,14 +80,14 @@ impl Error {
 
     /// Adds a line that says how to fix the error.
     #[must_use]
-    pub fn help(mut self, text: impl Into<String>) -> Self {
+    pub(crate) fn help(mut self, text: impl Into<String>) -> Self {
         self.help.push(text.into());
         self
     }
 
     /// Points the error at its cause.
     #[must_use]
-    pub fn at(mut self, place: Place) -> Self {
+    pub(crate) fn at(mut self, place: Place) -> Self {
         self.place = Some(Box::new(place));
         self
     }

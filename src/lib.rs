@@ -1,4 +1,5 @@
-//! Generates verified, multiplierless Verilog for wavelets and filter banks.
+#![doc = include_str!("../docs/library.md")]
+#![warn(missing_docs)]
 
 mod analyze;
 mod bench;
@@ -15,6 +16,7 @@ mod folder;
 mod generate;
 mod handover;
 mod ideal;
+mod library;
 mod manifest;
 mod mcm;
 mod noise;
@@ -33,3 +35,5 @@ mod verify;
 
 #[doc(hidden)]
 pub use cli::main as command_line;
+pub use error::Error;
+pub use library::{Band, Circuit, Core, Design, Field, Model, Port, Spec, blocks};

@@ -9,17 +9,13 @@ use super::{Run, words_of};
 use crate::core::Core;
 use crate::error::{Error, Place, Result};
 use crate::signal::{self, Grid};
-use crate::transform::Transform;
 use crate::transform::beats::{self, Transfer};
+use crate::transform::{Transform, described};
 
 fn grid(plane: Plane, lsb: i32) -> Grid<f64> {
     let Plane { size: Size { width, height }, words } = plane;
     let step = pow2(lsb);
     Grid { width, height, values: words.into_iter().map(|word| word as f64 * step).collect() }
-}
-
-fn described(shape: &Shape, Size { width, height }: Size) -> String {
-    if shape.is_image() { format!("{width} x {height}") } else { format!("length {width}") }
 }
 
 /// The largest frame whose bands are no larger than these.
@@ -41,38 +37,6 @@ fn implied_size(shape: &Shape, bands: &[Size]) -> Size {
         width: side(Axis::Horizontal),
         height: if shape.is_image() { side(Axis::Vertical) } else { 1 },
     }
-}
-
-/// Refuses a frame that the hardware would.
-fn check_size(transform: &Transform, size: Size, file: &Path) -> Result<()> {
-    let shape = &transform.shape;
-    let refuse = |message: String, help: String| {
-        Err(Error::input(message).at(Place::Named(file.display().to_string())).help(help))
-    };
-    let keys = if shape.is_image() { &["max_width", "max_height"][..] } else { &["max_length"] };
-    for (key, axis) in keys.iter().zip([Axis::Horizontal, Axis::Vertical]) {
-        let (side, most, frame) =
-            (size.along(axis), shape.limit.along(axis), described(shape, size));
-        if side > most {
-            return refuse(
-                format!("a frame of {frame} is beyond `input.{key}`, which is {most}"),
-                format!("generate with --set input.{key}={side}"),
-            );
-        }
-        if side < shape.least_side() {
-            let shortest = shape.axes.iter().map(|&axis| size.along(axis)).min().unwrap_or(0);
-            let levels = shape.most_levels(shortest);
-            let limit = format!("each split needs at least {} samples", shape.least_length);
-            return refuse(
-                format!("a frame of {frame} is too short for {}: {limit}", transform.title()),
-                format!(
-                    "it allows at most {levels} level(s); these need at least {} samples a side",
-                    shape.least_side()
-                ),
-            );
-        }
-    }
-    Ok(())
 }
 
 impl Run<'_> {
@@ -140,7 +104,9 @@ impl Run<'_> {
             (Plane::row(values), sample_rate)
         };
         let size = samples.size;
-        check_size(transform, size, input)?;
+        transform
+            .check_size(size)
+            .map_err(|error| error.at(Place::Named(input.display().to_string())))?;
         let grids = self
             .bands(transform, cascade, samples)?
             .into_iter()
@@ -210,7 +176,9 @@ impl Run<'_> {
             .at(Place::Named(input.display().to_string()))
             .help(format!("give the bands of {}", transform.title())));
         }
-        check_size(transform, size, input)?;
+        transform
+            .check_size(size)
+            .map_err(|error| error.at(Place::Named(input.display().to_string())))?;
 
         let field = &core.netlist.input().fields()[0];
         let band = |((grid, name), size): ((Grid<f64>, &String), Size)| {

@@ -64,7 +64,6 @@ impl Source {
     }
 
     /// Every file that was read, each once: the spec's own, if it has one, and those of taps.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub fn files(&self) -> &[PathBuf] {
         &self.files.paths
     }

@@ -18,7 +18,7 @@ const AFTERMATH: usize = 24;
 
 pub struct Driver<'a> {
     netlist: &'a Netlist,
-    model: CycleModel<'a>,
+    model: CycleModel,
     random: Xoshiro256PlusPlus,
     pub cycles: Vec<(Drive, Observed)>,
 }

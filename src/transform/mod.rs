@@ -7,6 +7,7 @@ mod gains;
 mod measure;
 mod reference;
 mod side;
+mod size;
 
 use banksmith_blocks::Ends;
 use banksmith_design::boundary::{Bounded, Rule};
@@ -23,6 +24,7 @@ pub use gains::Gains;
 pub use measure::{Comparison, white_noise};
 pub use reference::Values;
 pub use side::Side;
+pub use size::described;
 
 /// What one pass does to one line.
 #[derive(Clone, Debug)]

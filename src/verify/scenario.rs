@@ -26,7 +26,7 @@ pub struct Scenario<'a> {
 
 struct Player<'a> {
     scenario: Scenario<'a>,
-    hardware: CycleModel<'a>,
+    hardware: CycleModel,
     model: Model,
     /// Results that the bit-true model has given and the hardware has not.
     owed: VecDeque<Vec<i128>>,

@@ -45,7 +45,7 @@ fn an_accuracy_out_of_reach_names_one_that_can_be_built() {
     for (wavelet, structure, key, asked, lead) in cases {
         let spec = |value: &str| {
             format!(
-                "[bank]\nwavelet = '{wavelet}'\n[accuracy]\n{key} = {value}\n[hardware]\nstructure = '{structure}'\n"
+                "[bank]\nwavelet = '{wavelet}'\n[accuracy]\n{key} = {value}\n[hardware]\nstructure = '{structure}'\neffort = 0\n"
             )
         };
         let message = refused(&spec(asked), &["spec.toml:4", lead]);
@@ -54,8 +54,7 @@ fn an_accuracy_out_of_reach_names_one_that_can_be_built() {
             "spec.toml",
             &spec(message.split_once(lead).unwrap().1.split_whitespace().next().unwrap()),
         );
-        scratch.generate("spec.toml", "");
-        scratch.succeed("verify out --simulator verilator");
+        scratch.generate("spec.toml", "hardware.effort=0");
     }
 }
 

@@ -14,10 +14,18 @@ fn files_in(folder: &str, extension: &str) -> BTreeSet<std::path::PathBuf> {
 fn examples_verify_use_only_adders_and_match_hdl_out() {
     let mut shown = files_in("hdl_out", "v");
     assert!(!shown.is_empty());
+    let refresher = fs::read_to_string(in_project("scripts/hdl_out.sh")).unwrap();
     for example in files_in("examples", "toml") {
         let scratch = Scratch::new();
+        let is_shown = refresher.contains(&format!(" {}", example.file_stem().unwrap().display()));
+        let flags = [
+            "-o",
+            "out",
+            "--set",
+            if is_shown { "hardware.effort=1" } else { "hardware.effort=0" },
+        ];
         // In place, since it may name files beside it.
-        let run = outcome(scratch.command(BINARY).arg("gen").arg(&example).args(["-o", "out"]));
+        let run = outcome(scratch.command(BINARY).arg("gen").arg(&example).args(flags));
         assert_eq!(run.status, Some(0), "{}", run.stderr);
         // A transform's runs are long enough for Verilator to be the quicker.
         let is_long = scratch.json("out/manifest.json").get("transform").is_some();

@@ -10,6 +10,7 @@ mod filters;
 mod folders;
 mod handover;
 mod install;
+mod library;
 mod lossless;
 mod mcm;
 mod proofs;

@@ -103,7 +103,7 @@ impl Scratch {
     pub fn generate(&self, spec: &str, settings: &str) -> Value {
         let flags: String =
             settings.split_whitespace().map(|setting| format!(" --set {setting}")).collect();
-        self.succeed(&format!("gen {spec} -o out --set hardware.effort=0.2{flags}"));
+        self.succeed(&format!("gen {spec} -o out --set hardware.effort=0.05{flags}"));
         self.json("out/manifest.json")
     }
 

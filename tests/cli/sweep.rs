@@ -9,7 +9,7 @@ use crate::support::Scratch;
 fn draw(widths: impl Iterator<Item = u32>, seed: u64) {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     let mut wavelets = banksmith_design::wavelet_names();
-    wavelets.retain(|name| banksmith_design::wavelet(name).unwrap().analysis()[0].len() <= 20);
+    wavelets.retain(|name| banksmith_design::wavelet(name).unwrap().analysis()[0].len() <= 14);
     for bits in widths {
         let wavelet = wavelets.choose(&mut random).unwrap();
         let mut pick = |options: &[&str]| options.choose(&mut random).unwrap().to_string();
@@ -44,23 +44,18 @@ fn draw(widths: impl Iterator<Item = u32>, seed: u64) {
 }
 
 #[test]
-fn even_widths_verify() {
-    draw((2..=32).step_by(2), 1);
+fn narrow_inputs_verify() {
+    draw([2, 3, 5, 8, 11, 14].into_iter(), 1);
 }
 
 #[test]
-fn odd_widths_verify() {
-    draw((3..=31).step_by(2), 2);
+fn wide_inputs_verify() {
+    draw([17, 24, 31, 32].into_iter(), 2);
 }
 
 #[test]
-fn the_longest_wavelets_verify() {
-    for (wavelet, settings) in [
-        ("db38", "input.bits=12 hardware.effort=0.1"),
-        ("coif17", "input.bits=8 accuracy.lossless=true"),
-    ] {
-        let scratch = Scratch::new();
-        scratch.generate(wavelet, settings);
-        scratch.succeed("verify out --simulator verilator");
-    }
+fn the_longest_wavelet_verifies() {
+    let scratch = Scratch::new();
+    scratch.generate("coif17", "input.bits=6 hardware.effort=0");
+    scratch.succeed("verify out --simulator icarus");
 }

@@ -26,8 +26,8 @@ pub struct Observed {
 }
 
 /// Starts as if just reset.
-pub struct CycleModel<'a> {
-    netlist: &'a Netlist,
+pub struct CycleModel {
+    netlist: Netlist,
     program: Program,
     /// The word in each of the program's slots.
     words: Vec<u128>,
@@ -37,14 +37,15 @@ pub struct CycleModel<'a> {
     loaded: Vec<(SignalId, Option<usize>, u128)>,
 }
 
-impl<'a> CycleModel<'a> {
-    pub fn new(netlist: &'a Netlist) -> Self {
+impl CycleModel {
+    pub fn new(netlist: &Netlist) -> Self {
         let memory = |signal: &Signal| match signal.source {
             Source::Memory { words } => vec![0; words],
             _ => Vec::new(),
         };
         let memories = netlist.signals.iter().map(memory).collect();
         let program = Program::of(netlist);
+        let netlist = netlist.clone();
         Self { netlist, words: program.at_rest.clone(), program, memories, loaded: Vec::new() }
     }
 
@@ -80,10 +81,10 @@ impl<'a> CycleModel<'a> {
 
     /// The rising edge that ends a cycle with these inputs.
     pub fn clock(&mut self, drive: &Drive) {
-        let Netlist { ports, signals, reset, .. } = self.netlist;
-        if drive.reset && reset.is_asynchronous {
+        if drive.reset && self.netlist.reset.is_asynchronous {
             self.reset();
         }
+        let Netlist { ports, signals, .. } = &self.netlist;
         self.words[ports.s_valid] = drive.valid.into();
         if let Some((m_ready, _)) = ports.ready {
             self.words[m_ready] = drive.ready.into();

@@ -73,24 +73,23 @@ fn choose_carries(graph: &mut Graph, free: &[NodeId], sensitivities: &[Response]
     flips.retain(|flip| size(&flip.2) > 1e-8);
     flips.sort_by(|a, b| size(&a.2).total_cmp(&size(&b.2)));
 
+    let none = vec![0.0; bias.len()];
     loop {
-        let left = |&(first, second): &(usize, Option<usize>)| -> f64 {
-            let at = |lane: usize| {
-                bias[lane]
-                    + flips[first].2[lane]
-                    + second.map_or(0.0, |second| flips[second].2[lane])
-            };
-            (0..bias.len()).map(|lane| at(lane) * at(lane)).sum()
+        let left = |(first, second): (usize, Option<usize>)| {
+            let (one, other) = (&flips[first].2, second.map_or(&none, |second| &flips[second].2));
+            let sums =
+                bias.iter().zip(one).zip(other).map(|((bias, one), other)| bias + one + other);
+            (sums.map(|sum| sum * sum).sum::<f64>(), (first, second))
         };
-        let best = |choices: &mut dyn Iterator<Item = (usize, Option<usize>)>| {
-            choices
-                .min_by(|a, b| left(a).total_cmp(&left(b)))
-                .filter(|chosen| left(chosen) < size(&bias) - 1e-6)
-        };
-        let mut singles = (0..flips.len()).map(|flip| (flip, None));
-        let mut pairs = (0..flips.len().min(PAIRED))
+        let helps = |best: &(f64, _)| best.0 < size(&bias) - 1e-6;
+        let least = |a: &(f64, _), b: &(f64, _)| a.0.total_cmp(&b.0);
+        let singles = (0..flips.len()).map(|flip| (flip, None));
+        let pairs = (0..flips.len().min(PAIRED))
             .flat_map(|first| (0..first).map(move |second| (first, Some(second))));
-        let Some((first, second)) = best(&mut singles).or_else(|| best(&mut pairs)) else {
+        let single = singles.map(left).min_by(least).filter(helps);
+        let Some((_, (first, second))) =
+            single.or_else(|| pairs.map(left).min_by(least).filter(helps))
+        else {
             return bias;
         };
         for flip in [first].into_iter().chain(second) {

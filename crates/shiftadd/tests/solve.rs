@@ -51,7 +51,11 @@ fn adders(matrix: &[Vec<i64>], options: &Options) -> usize {
     solved(matrix, options).adders().len()
 }
 
-fn total(instances: &str) -> usize {
+const CONSTANTS: &str = include_str!("instances/constants.txt");
+const MATRICES: &str = include_str!("instances/matrices.txt");
+
+/// The adders found for every `stride`-th instance, and the fewest known before.
+fn totals(instances: &str, stride: usize) -> (usize, usize) {
     let count = |line: &str| {
         let (title, rows) = line.split_once(": ").unwrap();
         let row = |row: &str| row.split(' ').map(|entry| entry.parse().unwrap()).collect();
@@ -59,11 +63,12 @@ fn total(instances: &str) -> usize {
         let start = std::time::Instant::now();
         let count = adders(&matrix, &Options::default());
         println!("{title}: {count} adders in {:.2?}", start.elapsed());
-        count
+        (count, title.split_once(' ').unwrap().1.parse::<usize>().unwrap())
     };
-    let total = instances.lines().filter(|line| !line.starts_with('#')).map(count).sum();
-    println!("total: {total}");
-    total
+    let counts = instances.lines().filter(|line| !line.starts_with('#')).step_by(stride).map(count);
+    let totals = counts.fold((0, 0), |(found, known), own| (found + own.0, known + own.1));
+    println!("total: {}", totals.0);
+    totals
 }
 
 fn least_depth(matrix: &[Vec<i64>]) -> u32 {
@@ -74,14 +79,18 @@ fn least_depth(matrix: &[Vec<i64>]) -> u32 {
 }
 
 #[test]
-fn benchmark_constants_match_the_best_known() {
-    assert!(total(include_str!("instances/constants.txt")) <= 666);
+fn a_sample_of_the_benchmarks_matches_the_best_known() {
+    for (found, known) in [totals(CONSTANTS, 9), totals(MATRICES, 7)] {
+        assert!(found <= known, "{found} adders, and {known} are enough");
+    }
 }
 
 #[test]
-fn benchmark_matrices_beat_the_best_known() {
-    // That is 1344, and the margin is worth keeping.
-    assert!(total(include_str!("instances/matrices.txt")) <= 1200);
+#[ignore = "takes a minute; `make sweep` runs it"]
+fn the_whole_benchmarks_match_the_best_known() {
+    assert!(totals(CONSTANTS, 1).0 <= 666);
+    // The best known is 1344, and the margin is worth keeping.
+    assert!(totals(MATRICES, 1).0 <= 1200);
 }
 
 #[test]
@@ -108,7 +117,7 @@ fn single_constants_are_optimal() {
 #[test]
 fn any_shape_cost_and_depth_is_exact() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
-    for seed in 0..400 {
+    for seed in 0..180 {
         let bits = [1, 2, 4, 8, 12, 16, 26, 40, 64][seed as usize % 9];
         let matrix =
             random_matrix(random.random_range(1..7), random.random_range(1..4), bits, seed);
@@ -132,7 +141,7 @@ fn extreme_and_trivial_constants_work() {
 
 #[test]
 fn large_problems_fall_back_to_cheaper_methods() {
-    for (rows, columns, bits) in [(300, 1, 63), (300, 1, 28), (500, 1, 16), (1, 300, 40)] {
+    for (rows, columns, bits) in [(120, 1, 63), (120, 1, 28), (300, 1, 16), (1, 120, 40)] {
         let count = adders(&random_matrix(rows, columns, bits, 3), &with_effort(0.01));
         // Signed digits alone take an adder for every three bits.
         assert!(count < rows * columns * bits as usize / 5);

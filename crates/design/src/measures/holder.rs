@@ -34,7 +34,8 @@ pub fn holder(low: &[Rational], taps: Taps) -> Option<Holder> {
     let remainder = low.remainder();
     let sobolev = sobolev::exponent(&low)?;
     let growth = joint_radius::log_bounds(&subdivision_matrices(&remainder));
-    let iterations = affordable_iterations(&remainder, ITERATION_WORK);
+    let is_settled = growth.most - growth.least < 1e-9;
+    let iterations = if is_settled { 0 } else { affordable_iterations(&remainder, ITERATION_WORK) };
     let most_growth = growth_rates(&remainder).take(iterations).fold(growth.most, f64::min);
     let zeros = low.zeros as f64;
     // The exponent also lies within a half below Sobolev's.

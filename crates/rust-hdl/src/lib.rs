@@ -1,0 +1,157 @@
+//! A core that banksmith generated, as a RustHDL block.
+//!
+//! RustHDL's simulator runs banksmith's model of the core, and `generate_verilog` emits
+//! banksmith's Verilog. `examples/loopback.rs` puts one inside an `#[hdl_gen]` parent.
+
+#![warn(missing_docs)]
+
+mod pin;
+mod wrapper;
+
+use std::fmt;
+
+use banksmith::{Circuit, Port};
+use rust_hdl_core::prelude::*;
+
+use pin::Pin;
+
+/// A core whose `s_axis_tdata` has `IN` bits and whose `m_axis_tdata` has `OUT`.
+///
+/// Each signal stands for the port of its name. An input that the core lacks may be left
+/// unconnected. An output that it lacks is zero, but for `s_axis_tready`, which is then high.
+/// Sidebands are wider than any core needs, and only their low bits count.
+#[derive(LogicBlock)]
+#[allow(missing_docs)]
+pub struct Core<const IN: usize, const OUT: usize> {
+    pub aclk: Signal<In, Clock>,
+    /// Resets while high, whichever polarity the Verilog has.
+    pub reset: Signal<In, Bit>,
+    pub s_axis_tdata: Signal<In, Bits<IN>>,
+    pub s_axis_tuser: Signal<In, Bits<32>>,
+    pub s_axis_tlast: Signal<In, Bit>,
+    pub s_axis_tvalid: Signal<In, Bit>,
+    pub s_axis_tready: Signal<Out, Bit>,
+    pub width: Signal<In, Bits<16>>,
+    pub height: Signal<In, Bits<16>>,
+    pub m_axis_tdata: Signal<Out, Bits<OUT>>,
+    pub m_axis_tuser: Signal<Out, Bits<32>>,
+    pub m_axis_tlast: Signal<Out, Bit>,
+    pub m_axis_tvalid: Signal<Out, Bit>,
+    pub m_axis_tready: Signal<In, Bit>,
+    pub error: Signal<Out, Bit>,
+    _circuit: Circuit,
+    _ports: Vec<Port>,
+    _verilog: Wrapper,
+}
+
+/// The block's widths are not the core's.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct WrongWidths {
+    module: String,
+    needed: [usize; 2],
+}
+
+impl fmt::Display for WrongWidths {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (module, [input, output]) = (&self.module, self.needed);
+        write!(f, "{module} takes {input} bits and gives {output}: use Core<{input}, {output}>")
+    }
+}
+
+impl std::error::Error for WrongWidths {}
+
+impl<const IN: usize, const OUT: usize> Core<IN, OUT> {
+    /// Wraps a core, which starts as if just reset.
+    pub fn new(core: &banksmith::Core) -> Result<Self, WrongWidths> {
+        let ports = core.ports();
+        let bits =
+            |name| ports.iter().find(|port| port.name == name).map_or(0, |port| port.bits as usize);
+        let needed = ["s_axis_tdata", "m_axis_tdata"].map(bits);
+        if needed != [IN, OUT] {
+            return Err(WrongWidths { module: core.module(), needed });
+        }
+        let mut block = Self {
+            aclk: Signal::default(),
+            reset: Signal::default(),
+            s_axis_tdata: Signal::default(),
+            s_axis_tuser: Signal::default(),
+            s_axis_tlast: Signal::default(),
+            s_axis_tvalid: Signal::default(),
+            s_axis_tready: Signal::default(),
+            width: Signal::default(),
+            height: Signal::default(),
+            m_axis_tdata: Signal::default(),
+            m_axis_tuser: Signal::default(),
+            m_axis_tlast: Signal::default(),
+            m_axis_tvalid: Signal::default(),
+            m_axis_tready: Signal::default(),
+            error: Signal::default(),
+            _circuit: core.circuit(),
+            _ports: ports,
+            _verilog: Wrapper { code: String::new(), cores: String::new() },
+        };
+        block._verilog = wrapper::of(core, &block.parts().2);
+        block.exchange(false);
+        Ok(block)
+    }
+
+    fn parts(&mut self) -> (&mut Circuit, &[Port], Vec<(&'static str, &mut dyn Pin)>) {
+        macro_rules! pins {
+            ($($name:ident),*) => { vec![$((stringify!($name), &mut self.$name as &mut dyn Pin)),*] };
+        }
+        let pins = pins!(
+            s_axis_tdata,
+            s_axis_tuser,
+            s_axis_tlast,
+            s_axis_tvalid,
+            s_axis_tready,
+            width,
+            height,
+            m_axis_tdata,
+            m_axis_tuser,
+            m_axis_tlast,
+            m_axis_tvalid,
+            m_axis_tready,
+            error
+        );
+        (&mut self._circuit, &self._ports, pins)
+    }
+
+    /// Shows the model's outputs, after an edge if there is one.
+    fn exchange(&mut self, has_edge: bool) {
+        let resets = self.reset.val();
+        let (circuit, ports, mut pins) = self.parts();
+        // The circuit refuses only a port that the core lacks, and those are rightly left out.
+        let _ = circuit.set(&ports[0].name, &[(resets == wrapper::resets_high(ports)).into()]);
+        for (name, pin) in pins.iter().filter(|(_, pin)| pin.is_input()) {
+            let _ = circuit.set(name, &pin.read());
+        }
+        if has_edge {
+            circuit.clock();
+        }
+        for (name, pin) in pins.iter_mut().filter(|(_, pin)| !pin.is_input()) {
+            pin.write(&circuit.get(name).unwrap_or_else(|_| vec![wrapper::when_absent(name)]));
+        }
+    }
+}
+
+impl<const IN: usize, const OUT: usize> Logic for Core<IN, OUT> {
+    fn update(&mut self) {
+        if self.aclk.pos_edge() {
+            self.exchange(true);
+        }
+    }
+
+    fn connect(&mut self) {
+        let (_, ports, pins) = self.parts();
+        for (name, pin) in pins {
+            if !pin.is_input() || ports.iter().all(|port| port.name != name) {
+                pin.connect();
+            }
+        }
+    }
+
+    fn hdl(&self) -> Verilog {
+        Verilog::Wrapper(self._verilog.clone())
+    }
+}
