@@ -39,8 +39,8 @@ module ecg_db4_analysis (
 );
 
   wire signed [11:0]  x0 = s_axis_tdata[11:0];
-  reg  signed [11:0]  x0_d1;
   wire signed [11:0]  x1 = s_axis_tdata[27:16];
+  reg  signed [11:0]  x0_d1;
   reg  signed [11:0]  x1_d1;
 
   reg  signed [12:0]  s1;            // step 1/4

@@ -39,8 +39,8 @@ module ecg_db4_synthesis (
 );
 
   wire signed [12:0]  low = s_axis_tdata[12:0];
-  reg  signed [12:0]  low_d1;
   wire signed [12:0]  high = s_axis_tdata[28:16];
+  reg  signed [12:0]  low_d1;
   reg  signed [12:0]  high_d1;
   reg  signed [12:0]  high_d2;
 

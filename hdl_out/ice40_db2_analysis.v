@@ -38,8 +38,8 @@ module ice40_db2_analysis (
 );
 
   wire signed [15:0]  x0 = s_axis_tdata[15:0];
-  reg  signed [15:1]  x0_d1_n;
   wire signed [15:0]  x1 = s_axis_tdata[31:16];
+  reg  signed [15:1]  x0_d1_n;
 
   reg  signed [15:0]  s1;            // step 2
   reg  signed [10:0]  s2_n;          // step 2

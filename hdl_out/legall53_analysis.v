@@ -37,11 +37,11 @@ module legall53_analysis (
 );
 
   wire signed [7:0]   x0 = s_axis_tdata[7:0];
+  wire signed [7:0]   x1 = s_axis_tdata[15:8];
   reg  signed [7:0]   x0_d1;
   reg  signed [7:0]   x0_d2;
   reg  signed [7:0]   x0_d3;
   reg  signed [7:0]   x0_d4;
-  wire signed [7:0]   x1 = s_axis_tdata[15:8];
   reg  signed [7:0]   x1_d1;
   reg  signed [7:0]   x1_d2;
 

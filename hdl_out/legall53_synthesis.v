@@ -37,8 +37,8 @@ module legall53_synthesis (
 );
 
   wire signed [8:0]   low = s_axis_tdata[8:0];
-  reg  signed [8:0]   low_d1;
   wire signed [9:0]   high = s_axis_tdata[18:9];
+  reg  signed [8:0]   low_d1;
   reg  signed [9:0]   high_d1;
   reg  signed [9:0]   high_d2;
   reg  signed [9:0]   high_d3;

@@ -37,8 +37,8 @@ module short_lattice_synthesis (
 );
 
   wire signed [16:0]  low = s_axis_tdata[16:0];
-  reg  signed [16:0]  low_d1;
   wire signed [16:0]  high = s_axis_tdata[33:17];
+  reg  signed [16:0]  low_d1;
   reg  signed [16:0]  high_d1;
 
   reg  signed [10:0]  s1;            // step 1/128
