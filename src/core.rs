@@ -4,10 +4,9 @@ use std::sync::OnceLock;
 
 use banksmith_graph::cascade::Cascade;
 use banksmith_graph::{BlockModel, Graph, Input, Model, Response, pow2};
-use banksmith_rtl::{Field, Netlist};
+use banksmith_rtl::{Field, Netlist, Stream};
 use banksmith_schedule::Pipeline;
 
-use crate::beats::Form;
 use crate::design::{Role, Structure, delayed_samples};
 use crate::ideal::{Ideal, Pair};
 use crate::ports::{self, Tolerance};
@@ -33,8 +32,6 @@ pub struct Core {
     pub kernels: Vec<Kernel>,
     /// How a transform uses its kernels.
     pub cascade: Option<Cascade>,
-    /// What one block takes and gives, however the ports carry it. A transform has one of each.
-    pub fields: [Vec<Field>; 2],
     pub netlist: Netlist,
     /// For each band or output, its greatest distance from the ideal on any input, in input steps.
     pub error_bounds: Vec<f64>,
@@ -47,7 +44,7 @@ impl Core {
         role: Role,
         structure: Structure,
         pipeline: Pipeline,
-        (ideal, form): (&Ideal, Form),
+        ideal: &Ideal,
         [input, output]: [Vec<Field>; 2],
     ) -> Result<Self, String> {
         let graph = pipeline.graph();
@@ -80,18 +77,11 @@ impl Core {
                 ));
             }
         }
-        let fields = [input, output];
-        let netlist = form.netlist(role, &pipeline, &fields)?;
+        let [input, output] =
+            [input, output].map(|fields| Stream::new(fields, pipeline.hardware().interface));
+        let netlist = Netlist::new(&pipeline, input, output);
         let kernels = vec![Kernel { structure, pipeline, ideal: responses }];
-        Ok(Self {
-            role,
-            kernels,
-            cascade: None,
-            fields,
-            netlist,
-            error_bounds,
-            pace: OnceLock::new(),
-        })
+        Ok(Self { role, kernels, cascade: None, netlist, error_bounds, pace: OnceLock::new() })
     }
 
     pub fn kernel(&self) -> &Kernel {
@@ -111,12 +101,7 @@ impl Core {
     }
 
     pub fn adders(&self) -> usize {
-        match self.cascade {
-            None => self.netlist.profile().adders,
-            Some(_) => {
-                self.kernels.iter().map(|kernel| kernel.pipeline.graph().adders().count()).sum()
-            }
-        }
+        self.kernels.iter().map(|kernel| kernel.pipeline.graph().adders().count()).sum()
     }
 
     pub fn worst_error(&self) -> f64 {
@@ -131,7 +116,7 @@ impl Core {
     pub fn estimated_cells(&self) -> usize {
         let pipeline = &self.kernel().pipeline;
         let cells = match self.cascade {
-            None => self.netlist.profile().cells,
+            None => pipeline.estimate().cells,
             Some(_) => {
                 self.netlist.flip_flops() as f64
                     * CELLS_PER_REGISTER
@@ -139,20 +124,6 @@ impl Core {
             }
         };
         cells.round() as usize
-    }
-
-    /// The beats at the input and at the output that one block or more of one level takes.
-    pub fn beats_per_block(&self) -> [usize; 2] {
-        let streams = [self.netlist.input(), self.netlist.output()];
-        [0, 1].map(|side| self.fields[side].len().div_ceil(streams[side].words().len()))
-    }
-
-    /// At the input, when neither side makes the core wait.
-    pub fn clocks_per_beat(&self, ideal: &Ideal) -> f64 {
-        match &ideal.transform {
-            Some(transform) => self.pace(transform).clocks_per_beat,
-            None => f64::from(self.netlist.profile().interval) / self.beats_per_block()[0] as f64,
-        }
     }
 
     pub fn pace(&self, transform: &Transform) -> Pace {
@@ -173,7 +144,7 @@ impl Core {
 
     /// The inputs of a core that takes this one's output as it is.
     pub fn next_inputs(&self) -> Vec<Input> {
-        ports::inputs(&self.fields[1], Model::new(self.graph()).outputs())
+        ports::inputs(self.netlist.output().fields(), Model::new(self.graph()).outputs())
     }
 
     /// The exact inverse of an analysis core that is made of integer lifting steps.

@@ -2,7 +2,6 @@
 #![warn(missing_docs)]
 
 mod analyze;
-mod beats;
 mod bench;
 mod cli;
 mod coefficients;

@@ -29,9 +29,8 @@ struct Core {
     adders: usize,
     memory_bits: usize,
     latency: u32,
-    clocks_per_beat: f64,
-    channels: u32,
-    channels_in_turn: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    clocks_per_beat: Option<f64>,
     interface: Interface,
     framed: bool,
     reset: Reset,
@@ -161,9 +160,11 @@ impl Manifest {
             adders: core.adders(),
             memory_bits: core.memory_bits(),
             latency: core.latency(&design.ideal),
-            clocks_per_beat: core.clocks_per_beat(&design.ideal),
-            channels: core.netlist.input().channels(),
-            channels_in_turn: core.netlist.profile().takes_turns,
+            clocks_per_beat: design
+                .ideal
+                .transform
+                .as_ref()
+                .map(|transform| core.pace(transform).clocks_per_beat),
             interface: design.spec.hardware.interface,
             framed: core.cascade.as_ref().is_some_and(|cascade| cascade.shape.is_framed()),
             reset: Reset {
