@@ -15,6 +15,8 @@ use rust_hdl_core::prelude::*;
 
 use pin::Pin;
 
+type NamedPin<'a> = (&'static str, &'a mut dyn Pin);
+
 /// A core whose `s_axis_tdata` has `IN` bits and whose `m_axis_tdata` has `OUT`.
 ///
 /// Each signal stands for the port of its name. An input that the core lacks may be left
@@ -95,7 +97,7 @@ impl<const IN: usize, const OUT: usize> Core<IN, OUT> {
         Ok(block)
     }
 
-    fn parts(&mut self) -> (&mut Circuit, &[Port], Vec<(&'static str, &mut dyn Pin)>) {
+    fn parts(&mut self) -> (&mut Circuit, &[Port], Vec<NamedPin<'_>>) {
         macro_rules! pins {
             ($($name:ident),*) => { vec![$((stringify!($name), &mut self.$name as &mut dyn Pin)),*] };
         }
