@@ -6,8 +6,14 @@ use super::flow::{Flow, Item, Word};
 use super::progress::Progress;
 use crate::builder::{Builder, HIGH, LOW, choose, masked};
 
-/// An endless stream of rare words, in which each beat's second word can wait at the input.
-pub fn slow_stage(b: &mut Builder, input: Flow, setting: &Setting) -> (Request, Flow) {
+/// An endless stream, in which each beat's second word waits at the input. If words are `rare`, the
+/// request has time to pass a register.
+pub fn endless_stage(
+    b: &mut Builder,
+    input: Flow,
+    setting: &Setting,
+    rare: bool,
+) -> (Request, Flow) {
     let progress = Progress::new(b, setting.framing, setting.last_beat);
     let (client, word) = (Client::new(b, setting), &input.item.word);
     b.drive(input.ready, !progress.half | client.granted);
@@ -16,12 +22,11 @@ pub fn slow_stage(b: &mut Builder, input: Flow, setting: &Setting) -> (Request, 
     let older = Word::of(b.latch("older", !progress.half, word.value()), word.lsb);
     let [keep0, keep1] = progress.keeps(&LOW);
     let tags = [progress.beat.into(), progress.tail(&LOW), keep0, keep1, LOW, LOW];
-    let request = client.request(
-        b,
-        &(&input.valid & progress.half & !client.pending),
-        [older, word.clone()],
-        tags,
-    );
+    let (is_whole, words) = (&input.valid & progress.half, [older, word.clone()]);
+    let request = match rare {
+        true => client.request(b, &(is_whole & !client.pending), words, tags),
+        false => client.request_at_once(b, is_whole, words, tags),
+    };
     let pairs = client.queue(b, &Client::results(&request, &setting.results, setting.bits));
     (request, pairs)
 }

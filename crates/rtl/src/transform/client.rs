@@ -8,7 +8,7 @@ use super::flow::{Flow, Item, Word};
 use crate::builder::{Builder, HIGH, Net, bits_for};
 use crate::expr::Expr;
 
-/// What a stage shows its kernel, all from registers.
+/// What a stage shows its kernel.
 pub struct Request {
     pub wanted: Expr,
     pub words: [Word; 2],
@@ -77,7 +77,18 @@ impl Client {
         let mut names = TAGS.iter();
         let tags = tags
             .map(|tag| b.latch(&format!("asks_{}", names.next().unwrap_or(&"")), self.free, tag));
-        let wanted = b.named("wants", self.pending & self.has_credit);
+        self.request_at_once(b, self.pending.into(), words, tags)
+    }
+
+    /// For a beat that stays as it is while it `waits`, and so needs no register here.
+    pub fn request_at_once(
+        &self,
+        b: &mut Builder,
+        waits: Expr,
+        words: [Word; 2],
+        tags: [Expr; 6],
+    ) -> Request {
+        let wanted = b.named("wants", waits & self.has_credit);
         Request {
             wanted,
             words,
