@@ -177,12 +177,7 @@ impl Subject {
                     .help("name a folder that `banksmith gen` wrote, a spec, or a wavelet"))
             }
             Some(folder) => stored::read(&folder.join(stored::FILE), &self.overrides),
-            None if path
-                .extension()
-                .is_some_and(|extension| extension.eq_ignore_ascii_case("json")) =>
-            {
-                stored::read(path, &self.overrides)
-            }
+            None if stored::is_named_as_design(path) => stored::read(path, &self.overrides),
             None => {
                 let source = Source::load(&self.spec, &self.overrides)?;
                 for note in source.notes() {
@@ -297,16 +292,7 @@ impl Command {
             }
             Self::Sim { subject, input, output, engine, inverse, options } => {
                 signal::check_writable(&output)?;
-                if output
-                    .canonicalize()
-                    .is_ok_and(|output| input.canonicalize().is_ok_and(|input| input == output))
-                {
-                    return Err(Error::input(format!(
-                        "the result would overwrite the input {}",
-                        input.display()
-                    ))
-                    .help("give -o another file"));
-                }
+                signal::check_apart(&input, &output)?;
                 let (design, folder) = subject.built()?;
                 let run = sim::Run { design: &design, folder, simulator: engine.simulator() };
                 say(&if inverse {

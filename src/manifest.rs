@@ -47,13 +47,20 @@ struct Stream {
     sidebands: Vec<Sideband>,
 }
 
-#[derive(Serialize)]
-struct Field {
-    name: String,
-    lsb: u32,
-    bits: u32,
-    signed: bool,
-    scale: f64,
+/// One number in `tdata`.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Field {
+    /// As in the manifest.
+    pub name: String,
+    /// Its lowest bit in the port.
+    pub lsb: u32,
+    /// Its width, without padding.
+    pub bits: u32,
+    /// Whether it is two's complement.
+    pub signed: bool,
+    /// Its value is its integer times this.
+    pub scale: f64,
 }
 
 /// A field in a port other than `tdata`.
@@ -99,15 +106,21 @@ struct Band {
     max_error: f64,
 }
 
-impl Stream {
-    fn of(stream: &banksmith_rtl::Stream, side: &str) -> Self {
-        let field = |&(lsb, field): &(u32, &banksmith_rtl::Field)| Field {
+impl Field {
+    pub(crate) fn all_of(stream: &banksmith_rtl::Stream, side: &str) -> Vec<Self> {
+        let field = |&(lsb, field): &(u32, &banksmith_rtl::Field)| Self {
             name: field.name.clone(),
             lsb,
             bits: field.bits,
             signed: field.signed,
             scale: pow2(field.exponent),
         };
+        stream.ports(side)[0].fields.iter().map(field).collect()
+    }
+}
+
+impl Stream {
+    fn of(stream: &banksmith_rtl::Stream, side: &str) -> Self {
         let ports = stream.ports(side);
         let sidebands = ports[1..].iter().flat_map(|port| {
             port.fields.iter().map(|&(lsb, field)| Sideband {
@@ -119,7 +132,7 @@ impl Stream {
         });
         Self {
             bits: ports[0].bits,
-            fields: ports[0].fields.iter().map(field).collect(),
+            fields: Field::all_of(stream, side),
             sidebands: sidebands.collect(),
         }
     }

@@ -59,13 +59,7 @@ impl Request {
 
     fn save(&self, output: &Path, values: &[BigRational], read_bits: Option<u32>) -> Result<()> {
         signal::check_place(output)?;
-        if output.canonicalize().is_ok_and(|output| self.file.canonicalize().ok() == Some(output)) {
-            return Err(Error::input(format!(
-                "the result would overwrite the input {}",
-                self.file.display()
-            ))
-            .help("give -o another file"));
-        }
+        signal::check_apart(&self.file, output)?;
         if let Some(bits) = self.output_bits {
             write::check_width(values, bits)?;
         }

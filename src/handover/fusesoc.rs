@@ -11,7 +11,7 @@ use crate::design::Design;
 use crate::error::{Error, Place, Result, listed};
 use crate::figures::Figures;
 use crate::spec::name;
-use crate::{files, folder, text};
+use crate::{files, folder, stored, text};
 
 const MAX_FILE_MIB: u64 = 1;
 
@@ -46,10 +46,9 @@ impl Request {
 
 /// Whether the user has named the design in this file.
 fn has_name(spec: &Path) -> bool {
-    let is_stored = spec.extension().is_some_and(|found| found.eq_ignore_ascii_case("json"));
     let text = text::read(spec, MAX_FILE_MIB).unwrap_or_default();
     let is_name = |key: &str| key.eq_ignore_ascii_case("name");
-    is_stored
+    stored::is_named_as_design(spec)
         || DeTable::parse(&text)
             .is_ok_and(|top| top.get_ref().keys().any(|key| is_name(key.get_ref())))
 }

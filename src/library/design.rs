@@ -4,12 +4,9 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use banksmith_graph::pow2;
-use banksmith_rtl::Stream;
-
 use crate::error::Result;
 use crate::figures::Figures;
-use crate::manifest::Manifest;
+use crate::manifest::{Field, Manifest};
 use crate::{core, design, files, folder, stored};
 
 /// The cores of one bank. Clones are cheap.
@@ -70,33 +67,6 @@ pub struct Core {
     index: usize,
 }
 
-/// One number in `tdata`.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Field {
-    /// As in the manifest.
-    pub name: String,
-    /// Its lowest bit in the port.
-    pub lsb: u32,
-    /// Its width, without padding.
-    pub bits: u32,
-    /// Whether it is two's complement.
-    pub signed: bool,
-    /// Its value is its integer times this.
-    pub scale: f64,
-}
-
-fn fields(stream: &Stream, side: &str) -> Vec<Field> {
-    let field = |&(lsb, field): &(u32, &banksmith_rtl::Field)| Field {
-        name: field.name.clone(),
-        lsb,
-        bits: field.bits,
-        signed: field.signed,
-        scale: pow2(field.exponent),
-    };
-    stream.ports(side)[0].fields.iter().map(field).collect()
-}
-
 impl Core {
     pub(super) fn inner(&self) -> &core::Core {
         &self.design.cores[self.index]
@@ -114,12 +84,12 @@ impl Core {
 
     /// The fields of `s_axis_tdata`, lowest first.
     pub fn inputs(&self) -> Vec<Field> {
-        fields(self.inner().netlist.input(), "s")
+        Field::all_of(self.inner().netlist.input(), "s")
     }
 
     /// The fields of `m_axis_tdata`, lowest first.
     pub fn outputs(&self) -> Vec<Field> {
-        fields(self.inner().netlist.output(), "m")
+        Field::all_of(self.inner().netlist.output(), "m")
     }
 }
 

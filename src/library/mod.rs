@@ -6,7 +6,8 @@ mod design;
 mod model;
 mod spec;
 
+pub use crate::manifest::Field;
 pub use circuit::{Circuit, Port};
-pub use design::{Core, Design, Field};
+pub use design::{Core, Design};
 pub use model::{Band, Model};
 pub use spec::Spec;

@@ -189,6 +189,18 @@ pub fn check_place(path: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Refuses an output that is the input under any name.
+pub fn check_apart(input: &Path, output: &Path) -> Result<()> {
+    if output.canonicalize().is_ok_and(|output| input.canonicalize().ok() == Some(output)) {
+        return Err(Error::input(format!(
+            "the result would overwrite the input {}",
+            input.display()
+        ))
+        .help("give -o another file"));
+    }
+    Ok(())
+}
+
 fn in_file(error: Error, path: &Path) -> Error {
     error.at(Place::Named(path.display().to_string()))
 }

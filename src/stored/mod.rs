@@ -170,3 +170,7 @@ fn levels(
     let synthesis = synthesis.restore(ideal, whole, analysis.output.clone(), hardware)?;
     Side::cores([analysis, synthesis], whole).map(Vec::from)
 }
+
+pub fn is_named_as_design(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
+}

@@ -3,18 +3,7 @@
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::support::{Scratch, assert_mentions, largest_difference, noise};
-
-/// By definition: put zeros between the samples, convolve, and keep the last of every `down`.
-fn resampled(taps: &[f64], samples: &[i64], up: usize, down: usize) -> Vec<f64> {
-    let mut full = vec![0.0; up * (samples.len() - 1) + taps.len()];
-    for (i, &sample) in samples.iter().enumerate() {
-        for (n, tap) in taps.iter().enumerate() {
-            full[up * i + n] += tap * sample as f64;
-        }
-    }
-    full.into_iter().skip(down - 1).step_by(down).collect()
-}
+use crate::support::{Scratch, assert_mentions, largest_difference, noise, resampled};
 
 /// Generates `out` from a file of the taps.
 fn generate(scratch: &Scratch, taps: &[f64], settings: &str) {

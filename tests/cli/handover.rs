@@ -8,11 +8,10 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::support::{BINARY, Outcome, Scratch, assert_mentions, in_project, outcome};
+use crate::support::{BINARY, LIBERTY, Outcome, Scratch, assert_mentions, in_project, outcome};
 
 /// A folder's name that a careless script would trip over.
 const AWKWARD: &str = "it's a \"core\" [1] $x";
-const LIBERTY: &str = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
 
 const PAIR: &str = "[bank]\nwavelet = 'haar'\n[input]\nbits = 4\n[hardware]\neffort = 0";
 const LONE: &str = "[bank]\ntaps = [1, 3, 1]\n[input]\nbits = 4\n[hardware]\neffort = 0

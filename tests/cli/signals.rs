@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{Scratch, assert_mentions, largest_difference, noise};
+use crate::support::{Scratch, assert_mentions, largest_difference, noise, resampled};
 
 #[test]
 fn every_format_carries_bands_and_signals() {
@@ -81,11 +81,7 @@ fn a_long_signal_through_a_lone_filter_is_its_convolution() {
         let settings = format!("bank.decimation={down} bank.interpolation={up} hardware.effort=0");
         scratch.generate("fir.toml", &settings);
         scratch.succeed("sim out in.npy -o out.npz");
-        let mut full = vec![0.0; up * (samples.len() - 1) + TAPS.len()];
-        for (index, sample) in samples.iter().enumerate() {
-            (0..TAPS.len()).for_each(|at| full[up * index + at] += (sample * TAPS[at]) as f64);
-        }
-        let wanted: Vec<f64> = full.into_iter().skip(down - 1).step_by(down).collect();
+        let wanted = resampled(&TAPS.map(|tap| tap as f64), &samples, up, down);
         assert!(largest_difference(&scratch.arrays("out.npz")["signal"], &wanted) <= 1.0);
     }
 }

@@ -10,6 +10,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_banksmith");
+pub const LIBERTY: &str = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
 
 pub fn in_project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -152,6 +153,17 @@ pub fn noise(count: usize, bits: u32) -> Vec<i64> {
     use rand::{Rng, SeedableRng};
     let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(99);
     (0..count).map(|_| random.random_range(-1 << (bits - 1)..1 << (bits - 1))).collect()
+}
+
+/// By definition: put zeros between the samples, convolve, and keep the last of every `down`.
+pub fn resampled(taps: &[f64], samples: &[i64], up: usize, down: usize) -> Vec<f64> {
+    let mut full = vec![0.0; up * (samples.len() - 1) + taps.len()];
+    for (i, &sample) in samples.iter().enumerate() {
+        for (n, tap) in taps.iter().enumerate() {
+            full[up * i + n] += tap * sample as f64;
+        }
+    }
+    full.into_iter().skip(down - 1).step_by(down).collect()
 }
 
 pub fn largest_difference(a: &[f64], b: &[f64]) -> f64 {

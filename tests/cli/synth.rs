@@ -5,9 +5,8 @@ use std::os::unix::fs::PermissionsExt;
 
 use serde_json::Value;
 
-use crate::support::{BINARY, Outcome, Scratch, assert_mentions, outcome};
+use crate::support::{BINARY, LIBERTY, Outcome, Scratch, assert_mentions, outcome};
 
-const LIBERTY: &str = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
 const CORE: &str = "out/rtl/haar_analysis.v";
 
 /// 601 pins, 200 gates that each feed a register, and a slow adder of 32 bits with its own.

@@ -15,12 +15,10 @@ const NETLIST: &str = "netlist.il";
 pub fn cell_types(sources: &[PathBuf], top: &str) -> Result<BTreeMap<String, usize>, FlowError> {
     check_module_name(top)?;
     let workspace = Workspace::new(sources)?;
-    let files = workspace.sources().collect::<Vec<_>>().join(" ");
+    let read = workspace.read_verilog();
     // The netlist is read rather than the report of `stat`, whose layout varies between releases.
-    let script = format!(
-        "read_verilog {files}; hierarchy -check -top {top}; proc; flatten; opt; \
-         write_rtlil {NETLIST}"
-    );
+    let script =
+        format!("{read}; hierarchy -check -top {top}; proc; flatten; opt; write_rtlil {NETLIST}");
     let mut command = workspace.command(Tool::Yosys)?;
     workspace.compile(Tool::Yosys, command.args(["-q", "-p", &script]))?;
     let netlist = fs::read(workspace.path(NETLIST)).map_err(FlowError::temporary_folder)?;

@@ -63,6 +63,11 @@ impl Workspace {
         self.sources.iter().map(|source| source.copy.as_str())
     }
 
+    /// The command by which Yosys reads the copies.
+    pub fn read_verilog(&self) -> String {
+        format!("read_verilog {}", self.sources().collect::<Vec<_>>().join(" "))
+    }
+
     pub fn source_kilobytes(&self) -> u64 {
         self.source_bytes.div_ceil(1000)
     }

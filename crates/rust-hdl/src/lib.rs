@@ -123,16 +123,18 @@ impl<const IN: usize, const OUT: usize> Core<IN, OUT> {
     fn exchange(&mut self, has_edge: bool) {
         let resets = self.reset.val();
         let (circuit, ports, mut pins) = self.parts();
-        // The circuit refuses only a port that the core lacks, and those are rightly left out.
+        let has = |name: &str| ports.iter().any(|port| port.name == name);
+        // The circuit refuses only a port that the core lacks.
         let _ = circuit.set(&ports[0].name, &[(resets == wrapper::resets_high(ports)).into()]);
-        for (name, pin) in pins.iter().filter(|(_, pin)| pin.is_input()) {
+        for (name, pin) in pins.iter().filter(|(name, pin)| pin.is_input() && has(name)) {
             let _ = circuit.set(name, &pin.read());
         }
         if has_edge {
             circuit.clock();
         }
         for (name, pin) in pins.iter_mut().filter(|(_, pin)| !pin.is_input()) {
-            pin.write(&circuit.get(name).unwrap_or_else(|_| vec![wrapper::when_absent(name)]));
+            let shown = has(name).then(|| circuit.get(name).ok()).flatten();
+            pin.write(&shown.unwrap_or_else(|| vec![wrapper::when_absent(name)]));
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::{fmt, fs};
 
-use super::{read, read_sources, unreadable_log, yosys};
+use super::{read, unreadable_log, yosys};
 use crate::FlowError;
 use crate::workspace::{Workspace, check_module_name};
 
@@ -59,7 +59,7 @@ pub fn gate_netlist(sources: &[PathBuf], top: &str, cells: Cells) -> Result<Stri
         "{}\n{unpin}\n{synthesis} -top {top}
          setundef -random 1 -undriven -init -params; splitnets; opt_clean -purge
          write_verilog -noattr {NETLIST}",
-        read_sources(&workspace)
+        workspace.read_verilog()
     );
     let log = yosys(&workspace, &script)?;
     let models = family.map(|family| models(&log, family)).transpose()?;

@@ -8,7 +8,7 @@
 use std::path::PathBuf;
 
 use super::harness::{self, Balance, CHECKED, MONITORS, PAIR, Pins, Rules};
-use super::{Counterexample, read, read_sources, yosys};
+use super::{Counterexample, read, yosys};
 use crate::FlowError;
 use crate::workspace::{Workspace, check_module_name};
 
@@ -97,7 +97,7 @@ impl Prover {
              setattr -unset init; flatten {CHECKED}; hierarchy -top {PAIR}; memory_collect
              cutpoint t:$mem*; opt_clean; async2sync; dffunmap; setundef -undriven -anyseq
              opt_clean; check -assert {CHECKED}; write_rtlil design.il",
-            read_sources(&workspace)
+            workspace.read_verilog()
         );
         yosys(&workspace, &script)?;
         Ok(Self(workspace))

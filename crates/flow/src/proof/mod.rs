@@ -31,10 +31,6 @@ fn read(workspace: &Workspace, name: &str) -> Result<String, FlowError> {
     Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
-fn read_sources(workspace: &Workspace) -> String {
-    format!("read_verilog {}", workspace.sources().collect::<Vec<_>>().join(" "))
-}
-
 fn unreadable_log(missing: &str) -> FlowError {
     FlowError::failed(
         format!("the log of Yosys does not show {missing}"),

@@ -61,9 +61,9 @@ impl<'a> Session<'a> {
 
     /// Reads the Verilog and runs these commands on it. Gives the netlist, and Yosys's log.
     pub fn synthesise(&self, steps: &[(Suspect, String)]) -> Result<(Netlist, String), FlowError> {
-        let (top, files) = (self.job.top, self.workspace.sources().collect::<Vec<_>>().join(" "));
+        let (top, sources) = (self.job.top, self.workspace.read_verilog());
         let read = format!(
-            "read_verilog {files}\nhierarchy -check -top {top}\nproc\n\
+            "{sources}\nhierarchy -check -top {top}\nproc\n\
              setattr -set {REGISTER} 1 t:$*dff* %co:+[Q] w:* %i"
         );
         let write = format!("hierarchy -purge_lib\nblackbox =A:whitebox\nwrite_json {MAPPED}");

@@ -6,14 +6,9 @@ use super::flow::{Flow, Item, Word};
 use super::progress::Progress;
 use crate::builder::{Builder, HIGH, LOW, choose, masked};
 
-/// An endless stream, in which each beat's second word waits at the input. If words are `rare`, the
-/// request has time to pass a register.
-pub fn endless_stage(
-    b: &mut Builder,
-    input: Flow,
-    setting: &Setting,
-    rare: bool,
-) -> (Request, Flow) {
+/// An endless stream, in which each beat's second word waits at the input. Unless the stage is
+/// busy, the request has time to pass a register.
+pub fn endless_stage(b: &mut Builder, input: Flow, setting: &Setting) -> (Request, Flow) {
     let progress = Progress::new(b, setting.framing, setting.last_beat);
     let (client, word) = (Client::new(b, setting), &input.item.word);
     b.drive(input.ready, !progress.half | client.granted);
@@ -23,9 +18,9 @@ pub fn endless_stage(
     let [keep0, keep1] = progress.keeps(&LOW);
     let tags = [progress.beat.into(), progress.tail(&LOW), keep0, keep1, LOW, LOW];
     let (is_whole, words) = (&input.valid & progress.half, [older, word.clone()]);
-    let request = match rare {
-        true => client.request(b, &(is_whole & !client.pending), words, tags),
-        false => client.request_at_once(b, is_whole, words, tags),
+    let request = match setting.is_busy {
+        true => client.request_at_once(b, is_whole, words, tags),
+        false => client.request(b, &(is_whole & !client.pending), words, tags),
     };
     let pairs = client.queue(b, &Client::results(&request, &setting.results, setting.bits));
     (request, pairs)

@@ -215,7 +215,7 @@ impl<'a> Assembly<'a> {
         };
         let (request, output) = match room.columns {
             Some(columns) => down::stage(b, input, &setting, columns),
-            None if !shape.is_framed() => along::endless_stage(b, input, &setting, split > 0),
+            None if !shape.is_framed() => along::endless_stage(b, input, &setting),
             None => along::stage(b, input, &setting),
         };
         kernel.requests.push(request);
