@@ -267,7 +267,9 @@ pub fn scenarios<'a>(
     let size = if shape.is_framed() {
         size
     } else {
-        size.with(banksmith_graph::cascade::Axis::Horizontal, size.width + 2)
+        // A stream is not padded, so it must be long enough to reach a band.
+        let shallowest = shape.tree.bands().iter().map(Vec::len).min().unwrap_or(1);
+        Size { width: size.width + (1 << shallowest), ..size }
     };
     let plane = &planes(samples, &[size], 1)[0];
     let faulty = if is_thorough { analysis.faulty_samples(plane) } else { Vec::new() };

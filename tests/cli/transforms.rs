@@ -161,6 +161,13 @@ fn images_verify_with_each_way_of_ending_a_column() {
 }
 
 #[test]
+fn a_stream_verifies_though_all_its_bands_are_deep() {
+    let scratch = Scratch::new();
+    scratch.generate("haar", "bank.tree=full bank.levels=4 input.bits=4 hardware.effort=0");
+    scratch.succeed("verify out --simulator verilator");
+}
+
+#[test]
 fn a_stored_transform_is_rebuilt_and_an_edited_one_is_caught() {
     let scratch = Scratch::new();
     scratch.generate("db2", "bank.levels=2 bank.boundary=zero input.bits=6");
