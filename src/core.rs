@@ -4,9 +4,10 @@ use std::sync::OnceLock;
 
 use banksmith_graph::cascade::Cascade;
 use banksmith_graph::{BlockModel, Graph, Input, Model, Response, pow2};
-use banksmith_rtl::{Field, Netlist, Stream};
+use banksmith_rtl::{Field, Netlist};
 use banksmith_schedule::Pipeline;
 
+use crate::beats::Form;
 use crate::design::{Role, Structure, delayed_samples};
 use crate::ideal::{Ideal, Pair};
 use crate::ports::{self, Tolerance};
@@ -32,6 +33,8 @@ pub struct Core {
     pub kernels: Vec<Kernel>,
     /// How a transform uses its kernels.
     pub cascade: Option<Cascade>,
+    /// What one block takes and gives, however the ports carry it. A transform has one of each.
+    pub fields: [Vec<Field>; 2],
     pub netlist: Netlist,
     /// For each band or output, its greatest distance from the ideal on any input, in input steps.
     pub error_bounds: Vec<f64>,
@@ -44,7 +47,7 @@ impl Core {
         role: Role,
         structure: Structure,
         pipeline: Pipeline,
-        ideal: &Ideal,
+        (ideal, form): (&Ideal, Form),
         [input, output]: [Vec<Field>; 2],
     ) -> Result<Self, String> {
         let graph = pipeline.graph();
@@ -77,11 +80,18 @@ impl Core {
                 ));
             }
         }
-        let [input, output] =
-            [input, output].map(|fields| Stream::new(fields, pipeline.hardware().interface));
-        let netlist = Netlist::new(&pipeline, input, output);
+        let fields = [input, output];
+        let netlist = form.netlist(role, &pipeline, &fields)?;
         let kernels = vec![Kernel { structure, pipeline, ideal: responses }];
-        Ok(Self { role, kernels, cascade: None, netlist, error_bounds, pace: OnceLock::new() })
+        Ok(Self {
+            role,
+            kernels,
+            cascade: None,
+            fields,
+            netlist,
+            error_bounds,
+            pace: OnceLock::new(),
+        })
     }
 
     pub fn kernel(&self) -> &Kernel {
@@ -101,7 +111,12 @@ impl Core {
     }
 
     pub fn adders(&self) -> usize {
-        self.kernels.iter().map(|kernel| kernel.pipeline.graph().adders().count()).sum()
+        match self.cascade {
+            None => self.netlist.profile().adders,
+            Some(_) => {
+                self.kernels.iter().map(|kernel| kernel.pipeline.graph().adders().count()).sum()
+            }
+        }
     }
 
     pub fn worst_error(&self) -> f64 {
@@ -116,7 +131,7 @@ impl Core {
     pub fn estimated_cells(&self) -> usize {
         let pipeline = &self.kernel().pipeline;
         let cells = match self.cascade {
-            None => pipeline.estimate().cells,
+            None => self.netlist.profile().cells,
             Some(_) => {
                 self.netlist.flip_flops() as f64
                     * CELLS_PER_REGISTER
@@ -124,6 +139,20 @@ impl Core {
             }
         };
         cells.round() as usize
+    }
+
+    /// The beats at the input and at the output that one block or more of one level takes.
+    pub fn beats_per_block(&self) -> [usize; 2] {
+        let streams = [self.netlist.input(), self.netlist.output()];
+        [0, 1].map(|side| self.fields[side].len().div_ceil(streams[side].words().len()))
+    }
+
+    /// At the input, when neither side makes the core wait.
+    pub fn clocks_per_beat(&self, ideal: &Ideal) -> f64 {
+        match &ideal.transform {
+            Some(transform) => self.pace(transform).clocks_per_beat,
+            None => f64::from(self.netlist.profile().interval) / self.beats_per_block()[0] as f64,
+        }
     }
 
     pub fn pace(&self, transform: &Transform) -> Pace {
@@ -144,7 +173,7 @@ impl Core {
 
     /// The inputs of a core that takes this one's output as it is.
     pub fn next_inputs(&self) -> Vec<Input> {
-        ports::inputs(self.netlist.output().fields(), Model::new(self.graph()).outputs())
+        ports::inputs(&self.fields[1], Model::new(self.graph()).outputs())
     }
 
     /// The exact inverse of an analysis core that is made of integer lifting steps.

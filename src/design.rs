@@ -128,8 +128,8 @@ fn worst_frame(transform: &Transform, analysis: &Core, synthesis: &Core) -> f64 
         .reach(&|band| analysis.error_bounds[band], &|_, _| 0.0);
     let bound = magnified.results[0]
         + synthesis.worst_error()
-        + transform.own_error(&analysis.netlist.input().fields()[0]);
-    let grid = pow2(synthesis.netlist.output().fields()[0].exponent.min(0));
+        + transform.own_error(&analysis.fields[0][0]);
+    let grid = pow2(synthesis.fields[1][0].exponent.min(0));
     (bound / grid + 1e-3).floor() * grid
 }
 

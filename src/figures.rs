@@ -68,9 +68,7 @@ fn outputs(ideal: &Ideal, core: &Core, samples: &[Vec<i64>]) -> Vec<Output> {
 /// One core's outputs, on other noise than the search saw. `analysis` takes the samples.
 pub fn of_core(ideal: &Ideal, analysis: &Core, core: &Core) -> Vec<Output> {
     match ideal.transform.as_ref().zip(core.cascade.as_ref()) {
-        Some((transform, cascade)) => {
-            transform.figures(cascade, &analysis.netlist.input().fields()[0])
-        }
+        Some((transform, cascade)) => transform.figures(cascade, &analysis.fields[0][0]),
         None => outputs(ideal, core, &noise::white(&analysis.inputs(), 2 * noise::BEATS, 2)),
     }
 }

@@ -2,6 +2,7 @@
 #![warn(missing_docs)]
 
 mod analyze;
+mod beats;
 mod bench;
 mod cli;
 mod coefficients;

@@ -29,8 +29,9 @@ struct Core {
     adders: usize,
     memory_bits: usize,
     latency: u32,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    clocks_per_beat: Option<f64>,
+    clocks_per_beat: f64,
+    channels: u32,
+    channels_in_turn: bool,
     interface: Interface,
     framed: bool,
     reset: Reset,
@@ -173,11 +174,9 @@ impl Manifest {
             adders: core.adders(),
             memory_bits: core.memory_bits(),
             latency: core.latency(&design.ideal),
-            clocks_per_beat: design
-                .ideal
-                .transform
-                .as_ref()
-                .map(|transform| core.pace(transform).clocks_per_beat),
+            clocks_per_beat: core.clocks_per_beat(&design.ideal),
+            channels: core.netlist.input().channels(),
+            channels_in_turn: core.netlist.profile().takes_turns,
             interface: design.spec.hardware.interface,
             framed: core.cascade.as_ref().is_some_and(|cascade| cascade.shape.is_framed()),
             reset: Reset {

@@ -72,7 +72,7 @@ impl Job<'_> {
         let core = |role, graph, hint, fields| {
             let pipeline = Pipeline::plan(graph, hardware, hint)
                 .map_err(|error| self.refuse(error.to_string()))?;
-            Core::new(role, Structure::Lifting, pipeline, self.ideal, fields)
+            Core::new(role, Structure::Lifting, pipeline, (self.ideal, self.form()), fields)
                 .map_err(|reason| self.refuse(reason))
         };
         let wide = found.pipeline.graph();

@@ -8,6 +8,7 @@ use banksmith_graph::network::Network;
 use banksmith_rtl::Field;
 use banksmith_search::{Aim, Effort, Found, Problem, search, shortfall};
 
+use crate::beats::Form;
 use crate::core::Core;
 use crate::datapaths::{self, Candidate};
 use crate::design::{Design, Role, Structure, hardware};
@@ -89,6 +90,10 @@ impl<'a> Job<'a> {
             Accuracy::Exact => Some(Tolerance::Exact),
             Accuracy::Lossless => None,
         }
+    }
+
+    fn form(&self) -> Form {
+        Form::of(self.source.spec())
     }
 
     fn refuse(&self, message: impl Into<String>) -> Error {
@@ -256,7 +261,7 @@ impl<'a> Job<'a> {
             task.role,
             task.structures[found.network],
             found.pipeline,
-            self.ideal,
+            (self.ideal, self.form()),
             fields,
         );
         Some(core.map_err(|reason| self.refuse(reason)))

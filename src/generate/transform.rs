@@ -249,6 +249,7 @@ impl Job<'_> {
         };
         let analysis = self.side(transform, Role::Analysis, &samples, forward)?;
         let synthesis = self.side(transform, Role::Synthesis, &analysis.output, backward)?;
-        Side::cores([analysis, synthesis], transform).map_err(|reason| self.refuse(reason))
+        Side::cores([analysis, synthesis], transform, self.source.spec().hardware.load)
+            .map_err(|reason| self.refuse(reason))
     }
 }

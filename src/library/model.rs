@@ -57,7 +57,7 @@ impl Core {
             .help("use Design::analyse and Design::synthesise"));
         }
         let blocks = core.block_model();
-        Ok(Model { blocks, fields: core.netlist.input().fields().to_vec(), waiting: Vec::new() })
+        Ok(Model { blocks, fields: core.fields[0].to_vec(), waiting: Vec::new() })
     }
 }
 
@@ -107,7 +107,7 @@ impl Design {
     }
 
     fn input_field(&self, core: usize) -> impl Iterator<Item = &Field> {
-        std::iter::repeat(&self.inner.cores[core].netlist.input().fields()[0])
+        std::iter::repeat(&self.inner.cores[core].fields[0][0])
     }
 
     fn frame(&self, samples: usize, width: usize) -> Result<((&Transform, [&Cascade; 2]), Size)> {

@@ -119,7 +119,7 @@ impl Builder<'_> {
 
 fn blocks(core: &Core, pipeline: &Pipeline, detail: Detail) -> Vec<Block> {
     let (graph, formats) = (pipeline.graph(), pipeline.formats());
-    let inputs = core.netlist.input().fields().iter().map(|field| &field.name[..]);
+    let inputs = core.fields[0].iter().map(|field| &field.name[..]);
     let names = &if core.cascade.is_some() {
         names(pipeline, ["x0", "x1"])
     } else {
@@ -150,10 +150,7 @@ fn blocks(core: &Core, pipeline: &Pipeline, detail: Detail) -> Vec<Block> {
                     .bits()
                     .saturating_add_signed(-graph.dropped(output.tap, output.lsb)),
             ),
-            None => (
-                core.netlist.output().fields()[index].name.clone(),
-                core.netlist.output().fields()[index].bits,
-            ),
+            None => (core.fields[1][index].name.clone(), core.fields[1][index].bits),
         };
         let terms = builder.sum([(output.tap, false)].into_iter());
         builder.show("port", &name, (bits, output.lsb), &terms);

@@ -85,6 +85,12 @@ pub fn header(design: &Design, core: &Core) -> String {
         (_, Role::Synthesis, Some(trip)) => ("One-level synthesis".into(), format!("Beat k brings one coefficient of each band, and gives y0 = y[2k] and y1 = y[2k+1].\nBehind the analysis core, y is {}.", round_trip(design, trip))),
         (_, role, _) => (format!("One-level {role}"), "Beat k brings x0 = x[2k] and x1 = x[2k+1], and gives one coefficient of each band:\n  band[k] = sum over n of h[n] x[2k+1-n], where h is the band's analysis filter.".into()),
     };
+    let manner: String =
+        core.netlist.profile().manner.lines().map(|line| format!("{line}\n")).collect();
+    let equations = match manner.is_empty() {
+        true => equations,
+        false => equations.replacen("Beat k", "Block k", 1),
+    };
     let (filters, owner) = match design.ideal.pair() {
         Some(_) => ("filters", "filters'"),
         None => ("filter", "filter's"),
@@ -97,7 +103,7 @@ pub fn header(design: &Design, core: &Core) -> String {
         ),
     };
     format!(
-        "{what} for {title}: a {structure} datapath of {adders} adders.\n{equations}\n{accuracy}{}",
+        "{what} for {title}: a {structure} datapath of {adders} adders.\n{equations}\n{manner}{accuracy}{}",
         listed_taps(design, core.role),
     )
 }

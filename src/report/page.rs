@@ -84,7 +84,13 @@ fn ports(core: &Core, outputs: &[figures::Output]) -> Table {
         ports.iter().flat_map(|port| port.fields.iter().map(|field| format(port, field))).collect()
     };
     let mut results = formats(core.netlist.output().ports("m"));
-    let figures = core.netlist.output().fields().iter().zip(outputs).zip(&core.error_bounds);
+    let figures = core
+        .netlist
+        .output()
+        .words()
+        .iter()
+        .zip(outputs.iter().cycle())
+        .zip(core.error_bounds.iter().cycle());
     for (row, ((field, output), &error)) in results.iter_mut().zip(figures) {
         let [bias, at_rest] =
             [output.bias, output.at_rest].map(|value| value * pow2(-field.exponent));

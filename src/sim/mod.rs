@@ -167,7 +167,7 @@ impl Run<'_> {
         let results = |words: usize| words.saturating_sub(trip.delay);
         let length = reader.length().map(|length| results(length * BANDS.len()));
         let mut writer = Writer::create(output, None, reader.sample_rate(), length)?;
-        let (fields, least) = (core.netlist.input().fields(), trip.delay / BANDS.len() + 1);
+        let (fields, least) = (&core.fields[0][..], trip.delay / BANDS.len() + 1);
         let mut beats = BandBeats { reader, fields, file: input, least, done: 0 };
         let job = Job { core, skip: trip.delay, results: &results };
         let count = self.pump(job, |words| beats.next(words), &mut writer)?;

@@ -91,10 +91,17 @@ impl Run<'_> {
         match engine {
             Engine::Model(model) => model.values(words, values),
             Engine::Verilog(simulator) => {
-                let beats = words.chunks(core.inputs().len());
-                let counts = [core.netlist.latency() as usize, beats.len()];
-                let results = self.simulate(core, beats, *simulator, counts)?;
-                let fields = core.netlist.output().fields().iter().cycle();
+                let ([input, output], profile) =
+                    ([core.netlist.input(), core.netlist.output()], core.netlist.profile());
+                let [width, results] = [input, output].map(|stream| stream.words().len());
+                let wanted = words.len() / core.fields[0].len() * core.fields[1].len();
+                let mut words = words.to_vec();
+                words.resize(words.len().next_multiple_of(width), 0);
+                let count = words.len() / core.fields[0].len() * core.fields[1].len() / results;
+                let tail = core.netlist.latency() as usize + profile.interval as usize - 1;
+                let results =
+                    self.simulate(core, words.chunks(width), *simulator, [tail, count])?;
+                let fields = core.fields[1].iter().cycle().take(wanted);
                 let results = results.iter().flatten().zip(fields);
                 *values =
                     results.map(|(&word, field)| word as f64 * pow2(field.exponent)).collect();

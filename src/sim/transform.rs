@@ -180,7 +180,7 @@ impl Run<'_> {
             .check_size(size)
             .map_err(|error| error.at(Place::Named(input.display().to_string())))?;
 
-        let field = &core.netlist.input().fields()[0];
+        let field = &core.fields[0][0];
         let band = |((grid, name), size): ((Grid<f64>, &String), Size)| {
             Ok(Plane { size, words: words_of(&grid.values, 0, name, field, input)? })
         };

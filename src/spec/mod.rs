@@ -9,6 +9,7 @@ mod files;
 mod flag;
 pub mod name;
 mod number;
+mod rate;
 pub mod schema;
 mod sections;
 mod source;
@@ -27,6 +28,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 pub use bank::{Bank, Rotation, Step, StepKind};
 pub use designer::Designer;
 pub use number::{Number, exact_value};
+pub use rate::Load;
 pub use source::Source;
 pub use suggest::nearest;
 pub use transform::{Limits, Transform, Tree, standard_name};
@@ -167,6 +169,9 @@ pub struct Hardware {
     pub target: Target,
     /// The handshake at the ports.
     pub interface: Interface,
+    /// The rate and the channels.
+    #[serde(flatten)]
+    pub load: Load,
     /// The clock to constrain, from 1 to 5000 MHz.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub clock_mhz: Option<f64>,

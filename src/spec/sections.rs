@@ -6,7 +6,7 @@ use super::table::{ACCURACY_KEYS, Table};
 use super::tree::Node;
 use super::{
     Accuracy, Bank, Coefficients, Hardware, Input, Interface, Method, Rational, ResetPolarity,
-    ResetStyle, Spec, Structure, Target, Transform, bank, name, transform,
+    ResetStyle, Spec, Structure, Target, Transform, bank, name, rate, transform,
 };
 use crate::error::Result;
 
@@ -59,7 +59,7 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
         input: input(input_keys, transform.as_ref())?,
         accuracy,
         coefficients,
-        hardware: hardware(hardware_keys, &bank, transform.is_some())?,
+        hardware: hardware(hardware_keys, &bank, transform.as_ref())?,
         bank,
         transform,
     })
@@ -136,35 +136,25 @@ fn method(node: &Node, bank: &Bank) -> Result<Method> {
     }
 }
 
-fn hardware(table: Table, bank: &Bank, is_transform: bool) -> Result<Hardware> {
-    match is_transform {
-        true => table.only(
-            "samples_per_clock",
-            1,
-            "levels, frames and images take one sample in each clock cycle",
-        )?,
-        false => table.only(
-            "samples_per_clock",
-            bank.samples_per_beat() as i32,
-            "one block of the bank in each clock cycle",
-        )?,
-    }
-    table.only("channels", 1, "one signal through each core")?;
+fn hardware(table: Table, bank: &Bank, transform: Option<&Transform>) -> Result<Hardware> {
     let interface = |node: &Node| match node.choice(Interface::WORDS)? {
-        Interface::Strobe if is_transform => Err(node
+        Interface::Strobe if transform.is_some() => Err(node
             .error("levels, frames and images need `tready`, which a strobe lacks")
             .help("choose axi-stream")),
         interface => Ok(interface),
     };
     let megahertz =
         |node: &Node| node.real("a number from 1 to 5000", |mhz| (1.0..=5000.0).contains(&mhz));
+    let interface = table.read("interface", interface)?.unwrap_or_default();
+    let clock_mhz = table.read("clock_mhz", megahertz)?;
     Ok(Hardware {
         structure: table
             .read("structure", |node| node.choice(Structure::WORDS))?
             .unwrap_or_default(),
         target: table.read("target", |node| node.choice(Target::WORDS))?.unwrap_or_default(),
-        interface: table.read("interface", interface)?.unwrap_or_default(),
-        clock_mhz: table.read("clock_mhz", megahertz)?,
+        interface,
+        load: rate::read(table, (bank, transform), interface, clock_mhz)?,
+        clock_mhz,
         reset_polarity: table
             .read("reset_polarity", |node| node.choice(ResetPolarity::WORDS))?
             .unwrap_or_default(),

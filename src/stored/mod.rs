@@ -10,6 +10,7 @@ use banksmith_rtl::Field;
 use banksmith_schedule::{Hardware, Pipeline, Schedule};
 use serde::{Deserialize, Serialize};
 
+use crate::beats::Form;
 use crate::core::Core;
 use crate::design::{Design, Role, Structure, hardware};
 use crate::error::{Error, Place, Result};
@@ -30,6 +31,9 @@ const CHANGEABLE: &[&str] = &[
     "hardware.target",
     "hardware.interface",
     "hardware.clock_mhz",
+    "hardware.samples_per_clock",
+    "hardware.sample_rate",
+    "hardware.channels",
     "hardware.reset_polarity",
     "hardware.reset_style",
 ];
@@ -62,7 +66,7 @@ pub fn json(design: &Design) -> String {
     let cores = design.cores.iter().map(|core| StoredCore {
         role: core.role,
         structure: core.kernel().structure,
-        output_bits: core.netlist.output().fields().iter().map(|field| field.bits).collect(),
+        output_bits: core.fields[1].iter().map(|field| field.bits).collect(),
         graph: core.graph().clone(),
         schedule: core.kernel().pipeline.schedule().clone(),
     });
@@ -155,7 +159,13 @@ fn one_level(
         };
         let output: Vec<Field> = outputs.map(field).collect();
         let fields = [std::mem::replace(&mut input, output.clone()), output];
-        Core::new(role, structure, pipeline(graph, schedule, hardware)?, ideal, fields)
+        Core::new(
+            role,
+            structure,
+            pipeline(graph, schedule, hardware)?,
+            (ideal, Form::of(spec)),
+            fields,
+        )
     };
     stored.into_iter().map(core).collect()
 }
@@ -168,7 +178,7 @@ fn levels(
 ) -> Result<Vec<Core>, String> {
     let analysis = analysis.restore(ideal, whole, Transform::sample_field(spec.input), hardware)?;
     let synthesis = synthesis.restore(ideal, whole, analysis.output.clone(), hardware)?;
-    Side::cores([analysis, synthesis], whole).map(Vec::from)
+    Side::cores([analysis, synthesis], whole, spec.hardware.load).map(Vec::from)
 }
 
 pub fn is_named_as_design(path: &Path) -> bool {

@@ -31,7 +31,7 @@ struct StoredKernel {
 
 impl StoredSide {
     pub fn of(core: &Core) -> Option<Self> {
-        let (stages, output) = (&core.cascade.as_ref()?.stages, &core.netlist.output().fields()[0]);
+        let (stages, output) = (&core.cascade.as_ref()?.stages, &core.fields[1][0]);
         let kernel = |Kernel { structure, pipeline, .. }: &Kernel| StoredKernel {
             structure: *structure,
             graph: pipeline.graph().clone(),

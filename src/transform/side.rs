@@ -13,6 +13,7 @@ use crate::design::Role;
 use crate::ideal::Ideal;
 use crate::ports::MAX_FIELD_BITS;
 use crate::spec::Boundary;
+use crate::spec::Load;
 
 /// A block RAM of 4096 bits is worth some 250 cells.
 const CELLS_PER_MEMORY_BIT: f32 = 0.06;
@@ -187,7 +188,7 @@ impl Side {
     }
 
     /// Builds both together, since synthesis must hold whatever analysis can have under way.
-    pub fn cores(sides: [Self; 2], transform: &Transform) -> Result<[Core; 2], String> {
+    pub fn cores(sides: [Self; 2], transform: &Transform, load: Load) -> Result<[Core; 2], String> {
         let kernels = sides.iter().flat_map(|side| &side.kernels);
         let longest_kernel =
             kernels.map(|kernel| kernel.pipeline.output_stage().unsigned_abs()).max().unwrap_or(0);
@@ -197,11 +198,15 @@ impl Side {
             let (cascade, error_bounds) = side.cascade(transform)?;
             let Self { role, kernels, input, output, .. } = side;
             let pipelines: Vec<_> = kernels.iter().map(|kernel| &kernel.pipeline).collect();
+            let fields = [vec![input.clone()], vec![output.clone()]];
             let plan = banksmith_rtl::Transform {
                 cascade: &cascade,
                 pipelines: &pipelines,
                 longest_kernel,
                 delay,
+                samples_per_clock: load.rate.samples,
+                clocks_per_sample: load.rate.clocks,
+                channels: load.channels,
                 input,
                 output,
             };
@@ -209,6 +214,7 @@ impl Side {
             Ok::<_, String>(Core {
                 role,
                 kernels,
+                fields,
                 netlist,
                 error_bounds,
                 cascade: Some(cascade),

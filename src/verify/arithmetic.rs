@@ -116,9 +116,7 @@ pub fn model(
     let slack = slack(ports::full_scale(&core.kernel().ideal, &core.inputs()));
     let mut largest: f64 = 0.0;
     let outputs = figures::compare(&design.ideal, core, beats);
-    for ((pairs, field), &proved) in
-        outputs.iter().zip(core.netlist.output().fields()).zip(&core.error_bounds)
-    {
+    for ((pairs, field), &proved) in outputs.iter().zip(&core.fields[1]).zip(&core.error_bounds) {
         let error =
             largest_difference(pairs.iter().map(|pair| pair.0), pairs.iter().map(|pair| pair.1));
         if error > proved + slack {

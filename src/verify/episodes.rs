@@ -240,8 +240,7 @@ pub fn scenarios<'a>(
         Run::new(transform, &design.cores[0], forward),
         Run::new(transform, &design.cores[1], backward),
     );
-    let [samples, coefficients] =
-        [0, 1].map(|core| &design.cores[core].netlist.input().fields()[0]);
+    let [samples, coefficients] = [0, 1].map(|core| &design.cores[core].fields[0][0]);
     let few = sizes(transform, 3);
     let mut episodes = vec![(few.clone(), TRAFFIC[3])];
     if is_thorough {

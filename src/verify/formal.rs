@@ -13,13 +13,18 @@ const TRANSFORM_LATENCY: u32 = 32;
 
 /// How a core's results answer its beats. For a transform that depends on the frame.
 fn balance(core: &Core) -> Option<Balance> {
-    let latency = core.netlist.latency();
-    let (lag, capacity, patience) = match core.netlist.has_ready() {
-        // One result in each stage, and one in the skid register.
-        true => (0, latency + 1, latency),
+    let (netlist, [beats, results]) =
+        (&core.netlist, core.beats_per_block().map(|beats| beats as u32));
+    let (latency, profile) = (netlist.latency(), netlist.profile());
+    let (lag, capacity, patience) = match netlist.has_ready() {
+        true => {
+            (0, profile.capacity, latency + profile.interval.saturating_sub(1) + profile.startup)
+        }
         false => (latency as i32 - 1, 1, 0),
     };
-    core.cascade.is_none().then_some(Balance { beats: 1, results: 1, lag, capacity, patience })
+    // Each channel gathers its own block, which a count over all of them cannot follow.
+    let is_countable = core.cascade.is_none() && (beats == 1 || netlist.input().channels() == 1);
+    is_countable.then_some(Balance { beats, results, lag, capacity, patience })
 }
 
 /// All that is to be proved of a core.

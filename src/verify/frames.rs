@@ -40,7 +40,7 @@ pub fn planes(field: &banksmith_rtl::Field, sizes: &[Size], seed: u64) -> Vec<Pl
 }
 
 fn test_frames(design: &Design, transform: &Transform) -> Vec<Plane> {
-    let (field, sizes) = (&design.cores[0].netlist.input().fields()[0], sizes(transform, 12));
+    let (field, sizes) = (&design.cores[0].fields[0][0], sizes(transform, 12));
     let ample = transform.ample_size(64);
     let flat =
         [field.range().0, field.range().1].map(|word| Plane::from_fn(ample, |_, _| word as i64));
@@ -49,7 +49,7 @@ fn test_frames(design: &Design, transform: &Transform) -> Vec<Plane> {
 
 /// The ideal transform returns its input.
 pub fn reference(design: &Design, transform: &Transform) -> Result<Finding> {
-    let field = &design.cores[0].netlist.input().fields()[0];
+    let field = &design.cores[0].fields[0][0];
     let (full_scale, mut error) = (pow2(field.bits as i32), 0.0f64);
     for plane in test_frames(design, transform) {
         let wanted = Values::of(&plane, 0);
@@ -75,11 +75,8 @@ pub fn model(
     let fail = |problem: String| {
         Err(Error::check(format!("the bit-true model of {} {problem}", design.module(core))))
     };
-    let (frames, input, output) = (
-        test_frames(design, transform),
-        &core.netlist.input().fields()[0],
-        &core.netlist.output().fields()[0],
-    );
+    let (frames, input, output) =
+        (test_frames(design, transform), &core.fields[0][0], &core.fields[1][0]);
     let slack = pow2(output.bits as i32 + output.exponent) * FINEST / 64.0;
     let mut largest = 0.0f64;
     for (seed, plane) in (0..).zip(&frames) {

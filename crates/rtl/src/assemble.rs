@@ -6,7 +6,7 @@ use crate::datapath::Datapath;
 use crate::describe::names;
 use crate::handshake::{self, Parts};
 use crate::netlist::Signals;
-use crate::{Netlist, Stream};
+use crate::{Netlist, Profile, Stream};
 
 impl Netlist {
     /// The streams need one field for each input and output of the graph, an input field must
@@ -37,6 +37,7 @@ impl Netlist {
             interface,
             reset: Default::default(),
             latency: pipeline.latency(),
+            profile: Profile::of(pipeline),
             drops_bits: pipeline.graph().drops_bits(),
             prefers_block_ram: false,
             input,

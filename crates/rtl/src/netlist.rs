@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use banksmith_schedule::Interface;
 
-use crate::Stream;
 use crate::expr::{Expr, SignalId};
+use crate::{Profile, Stream};
 
 /// Where a signal's value comes from.
 #[derive(Clone, Debug)]
@@ -160,6 +160,7 @@ pub struct Netlist {
     pub(crate) interface: Interface,
     pub(crate) reset: ResetPort,
     pub(crate) latency: u32,
+    pub(crate) profile: Profile,
     pub(crate) drops_bits: bool,
     /// Even small memories had better be block RAM.
     pub(crate) prefers_block_ram: bool,
@@ -195,6 +196,11 @@ impl Netlist {
     /// where that varies.
     pub fn latency(&self) -> u32 {
         self.latency
+    }
+
+    /// A transform has none worth reading.
+    pub fn profile(&self) -> &Profile {
+        &self.profile
     }
 
     pub fn register_bits(&self) -> usize {

@@ -35,6 +35,7 @@ pub struct Stream {
     /// The port of each field.
     homes: Vec<&'static str>,
     alignment: u32,
+    channels: u32,
 }
 
 /// One port that carries fields.
@@ -53,7 +54,7 @@ const DATA: &str = "tdata";
 impl Stream {
     pub fn new(fields: Vec<Field>, interface: Interface) -> Self {
         let alignment = if interface == Interface::AxiStream { 8 } else { 1 };
-        Self { homes: vec![DATA; fields.len()], fields, alignment }
+        Self { homes: vec![DATA; fields.len()], fields, alignment, channels: 1 }
     }
 
     /// Adds fields in other ports: `tuser`, `tlast`, or ones that AXI4-Stream does not name.
@@ -63,6 +64,26 @@ impl Stream {
             self.fields.push(field);
         }
         self
+    }
+
+    /// If there are several, adds the field `channel` in `tid`.
+    #[must_use]
+    pub fn with_channels(self, channels: u32) -> Self {
+        if channels == 1 {
+            return self;
+        }
+        let bits = (channels - 1).ilog2() + 1;
+        let field = Field { name: "channel".into(), bits, signed: false, exponent: 0 };
+        Self { channels, ..self.with_sidebands(vec![("tid", field)]) }
+    }
+
+    pub fn channels(&self) -> u32 {
+        self.channels
+    }
+
+    /// The fields of `tdata`, which come first.
+    pub fn words(&self) -> &[Field] {
+        &self.fields[..self.homes.iter().take_while(|&&home| home == DATA).count()]
     }
 
     pub fn fields(&self) -> &[Field] {

@@ -13,6 +13,7 @@ use crate::spec::{Spec, bank, flag, sections, transform};
 /// Between them, these banks and flags give every key a spec in which it applies.
 const SETTINGS: &[&[&str]] = &[
     &["wavelet=haar"],
+    &["wavelet=haar", "hardware.clock_mhz=5000"],
     &["wavelet=haar", "boundary=orthogonal"],
     &["wavelet=haar", "boundary=periodization"],
     &["wavelet=haar", "dimensions=2"],

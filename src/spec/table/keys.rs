@@ -4,6 +4,7 @@
 use Shape::*;
 
 use crate::spec::bank::MAX_TAPS;
+use crate::spec::rate::{MAX_CHANNELS, MAX_SAMPLES};
 use crate::spec::{
     Boundary, Interface, Method, ResetPolarity, ResetStyle, Solver, Structure, Target, designer,
 };
@@ -178,9 +179,11 @@ const HARDWARE: &[Key] = &[
         "The device whose costs the search minimises. The Verilog is portable whichever it is."),
     key("interface", Words(|| words(Interface::WORDS)),
         "AXI4-Stream with back-pressure, or a valid signal alone."),
-    key("samples_per_clock", Whole(1, 64),
-        "It can only be one block of the bank, or 1 for a transform."),
-    key("channels", Whole(1, 1), "The signals that pass through each core."),
+    key("samples_per_clock", Either(&[Whole(1, MAX_SAMPLES as i32), Positive(Some(1.0)), Text("^[0-9]+ */ *[0-9]+$")]),
+        "Over all channels: 1, whole blocks of the bank, or a fraction such as \"1/16\"."),
+    key("sample_rate", Positive(None),
+        "Of each channel, in hertz. With clock_mhz, it takes the place of samples_per_clock."),
+    key("channels", Whole(1, MAX_CHANNELS), "The signals that take turns in each core, tagged by tid."),
     key("clock_mhz", Real(1.0, 5000.0), "The clock to pipeline for, and to constrain."),
     key("reset_polarity", Words(|| words(ResetPolarity::WORDS)),
         "The level that resets: `low` gives the port aresetn, and `high` areset."),

@@ -60,17 +60,6 @@ impl<'a> Table<'a> {
         Ok(self.read(name, Self::of)?.unwrap_or_default())
     }
 
-    /// Refuses any value of `name` but the one that is supported.
-    pub fn only(self, name: &str, supported: i32, meaning: &str) -> Result<()> {
-        let Some(node) = self.get(name).filter(|node| node.integer(supported..=supported).is_err())
-        else {
-            return Ok(());
-        };
-        Err(node
-            .error(format!("only `{name} = {supported}` is supported: {meaning}"))
-            .help(format!("leave `{}` out", node.key)))
-    }
-
     /// Refuses the key `name`, whatever its value.
     pub fn refuse(self, name: &str, reason: &str) -> Result<()> {
         match self.get(name) {

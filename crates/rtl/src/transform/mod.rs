@@ -38,6 +38,11 @@ pub struct Transform<'a> {
     pub longest_kernel: u32,
     /// By how many words one pass of analysis and one of synthesis together delay a line.
     pub delay: u32,
+    /// The rate over all channels. One of the two is 1.
+    pub samples_per_clock: u32,
+    pub clocks_per_sample: u32,
+    /// Several only on an endless stream, at one sample a clock or fewer.
+    pub channels: u32,
     pub input: Field,
     pub output: Field,
 }
@@ -272,6 +277,7 @@ impl Netlist {
             interface: Interface::AxiStream,
             reset: Default::default(),
             latency: 0,
+            profile: Default::default(),
             drops_bits,
             prefers_block_ram,
             input,

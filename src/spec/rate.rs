@@ -1,0 +1,171 @@
+//! How many samples a core takes in a clock, and of how many channels.
+
+use std::fmt;
+
+use num_traits::{One, Signed, ToPrimitive};
+use serde::{Serialize, Serializer};
+
+use super::table::Table;
+use super::tree::Node;
+use super::{Bank, Boundary, Interface, Transform};
+use crate::error::{Result, listed};
+
+pub const MAX_SAMPLES: u32 = 64;
+pub const MAX_CHANNELS: i32 = 1024;
+const MAX_PIXELS: u32 = 8;
+
+/// No core gets smaller by being slower than this.
+const MAX_CLOCKS: u32 = 1 << 16;
+
+/// So many samples in so many clocks. One of the two is 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rate {
+    pub samples: u32,
+    pub clocks: u32,
+}
+
+impl Rate {
+    fn whole(samples: u32) -> Self {
+        Self { samples, clocks: 1 }
+    }
+
+    /// The slowest rate that gives a sample no more than so many clocks, which are at least one.
+    fn within(clocks: f64) -> Self {
+        Self { samples: 1, clocks: (clocks as u32).min(MAX_CLOCKS) }
+    }
+}
+
+impl fmt::Display for Rate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.clocks {
+            1 => write!(f, "{}", self.samples),
+            clocks => write!(f, "1/{clocks}"),
+        }
+    }
+}
+
+impl Serialize for Rate {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.clocks {
+            1 => serializer.serialize_u32(self.samples),
+            _ => serializer.collect_str(self),
+        }
+    }
+}
+
+/// The keys of `[hardware]` that say how much signal there is.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Load {
+    /// Over all channels together.
+    #[serde(skip)]
+    pub rate: Rate,
+    /// The rate, if the spec states it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    samples_per_clock: Option<Rate>,
+    /// Of each channel, in hertz.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sample_rate: Option<f64>,
+    pub channels: u32,
+}
+
+/// The whole rates that a core can have, lowest first.
+fn whole_rates(bank: &Bank, transform: Option<&Transform>, channels: u32) -> Vec<u32> {
+    let is_possible = |samples: &u32| match transform {
+        _ if *samples == 1 => true,
+        None => samples.is_multiple_of(bank.samples_per_beat() as u32),
+        Some(_) if channels > 1 => false,
+        Some(transform) => {
+            samples.is_power_of_two() && (transform.dimensions == 1 || *samples <= MAX_PIXELS)
+        }
+    };
+    (1..=MAX_SAMPLES).filter(is_possible).collect()
+}
+
+fn stated(node: &Node, rates: &[u32]) -> Result<Rate> {
+    let value = node.exact()?.0;
+    if !value.is_positive() {
+        return Err(node.must_be("a whole number, or a fraction such as \"1/16\""));
+    }
+    if value < One::one() {
+        return Ok(Rate::within(value.recip().floor().to_f64().unwrap_or(f64::INFINITY)));
+    }
+    let asked = value.to_f64().unwrap_or(f64::INFINITY);
+    let above = rates.iter().position(|&rate| f64::from(rate) >= asked);
+    let help = match above {
+        Some(at) if f64::from(rates[at]) == asked => return Ok(Rate::whole(rates[at])),
+        Some(at) => format!("the nearest rates are {}", listed(&rates[at - 1..=at], "and")),
+        None => format!("the most is {}", rates[rates.len() - 1]),
+    };
+    let reason = match rates {
+        [1] => "levels of several channels take one sample a clock at most",
+        _ => {
+            "a beat holds one sample or whole blocks of the bank, and for a transform a power of two"
+        }
+    };
+    Err(node.error(format!("no core takes {value} samples a clock: {reason}")).help(help))
+}
+
+/// The slowest rate that keeps up with the channels.
+fn sufficient(
+    node: &Node,
+    hertz: f64,
+    channels: u32,
+    mhz: Option<f64>,
+    rates: &[u32],
+) -> Result<Rate> {
+    let mhz = mhz.ok_or_else(|| {
+        node.key_error("`hardware.sample_rate` needs the clock beside it")
+            .help("set hardware.clock_mhz, or state hardware.samples_per_clock instead")
+    })?;
+    let clocks = mhz * 1e6 / (hertz * f64::from(channels)) * (1.0 + 1e-12);
+    if clocks >= 1.0 {
+        return Ok(Rate::within(clocks));
+    }
+    let most = rates[rates.len() - 1];
+    rates
+        .iter()
+        .find(|&&rate| f64::from(rate) * clocks >= 1.0)
+        .map(|&rate| Rate::whole(rate))
+        .ok_or_else(|| {
+            let best = (f64::from(most) * mhz * 1e6 / f64::from(channels)).floor();
+            node.error(format!(
+                "this needs {:.1} samples a clock, and such a core takes {most} at most",
+                1.0 / clocks
+            ))
+            .help(format!("the best sample_rate at {mhz} MHz is {best}"))
+        })
+}
+
+pub fn read(
+    table: Table,
+    (bank, transform): (&Bank, Option<&Transform>),
+    interface: Interface,
+    clock_mhz: Option<f64>,
+) -> Result<Load> {
+    let is_framed = transform.is_some_and(|transform| transform.boundary != Boundary::None);
+    let channels = table.read("channels", |node| match node.integer(1..=MAX_CHANNELS)? {
+        2.. if is_framed => Err(node
+            .error("frames leave nothing behind in a core, so they need no channels")
+            .help("leave it out, and send one channel's frame after another's")),
+        channels => Ok(channels.unsigned_abs()),
+    })?;
+    let channels = channels.unwrap_or(1);
+    let rates = whole_rates(bank, transform, channels);
+    let block = if transform.is_some() { 1 } else { bank.samples_per_beat() as u32 };
+    let samples_per_clock = table.read("samples_per_clock", |node| stated(node, &rates))?;
+    let sample_rate = table
+        .read("sample_rate", |node| node.real("a positive number of hertz", |hertz| hertz > 0.0))?;
+    let (mut rate, mut cause) = (samples_per_clock, table.get("samples_per_clock"));
+    if let Some((hertz, node)) = sample_rate.zip(table.get("sample_rate")) {
+        table.refuse("samples_per_clock", "follows from `hardware.sample_rate`")?;
+        (rate, cause) = (Some(sufficient(node, hertz, channels, clock_mhz, &rates)?), Some(node));
+    }
+    let rate = rate.unwrap_or(Rate::whole(block));
+    let needs_ready = rate.clocks > 1 || (rate.samples < block && channels > 1);
+    match cause.filter(|_| needs_ready && interface == Interface::Strobe) {
+        Some(node) => Err(node
+            .error("at this rate `tready` paces the source, and a strobe has none")
+            .help("set hardware.interface = \"axi-stream\"")),
+        None => Ok(Load { rate, samples_per_clock, sample_rate, channels }),
+    }
+}
