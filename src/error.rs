@@ -134,6 +134,10 @@ pub(crate) fn listed(words: impl IntoIterator<Item = impl fmt::Display>, last: &
     }
 }
 
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

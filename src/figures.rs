@@ -1,12 +1,13 @@
 //! What a design achieves, measured on its bit-true model against the reference.
 
-use banksmith_graph::{Model, Statistics, pow2};
+use banksmith_graph::{Statistics, pow2};
 use rayon::prelude::*;
 
 use crate::core::Core;
 use crate::design::{Design, Role};
 use crate::ideal::Ideal;
 use crate::noise;
+use crate::output::clipped;
 
 /// One output of one core. Errors are in input steps.
 #[derive(Clone, Copy, Debug)]
@@ -32,10 +33,12 @@ pub fn compare(ideal: &Ideal, core: &Core, beats: &[Vec<i64>]) -> Vec<Vec<(f64, 
     let history: Vec<Vec<f64>> =
         std::iter::repeat_n(&rest, ideal.taps()).chain(beats).map(values).collect();
     let (mut results, width) = (Vec::new(), core.graph().outputs().len());
-    core.block_model().values(&beats.concat(), &mut results);
+    core.stream_model().values(&beats.concat(), &mut results);
     let output = |(lane, wanted): (usize, &Vec<f64>)| {
         let got = results.chunks(width).map(|beat| beat[lane]);
-        got.zip(wanted[ideal.taps()..].iter().copied()).collect()
+        let clip =
+            |&value: &f64| clipped(value, core.narrowings[lane], core.fields[1][lane].exponent);
+        got.zip(wanted[ideal.taps()..].iter().map(clip)).collect()
     };
     ideal.reference(core.role, &history).iter().enumerate().map(output).collect()
 }
@@ -47,17 +50,17 @@ fn outputs(ideal: &Ideal, core: &Core, samples: &[Vec<i64>]) -> Vec<Output> {
     };
     let graph = core.graph();
     let rounding = banksmith_search::measure(graph, &graph.responses(), &signal);
-    let rest: Vec<i128> = Model::new(graph).outputs().collect();
+    let rest = core.at_rest();
     let output = |(lane, pairs): (usize, &Vec<(f64, f64)>)| {
         let settled = pairs[ideal.taps().min(pairs.len() / 2)..].iter();
         let signal = Statistics::of(settled.clone().map(|pair| pair.1)).variance;
-        let error = Statistics::of(settled.map(|pair| pair.0 - pair.1)).power();
-        let at_rest = rest[lane] as f64 * pow2(graph.outputs()[lane].lsb);
+        let error = Statistics::of(settled.map(|pair| pair.0 - pair.1));
+        let at_rest = rest[lane] as f64 * pow2(core.fields[1][lane].exponent);
         match core.is_exact() {
             true => Output { snr_db: f64::INFINITY, bias: 0.0, at_rest },
             false => Output {
-                snr_db: 10.0 * libm::log10(signal / error),
-                bias: rounding[lane].mean,
+                snr_db: 10.0 * libm::log10(signal / error.power()),
+                bias: if core.is_narrowed() { error.mean } else { rounding[lane].mean },
                 at_rest,
             },
         }

@@ -2,7 +2,6 @@
 #![warn(missing_docs)]
 
 mod analyze;
-mod beats;
 mod bench;
 mod cli;
 mod coefficients;
@@ -14,6 +13,7 @@ mod explore;
 mod figures;
 mod files;
 mod folder;
+mod form;
 mod generate;
 mod handover;
 mod ideal;
@@ -21,10 +21,12 @@ mod library;
 mod manifest;
 mod mcm;
 mod noise;
+mod output;
 mod plot;
 mod ports;
 mod progress;
 mod report;
+mod round_trip;
 mod signal;
 mod sim;
 mod spec;

@@ -3,8 +3,9 @@
 use banksmith_graph::pow2;
 use serde::Serialize;
 
-use crate::design::{Design, Role, RoundTrip, Structure};
+use crate::design::{Design, Role, Structure};
 use crate::ideal::Filters;
+use crate::round_trip::RoundTrip;
 use crate::spec::{Boundary, Interface, Limits, ResetPolarity, ResetStyle};
 
 pub const FILE: &str = "manifest.json";
@@ -27,15 +28,16 @@ struct Core {
     files: Vec<String>,
     structure: Structure,
     adders: usize,
+    multipliers: usize,
     memory_bits: usize,
     latency: u32,
     clocks_per_beat: f64,
     channels: u32,
-    channels_in_turn: bool,
     interface: Interface,
     framed: bool,
     reset: Reset,
     reset_cycles: u32,
+    startup_cycles: u32,
     input: Stream,
     output: Stream,
 }
@@ -172,11 +174,11 @@ impl Manifest {
             files: vec![design.file(core)],
             structure: core.kernel().structure,
             adders: core.adders(),
+            multipliers: core.netlist.profile().multipliers,
             memory_bits: core.memory_bits(),
             latency: core.latency(&design.ideal),
             clocks_per_beat: core.clocks_per_beat(&design.ideal),
             channels: core.netlist.input().channels(),
-            channels_in_turn: core.netlist.profile().takes_turns,
             interface: design.spec.hardware.interface,
             framed: core.cascade.as_ref().is_some_and(|cascade| cascade.shape.is_framed()),
             reset: Reset {
@@ -185,6 +187,7 @@ impl Manifest {
                 style: design.spec.hardware.reset_style,
             },
             reset_cycles: 1,
+            startup_cycles: core.netlist.profile().startup,
             input: Stream::of(core.netlist.input(), "s"),
             output: Stream::of(core.netlist.output(), "m"),
         };

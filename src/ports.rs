@@ -1,5 +1,7 @@
 //! The rule by which port formats follow from the spec, whatever the search then finds.
 
+use std::ops::Range;
+
 use banksmith_graph::{ExactResponse, Input, Response, pow2};
 use banksmith_rtl::Field;
 use banksmith_search::Aim;
@@ -85,6 +87,21 @@ pub fn full_scale(responses: &[Response], inputs: &[Input]) -> f64 {
         .fold(0.0, |peak, (least, greatest)| peak.max(greatest).max(-least))
 }
 
+/// The outputs that share a format with one: all the samples of a signal, but no other band.
+pub fn peers(bank: &Ideal, role: Role, index: usize) -> Range<usize> {
+    if bank.gives_samples(role) { 0..bank.output_names(role).len() } else { index..index + 1 }
+}
+
+/// That of the weakest of some outputs, when the samples have this variance.
+pub fn signal_power(bank: &Ideal, role: Role, outputs: &[Response], variance: f64) -> f64 {
+    let energy =
+        |response: &Response| response.weights().iter().map(|weight| weight * weight).sum();
+    match role {
+        Role::Analysis => variance * outputs.iter().map(energy).fold(f64::INFINITY, f64::min),
+        Role::Synthesis => variance * bank.gain() * bank.gain(),
+    }
+}
+
 /// The field of each output and the search's aim for it.
 ///
 /// `variance` is that of the input samples under full-scale white noise.
@@ -98,16 +115,10 @@ pub fn outputs(
     let intervals: Vec<_> = inputs.iter().map(Input::interval).collect();
     let (responses, exact) = (bank.responses(role), bank.exact_responses(role));
     let output = |(index, name): (usize, String)| {
-        // The samples of one signal share a format; bands each have their own.
-        let peers = if bank.gives_samples(role) { 0..responses.len() } else { index..index + 1 };
+        let peers = peers(bank, role, index);
         let (ideal, alike) = (&responses[index], &responses[peers.clone()]);
         let full_scale = full_scale(alike, inputs);
-        let energy =
-            |response: &Response| (0..inputs.len()).map(|lane| response.energy(lane)).sum();
-        let signal_power = match role {
-            Role::Analysis => variance * alike.iter().map(energy).fold(f64::INFINITY, f64::min),
-            Role::Synthesis => variance * bank.gain() * bank.gain(),
-        };
+        let signal_power = signal_power(bank, role, alike, variance);
         let power_at = |decibels: f64| signal_power / libm::pow(10.0, decibels / 10.0);
         let (step, margin, power) = match tolerance {
             Tolerance::Peak(peak) => (peak.min(full_scale), peak.min(full_scale), None),

@@ -13,9 +13,10 @@ use num_traits::{One, Signed, Zero};
 use serde::Serialize;
 
 use crate::core::Core;
-use crate::design::{Design, Role, RoundTrip, Structure};
+use crate::design::{Design, Role, Structure};
 use crate::figures::{self, Figures, worst_snr_db};
 use crate::ideal::{Filters, Form, Ideal, Pair};
+use crate::round_trip::RoundTrip;
 use crate::spec::{Method, Number};
 use crate::transform::Line;
 use lone::FilterMerits;

@@ -6,7 +6,7 @@ use banksmith_schedule::Pipeline;
 use banksmith_search::Problem;
 
 use super::Job;
-use crate::core::Core;
+use crate::core::{Core, Fields};
 use crate::design::{Role, Structure, hardware};
 use crate::error::Result;
 use crate::ideal::{Form, Pair};
@@ -72,7 +72,7 @@ impl Job<'_> {
         let core = |role, graph, hint, fields| {
             let pipeline = Pipeline::plan(graph, hardware, hint)
                 .map_err(|error| self.refuse(error.to_string()))?;
-            Core::new(role, Structure::Lifting, pipeline, (self.ideal, self.form()), fields)
+            Core::new(role, Structure::Lifting, pipeline, (self.ideal, self.source.spec()), fields)
                 .map_err(|reason| self.refuse(reason))
         };
         let wide = found.pipeline.graph();
@@ -86,7 +86,7 @@ impl Job<'_> {
             Role::Analysis,
             graph,
             Some(found.pipeline.schedule().slots.clone()),
-            [self.samples.clone(), bands.clone()],
+            Fields { input: self.samples.clone(), natural: bands.clone(), stated: None },
         )?;
 
         let inverse = analysis.inverse(pair).ok_or_else(|| {
@@ -98,7 +98,14 @@ impl Job<'_> {
             &analysis.next_inputs(),
             Tolerance::Whole { steps, share: 0.25 },
         )?;
-        let synthesis = core(Role::Synthesis, inverse, None, [bands, samples])?;
+        let (stated, _) =
+            self.stated_for_level(Role::Synthesis, &analysis.next_inputs(), Tolerance::Exact)?;
+        let synthesis = core(
+            Role::Synthesis,
+            inverse,
+            None,
+            Fields { input: bands, natural: samples, stated },
+        )?;
         Ok([analysis, synthesis])
     }
 }

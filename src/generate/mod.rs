@@ -1,5 +1,6 @@
 //! From a spec to a design: fixes the ports, then searches for each core.
 
+mod formats;
 mod lossless;
 mod transform;
 
@@ -8,16 +9,16 @@ use banksmith_graph::network::Network;
 use banksmith_rtl::Field;
 use banksmith_search::{Aim, Effort, Found, Problem, search, shortfall};
 
-use crate::beats::Form;
-use crate::core::Core;
+use crate::core::{Core, Fields};
 use crate::datapaths::{self, Candidate};
 use crate::design::{Design, Role, Structure, hardware};
 use crate::error::{Error, Result};
 use crate::ideal::{Findings, Ideal, Pair};
-use crate::noise;
+use crate::output::Stated;
 use crate::ports::{self, FINEST, Tolerance};
 use crate::progress::Progress;
 use crate::spec::{Accuracy, Method, Source};
+use crate::{form, noise};
 
 /// The finest ratio that [`FINEST`] leaves room for.
 const MAX_SNR_DB: f64 = 220.0;
@@ -35,7 +36,8 @@ struct Task {
     role: Role,
     structures: Vec<Structure>,
     networks: Vec<Network>,
-    outputs: Vec<Field>,
+    natural: Vec<Field>,
+    stated: Option<Vec<Field>>,
     problem: Problem,
 }
 
@@ -51,10 +53,19 @@ pub fn design(source: &Source) -> Result<Design> {
         .map_err(|reason| job.refuse(reason))?;
     let is_lossless = design.round_trip.as_ref().is_some_and(|trip| trip.lossless);
     if source.spec().accuracy == Accuracy::Lossless && !is_lossless {
-        return Err(job
-            .refuse("no round trip could be proved exact for this bank")
-            .help("use fewer input bits, or ask for max_error instead"));
+        return Err(match source.spec().output.synthesis {
+            Some(_) => source
+                .error(
+                    "output",
+                    "this format cannot hold every input sample, so the round trip would lose some",
+                )
+                .help("give it a step of 1 and the input's range, or ask for max_error instead"),
+            None => job
+                .refuse("no round trip could be proved exact for this bank")
+                .help("use fewer input bits, or ask for max_error instead"),
+        });
     }
+    form::check_rate(source, &design)?;
     Ok(design)
 }
 
@@ -88,12 +99,9 @@ impl<'a> Job<'a> {
             Accuracy::SnrDb(decibels) => Some(Tolerance::Snr(decibels)),
             Accuracy::MaxError(steps) => Some(Tolerance::Peak(steps)),
             Accuracy::Exact => Some(Tolerance::Exact),
+            Accuracy::OneStep => Some(Tolerance::Peak(1.0)),
             Accuracy::Lossless => None,
         }
-    }
-
-    fn form(&self) -> Form {
-        Form::of(self.source.spec())
     }
 
     fn refuse(&self, message: impl Into<String>) -> Error {
@@ -193,7 +201,15 @@ impl<'a> Job<'a> {
         tolerance: Tolerance,
     ) -> Result<Task> {
         let (structures, networks) = self.networks(role, candidates);
-        let (outputs, aims) = self.outputs(role, &inputs, tolerance)?;
+        let (stated, tolerance) = self.stated_for_level(role, &inputs, tolerance)?;
+        let (natural, mut aims) = self.outputs(role, &inputs, tolerance)?;
+        if let Some((format, fields)) = Stated::of(self.source.spec(), role).zip(stated.as_ref()) {
+            // A ratio alone would allow peaks that the stated field cannot hold.
+            for (aim, field) in aims.iter_mut().zip(fields) {
+                let magnitude = ports::full_scale(std::slice::from_ref(&aim.ideal), &inputs);
+                aim.peak = aim.peak.min(format.room(field, magnitude));
+            }
+        }
         let signal = match role {
             Role::Analysis => self.noise.clone(),
             Role::Synthesis => noise::bands(self.ideal, &self.noise, &inputs),
@@ -202,7 +218,7 @@ impl<'a> Job<'a> {
         if let Tolerance::Exact = tolerance {
             problem = problem.exactly(self.ideal.exact_responses(role));
         }
-        Ok(Task { role, structures, networks, outputs, problem })
+        Ok(Task { role, structures, networks, natural, stated, problem })
     }
 
     /// Names an accuracy that both cores can reach with these datapaths.
@@ -256,12 +272,12 @@ impl<'a> Job<'a> {
 
     fn core(&self, task: &Task, input: Vec<Field>) -> Option<Result<Core>> {
         let found = self.search(task.role, &task.networks, task.problem.clone())?;
-        let fields = [input, task.outputs.clone()];
+        let fields = Fields { input, natural: task.natural.clone(), stated: task.stated.clone() };
         let core = Core::new(
             task.role,
             task.structures[found.network],
             found.pipeline,
-            (self.ideal, self.form()),
+            (self.ideal, self.source.spec()),
             fields,
         );
         Some(core.map_err(|reason| self.refuse(reason)))
@@ -275,12 +291,12 @@ impl<'a> Job<'a> {
         if self.ideal.pair().is_none() {
             return Ok(vec![analysis.ok_or_else(|| self.out_of_reach(&[&first]))?]);
         }
-        let bands = analysis
-            .as_ref()
-            .map_or_else(|| ports::silent_inputs(&first.outputs), Core::next_inputs);
+        let fields = first.stated.clone().unwrap_or_else(|| first.natural.clone());
+        let bands =
+            analysis.as_ref().map_or_else(|| ports::silent_inputs(&fields), Core::next_inputs);
         let second = self.task(Role::Synthesis, &candidates, bands, backward)?;
         let out_of_reach = || self.out_of_reach(&[&first, &second]);
         let analysis = analysis.ok_or_else(out_of_reach)?;
-        Ok(vec![analysis, self.core(&second, first.outputs.clone()).ok_or_else(out_of_reach)??])
+        Ok(vec![analysis, self.core(&second, fields).ok_or_else(out_of_reach)??])
     }
 }

@@ -172,8 +172,10 @@ impl Job<'_> {
         transform: &Transform,
         role: Role,
         input: &Field,
-        tolerance: Tolerance,
+        asked: Tolerance,
     ) -> Result<Side> {
+        let (stated, tolerance) = self.stated_for_transform(transform, (role, input), asked)?;
+        let spec = self.source.spec();
         let build = |tightening: f64, least_reach: f64| {
             let budget =
                 Budget::new(transform, role, input, tolerance, self.variance(), tightening);
@@ -182,13 +184,13 @@ impl Job<'_> {
             {
                 return Err(self.too_fine());
             }
-            let (input, output) = (input.clone(), budget.output.clone());
             let mut side = Side {
                 role,
                 kernels: Vec::new(),
                 assignment: transform.assignment(role),
-                input,
-                output,
+                input: input.clone(),
+                natural: budget.output.clone(),
+                stated: stated.clone(),
             };
             while side.assignment.iter().flatten().any(|&kernel| kernel == side.kernels.len()) {
                 let duty = self.duty(transform, &side, &budget);
@@ -198,14 +200,18 @@ impl Job<'_> {
             }
             Ok(side)
         };
-        let wanted = match tolerance {
-            Tolerance::Snr(wanted) => wanted,
-            Tolerance::Exact => return build(1.0, 1.0),
-            Tolerance::Peak(allowed) | Tolerance::Whole { steps: allowed, .. } => {
+        let wanted = match (asked, tolerance) {
+            (Tolerance::Snr(wanted), _) => wanted,
+            (_, Tolerance::Exact | Tolerance::Snr(_)) => return build(1.0, 1.0),
+            (_, Tolerance::Peak(allowed) | Tolerance::Whole { steps: allowed, .. }) => {
                 // Kernels that are held to their whole ranges are dearer, but sure to keep the bound.
                 let side = build(1.0, 0.0)?;
-                let bounds = side.cascade(transform).map(|(_, bounds)| bounds);
-                let holds = bounds.is_ok_and(|bounds| bounds.iter().all(|&bound| bound <= allowed));
+                let holds = side.cascade(transform, spec).is_ok_and(|(cascade, bounds)| {
+                    let rounding = stated
+                        .as_ref()
+                        .map_or(0.0, |field| cascade.narrowing.error() * pow2(field.exponent));
+                    bounds.iter().all(|&bound| bound <= allowed + rounding)
+                });
                 return if holds { Ok(side) } else { build(1.0, 1.0) };
             }
         };
@@ -214,7 +220,8 @@ impl Job<'_> {
         let (mut tightening_db, mut passed) = (0.0, Vec::new());
         for _ in 0..ATTEMPTS {
             let side = build(libm::pow(10.0, tightening_db / 10.0), 0.0)?;
-            let (cascade, _) = side.cascade(transform).map_err(|reason| self.refuse(reason))?;
+            let (cascade, _) =
+                side.cascade(transform, spec).map_err(|reason| self.refuse(reason))?;
             let spare = worst_snr_db(&transform.figures(&cascade, &self.samples[0])) - wanted;
             if spare >= *SPARE_DB.start() {
                 passed.push(side);
@@ -248,8 +255,8 @@ impl Job<'_> {
             }
         };
         let analysis = self.side(transform, Role::Analysis, &samples, forward)?;
-        let synthesis = self.side(transform, Role::Synthesis, &analysis.output, backward)?;
-        Side::cores([analysis, synthesis], transform, self.source.spec().hardware.load)
+        let synthesis = self.side(transform, Role::Synthesis, analysis.output(), backward)?;
+        Side::cores([analysis, synthesis], transform, self.source.spec())
             .map_err(|reason| self.refuse(reason))
     }
 }

@@ -1,17 +1,17 @@
 //! The bit-true model: streams through one core, and frames through a transform.
 
-use banksmith_graph::BlockModel;
 use banksmith_graph::cascade::{Cascade, Plane, Size};
 use banksmith_rtl::Field;
 
 use super::{Core, Design};
+use crate::core::StreamModel;
 use crate::error::{Error, Result};
 use crate::transform::Transform;
 
-/// Gives the words that a core would, for a stream of any length.
+/// Gives the words that a core would, for one channel's stream of any length.
 #[derive(Clone, Debug)]
 pub struct Model {
-    blocks: BlockModel,
+    blocks: StreamModel,
     fields: Vec<Field>,
     /// The start of a beat that has yet to be completed.
     waiting: Vec<i64>,
@@ -56,7 +56,7 @@ impl Core {
             ))
             .help("use Design::analyse and Design::synthesise"));
         }
-        let blocks = core.block_model();
+        let blocks = core.stream_model();
         Ok(Model { blocks, fields: core.fields[0].to_vec(), waiting: Vec::new() })
     }
 }

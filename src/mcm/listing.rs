@@ -3,6 +3,8 @@
 use banksmith_shiftadd::AdderGraph;
 use serde_json::json;
 
+use crate::error::counted;
+
 pub fn input_name(input: usize, inputs: usize) -> String {
     if inputs == 1 { "x".into() } else { format!("x{input}") }
 }
@@ -23,10 +25,6 @@ pub fn formula(weights: &[i64]) -> String {
         text += &input_name(input, weights.len());
     }
     if text.is_empty() { "0".into() } else { text }
-}
-
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 pub fn text(matrix: &[Vec<i64>], graph: &AdderGraph, input_bits: u32) -> String {

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use banksmith_graph::{Add, Format, Graph, Input, Node, Op, Output, Tap};
-use banksmith_rtl::{Field, Netlist, Stream};
+use banksmith_rtl::{Field, Netlist};
 use banksmith_schedule::{Hardware, Interface, Pipeline};
 use banksmith_shiftadd::AdderGraph;
 
-use super::listing::{counted, formula, input_name};
-use crate::error::{Error, Result};
+use super::listing::{formula, input_name};
+use crate::error::{Error, Result, counted};
 
 /// The time to analyse and retime a graph grows faster than its size.
 const MAX_ADDERS: usize = 5000;
@@ -33,9 +33,7 @@ pub fn netlist(matrix: &[Vec<i64>], adders: &AdderGraph, bits: u32) -> Result<Ne
     let inputs = (0..adders.inputs()).map(|index| field(input_name(index, adders.inputs()), bits));
     let outputs = matrix.iter().enumerate();
     let outputs = outputs.map(|(index, row)| field(format!("y{index}"), result_bits(row, input)));
-    let [inputs, outputs] =
-        [inputs.collect(), outputs.collect()].map(|fields| Stream::new(fields, hardware.interface));
-    Ok(Netlist::new(&pipeline, inputs, outputs))
+    Ok(Netlist::new(&pipeline, &[inputs.collect(), outputs.collect()]))
 }
 
 /// The fewest signed bits that hold a row's result, so that ports do not depend on the search.

@@ -4,16 +4,40 @@ use banksmith_design::Fir;
 use banksmith_math::to_f64;
 use num_rational::BigRational;
 
-use super::{round_trip, worst_bound};
+use super::{operators, round_trip, worst_bound};
 use crate::core::Core;
 use crate::design::{Design, Role};
 use crate::error::listed;
 use crate::ideal::Filters;
 use crate::transform::Transform;
 
+/// A line for each of the core's manner, its channels and its clipping, if it has them.
+fn particulars(core: &Core) -> String {
+    let (netlist, mut lines) = (&core.netlist, Vec::new());
+    let profile = netlist.profile();
+    lines.extend(profile.manner.as_ref().map(|manner| format!("The arithmetic is {manner}.")));
+    if core.cascade.is_none() && profile.interval > 1 {
+        let beats = core.beats_per_block().into_iter().max().unwrap_or(1);
+        let samples = if beats > 1 { ", and its samples go one in a beat" } else { "" };
+        lines.push(format!("A block takes {} clocks{samples}.", profile.interval));
+    }
+    if profile.startup > 0 {
+        lines.push(format!("After reset, the first block waits for {} clocks.", profile.startup));
+    }
+    if let channels @ 2.. = netlist.input().channels() {
+        lines.push(format!(
+            "{channels} channels take turns, from tid 0 up. A beat that is out of turn is dropped."
+        ));
+    }
+    if netlist.output().find("overflow").is_some() {
+        lines.push("Results are clipped to their fields, and overflow is high with a beat in which any was.".into());
+    }
+    lines.into_iter().map(|line| line + "\n").collect()
+}
+
 /// What the ports of a transform's core carry.
-fn conventions(transform: &Transform, role: Role) -> String {
-    let shape = &transform.shape;
+fn conventions(transform: &Transform, core: &Core) -> String {
+    let (shape, role) = (&transform.shape, core.role);
     let names = transform
         .band_names()
         .into_iter()
@@ -35,6 +59,10 @@ fn conventions(transform: &Transform, role: Role) -> String {
         format!("  {}", names.join(",\n  ")),
     ];
     let mut add = |holds: bool, line: &str| lines.extend(holds.then(|| line.into()));
+    add(
+        core.netlist.input().words().len() > 1,
+        "Each lane of a beat has its own band number, and tkeep says which lanes count.",
+    );
     add(role == Role::Synthesis, "The bands must be interleaved as an analysis core gives them.");
     add(
         shape.is_framed(),
@@ -65,13 +93,14 @@ fn of_transform(design: &Design, transform: &Transform, core: &Core) -> String {
         .map(|(index, kernel)| format!("k{index} ({})", kernel.structure))
         .collect();
     format!(
-        "The {} of {},\nfor {}.\n{accuracy}\nThe stages take turns in {}, with {} adders in all.\n\n{}",
+        "The {} of {},\nfor {}.\n{accuracy}\nThe stages take turns in {}, with {} in all.\n{}\n{}",
         core.role,
         transform.title(),
         design.ideal.title,
         listed(kernels, "and"),
-        core.adders(),
-        conventions(transform, core.role),
+        operators(core),
+        particulars(core),
+        conventions(transform, core),
     )
 }
 
@@ -79,18 +108,18 @@ pub fn header(design: &Design, core: &Core) -> String {
     if let Some(transform) = &design.ideal.transform {
         return of_transform(design, transform, core);
     }
-    let (title, structure, adders) = (&design.ideal.title, core.kernel().structure, core.adders());
+    let (title, structure, operators) =
+        (&design.ideal.title, core.kernel().structure, operators(core));
     let (what, equations) = match (&design.ideal.filters, core.role, &design.round_trip) {
         (Filters::Lone(fir), ..) => ("The core".into(), of_filter(fir)),
         (_, Role::Synthesis, Some(trip)) => ("One-level synthesis".into(), format!("Beat k brings one coefficient of each band, and gives y0 = y[2k] and y1 = y[2k+1].\nBehind the analysis core, y is {}.", round_trip(design, trip))),
         (_, role, _) => (format!("One-level {role}"), "Beat k brings x0 = x[2k] and x1 = x[2k+1], and gives one coefficient of each band:\n  band[k] = sum over n of h[n] x[2k+1-n], where h is the band's analysis filter.".into()),
     };
-    let manner: String =
-        core.netlist.profile().manner.lines().map(|line| format!("{line}\n")).collect();
-    let equations = match manner.is_empty() {
-        true => equations,
-        false => equations.replacen("Beat k", "Block k", 1),
-    };
+    let is_beat_a_block = core.netlist.input().words().len() == core.fields[0].len()
+        && core.beats_per_block() == [1; 2];
+    let equations =
+        if is_beat_a_block { equations } else { equations.replacen("Beat k", "Block k", 1) };
+    let manner = particulars(core);
     let (filters, owner) = match design.ideal.pair() {
         Some(_) => ("filters", "filters'"),
         None => ("filter", "filter's"),
@@ -103,7 +132,7 @@ pub fn header(design: &Design, core: &Core) -> String {
         ),
     };
     format!(
-        "{what} for {title}: a {structure} datapath of {adders} adders.\n{equations}\n{manner}{accuracy}{}",
+        "{what} for {title}: a {structure} datapath of {operators}.\n{equations}\n{manner}{accuracy}{}",
         listed_taps(design, core.role),
     )
 }

@@ -7,9 +7,11 @@ mod page;
 mod tree;
 
 use crate::core::Core;
-use crate::design::{Design, RoundTrip};
+use crate::design::Design;
+use crate::error::{counted, listed};
 use crate::figures::{Figures, worst_snr_db};
-use crate::spec::Accuracy;
+use crate::round_trip::RoundTrip;
+use crate::spec::{Accuracy, Multipliers};
 pub use header::header;
 pub use page::{FILE, page};
 
@@ -52,24 +54,38 @@ pub fn asked(design: &Design) -> String {
         Accuracy::MaxError(steps) => format!("max_error {steps}"),
         Accuracy::Lossless => "lossless".into(),
         Accuracy::Exact => "exact".into(),
+        Accuracy::OneStep => "as accurate as its output format".into(),
     };
     let sign = if spec.input.signed { "signed" } else { "unsigned" };
     let (title, bits) = (&design.ideal.title, spec.input.bits);
-    match &design.ideal.transform {
+    let what = match &design.ideal.transform {
         Some(transform) => {
             format!("{title}, {}, {bits}-bit {sign} input, {accuracy}", transform.title())
         }
         None => {
             format!("{title}, {bits}-bit {sign} input, {accuracy}, {}", spec.hardware.interface)
         }
-    }
+    };
+    what + &spec.hardware.load.to_string()
+}
+
+/// Such as "31 adders", or "8 multipliers and 14 adders".
+pub fn operators(core: &Core) -> String {
+    let profile = core.netlist.profile();
+    let multipliers = (profile.multipliers > 0).then(|| counted(profile.multipliers, "multiplier"));
+    listed(multipliers.into_iter().chain([counted(profile.adders, "adder")]), "and")
 }
 
 pub fn round_trip(design: &Design, trip: &RoundTrip) -> String {
     let quality = match trip.max_error {
         _ if trip.lossless => "bit for bit".into(),
         0.0 => "exactly".into(),
-        error => format!("off by at most {}", bound(error)),
+        error => match trip.max_error_unclipped {
+            Some(less) => {
+                format!("off by at most {}, or {} if nothing is clipped", bound(error), bound(less))
+            }
+            None => format!("off by at most {}", bound(error)),
+        },
     };
     let gain = match trip.exact_gain.to_string() {
         _ if trip.gain == 1.0 => String::new(),
@@ -93,16 +109,23 @@ fn warnings(design: &Design) -> Vec<String> {
         warnings.push(format!("The ideal filters reconstruct only roughly: they are off by up to {}% of full scale, or {steps} input steps.", bound(100.0 * own)));
     }
     for core in &design.cores {
-        let pipelines = core.kernels.iter().map(|kernel| &kernel.pipeline);
-        let late = pipelines
-            .filter(|pipeline| !pipeline.meets_clock())
-            .map(|pipeline| pipeline.estimate().period_ns);
-        let Some(period) = late.reduce(f64::max) else { continue };
-        let reached = 1000.0 / period;
-        warnings.push(format!(
-            "The cost model expects only {reached:.0} MHz of the {} core on this target.",
-            core.role
-        ));
+        let (profile, hardware) = (core.netlist.profile(), &design.spec.hardware);
+        if hardware
+            .clock_mhz
+            .is_some_and(|mhz| profile.period_ns > f64::from((1000.0 / mhz) as f32))
+        {
+            let reached = 1000.0 / profile.period_ns;
+            warnings.push(format!(
+                "The cost model expects only {reached:.0} MHz of the {} core on this target.",
+                core.role
+            ));
+        }
+        if hardware.multipliers == Multipliers::Dsp && profile.multipliers == 0 {
+            warnings.push(format!(
+                "The {} core has no exact product that a DSP block could take over.",
+                core.role
+            ));
+        }
     }
     warnings
 }
@@ -110,8 +133,8 @@ fn warnings(design: &Design) -> Vec<String> {
 pub fn summary(design: &Design, figures: &Figures) -> String {
     let mut lines = vec![format!("{}: {}", design.spec.name, asked(design))];
     for (core, outputs) in design.cores.iter().zip(&figures.0) {
-        let (adders, latency) = (core.adders(), core.latency(&design.ideal));
-        let memory = if core.cascade.is_some() {
+        let (operators, latency) = (operators(core), core.latency(&design.ideal));
+        let memory = if core.memory_bits() > 0 {
             format!("{} bits of memory, ", core.memory_bits())
         } else {
             String::new()
@@ -125,8 +148,14 @@ pub fn summary(design: &Design, figures: &Figures) -> String {
                 worst_bound(core)
             ),
         };
+        let manner = core
+            .netlist
+            .profile()
+            .manner
+            .as_ref()
+            .map_or(String::new(), |manner| format!("{manner}, "));
         lines.push(format!(
-            "  {:11} {}, {adders} adders, {memory}latency {latency}, {accuracy}",
+            "  {:11} {}, {manner}{operators}, {memory}latency {latency}, {accuracy}",
             design.job_of(core),
             core.kernel().structure
         ));

@@ -11,6 +11,7 @@ use super::{asked, bound, constant, decibels, round_trip, warnings, worst_bound}
 use crate::analyze::{Analysis, Table};
 use crate::core::{Core, Kernel};
 use crate::design::Design;
+use crate::error::counted;
 use crate::figures::{self, Figures, worst_snr_db};
 
 pub const FILE: &str = "report.html";
@@ -53,7 +54,13 @@ fn headlines(design: &Design, figures: &Figures, analysis: &Analysis) -> Vec<(St
     let unit = if core.netlist.has_ready() { "clocks" } else { "beats" };
     let cells = core.estimated_cells();
     let mut headlines = vec![
-        (core.adders().to_string(), "adders, no multipliers".into()),
+        (
+            core.adders().to_string(),
+            match core.netlist.profile().multipliers {
+                0 => "adders, no multipliers".into(),
+                count => format!("adders, and {}", counted(count, "multiplier")),
+            },
+        ),
         (cells.to_string(), format!("cells, estimated ({})", hardware.target)),
         (core.latency(&design.ideal).to_string(), format!("{unit} of latency")),
         (worst_bound(core), "largest error, in input steps".into()),
@@ -135,10 +142,20 @@ fn timing(design: &Design, core: &Core) -> String {
         latency if core.cascade.is_some() => {
             format!("Its last result leaves about {latency} clocks after its last beat.")
         }
+        latency if core.netlist.has_ready() && core.netlist.profile().interval > 1 => {
+            let clocks = core.netlist.profile().interval;
+            format!(
+                "A block takes {clocks} clocks, and each result is offered within {latency} of its beat."
+            )
+        }
         latency if core.netlist.has_ready() => {
             format!("Each result is offered {latency} clocks after its beat.")
         }
-        latency => format!("Each result is pushed out by the {} beats after its own.", latency - 1),
+        latency => format!(
+            "Each result is pushed out by the {} {} after its own.",
+            latency - 1,
+            if core.netlist.profile().interval > 1 { "blocks" } else { "beats" }
+        ),
     }
 }
 

@@ -86,15 +86,6 @@ impl Options {
     }
 }
 
-/// A signal of at least one sample.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Samples {
-    /// The samples, in time order.
-    pub values: Vec<i64>,
-    /// In hertz, if the file states it.
-    pub sample_rate: Option<u32>,
-}
-
 /// The bands of a signal. Their lengths may differ, and some may be empty.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Bands {
@@ -106,13 +97,34 @@ pub struct Bands {
     pub length: Option<usize>,
 }
 
-/// Reads all of one signal, every sample of which must be a whole number in `range` once scaled.
-pub fn read_samples(path: &Path, options: &Options, range: RangeInclusive<i64>) -> Result<Samples> {
-    let (mut reader, mut values) = (Reader::of_signal(path, options)?, Vec::new());
-    while reader.samples(options, &range, &mut values)? {
-        Content::Signal.check_size(1, values.len()).map_err(|error| in_file(error, path))?;
+/// Reads all of so many signals of one length, a column each, or else the one that is chosen or alone.
+/// Every sample must be a whole number in `range` once scaled. Also gives the sample rate.
+pub fn read_channels(
+    path: &Path,
+    options: &Options,
+    range: RangeInclusive<i64>,
+    count: usize,
+) -> Result<(Vec<Vec<i64>>, Option<u32>)> {
+    let mut reader = Reader::of_signals(path, options, count)?;
+    let mut signals = vec![Vec::new(); reader.columns()];
+    while reader.channels(options, &range, &mut signals)? {
+        let total = signals.iter().map(Vec::len).sum();
+        Content::Signal.check_size(1, total).map_err(|error| in_file(error, path))?;
     }
-    Ok(Samples { values, sample_rate: reader.sample_rate() })
+    if let Some(odd) = signals.iter().position(|signal| signal.len() != signals[0].len()) {
+        let message = format!(
+            "channel {odd} has {} samples, and channel 0 has {}",
+            signals[odd].len(),
+            signals[0].len()
+        );
+        return Err(in_file(Error::input(message).help("give all channels one length"), path));
+    }
+    Ok((signals, reader.sample_rate()))
+}
+
+/// Whether a file has these bands.
+pub fn has_bands(path: &Path, names: &[&str]) -> bool {
+    Reader::of_bands(path, names).is_ok()
 }
 
 /// Reads all of the bands called `names`: by name where the file has names, otherwise in order.

@@ -1,4 +1,4 @@
-//! NumPy's `.npy` arrays of real numbers.
+//! NumPy's `.npy` arrays. A complex one counts as a real one with a last axis of two.
 //!
 //! The header is read here, not by a crate, so that every size in it is checked against the data
 //! before anything is allocated.
@@ -44,15 +44,23 @@ fn read_header(file: &mut dyn Source) -> Result<Header> {
     let descr = field(header, "descr").ok_or_else(damaged)?;
     let descr =
         descr.split(['\'', '"']).nth(1).filter(|_| !descr.starts_with('[')).unwrap_or("records");
-    let (size, decode) = item_decoder(descr).ok_or_else(|| {
+    let part = descr.replace("c16", "f8").replace("c8", "f4");
+    let (size, decode) = item_decoder(&part).ok_or_else(|| {
         Error::input(format!(
             "the array's type, `{descr}`, is not an integer or a float of up to 64 bits"
         ))
         .help("save real numbers, for example with .astype(float)")
     })?;
-    let stored_shape = shape(header).ok_or_else(damaged)?;
+    let mut stored_shape = shape(header).ok_or_else(damaged)?;
+    let is_complex = part != descr;
+    if is_complex && stored_shape.len() != 1 {
+        return Err(Error::input("a complex array must have one dimension")
+            .help("save its real and imaginary parts apart"));
+    }
+    stored_shape.extend(is_complex.then_some(2));
     let shape: Vec<usize> = stored_shape.iter().copied().filter(|&length| length != 1).collect();
-    let is_fortran = field(header, "fortran_order").ok_or_else(damaged)?.starts_with("True");
+    let is_fortran =
+        field(header, "fortran_order").ok_or_else(damaged)?.starts_with("True") && !is_complex;
 
     let count = shape.iter().fold(1_usize, |count, &length| count.saturating_mul(length));
     let present = file.size()?.saturating_sub(start) as usize / size;

@@ -23,13 +23,24 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     /// The one column that is the signal.
     pub fn of_signal(path: &'a Path, options: &Options) -> Result<Self> {
+        Self::of_signals(path, options, 1)
+    }
+
+    /// A column for each of so many channels if the file has that many, and otherwise one.
+    pub fn of_signals(path: &'a Path, options: &Options, channels: usize) -> Result<Self> {
         options.check_scale()?;
         let (first, rest) = Pieces::open(path, options.decimal_comma, Content::Signal)?;
         if options.plane.is_some() {
             return Err(Error::input("--plane is for images, and the bank is for 1-D signals")
                 .help("use --column, or --set bank.dimensions=2"));
         }
-        let columns = first.choose(options.column.as_deref()).map(|column| vec![column]);
+        let columns = match (first.candidates(), first.choose(options.column.as_deref())) {
+            (all, _) if all.len() == channels && options.column.is_none() => Ok(all),
+            (_, Err(error)) if channels > 1 => {
+                Err(error.help(format!("or give one for each of the {channels} channels")))
+            }
+            (_, one) => one.map(|column| vec![column]),
+        };
         Self::new(path, first, rest, columns)
     }
 
@@ -68,32 +79,65 @@ impl<'a> Reader<'a> {
         range: &RangeInclusive<i64>,
         words: &mut Vec<i64>,
     ) -> Result<bool> {
+        self.channels(options, range, std::slice::from_mut(words))
+    }
+
+    pub fn columns(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// The same for each of its columns.
+    pub fn channels(
+        &mut self,
+        options: &Options,
+        range: &RangeInclusive<i64>,
+        signals: &mut [Vec<i64>],
+    ) -> Result<bool> {
         let taken = self.next(|reader, table| {
-            let column = reader.columns[0];
-            let values = table.columns[column].values.as_ref().map_err(Error::clone)?;
-            if push_rounded(values, options.scale, range, words) {
-                return Ok(());
-            }
-            let values = table.finite(column)?;
-            let convert = |(index, &value): (usize, &f64)| {
-                options.input(value, range).map_err(|fault| {
-                    Error::input(format!(
-                        "{}: the sample {value} {fault}",
-                        table.position(column, index)
-                    ))
-                })
-            };
-            let push = |sample| convert(sample).map(|word| words.push(word));
-            values.iter().enumerate().try_for_each(push).or_else(|error| {
-                // The fix must suit the rest of the signal too.
-                let mut ends = extremes(values.iter().copied());
-                while let Some(later) = reader.rest.next()? {
-                    ends = extremes(later.finite(column)?.iter().copied().chain([ends.0, ends.1]));
-                }
-                Err(error.help(fix_for(&[ends.0, ends.1], options.scale, range)))
+            let mut columns = reader.columns.clone().into_iter().zip(signals);
+            columns.try_for_each(|(column, words)| {
+                reader.convert((table, column), options, range, words)
             })
         });
         Ok(taken?.is_some())
+    }
+
+    fn convert(
+        &mut self,
+        (table, column): (&Table, usize),
+        options: &Options,
+        range: &RangeInclusive<i64>,
+        words: &mut Vec<i64>,
+    ) -> Result<()> {
+        let values = table.columns[column].values.as_ref().map_err(Error::clone)?;
+        if push_rounded(values, options.scale, range, words) {
+            return Ok(());
+        }
+        let values = table.finite(column)?;
+        let convert = |(index, &value): (usize, &f64)| {
+            options.input(value, range).map_err(|fault| {
+                Error::input(format!(
+                    "{}: the sample {value} {fault}",
+                    table.position(column, index)
+                ))
+            })
+        };
+        let push = |sample| convert(sample).map(|word| words.push(word));
+        values.iter().enumerate().try_for_each(push).or_else(|error| {
+            // The fix must suit the rest of the signal too, and the other channels.
+            let widened = |ends: (f64, f64), table: &Table| {
+                self.columns.iter().try_fold(ends, |ends, &column| {
+                    Ok::<_, Error>(extremes(
+                        table.finite(column)?.iter().copied().chain([ends.0, ends.1]),
+                    ))
+                })
+            };
+            let mut ends = widened(extremes(values.iter().copied()), table)?;
+            while let Some(later) = self.rest.next()? {
+                ends = widened(ends, &later)?;
+            }
+            Err(error.help(fix_for(&[ends.0, ends.1], options.scale, range)))
+        })
     }
 
     /// The next finite values of each band. A band that has fewer than another has ended.

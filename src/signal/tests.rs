@@ -157,9 +157,10 @@ fn files_from_numpy_and_scipy_are_read() {
             "{name}"
         );
     }
-    assert_eq!(
-        read("complex.npy", &Options::default()).unwrap_err().message(),
-        "the array's type, `<c16`, is not an integer or a float of up to 64 bits"
+    let (parts, _) = read_channels(&fixture("complex.npy"), &Options::default(), RANGE, 2).unwrap();
+    assert_eq!(parts[0], read("complex.npy", &column("1")).unwrap().values);
+    assert!(
+        parts[0].iter().any(|&real| real != 0) && parts[1].iter().all(|&imaginary| imaginary == 0)
     );
 }
 
@@ -343,4 +344,15 @@ fn quick_rounding_agrees_with_the_exact_or_declines() {
     for value in [0.5, 1e-30, f64::NAN, f64::INFINITY, 4e15, -1e300] {
         assert_eq!(rounded(&[1.0, value], None, &all), None, "{value}");
     }
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Samples {
+    values: Vec<i64>,
+    sample_rate: Option<u32>,
+}
+
+pub fn read_samples(path: &Path, options: &Options, range: RangeInclusive<i64>) -> Result<Samples> {
+    let (mut signals, sample_rate) = read_channels(path, options, range, 1)?;
+    Ok(Samples { values: signals.remove(0), sample_rate })
 }

@@ -1,5 +1,6 @@
 //! `sim`: the user's own signal through a core.
 
+mod channels;
 mod stream;
 mod transform;
 
@@ -75,6 +76,37 @@ fn rate_after(fir: &Fir, rate: u32) -> u32 {
     (f64::from(rate) * fir.interpolation() as f64 / fir.decimation() as f64).round() as u32
 }
 
+/// Refuses bands of two lengths, or shorter than `least`.
+fn check_lengths([low, high]: [usize; 2], least: usize, file: &Path) -> Result<()> {
+    let refuse = |message: String, help: String| {
+        Err(Error::input(message).at(Place::Named(file.display().to_string())).help(help))
+    };
+    if low != high {
+        refuse(
+            format!("a1 has {low} coefficients but d1 has {high}"),
+            "give both bands the same length".into(),
+        )
+    } else if low < least {
+        refuse(
+            format!("bands of length {low} are too short to give a sample"),
+            format!("this bank needs at least {least}"),
+        )
+    } else {
+        Ok(())
+    }
+}
+
+/// Both bands from index `first` on, as the blocks of a synthesis core.
+fn interleaved(
+    bands: &[Vec<f64>],
+    first: usize,
+    fields: &[Field],
+    file: &Path,
+) -> Result<Vec<i64>> {
+    let words = |band: usize| words_of(&bands[band], first, BANDS[band], &fields[band], file);
+    Ok(words(0)?.into_iter().zip(words(1)?).flat_map(<[i64; 2]>::from).collect())
+}
+
 /// Reads both bands as the beats of a synthesis core.
 struct BandBeats<'a> {
     reader: Reader<'a>,
@@ -87,33 +119,17 @@ struct BandBeats<'a> {
 
 impl BandBeats<'_> {
     fn next(&mut self, beats: &mut Vec<i64>) -> Result<bool> {
-        let refuse = |message: String| {
-            Error::input(message).at(Place::Named(self.file.display().to_string()))
-        };
         let Some(bands) = self.reader.bands()? else {
-            return match self.done {
-                count if count < self.least => {
-                    Err(refuse(format!("bands of length {count} are too short to give a sample"))
-                        .help(format!("this bank needs at least {}", self.least)))
-                }
-                _ => Ok(false),
-            };
+            return check_lengths([self.done; 2], self.least, self.file).map(|()| false);
         };
         if bands[0].len() != bands[1].len() {
             let mut counts = [0, 1].map(|band| self.done + bands[band].len());
             while let Some(bands) = self.reader.bands()? {
                 counts = [0, 1].map(|band| counts[band] + bands[band].len());
             }
-            return Err(refuse(format!(
-                "a1 has {} coefficients but d1 has {}",
-                counts[0], counts[1]
-            ))
-            .help("give both bands the same length"));
+            check_lengths(counts, 0, self.file)?;
         }
-        let words = |band: usize| {
-            words_of(&bands[band], self.done, BANDS[band], &self.fields[band], self.file)
-        };
-        beats.extend(words(0)?.into_iter().zip(words(1)?).flat_map(<[i64; 2]>::from));
+        beats.extend(interleaved(&bands, self.done, self.fields, self.file)?);
         self.done += bands[0].len();
         Ok(true)
     }
@@ -130,24 +146,37 @@ impl Run<'_> {
         if let Some((transform, [cascade, _])) = self.design.transform() {
             return self.analyse_frame((transform, cascade), input, options, output);
         }
-        let mut reader = Reader::of_signal(input, options)?;
         let (filters, range) = (&self.design.ideal.filters, self.design.spec.input.range());
-        let (names, sample_rate, unit) = match filters {
-            Filters::Pair(_) => {
-                (Some(&BANDS[..]), reader.sample_rate(), "coefficients in each of a1 and d1")
-            }
-            Filters::Lone(fir) => {
-                (None, reader.sample_rate().map(|rate| rate_after(fir, rate)), "samples")
-            }
+        let (names, unit) = match filters {
+            Filters::Pair(_) => (Some(&BANDS[..]), "coefficients in each of a1 and d1"),
+            Filters::Lone(_) => (None, "samples"),
+        };
+        let new_rate = |rate: Option<u32>| match filters {
+            Filters::Pair(_) => rate,
+            Filters::Lone(fir) => rate.map(|rate| rate_after(fir, rate)),
         };
         let columns = names.map_or(1, <[_]>::len);
         let length = |samples| length_after(filters, samples);
-        let mut writer = Writer::create(output, names, sample_rate, reader.length().map(length))?;
         let job = Job {
             core: &self.design.cores[0],
             skip: 0,
             results: &|samples| columns * length(samples),
         };
+        if self.channels() > 1 {
+            let (signals, rate) = signal::read_channels(input, options, range, self.channels())?;
+            let (count, samples) = (length(signals[0].len()), signals[0].len());
+            let results = self.columns(job, signals, columns)?;
+            let what = format!("{count} {unit}{}", channels::of(results.len()));
+            channels::write(output, names, results, new_rate(rate), samples)?;
+            return Ok(format!("Wrote {}: {what}, by {}", output.display(), self.engine()));
+        }
+        let mut reader = Reader::of_signal(input, options)?;
+        let mut writer = Writer::create(
+            output,
+            names,
+            new_rate(reader.sample_rate()),
+            reader.length().map(length),
+        )?;
         let count =
             self.pump(job, |words| reader.samples(options, &range, words), &mut writer)? / columns;
         writer.finish()?;
@@ -163,20 +192,38 @@ impl Run<'_> {
             Error::input(format!("{} has no inverse", self.design.ideal.title))
                 .help("leave --inverse out")
         })?;
-        let (reader, core) = (Reader::of_bands(input, &BANDS)?, &self.design.cores[1]);
-        let results = |words: usize| words.saturating_sub(trip.delay);
-        let length = reader.length().map(|length| results(length * BANDS.len()));
-        let mut writer = Writer::create(output, None, reader.sample_rate(), length)?;
+        let (core, results) =
+            (&self.design.cores[1], |words: usize| words.saturating_sub(trip.delay));
         let (fields, least) = (&core.fields[0][..], trip.delay / BANDS.len() + 1);
-        let mut beats = BandBeats { reader, fields, file: input, least, done: 0 };
         let job = Job { core, skip: trip.delay, results: &results };
-        let count = self.pump(job, |words| beats.next(words), &mut writer)?;
-        writer.finish()?;
+        let what = if self.channels() > 1 {
+            let (bands, _, rate) = channels::read(input, &BANDS, self.channels())?;
+            let words = |bands: &Vec<Vec<f64>>| {
+                check_lengths([bands[0].len(), bands[1].len()], least, input)?;
+                interleaved(bands, 0, fields, input)
+            };
+            let signals = self.columns(job, bands.iter().map(words).collect::<Result<_>>()?, 1)?;
+            let what = format!("{} samples{}", signals[0][0].len(), channels::of(signals.len()));
+            channels::write(output, None, signals, rate, 0)?;
+            what
+        } else {
+            let reader = Reader::of_bands(input, &BANDS)?;
+            let length = reader.length().map(|length| results(length * BANDS.len()));
+            let mut writer = Writer::create(output, None, reader.sample_rate(), length)?;
+            let mut beats = BandBeats { reader, fields, file: input, least, done: 0 };
+            let count = self.pump(job, |words| beats.next(words), &mut writer)?;
+            writer.finish()?;
+            format!("{count} samples")
+        };
         let gain = match trip.gain {
             1.0 => String::new(),
             gain => format!(" with the round trip's gain of {gain:.6}"),
         };
-        Ok(format!("Wrote {}: {count} samples{gain}, by {}", output.display(), self.engine()))
+        Ok(format!("Wrote {}: {what}{gain}, by {}", output.display(), self.engine()))
+    }
+
+    fn channels(&self) -> usize {
+        self.design.spec.hardware.load.channels as usize
     }
 
     fn engine(&self) -> String {
@@ -193,26 +240,21 @@ impl Run<'_> {
         .help("run `banksmith verify` on it to find the first wrong cycle")
     }
 
-    /// Sends the beats, runs `tail` clocks more, and expects `count` results.
-    fn simulate<'a>(
+    /// Sends the beats, each followed by a pause, and gives the results until `tail` clocks later.
+    fn simulate(
         &self,
         core: &Core,
-        beats: impl Iterator<Item = &'a [i64]>,
+        beats: impl Iterator<Item = Vec<i64>>,
         simulator: Simulator,
-        [tail, count]: [usize; 2],
+        [pause, tail]: [usize; 2],
     ) -> Result<Vec<Vec<i128>>> {
         let netlist = &core.netlist;
-        // Only further beats push the last results out of a strobe core.
         let idle = |reset: bool| {
             let data = vec![0; netlist.input().fields().len()];
-            bench::vector(
-                netlist,
-                &Drive { reset, valid: !netlist.has_ready(), data, ready: true },
-                "0 0 0",
-            )
+            bench::vector(netlist, &Drive { reset, valid: false, data, ready: true }, "0 0 0")
         };
-        let mut vectors = idle(true);
-        vectors.extend(beats.map(|beat| bench::insistent_vector(netlist, beat)));
+        let (mut vectors, pause) = (idle(true), idle(false).repeat(pause));
+        vectors.extend(beats.map(|beat| bench::insistent_vector(netlist, &beat) + &pause));
         vectors += &idle(false).repeat(tail);
         let record = bench::build(self.design, core, self.folder, simulator)?.record(&vectors)?;
         let result = |line: &str| match line.split(' ').collect::<Vec<_>>()[..] {
@@ -220,6 +262,6 @@ impl Run<'_> {
             _ => None,
         };
         let results: Option<Vec<_>> = record.lines().skip(1).filter_map(result).collect();
-        results.filter(|results| results.len() == count).ok_or_else(|| self.misbehaves(core))
+        results.ok_or_else(|| self.misbehaves(core))
     }
 }

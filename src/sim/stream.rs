@@ -1,10 +1,10 @@
 //! One level or a lone filter on a signal of any length: from words to beats, and back to values.
 
 use banksmith_flow::Simulator;
-use banksmith_graph::{BlockModel, pow2};
+use banksmith_graph::pow2;
 
 use super::Run;
-use crate::core::Core;
+use crate::core::{Core, StreamModel};
 use crate::error::{Error, Result};
 use crate::signal::Writer;
 
@@ -21,7 +21,7 @@ pub struct Job<'a> {
 }
 
 enum Engine {
-    Model(BlockModel),
+    Model(StreamModel),
     Verilog(Simulator),
 }
 
@@ -37,7 +37,7 @@ impl Run<'_> {
         let (lanes, width) = (core.inputs().len(), core.graph().outputs().len());
         let mut engine = match self.simulator {
             Some(simulator) => Engine::Verilog(simulator),
-            None => Engine::Model(core.block_model()),
+            None => Engine::Model(core.stream_model()),
         };
         let lead = skip;
         let mut write = |values: &[f64]| {
@@ -91,23 +91,91 @@ impl Run<'_> {
         match engine {
             Engine::Model(model) => model.values(words, values),
             Engine::Verilog(simulator) => {
-                let ([input, output], profile) =
-                    ([core.netlist.input(), core.netlist.output()], core.netlist.profile());
-                let [width, results] = [input, output].map(|stream| stream.words().len());
-                let wanted = words.len() / core.fields[0].len() * core.fields[1].len();
-                let mut words = words.to_vec();
-                words.resize(words.len().next_multiple_of(width), 0);
-                let count = words.len() / core.fields[0].len() * core.fields[1].len() / results;
-                let tail = core.netlist.latency() as usize + profile.interval as usize - 1;
-                let results =
-                    self.simulate(core, words.chunks(width), *simulator, [tail, count])?;
-                let fields = core.fields[1].iter().cycle().take(wanted);
-                let results = results.iter().flatten().zip(fields);
-                *values =
-                    results.map(|(&word, field)| word as f64 * pow2(field.exponent)).collect();
+                *values = self.in_turn(core, &[words], *simulator)?.remove(0)
             }
         }
         Ok(())
+    }
+
+    /// The results of the first channels, whose words are whole blocks of one length. The others
+    /// are silent.
+    fn in_turn(
+        &self,
+        core: &Core,
+        channels: &[&[i64]],
+        simulator: Simulator,
+    ) -> Result<Vec<Vec<f64>>> {
+        let (netlist, [block, results]) = (&core.netlist, core.fields.each_ref().map(Vec::len));
+        let (count, width) = (netlist.input().channels() as usize, netlist.input().words().len());
+        let (wanted, rounds) =
+            (channels[0].len() / block * results, channels[0].len().div_ceil(width));
+        // Only further blocks push the last results out of a strobe core.
+        let pushes = if netlist.has_ready() {
+            0
+        } else {
+            netlist.latency() as usize * block.div_ceil(width)
+        };
+        let beat = |at: usize| {
+            let (own, first) =
+                (channels.get(at % count).copied().unwrap_or_default(), at / count * width);
+            let words = (first..first + width).map(|at| own.get(at).copied().unwrap_or(0));
+            words.chain((count > 1).then_some((at % count) as i64)).collect::<Vec<_>>()
+        };
+        let pause = if netlist.has_ready() {
+            0
+        } else {
+            netlist.profile().interval as usize / core.beats_per_block()[0] - 1
+        };
+        let tail = 2 * netlist.latency() as usize
+            + (netlist.profile().startup + 2 * netlist.profile().interval) as usize;
+        let beats =
+            self.simulate(core, (0..rounds * count + pushes).map(beat), simulator, [pause, tail])?;
+        let per_beat = netlist.output().words().len();
+        let due = rounds * width / block * results / per_beat * count;
+        if beats.len() < due || (beats.len() > due && netlist.has_ready()) {
+            return Err(self.misbehaves(core));
+        }
+        let values = |channel: usize| {
+            let words =
+                beats.iter().skip(channel).step_by(count).flat_map(|beat| &beat[..per_beat]);
+            let words = words.zip(core.fields[1].iter().cycle()).take(wanted);
+            words.map(|(&word, field)| word as f64 * pow2(field.exponent)).collect()
+        };
+        Ok((0..channels.len()).map(values).collect())
+    }
+
+    /// All results of a job for each of several channels, column by column.
+    pub(super) fn columns(
+        &self,
+        Job { core, skip, results }: Job,
+        mut channels: Vec<Vec<i64>>,
+        columns: usize,
+    ) -> Result<Vec<Vec<Vec<f64>>>> {
+        let ([block, width], count) =
+            (core.fields.each_ref().map(Vec::len), results(channels[0].len()));
+        channels
+            .iter_mut()
+            .for_each(|words| words.resize((skip + count).div_ceil(width) * block, 0));
+        let modelled = |words: &Vec<i64>| {
+            let mut values = Vec::new();
+            core.stream_model().values(words, &mut values);
+            values
+        };
+        let all = match self.simulator {
+            Some(simulator) => self.in_turn(
+                core,
+                &channels.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+                simulator,
+            )?,
+            None => channels.iter().map(modelled).collect(),
+        };
+        let parted = |values: Vec<f64>| {
+            let column = |column| {
+                values[skip..][..count].iter().skip(column).step_by(columns).copied().collect()
+            };
+            (0..columns).map(column).collect()
+        };
+        Ok(all.into_iter().map(parted).collect())
     }
 }
 

@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
+use banksmith_flow::Simulator;
 use banksmith_graph::cascade::{Axis, Cascade, Plane, Shape, Size};
 use banksmith_graph::pow2;
 
-use super::{Run, words_of};
+use super::{Run, channels, words_of};
 use crate::core::Core;
 use crate::error::{Error, Place, Result};
 use crate::signal::{self, Grid};
-use crate::transform::beats::{self, Transfer};
+use crate::transform::beats::{self, Transfer, Wiring};
 use crate::transform::{Transform, described};
 
 fn grid(plane: Plane, lsb: i32) -> Grid<f64> {
@@ -40,50 +41,115 @@ fn implied_size(shape: &Shape, bands: &[Size]) -> Size {
 }
 
 impl Run<'_> {
-    /// Sends one frame through the Verilog, which must give so many results.
+    /// Sends a frame for each of the first channels through the Verilog, which must give bands or
+    /// samples of these lengths. The other channels are silent.
     fn stream(
         &self,
-        core: &Core,
-        transfers: &[Transfer],
-        size: Size,
-        results: usize,
-    ) -> Result<Option<Vec<Transfer>>> {
-        let Some(simulator) = self.simulator else { return Ok(None) };
-        let beats = beats::beats(transfers, core.netlist.input(), size);
+        (core, simulator): (&Core, Simulator),
+        mut frames: Vec<Vec<Transfer>>,
+        frame: (&Shape, Size),
+        lengths: &[usize],
+    ) -> Result<Vec<Vec<Vec<i64>>>> {
+        let (netlist, used) = (&core.netlist, frames.len());
+        let silence = frames[0].iter().map(|own| Transfer { word: 0, ..*own }).collect();
+        frames.resize(self.channels(), silence);
+        let beats = Wiring::new(netlist.input()).beats(&beats::in_turn(&frames), frame, 1);
+        let (results, interval) =
+            (lengths.iter().sum::<usize>() * frames.len(), netlist.profile().interval as usize);
+        let rounds = 16 * frames.len() * frame.0.tree.levels() * interval;
         let tail = 2000
-            + (4 * core.latency(&self.design.ideal) as usize).min(16 * (beats.len() + results));
-        let words =
-            self.simulate(core, beats.iter().map(Vec::as_slice), simulator, [tail, results])?;
-        Ok(Some(words.iter().map(|words| Transfer::of(core.netlist.output(), words)).collect()))
+            + rounds
+            + (4 * core.latency(&self.design.ideal) as usize)
+                .min(16 * interval * (beats.len() + results));
+        let (words, wiring) = (
+            self.simulate(core, beats.into_iter(), simulator, [0, tail])?,
+            Wiring::new(netlist.output()),
+        );
+        let transfers: Vec<Transfer> =
+            words.iter().flat_map(|words| wiring.transfers(words)).collect();
+        let mut sorted = beats::sorted(&transfers, frames.len(), lengths.len());
+        if transfers.len() != results
+            || sorted.iter().any(|own| !own.iter().map(Vec::len).eq(lengths.iter().copied()))
+        {
+            return Err(self.misbehaves(core));
+        }
+        sorted.truncate(used);
+        Ok(sorted)
     }
 
+    /// For each signal, its bands.
     fn bands(
         &self,
         transform: &Transform,
         cascade: &Cascade,
-        samples: Plane,
-    ) -> Result<Vec<Plane>> {
-        if self.simulator.is_none() {
-            return Ok(transform.analyse(cascade, samples));
-        }
-        let (size, samples) = (samples.size, transform.flushed(samples));
-        let sizes = transform.shape.band_sizes(samples.size);
-        let count = sizes.iter().map(|size| size.area()).sum();
-        let results = self.stream(
-            &self.design.cores[0],
-            &beats::samples(&transform.shape, &samples),
-            size,
-            count,
-        )?;
-        let bands = beats::sorted(&results.unwrap_or_default(), sizes.len()).into_iter().zip(sizes);
-        let band = |(words, size): (Vec<i64>, Size)| {
-            (words.len() == size.area()).then_some(Plane { size, words })
+        signals: Vec<Plane>,
+    ) -> Result<Vec<Vec<Plane>>> {
+        let Some(simulator) = self.simulator else {
+            return Ok(signals
+                .into_iter()
+                .map(|samples| transform.analyse(cascade, samples))
+                .collect());
         };
-        let bands = bands
-            .map(band)
-            .collect::<Option<_>>()
-            .ok_or_else(|| self.misbehaves(&self.design.cores[0]))?;
-        Ok(transform.finite_bands(bands, size))
+        let (core, shape, size) = (&self.design.cores[0], &transform.shape, signals[0].size);
+        let lanes = core.netlist.input().words().len();
+        let signals: Vec<Plane> =
+            signals.into_iter().map(|samples| transform.flushed(samples, lanes)).collect();
+        let sizes = shape.band_sizes(signals[0].size);
+        let frames = signals.iter().map(|samples| beats::samples(shape, samples)).collect();
+        let lengths: Vec<usize> = sizes.iter().map(|size| size.area()).collect();
+        let planes = |bands: Vec<Vec<i64>>| {
+            let bands = bands.into_iter().zip(&sizes).map(|(words, &size)| Plane { size, words });
+            transform.finite_bands(bands.collect(), size)
+        };
+        Ok(self
+            .stream((core, simulator), frames, (shape, size), &lengths)?
+            .into_iter()
+            .map(planes)
+            .collect())
+    }
+
+    /// For each channel's bands, the frame of this size.
+    fn samples(
+        &self,
+        transform: &Transform,
+        cascade: &Cascade,
+        mut channels: Vec<Vec<Plane>>,
+        size: Size,
+    ) -> Result<Vec<Plane>> {
+        let Some(simulator) = self.simulator else {
+            return Ok(channels
+                .iter()
+                .map(|bands| transform.synthesise(cascade, bands, size))
+                .collect());
+        };
+        let (core, shape, mut count) = (&self.design.cores[1], &transform.shape, size.area());
+        if !shape.is_framed() {
+            // Zeros follow the bands of an endless stream, until whole beats have brought the frame out.
+            let lanes = core.netlist.input().words().len();
+            let more = (2 * transform.taps() << shape.tree.levels()) + lanes * shape.tree.levels();
+            let sizes = shape
+                .band_sizes(Size { width: (size.width + more).next_multiple_of(lanes), ..size });
+            for (band, &size) in channels.iter_mut().flat_map(|bands| bands.iter_mut().zip(&sizes))
+            {
+                band.words.resize(size.width, 0);
+                band.size = size;
+            }
+            count = beats::settled(
+                cascade,
+                &sizes.iter().map(|size| size.width).collect::<Vec<_>>(),
+                lanes,
+            );
+        }
+        let frames = channels.iter().map(|bands| beats::coefficients(shape, bands, size)).collect();
+        let plane = |mut own: Vec<Vec<i64>>| Plane {
+            size,
+            words: own.remove(0).into_iter().take(size.area()).collect(),
+        };
+        Ok(self
+            .stream((core, simulator), frames, (shape, size), &[count])?
+            .into_iter()
+            .map(plane)
+            .collect())
     }
 
     pub(super) fn analyse_frame(
@@ -94,38 +160,36 @@ impl Run<'_> {
         output: &Path,
     ) -> Result<String> {
         let (shape, range) = (&transform.shape, self.design.spec.input.range());
-        let (samples, sample_rate) = if shape.is_image() {
+        let (signals, sample_rate) = if shape.is_image() {
             let Grid { width, height, values } =
                 signal::read_image(input, options, range, shape.limit.width)?;
-            (Plane { size: Size { width, height }, words: values }, None)
+            (vec![Plane { size: Size { width, height }, words: values }], None)
         } else {
-            let signal::Samples { values, sample_rate } =
-                signal::read_samples(input, options, range)?;
-            (Plane::row(values), sample_rate)
+            let (signals, sample_rate) =
+                signal::read_channels(input, options, range, self.channels())?;
+            (signals.into_iter().map(Plane::row).collect(), sample_rate)
         };
-        let size = samples.size;
+        let (size, names, each) =
+            (signals[0].size, transform.band_names(), channels::of(signals.len()));
         transform
             .check_size(size)
             .map_err(|error| error.at(Place::Named(input.display().to_string())))?;
-        let grids = self
-            .bands(transform, cascade, samples)?
-            .into_iter()
-            .map(|band| grid(band, cascade.output_lsb));
-        let bands: Vec<(String, Grid<f64>)> =
-            transform.band_names().into_iter().zip(grids).collect();
-        let count = bands.len();
+        let (count, all) = (names.len(), self.bands(transform, cascade, signals)?.into_iter());
+        let grids = all.map(|bands| bands.into_iter().map(|band| grid(band, cascade.output_lsb)));
         if !shape.is_image() {
-            let bands: Vec<_> = bands.into_iter().map(|(name, band)| (name, band.values)).collect();
-            signal::write_frame_bands(output, &bands, sample_rate, size.width)?;
+            let columns = grids.map(|bands| bands.map(|band| band.values).collect()).collect();
+            let names: Vec<&str> = names.iter().map(String::as_str).collect();
+            channels::write(output, Some(&names), columns, sample_rate, size.width)?;
         } else if signal::is_image(output) {
-            let placed: Vec<_> =
-                shape.tree.bands().iter().cloned().zip(bands.iter().map(|band| &band.1)).collect();
+            let grids: Vec<Grid<f64>> = grids.flatten().collect();
+            let placed: Vec<_> = shape.tree.bands().iter().cloned().zip(&grids).collect();
             signal::draw_bands(output, &placed)?;
         } else {
+            let bands: Vec<_> = names.into_iter().zip(grids.flatten()).collect();
             signal::write_planes(output, &bands, [size.width, size.height])?;
         }
         Ok(format!(
-            "Wrote {}: {count} bands of a frame of {}, by {}",
+            "Wrote {}: {count} bands of a frame of {}{each}, by {}",
             output.display(),
             described(shape, size),
             self.engine()
@@ -142,19 +206,16 @@ impl Run<'_> {
             (transform.finite_shape(), transform.band_names(), &self.design.cores[1]);
         let (grids, noted, sample_rate) = if shape.is_image() {
             let (grids, size) = signal::read_planes(input, &names)?;
-            (grids, size, None)
+            (vec![grids], size, None)
         } else {
-            let bands =
-                signal::read_bands(input, &names.iter().map(String::as_str).collect::<Vec<_>>())?;
+            let names: Vec<&str> = names.iter().map(String::as_str).collect();
+            let (columns, length, sample_rate) = channels::read(input, &names, self.channels())?;
             let row = |values: Vec<f64>| Grid { width: values.len(), height: 1, values };
-            (
-                bands.values.into_iter().map(row).collect(),
-                bands.length.map(|length| [length, 1]),
-                bands.sample_rate,
-            )
+            let rows = columns.into_iter().map(|bands| bands.into_iter().map(row).collect());
+            (rows.collect(), length.map(|length| [length, 1]), sample_rate)
         };
         let sizes: Vec<Size> =
-            grids.iter().map(|grid| Size { width: grid.width, height: grid.height }).collect();
+            grids[0].iter().map(|grid| Size { width: grid.width, height: grid.height }).collect();
         let implied = implied_size(&shape, &sizes);
         let noted = noted.map(|[width, height]| Size { width, height });
         let is_possible =
@@ -181,44 +242,24 @@ impl Run<'_> {
             .map_err(|error| error.at(Place::Named(input.display().to_string())))?;
 
         let field = &core.fields[0][0];
-        let band = |((grid, name), size): ((Grid<f64>, &String), Size)| {
+        let band = |((grid, name), &size): ((Grid<f64>, &String), &Size)| {
             Ok(Plane { size, words: words_of(&grid.values, 0, name, field, input)? })
         };
-        let bands: Vec<Plane> =
-            grids.into_iter().zip(&names).zip(sizes).map(band).collect::<Result<_>>()?;
-        let samples = match self.simulator {
-            None => transform.synthesise(cascade, &bands, size),
-            Some(_) => {
-                // An endless stream may give a little more than the frame.
-                let count = if transform.shape.is_framed() {
-                    size.area()
-                } else {
-                    cascade.synthesise(&bands, size).words.len()
-                };
-                let results = self.stream(
-                    core,
-                    &beats::coefficients(&transform.shape, &bands, size),
-                    size,
-                    count,
-                )?;
-                Plane {
-                    size,
-                    words: results
-                        .iter()
-                        .flatten()
-                        .take(size.area())
-                        .map(|result| result.word)
-                        .collect(),
-                }
-            }
-        };
-        let samples = grid(samples, cascade.output_lsb);
-        match shape.is_image() {
-            true => signal::write_image(output, &samples, self.design.spec.input.range())?,
-            false => signal::write_samples(output, &samples.values, sample_rate)?,
+        let bands =
+            |grids: Vec<Grid<f64>>| grids.into_iter().zip(&names).zip(&sizes).map(band).collect();
+        let bands: Vec<Vec<Plane>> = grids.into_iter().map(bands).collect::<Result<_>>()?;
+        let each = channels::of(bands.len());
+        let samples = self.samples(transform, cascade, bands, size)?.into_iter();
+        let samples: Vec<Grid<f64>> =
+            samples.map(|plane| grid(plane, cascade.output_lsb)).collect();
+        if shape.is_image() {
+            signal::write_image(output, &samples[0], self.design.spec.input.range())?;
+        } else {
+            let columns = samples.into_iter().map(|own| vec![own.values]).collect();
+            channels::write(output, None, columns, sample_rate, size.width)?;
         }
         Ok(format!(
-            "Wrote {}: a frame of {}, by {}",
+            "Wrote {}: a frame of {}{each}, by {}",
             output.display(),
             described(&shape, size),
             self.engine()

@@ -76,6 +76,11 @@ impl Bank {
         if let Self::Fir { decimation, .. } = self { *decimation } else { 2 }
     }
 
+    /// The samples that a lone filter gives for one block; 1 for a bank.
+    pub fn interpolation(&self) -> u32 {
+        if let Self::Fir { interpolation, .. } = self { *interpolation as u32 } else { 1 }
+    }
+
     /// Whether it is one filter of whole numbers, whose owner expects every bit of the products.
     pub fn is_integer_filter(&self) -> bool {
         matches!(self, Self::Fir { taps, gain: None, .. } if taps.iter().all(|tap| tap.is_integer()))

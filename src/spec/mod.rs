@@ -9,6 +9,7 @@ mod files;
 mod flag;
 pub mod name;
 mod number;
+mod output;
 mod rate;
 pub mod schema;
 mod sections;
@@ -28,6 +29,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 pub use bank::{Bank, Rotation, Step, StepKind};
 pub use designer::Designer;
 pub use number::{Number, exact_value};
+pub use output::{Format, Output};
 pub use rate::Load;
 pub use source::Source;
 pub use suggest::nearest;
@@ -44,6 +46,8 @@ pub struct Spec {
     pub transform: Option<Transform>,
     /// The format of the input samples.
     pub input: Input,
+    /// The formats of the results, where they are stated.
+    pub output: Output,
     /// How near the hardware must come to the ideal bank.
     pub accuracy: Accuracy,
     /// How coefficients are chosen.
@@ -65,6 +69,9 @@ impl Serialize for Spec {
         map.serialize_entry("name", &self.name)?;
         map.serialize_entry("bank", &Section { bank: &self.bank, transform: &self.transform })?;
         map.serialize_entry("input", &self.input)?;
+        if self.output != Output::default() {
+            map.serialize_entry("output", &self.output)?;
+        }
         map.serialize_entry("accuracy", &self.accuracy)?;
         map.serialize_entry("coefficients", &self.coefficients)?;
         map.serialize_entry("hardware", &self.hardware)?;
@@ -112,6 +119,8 @@ pub enum Accuracy {
     Lossless,
     /// No bit is dropped anywhere. Never with the method `accurate`.
     Exact,
+    /// Nothing is asked beside an output format: the datapath keeps within half a step of that.
+    OneStep,
 }
 
 impl Accuracy {
@@ -122,18 +131,20 @@ impl Accuracy {
             Self::MaxError(_) => "accuracy.max_error",
             Self::Lossless => "accuracy.lossless",
             Self::Exact => "accuracy.exact",
+            Self::OneStep => "output",
         }
     }
 }
 
 impl Serialize for Accuracy {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut map = serializer.serialize_map(Some(1))?;
+        let mut map = serializer.serialize_map(None)?;
         match self {
             Self::SnrDb(decibels) => map.serialize_entry("snr_db", decibels)?,
             Self::MaxError(steps) => map.serialize_entry("max_error", steps)?,
             Self::Lossless => map.serialize_entry("lossless", &true)?,
             Self::Exact => map.serialize_entry("exact", &true)?,
+            Self::OneStep => {}
         }
         map.end()
     }
@@ -169,6 +180,8 @@ pub struct Hardware {
     pub target: Target,
     /// The handshake at the ports.
     pub interface: Interface,
+    /// What multiplies by the coefficients.
+    pub multipliers: Multipliers,
     /// The rate and the channels.
     #[serde(flatten)]
     pub load: Load,
@@ -316,5 +329,27 @@ choice! {
         Synchronous = "synchronous",
         /// At once.
         Asynchronous = "asynchronous",
+    }
+}
+
+choice! {
+    /// What multiplies by the coefficients.
+    Multipliers {
+        /// Shifts and adders.
+        ShiftAdd = "shift-add",
+        /// The DSP blocks of an FPGA.
+        Dsp = "dsp",
+    }
+}
+
+choice! {
+    /// How results are rounded to a stated format.
+    Rounding {
+        /// Halves go up.
+        Nearest = "nearest",
+        /// Down.
+        Floor = "floor",
+        /// Halves go to the even neighbour.
+        Convergent = "convergent",
     }
 }

@@ -68,20 +68,56 @@ pub struct Load {
     pub channels: u32,
 }
 
-/// The whole rates that a core can have, lowest first.
-fn whole_rates(bank: &Bank, transform: Option<&Transform>, channels: u32) -> Vec<u32> {
-    let is_possible = |samples: &u32| match transform {
-        _ if *samples == 1 => true,
-        None => samples.is_multiple_of(bank.samples_per_beat() as u32),
-        Some(_) if channels > 1 => false,
-        Some(transform) => {
-            samples.is_power_of_two() && (transform.dimensions == 1 || *samples <= MAX_PIXELS)
+/// What the spec states of it, each part behind a comma.
+impl fmt::Display for Load {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.channels > 1 {
+            write!(f, ", {} channels", self.channels)?;
         }
-    };
-    (1..=MAX_SAMPLES).filter(is_possible).collect()
+        match (self.sample_rate, self.samples_per_clock) {
+            (Some(hertz), _) => write!(f, ", {hertz} Hz, so samples_per_clock {}", self.rate),
+            (_, Some(rate)) => write!(f, ", samples_per_clock {rate}"),
+            _ => Ok(()),
+        }
+    }
 }
 
-fn stated(node: &Node, rates: &[u32]) -> Result<Rate> {
+/// The whole rates that a core can have, lowest first, and why it can have no others.
+struct Rates {
+    all: Vec<u32>,
+    reason: &'static str,
+}
+
+impl Rates {
+    fn of(bank: &Bank, transform: Option<&Transform>, channels: u32) -> Self {
+        let block = bank.samples_per_beat() as u32;
+        let powers = |most: u32| (0..=most.ilog2()).map(|power| 1 << power).collect();
+        let (all, reason) = match transform {
+            None => {
+                let most = MAX_SAMPLES / block.max(bank.interpolation());
+                let mut all: Vec<u32> =
+                    [1].into_iter().chain((1..=most).map(|blocks| blocks * block)).collect();
+                all.dedup();
+                (all, "a beat holds one sample or whole blocks of the bank, and 64 words at most")
+            }
+            Some(_) if channels > 1 => {
+                (vec![1], "the channels of a transform take turns sample by sample")
+            }
+            Some(transform) if transform.boundary == Boundary::Periodization => {
+                (vec![1], "`periodization` replays each stored line a word at a time")
+            }
+            Some(transform) if transform.dimensions == 2 => {
+                (powers(MAX_PIXELS), "a beat of an image holds a power of two of pixels, up to 8")
+            }
+            Some(_) => {
+                (powers(MAX_SAMPLES), "each level halves a beat, so that must hold a power of two")
+            }
+        };
+        Self { all, reason }
+    }
+}
+
+fn stated(node: &Node, Rates { all: rates, reason }: &Rates) -> Result<Rate> {
     let value = node.exact()?.0;
     if !value.is_positive() {
         return Err(node.must_be("a whole number, or a fraction such as \"1/16\""));
@@ -96,12 +132,6 @@ fn stated(node: &Node, rates: &[u32]) -> Result<Rate> {
         Some(at) => format!("the nearest rates are {}", listed(&rates[at - 1..=at], "and")),
         None => format!("the most is {}", rates[rates.len() - 1]),
     };
-    let reason = match rates {
-        [1] => "levels of several channels take one sample a clock at most",
-        _ => {
-            "a beat holds one sample or whole blocks of the bank, and for a transform a power of two"
-        }
-    };
     Err(node.error(format!("no core takes {value} samples a clock: {reason}")).help(help))
 }
 
@@ -111,7 +141,7 @@ fn sufficient(
     hertz: f64,
     channels: u32,
     mhz: Option<f64>,
-    rates: &[u32],
+    Rates { all: rates, reason }: &Rates,
 ) -> Result<Rate> {
     let mhz = mhz.ok_or_else(|| {
         node.key_error("`hardware.sample_rate` needs the clock beside it")
@@ -129,7 +159,7 @@ fn sufficient(
         .ok_or_else(|| {
             let best = (f64::from(most) * mhz * 1e6 / f64::from(channels)).floor();
             node.error(format!(
-                "this needs {:.1} samples a clock, and such a core takes {most} at most",
+                "this needs {:.1} samples a clock, and the most is {most}: {reason}",
                 1.0 / clocks
             ))
             .help(format!("the best sample_rate at {mhz} MHz is {best}"))
@@ -150,7 +180,7 @@ pub fn read(
         channels => Ok(channels.unsigned_abs()),
     })?;
     let channels = channels.unwrap_or(1);
-    let rates = whole_rates(bank, transform, channels);
+    let rates = Rates::of(bank, transform, channels);
     let block = if transform.is_some() { 1 } else { bank.samples_per_beat() as u32 };
     let samples_per_clock = table.read("samples_per_clock", |node| stated(node, &rates))?;
     let sample_rate = table

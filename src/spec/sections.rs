@@ -5,8 +5,9 @@ use banksmith_design::standards;
 use super::table::{ACCURACY_KEYS, Table};
 use super::tree::Node;
 use super::{
-    Accuracy, Bank, Coefficients, Hardware, Input, Interface, Method, Rational, ResetPolarity,
-    ResetStyle, Spec, Structure, Target, Transform, bank, name, rate, transform,
+    Accuracy, Bank, Coefficients, Hardware, Input, Interface, Method, Multipliers, Output,
+    Rational, ResetPolarity, ResetStyle, Spec, Structure, Target, Transform, bank, name, output,
+    rate, transform,
 };
 use crate::error::Result;
 
@@ -18,6 +19,7 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
     let top = Table::of(root)?;
     // Stray keys come first: a key in the wrong section explains why it is missing from its own.
     let input_keys = top.section("input")?;
+    let output_keys = top.section("output")?;
     let accuracy_keys = top.section("accuracy")?;
     let coefficient_keys = top.section("coefficients")?;
     let hardware_keys = top.section("hardware")?;
@@ -44,7 +46,12 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
         (None, Method::Given) if keeps_products => Accuracy::Exact,
         _ => Accuracy::MaxError(1.0),
     };
-    let accuracy = accuracy(accuracy_keys, coefficients.method)?.unwrap_or(usual);
+    let asked = accuracy(accuracy_keys, coefficients.method)?;
+    let output = output::read(output_keys, is_lone, asked.unwrap_or(usual))?;
+    let accuracy = asked.unwrap_or(match usual {
+        Accuracy::MaxError(_) if output != Output::default() => Accuracy::OneStep,
+        usual => usual,
+    });
     if transform.is_some() && accuracy == Accuracy::Exact {
         accuracy_keys.refuse(
             "exact",
@@ -57,6 +64,7 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
     Ok(Spec {
         name: top.read("name", name::read)?.unwrap_or(default_name),
         input: input(input_keys, transform.as_ref())?,
+        output,
         accuracy,
         coefficients,
         hardware: hardware(hardware_keys, &bank, transform.as_ref())?,
@@ -153,6 +161,9 @@ fn hardware(table: Table, bank: &Bank, transform: Option<&Transform>) -> Result<
             .unwrap_or_default(),
         target: table.read("target", |node| node.choice(Target::WORDS))?.unwrap_or_default(),
         interface,
+        multipliers: table
+            .read("multipliers", |node| node.choice(Multipliers::WORDS))?
+            .unwrap_or_default(),
         load: rate::read(table, (bank, transform), interface, clock_mhz)?,
         clock_mhz,
         reset_polarity: table

@@ -10,14 +10,14 @@ use banksmith_rtl::Field;
 use banksmith_schedule::{Hardware, Pipeline, Schedule};
 use serde::{Deserialize, Serialize};
 
-use crate::beats::Form;
-use crate::core::Core;
+use crate::core::{Core, Fields};
 use crate::design::{Design, Role, Structure, hardware};
 use crate::error::{Error, Place, Result};
 use crate::ideal::Ideal;
+use crate::output::Stated;
 use crate::spec::{Source, Spec};
 use crate::transform::{Side, Transform};
-use crate::{ports, text};
+use crate::{form, ports, text};
 use findings::StoredFindings;
 use transform::StoredSide;
 
@@ -34,6 +34,7 @@ const CHANGEABLE: &[&str] = &[
     "hardware.samples_per_clock",
     "hardware.sample_rate",
     "hardware.channels",
+    "hardware.multipliers",
     "hardware.reset_polarity",
     "hardware.reset_style",
 ];
@@ -58,6 +59,9 @@ struct StoredCore {
     role: Role,
     structure: Structure,
     output_bits: Vec<u32>,
+    /// The fields of a stated format.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    stated: Option<Vec<Field>>,
     graph: Graph,
     schedule: Schedule,
 }
@@ -66,12 +70,14 @@ pub fn json(design: &Design) -> String {
     let cores = design.cores.iter().map(|core| StoredCore {
         role: core.role,
         structure: core.kernel().structure,
-        output_bits: core.fields[1].iter().map(|field| field.bits).collect(),
+        output_bits: core.natural.iter().map(|field| field.bits).collect(),
+        stated: Stated::of(&design.spec, core.role).map(|_| core.fields[1].clone()),
         graph: core.graph().clone(),
         schedule: core.kernel().pipeline.schedule().clone(),
     });
     let banks = (&design.ideal.findings).into();
-    let sides: Vec<_> = design.cores.iter().filter_map(StoredSide::of).collect();
+    let sides: Vec<_> =
+        design.cores.iter().filter_map(|core| StoredSide::of(&design.spec, core)).collect();
     let transform = sides.try_into().ok();
     let cores = Option::is_none(&transform).then(|| cores.collect());
     let stored = Stored { format: FORMAT, spec: design.spec.clone(), banks, cores, transform };
@@ -124,9 +130,10 @@ pub fn read(path: &Path, overrides: &[String]) -> Result<Design> {
         }
         _ => Err("it lacks the cores that its spec asks for".into()),
     };
-    cores
+    let design = cores
         .and_then(|cores| Design::new(spec.clone(), ideal.clone(), cores))
-        .map_err(|reason| damaged(path, reason))
+        .map_err(|reason| damaged(path, reason))?;
+    form::check_rate(&source, &design).map(|()| design)
 }
 
 /// A stored schedule serves only the hardware that it was made for.
@@ -149,24 +156,26 @@ fn one_level(
     hardware: [Hardware; 2],
 ) -> Result<Vec<Core>, String> {
     let mut input = ports::sample_fields(spec);
-    let core = |StoredCore { role, structure, output_bits, graph, schedule }| {
-        let outputs = ideal.output_names(role).into_iter().zip(output_bits).zip(graph.outputs());
-        let field = |((name, bits), output): (_, &Output)| Field {
-            name,
-            bits,
-            signed: true,
-            exponent: output.lsb,
+    let core =
+        |StoredCore { role, structure, output_bits, stated, graph, schedule }: StoredCore| {
+            let outputs =
+                ideal.output_names(role).into_iter().zip(output_bits).zip(graph.outputs());
+            let field = |((name, bits), output): (_, &Output)| Field {
+                name,
+                bits,
+                signed: true,
+                exponent: output.lsb,
+            };
+            let natural: Vec<Field> = outputs.map(field).collect();
+            // A name in the file is not trusted to be an identifier.
+            let named = |(own, field): (&Field, Field)| Field { name: own.name.clone(), ..field };
+            let stated: Option<Vec<Field>> =
+                stated.map(|fields| natural.iter().zip(fields).map(named).collect());
+            let input =
+                std::mem::replace(&mut input, stated.clone().unwrap_or_else(|| natural.clone()));
+            let fields = Fields { input, natural, stated };
+            Core::new(role, structure, pipeline(graph, schedule, hardware)?, (ideal, spec), fields)
         };
-        let output: Vec<Field> = outputs.map(field).collect();
-        let fields = [std::mem::replace(&mut input, output.clone()), output];
-        Core::new(
-            role,
-            structure,
-            pipeline(graph, schedule, hardware)?,
-            (ideal, Form::of(spec)),
-            fields,
-        )
-    };
     stored.into_iter().map(core).collect()
 }
 
@@ -177,8 +186,8 @@ fn levels(
     hardware: [Hardware; 2],
 ) -> Result<Vec<Core>, String> {
     let analysis = analysis.restore(ideal, whole, Transform::sample_field(spec.input), hardware)?;
-    let synthesis = synthesis.restore(ideal, whole, analysis.output.clone(), hardware)?;
-    Side::cores([analysis, synthesis], whole, spec.hardware.load).map(Vec::from)
+    let synthesis = synthesis.restore(ideal, whole, analysis.output().clone(), hardware)?;
+    Side::cores([analysis, synthesis], whole, spec).map(Vec::from)
 }
 
 pub fn is_named_as_design(path: &Path) -> bool {

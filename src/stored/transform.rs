@@ -8,6 +8,8 @@ use serde::{Deserialize, Serialize};
 use crate::core::{Core, Kernel};
 use crate::design::{Role, Structure};
 use crate::ideal::Ideal;
+use crate::output::{Stated, is_sound};
+use crate::spec::Spec;
 use crate::transform::{Line, Side, Transform};
 
 #[derive(Serialize, Deserialize)]
@@ -16,6 +18,9 @@ pub struct StoredSide {
     pub role: Role,
     output_bits: u32,
     output_exponent: i32,
+    /// The field of a stated format.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    stated: Option<Field>,
     /// The kernel of each pass of each split.
     assignment: Vec<Vec<usize>>,
     kernels: Vec<StoredKernel>,
@@ -30,8 +35,8 @@ struct StoredKernel {
 }
 
 impl StoredSide {
-    pub fn of(core: &Core) -> Option<Self> {
-        let (stages, output) = (&core.cascade.as_ref()?.stages, &core.fields[1][0]);
+    pub fn of(spec: &Spec, core: &Core) -> Option<Self> {
+        let (stages, output) = (&core.cascade.as_ref()?.stages, &core.natural[0]);
         let kernel = |Kernel { structure, pipeline, .. }: &Kernel| StoredKernel {
             structure: *structure,
             graph: pipeline.graph().clone(),
@@ -41,6 +46,7 @@ impl StoredSide {
             role: core.role,
             output_bits: output.bits,
             output_exponent: output.exponent,
+            stated: Stated::of(spec, core.role).map(|_| core.fields[1][0].clone()),
             assignment: stages
                 .iter()
                 .map(|passes| passes.iter().map(|stage| stage.kernel).collect())
@@ -58,8 +64,10 @@ impl StoredSide {
         hardware: [Hardware; 2],
     ) -> Result<Side, String> {
         let role = self.role;
-        if self.output_exponent.unsigned_abs() > 400 {
-            return Err("a binary point is absurdly far out".into());
+        if self.output_exponent.unsigned_abs() > 400
+            || self.stated.as_ref().is_some_and(|field| !is_sound(field))
+        {
+            return Err("an output field is absurd".into());
         }
         let kernel = |(index, stored): (usize, StoredKernel)| {
             let hardware =
@@ -73,7 +81,8 @@ impl StoredSide {
         };
         let kernels =
             self.kernels.into_iter().enumerate().map(kernel).collect::<Result<_, String>>()?;
-        let output = Transform::output_field(role, self.output_bits, self.output_exponent);
-        Ok(Side { role, kernels, assignment: self.assignment, input, output })
+        let natural = Transform::output_field(role, self.output_bits, self.output_exponent);
+        let stated = self.stated.map(|field| Field { name: natural.name.clone(), ..field });
+        Ok(Side { role, kernels, assignment: self.assignment, input, natural, stated })
     }
 }

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use crate::core::Core;
 use crate::design::{Design, Role};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, counted};
 use crate::spec::Target;
 
 pub struct Findings<'a> {
@@ -32,7 +32,7 @@ struct Measured {
 fn amount(count: usize, available: Option<usize>, noun: &str) -> String {
     match available {
         Some(available) => format!("{count} of {available} {noun}s"),
-        None => format!("{count} {noun}{}", if count == 1 { "" } else { "s" }),
+        None => counted(count, noun),
     }
 }
 

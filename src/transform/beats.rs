@@ -1,55 +1,166 @@
 //! Frames and bands as the beats of a core's ports, and back.
 
-use banksmith_graph::cascade::{Plane, Shape, Size};
+use banksmith_graph::cascade::{Branch, Cascade, Plane, Shape, Size, lanes_of};
 use banksmith_rtl::Stream;
 
 /// One word for each field of a stream.
 pub type Beat = Vec<i64>;
 
-/// What a beat says. A stream has some of these fields; the others are zero.
+/// One word, and what its beat says of it. A stream has some of these; the others are zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Transfer {
     pub word: i64,
     pub band: usize,
+    pub channel: usize,
     pub odd: i64,
     pub first: bool,
     pub last: bool,
+    /// In a result: it came in one beat with the word before, and some word of its beat was clipped.
+    pub follows: bool,
+    pub overflow: bool,
 }
 
-impl Transfer {
-    pub fn beat(&self, stream: &Stream, size: Size) -> Beat {
-        let word = |name: &str| match name {
-            "band" => self.band as i64,
-            "odd" => self.odd,
-            "first" => self.first.into(),
-            "last" => self.last.into(),
-            "width" => size.width as i64,
-            "height" => size.height as i64,
-            _ => self.word,
+/// What is in each lane of a beat.
+type Lanes = Vec<Option<Transfer>>;
+
+/// Where the parts of a transfer lie among a stream's fields.
+pub struct Wiring<'a> {
+    stream: &'a Stream,
+    /// Each field's name without its lane, and the lane.
+    parts: Vec<(&'a str, usize)>,
+}
+
+impl<'a> Wiring<'a> {
+    pub fn new(stream: &'a Stream) -> Self {
+        let part = |(index, field): (usize, &'a banksmith_rtl::Field)| {
+            let name = field.name.trim_end_matches(|c: char| c.is_ascii_digit());
+            match index < stream.words().len() {
+                true => ("word", index),
+                false => (name, field.name[name.len()..].parse().unwrap_or(0)),
+            }
         };
-        stream.fields().iter().map(|field| word(&field.name)).collect()
+        Self { stream, parts: stream.fields().iter().enumerate().map(part).collect() }
     }
 
-    pub fn of(stream: &Stream, words: &[i128]) -> Self {
-        let field = |name: &str| {
-            stream
-                .fields()
+    fn lanes(&self) -> usize {
+        self.stream.words().len()
+    }
+
+    fn beat(&self, lanes: &Lanes, size: Size) -> Beat {
+        let any = |part: fn(&Transfer) -> i64| lanes.iter().flatten().map(part).max().unwrap_or(0);
+        let word = |(&(name, lane), field): (&(&str, usize), &banksmith_rtl::Field)| match (
+            name,
+            lanes[lane],
+        ) {
+            ("word", Some(own)) => own.word,
+            // A lane that does not count may hold anything.
+            ("word", None) => field.range().1 as i64,
+            ("kept", own) => own.map_or(0, |_| field.range().1 as i64),
+            ("band", own) => own.map_or(0, |own| own.band as i64),
+            ("channel", _) => any(|own| own.channel as i64),
+            ("odd", _) => any(|own| own.odd),
+            ("first", _) => any(|own| own.first.into()),
+            ("last", _) => any(|own| own.last.into()),
+            ("width", _) => size.width as i64,
+            _ => size.height as i64,
+        };
+        self.parts.iter().zip(self.stream.fields()).map(word).collect()
+    }
+
+    /// The words of a beat of results. One that has none still ends a frame, and gives a zero.
+    pub fn transfers(&self, words: &[i128]) -> Vec<Transfer> {
+        let part = |name: &str, lane: usize| {
+            self.parts
                 .iter()
-                .position(|field| field.name == name)
-                .map_or(0, |index| words[index] as i64)
+                .position(|&part| part == (name, lane))
+                .map(|index| words[index] as i64)
         };
-        Self {
-            word: words[0] as i64,
-            band: field("band") as usize,
-            odd: field("odd"),
-            first: field("first") == 1,
-            last: field("last") == 1,
+        let shared = |name: &str| part(name, 0).unwrap_or(0);
+        let mut lanes: Vec<usize> =
+            (0..self.lanes()).filter(|&lane| part("kept", lane) != Some(0)).collect();
+        lanes.resize(lanes.len().max(1), 0);
+        let transfer = |(index, &lane): (usize, &usize)| Transfer {
+            word: words[lane] as i64,
+            band: part("band", lane).unwrap_or(0) as usize,
+            channel: shared("channel") as usize,
+            odd: if index + 1 == lanes.len() { shared("odd") } else { 0 },
+            first: index == 0 && shared("first") == 1,
+            last: index + 1 == lanes.len() && shared("last") == 1,
+            follows: index > 0,
+            overflow: shared("overflow") == 1,
+        };
+        lanes.iter().enumerate().map(transfer).collect()
+    }
+
+    fn of_samples(&self, transfers: &[Transfer]) -> Vec<Lanes> {
+        let rows = transfers.chunk_by(|own, next| !own.last && !next.first);
+        let lanes =
+            |words: &[Transfer]| (0..self.lanes()).map(|lane| words.get(lane).copied()).collect();
+        rows.flat_map(|row| row.chunks(self.lanes())).map(lanes).collect()
+    }
+
+    /// Each band's words fill its lanes, unless its row ends first. They then take the earliest of
+    /// the last few beats that has those lanes free, and that no later one has used.
+    fn of_coefficients(
+        &self,
+        transfers: &[Transfer],
+        (shape, size): (&Shape, Size),
+        reach: usize,
+    ) -> Vec<Lanes> {
+        let (paths, sizes) = (shape.tree.bands(), shape.band_sizes(size));
+        let mut left = vec![0; paths.len()];
+        transfers.iter().for_each(|transfer| left[transfer.band] += 1);
+        let (mut waiting, mut sent) = (vec![Vec::new(); paths.len()], vec![0; paths.len()]);
+        let (mut beats, mut free): (Vec<Lanes>, _) = (Vec::new(), vec![0; self.lanes()]);
+        for transfer in transfers {
+            let (band, lanes) = (transfer.band, lanes_of(&paths[transfer.band], self.lanes()));
+            waiting[band].push(Transfer { odd: 0, last: false, ..*transfer });
+            sent[band] += 1;
+            let ends_row = shape.is_image() && sent[band] % sizes[band].width.max(1) == 0;
+            if waiting[band].len() == lanes.len()
+                || ends_row
+                || (shape.is_framed() && sent[band] == left[band])
+            {
+                let at = free[lanes.clone()]
+                    .iter()
+                    .copied()
+                    .fold(beats.len().saturating_sub(reach), usize::max);
+                beats.resize(beats.len().max(at + 1), vec![None; self.lanes()]);
+                lanes
+                    .clone()
+                    .zip(waiting[band].drain(..))
+                    .for_each(|(lane, own)| beats[at][lane] = Some(own));
+                free[lanes].fill(at + 1);
+            }
         }
+        let closing = beats.last_mut().and_then(|beat| beat.iter_mut().flatten().next());
+        if let (Some(own), Some(end)) = (closing, transfers.last()) {
+            (own.odd, own.last) = (end.odd, end.last);
+        }
+        beats
+    }
+
+    /// The beats of one frame. Coefficients may move so many beats forward, to fill their gaps.
+    pub fn beats(
+        &self,
+        transfers: &[Transfer],
+        (shape, size): (&Shape, Size),
+        reach: usize,
+    ) -> Vec<Beat> {
+        let beats = match self.parts.contains(&("band", 0)) {
+            true => self.of_coefficients(transfers, (shape, size), reach),
+            false => self.of_samples(transfers),
+        };
+        beats.iter().map(|lanes| self.beat(lanes, size)).collect()
     }
 }
 
-pub fn beats(transfers: &[Transfer], stream: &Stream, size: Size) -> Vec<Beat> {
-    transfers.iter().map(|transfer| transfer.beat(stream, size)).collect()
+/// Streams that are alike in all but their words, as channels in turn.
+pub fn in_turn(streams: &[Vec<Transfer>]) -> Vec<Transfer> {
+    let round = |at: usize| {
+        streams.iter().enumerate().map(move |(channel, own)| Transfer { channel, ..own[at] })
+    };
+    (0..streams[0].len()).flat_map(round).collect()
 }
 
 /// A frame's last sample is marked, or as in video each row's last and the image's first.
@@ -97,14 +208,30 @@ pub fn coefficients(shape: &Shape, bands: &[Plane], size: Size) -> Vec<Transfer>
     transfers
 }
 
-/// The words of each of so many bands, in the order in which they came.
-pub fn sorted(transfers: &[Transfer], bands: usize) -> Vec<Vec<i64>> {
-    let band = |band| {
-        transfers
-            .iter()
-            .filter(|transfer| transfer.band == band)
-            .map(|transfer| transfer.word)
-            .collect()
-    };
-    (0..bands).map(band).collect()
+/// For each channel, the words of each band, in the order in which they came.
+pub fn sorted(transfers: &[Transfer], channels: usize, bands: usize) -> Vec<Vec<Vec<i64>>> {
+    let mut sorted = vec![vec![Vec::new(); bands]; channels];
+    for Transfer { word, band, channel, .. } in transfers {
+        sorted
+            .get_mut(*channel)
+            .and_then(|own| own.get_mut(*band))
+            .into_iter()
+            .for_each(|band| band.push(*word));
+    }
+    sorted
+}
+
+/// How many samples an endless synthesis of so many lanes gives for bands of these lengths.
+pub fn settled(cascade: &Cascade, lengths: &[usize], lanes: usize) -> usize {
+    fn of(cascade: &Cascade, branch: Branch, lengths: &[usize], lanes: usize) -> usize {
+        let split = match branch {
+            Branch::Band(band) => return lengths[band] / lanes * lanes,
+            Branch::Split(split) => &cascade.shape.tree.splits()[split],
+        };
+        let halves =
+            split.children.iter().map(|&child| of(cascade, child, lengths, lanes.div_ceil(2)));
+        (2 * halves.min().unwrap_or(0)).saturating_sub(cascade.framing.skip as usize) / lanes
+            * lanes
+    }
+    of(cascade, Branch::Split(0), lengths, lanes)
 }

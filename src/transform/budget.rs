@@ -68,7 +68,7 @@ impl Transform {
     }
 
     /// The variance of each band, on samples of this variance.
-    fn band_variances(&self, variance: f64) -> Vec<f64> {
+    pub fn band_variances(&self, variance: f64) -> Vec<f64> {
         Gains::of_powers(self, Role::Analysis).reach(&|_| variance, &|_, _| 0.0).results
     }
 }

@@ -6,7 +6,7 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::Transform;
-use super::beats::{self, Beat, Transfer};
+use super::beats::{self, Beat, Transfer, Wiring};
 use crate::core::Core;
 use crate::design::Role;
 
@@ -15,6 +15,9 @@ const PATIENCE: usize = 2000;
 
 /// The clocks for which a core is watched after its last result.
 const AFTERMATH: usize = 24;
+
+/// The clocks that measuring the pace of a slow core may take.
+const PACE_CLOCKS: usize = 100_000;
 
 pub struct Driver<'a> {
     netlist: &'a Netlist,
@@ -102,14 +105,17 @@ impl<'a> Driver<'a> {
         is_done: &dyn Fn(&[Transfer]) -> bool,
     ) -> Result<Played, &'static str> {
         let (output, mut played) = (self.netlist.output(), Played::default());
-        let error = output.fields().iter().position(|field| field.name == "error");
+        let (wiring, error) = (Wiring::new(output), output.find("error"));
+        let patience = (PATIENCE + 64 * beats.len()) * self.netlist.profile().interval as usize;
         let (mut sent, mut waiting, mut quiet, mut stalled) = (0, false, 0, None);
         for clock in 1.. {
             let is_over = sent == beats.len() && is_done(&played.results);
             match quiet {
                 AFTERMATH.. if is_over => break,
-                _ if quiet > PATIENCE + 64 * beats.len() => return Err("stops"),
-                _ if played.results.len() > 64 * (PATIENCE + beats.len()) => {
+                _ if quiet > patience => return Err("stops"),
+                _ if played.results.len()
+                    > 64 * (PATIENCE + beats.len()) * output.words().len() =>
+                {
                     return Err("never stops");
                 }
                 _ => quiet += 1,
@@ -118,17 +124,17 @@ impl<'a> Driver<'a> {
             let data = if valid { beats[sent].clone() } else { self.noise() };
             let ready = is_over || self.random.random_ratio(takes, 8);
             let (_, seen) = self.clock(Drive { reset: false, valid, data, ready });
-            let result = seen.valid.then(|| Transfer::of(output, &seen.data));
+            let result = seen.valid.then(|| wiring.transfers(&seen.data));
             if stalled.is_some() && stalled != result {
                 return Err("withdraws a result that the sink has not taken");
             }
-            (stalled, waiting) = (result.filter(|_| !ready), valid && !seen.ready);
+            (stalled, waiting) = (result.clone().filter(|_| !ready), valid && !seen.ready);
             played.erred |= error.is_some_and(|error| seen.data[error] == 1);
             if valid && seen.ready {
                 (sent, quiet, played.input_clocks) = (sent + 1, 0, clock);
             }
             if let Some(result) = result.filter(|_| ready) {
-                played.results.push(result);
+                played.results.extend(result);
                 (quiet, played.output_clocks) = (0, clock);
             }
         }
@@ -138,7 +144,7 @@ impl<'a> Driver<'a> {
 
 impl Transform {
     /// A frame that is long enough to fill every queue, and for an image at most `width` wide.
-    pub fn ample_size(&self, width: usize) -> Size {
+    pub fn ample_size(&self, width: usize, lanes: usize) -> Size {
         let (shape, levels) = (&self.shape, self.shape.tree.levels());
         let fit = |length: usize, most: usize| length.max(shape.least_side()).min(most);
         match shape.is_image() {
@@ -147,32 +153,57 @@ impl Transform {
                 height: fit(((self.taps() + 4) << levels).min(256), shape.limit.height),
             },
             false => Size {
-                width: fit(((self.taps() + 24) << levels).max(1024), shape.limit.width),
+                width: fit(
+                    ((self.taps() + 24) << levels).max(1024).max(256 * lanes),
+                    shape.limit.width,
+                ),
                 height: 1,
             },
         }
     }
 
+    /// As much of a frame as a core gets through in about so many clocks, in whole beats if it is
+    /// part of an endless stream.
+    pub fn affordable(&self, size: Size, core: &Core, clocks: usize) -> Size {
+        let (shape, lanes) = (&self.shape, core.netlist.input().words().len());
+        let cost = (core.netlist.input().channels() * core.netlist.profile().interval) as usize;
+        let words = if cost == 1 { usize::MAX } else { clocks / cost };
+        let fit = |side: usize, most: usize| side.min(most.max(shape.least_side()).max(2));
+        let height = fit(size.height, words.isqrt());
+        let width = fit(size.width, words / height);
+        Size {
+            width: if shape.is_framed() { width } else { width.next_multiple_of(lanes) },
+            height,
+        }
+    }
+
     /// Measured on one frame. That of a wide image is scaled up from a narrower one.
     pub fn pace(&self, core: &Core) -> Pace {
-        let (shape, size) = (&self.shape, self.ample_size(128));
+        let (shape, input) = (&self.shape, core.netlist.input());
+        let (lanes, channels) = (input.words().len(), input.channels() as usize);
+        let size = self.affordable(self.ample_size(128 * lanes, lanes), core, PACE_CLOCKS);
         let zeros = |size| Plane::from_fn(size, |_, _| 0);
         let bands: Vec<Plane> = shape.band_sizes(size).into_iter().map(zeros).collect();
+        let lengths: Vec<usize> = bands.iter().map(|band| band.words.len()).collect();
         let (transfers, results) = match (core.role, &core.cascade) {
             (Role::Synthesis, Some(cascade)) => (
                 beats::coefficients(shape, &bands, size),
-                cascade.synthesise(&bands, size).words.len(),
+                if shape.is_framed() {
+                    size.area()
+                } else {
+                    beats::settled(cascade, &lengths, lanes)
+                },
             ),
-            _ => (
-                beats::samples(shape, &zeros(size)),
-                bands.iter().map(|band| band.words.len()).sum(),
-            ),
+            _ => (beats::samples(shape, &zeros(size)), lengths.iter().sum()),
         };
-        let beats = beats::beats(&transfers, core.netlist.input(), size);
+        let transfers = beats::in_turn(&vec![transfers; channels]);
+        let beats = Wiring::new(input).beats(&transfers, (shape, size), shape.tree.levels() + 4);
         let mut driver = Driver::new(&core.netlist);
         // The kernels of an endless stream warm up once, which says nothing of their pace.
         driver.idle(if shape.is_framed() { 0 } else { PATIENCE });
-        let played = driver.play(&beats, (8, 8), &|seen| seen.len() >= results).unwrap_or_default();
+        let played = driver
+            .play(&beats, (8, 8), &|seen| seen.len() >= results * channels)
+            .unwrap_or_default();
         let scale = match core.cascade.as_ref().and_then(|cascade| cascade.framing.wrap) {
             Some(_) => shape.limit.area() as f64 / size.area() as f64,
             None if shape.is_image() => shape.limit.width as f64 / size.width as f64,
@@ -180,6 +211,9 @@ impl Transform {
         };
         let latency =
             (played.output_clocks.saturating_sub(played.input_clocks) as f64 * scale).ceil() as u32;
-        Pace { latency, clocks_per_beat: played.input_clocks as f64 / beats.len() as f64 }
+        Pace {
+            latency,
+            clocks_per_beat: (played.input_clocks * lanes) as f64 / transfers.len().max(1) as f64,
+        }
     }
 }

@@ -8,6 +8,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{Transform, Values};
 use crate::figures::Output;
+use crate::output::clipped;
 
 /// Words that are uniform over a field.
 pub fn white_noise(field: &Field, size: Size, seed: u64) -> Plane {
@@ -22,6 +23,11 @@ pub struct Comparison {
 }
 
 impl Comparison {
+    fn new(cascade: &Cascade, got: &Plane, ideal: Values) -> Self {
+        let wanted = ideal.map(|value| clipped(value, cascade.narrowing, cascade.output_lsb));
+        Self { got: Values::of(got, cascade.output_lsb), wanted }
+    }
+
     fn errors(&self) -> impl Iterator<Item = f64> + Clone + '_ {
         self.got.iter().zip(self.wanted.iter()).map(|(got, wanted)| got - wanted)
     }
@@ -37,12 +43,11 @@ fn cropped(plane: &Plane, size: Size) -> Plane {
 
 impl Transform {
     /// The samples with, for an endless stream, the zeros behind them that bring out all their
-    /// coefficients.
-    pub fn flushed(&self, mut samples: Plane) -> Plane {
+    /// coefficients and fill the last beat.
+    pub fn flushed(&self, mut samples: Plane, lanes: usize) -> Plane {
         if !self.shape.is_framed() {
-            samples
-                .words
-                .resize(samples.words.len() + (self.taps() << self.shape.tree.levels()), 0);
+            let length = samples.words.len() + (self.taps() << self.shape.tree.levels());
+            samples.words.resize(length.next_multiple_of(lanes), 0);
             samples.size.width = samples.words.len();
         }
         samples
@@ -59,11 +64,12 @@ impl Transform {
 
     pub fn analyse(&self, cascade: &Cascade, samples: Plane) -> Vec<Plane> {
         let size = samples.size;
-        self.finite_bands(cascade.analyse(&self.flushed(samples)), size)
+        let bands = cascade.analyse(&self.flushed(samples, 1));
+        self.finite_bands(bands.into_iter().map(|band| cascade.clipped(band)).collect(), size)
     }
 
     pub fn synthesise(&self, cascade: &Cascade, bands: &[Plane], size: Size) -> Plane {
-        cropped(&cascade.synthesise(bands, size), size)
+        cascade.clipped(cropped(&cascade.synthesise(bands, size), size))
     }
 
     /// Runs one side on samples, or on their ideal bands as the synthesis core's port rounds them.
@@ -71,15 +77,17 @@ impl Transform {
         let ideal = self.ideal_bands(Values::of(samples, 0));
         if cascade.direction == Direction::Analysis {
             let bands = self.analyse(cascade, samples.clone());
-            let pair =
-                |(band, wanted)| Comparison { got: Values::of(band, cascade.output_lsb), wanted };
+            let pair = |(band, wanted)| Comparison::new(cascade, band, wanted);
             return bands.iter().zip(ideal).map(pair).collect();
         }
+        let (least, greatest) = cascade.input_range;
         let band = |(values, size): (&Values, Size)| Plane {
             size,
             words: values
                 .iter()
-                .map(|value| (value * pow2(-cascade.input_lsb)).round() as i64)
+                .map(|value| {
+                    ((value * pow2(-cascade.input_lsb)).round() as i64).clamp(least, greatest)
+                })
                 .collect(),
         };
         let bands: Vec<Plane> =
@@ -90,8 +98,11 @@ impl Transform {
     pub fn compare_synthesis(&self, cascade: &Cascade, bands: &[Plane], size: Size) -> Comparison {
         let values: Vec<Values> =
             bands.iter().map(|band| Values::of(band, cascade.input_lsb)).collect();
-        let got = Values::of(&self.synthesise(cascade, bands, size), cascade.output_lsb);
-        Comparison { got, wanted: self.ideal_samples(&values, size) }
+        Comparison::new(
+            cascade,
+            &self.synthesise(cascade, bands, size),
+            self.ideal_samples(&values, size),
+        )
     }
 
     /// The ratio and bias of each result on one fixed frame of full-scale white noise, which is

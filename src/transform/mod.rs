@@ -18,7 +18,7 @@ use num_traits::Zero;
 
 use crate::design::Role;
 use crate::spec::{self, Boundary, Spec};
-pub use budget::Budget;
+pub use budget::{Budget, magnitude};
 pub use driver::{Driver, Pace};
 pub use gains::Gains;
 pub use measure::{Comparison, white_noise};

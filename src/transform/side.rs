@@ -2,7 +2,7 @@
 
 use banksmith_blocks::IntegerPass;
 use banksmith_graph::cascade::{Axis, Cascade, Flush, Framing, Pick, Split, Stage};
-use banksmith_graph::{Deviation, Input, Response, pow2};
+use banksmith_graph::{Deviation, Input, Narrowing, Response, Rule, pow2};
 use banksmith_rtl::{Field, Netlist};
 use banksmith_schedule::Hardware;
 
@@ -11,9 +11,9 @@ use super::{Gains, Line, Transform};
 use crate::core::{Core, Kernel};
 use crate::design::Role;
 use crate::ideal::Ideal;
+use crate::output::Stated;
 use crate::ports::MAX_FIELD_BITS;
-use crate::spec::Boundary;
-use crate::spec::Load;
+use crate::spec::{Boundary, Spec};
 
 /// A block RAM of 4096 bits is worth some 250 cells.
 const CELLS_PER_MEMORY_BIT: f32 = 0.06;
@@ -24,7 +24,9 @@ pub struct Side {
     /// The kernel of each pass of each split.
     pub assignment: Vec<Vec<usize>>,
     pub input: Field,
-    pub output: Field,
+    /// The output field that follows from the accuracy, and any that is stated in its place.
+    pub natural: Field,
+    pub stated: Option<Field>,
 }
 
 impl Transform {
@@ -98,9 +100,17 @@ impl Transform {
 }
 
 impl Side {
+    pub fn output(&self) -> &Field {
+        self.stated.as_ref().unwrap_or(&self.natural)
+    }
+
     /// The side as a graph, and a bound on the error of each band or of the samples. Fails, with
     /// the reason, if some word might not fit.
-    pub fn cascade(&self, transform: &Transform) -> Result<(Cascade, Vec<f64>), String> {
+    pub fn cascade(
+        &self,
+        transform: &Transform,
+        spec: &Spec,
+    ) -> Result<(Cascade, Vec<f64>), String> {
         let (role, shape) = (self.role, &transform.shape);
         let misfit = || format!("the kernels of the {role} core do not fit its stages");
         let (framing, picks) = transform.framing_and_picks(role).ok_or_else(misfit)?;
@@ -121,7 +131,7 @@ impl Side {
             && used.into_iter().eq(0..self.kernels.len());
         if !is_assigned
             || !self.kernels.iter().all(is_whole)
-            || lsb > self.input.exponent.min(self.output.exponent)
+            || lsb > self.input.exponent.min(self.natural.exponent)
         {
             return Err(misfit());
         }
@@ -163,17 +173,24 @@ impl Side {
                 stages[split].push(Stage { axis, kernel, bits });
             }
         }
-        let rounding =
-            if lsb < self.output.exponent { pow2(self.output.exponent - 1) } else { 0.0 };
+        let output = self.output();
+        let narrowing = match (Stated::of(spec, role), &self.stated) {
+            (None, None) => {
+                Narrowing { dropped: output.exponent - lsb, rule: Rule::Nearest, limits: None }
+            }
+            (Some(format), Some(field)) => format.narrowing(field, lsb),
+            _ => return Err(misfit()),
+        };
+        let rounding = narrowing.error() * pow2(output.exponent);
         let largest = reach.results.iter().copied().fold(0.0, f64::max) + rounding;
-        if !(bits_for(largest, self.output.exponent)..=MAX_FIELD_BITS).contains(&self.output.bits) {
-            return Err(format!(
-                "the results of the {role} core do not fit {} bits",
-                self.output.bits
-            ));
+        let needed = bits_for(largest, output.exponent);
+        if needed.max(output.bits) > MAX_FIELD_BITS
+            || (needed > output.bits && narrowing.limits.is_none())
+        {
+            return Err(format!("the results of the {role} core do not fit {} bits", output.bits));
         }
         // A standard's rounding is part of what is asked for.
-        let bound = |error: f64| if integer_rounding.is_some() { 0.0 } else { error + rounding };
+        let bound = |error: f64| rounding + if integer_rounding.is_some() { 0.0 } else { error };
         let cascade = Cascade {
             direction: role.into(),
             shape: shape.clone(),
@@ -181,22 +198,30 @@ impl Side {
             stages,
             kernels: self.kernels.iter().map(|kernel| kernel.pipeline.graph().clone()).collect(),
             picks,
+            input_range: (self.input.range().0 as i64, self.input.range().1 as i64),
             input_lsb: self.input.exponent,
-            output_lsb: self.output.exponent,
+            output_lsb: output.exponent,
+            narrowing,
         };
         Ok((cascade, gains.reach(&|_| 0.0, &own).results.into_iter().map(bound).collect()))
     }
 
     /// Builds both together, since synthesis must hold whatever analysis can have under way.
-    pub fn cores(sides: [Self; 2], transform: &Transform, load: Load) -> Result<[Core; 2], String> {
+    pub fn cores(
+        sides: [Self; 2],
+        transform: &Transform,
+        spec: &Spec,
+    ) -> Result<[Core; 2], String> {
+        let load = spec.hardware.load;
         let kernels = sides.iter().flat_map(|side| &side.kernels);
         let longest_kernel =
             kernels.map(|kernel| kernel.pipeline.output_stage().unsigned_abs()).max().unwrap_or(0);
         let framings = sides.iter().filter_map(|side| transform.framing_and_picks(side.role));
         let delay = framings.map(|(framing, _)| framing.delay()).sum();
         let [analysis, synthesis] = sides.map(|side| {
-            let (cascade, error_bounds) = side.cascade(transform)?;
-            let Self { role, kernels, input, output, .. } = side;
+            let (cascade, error_bounds) = side.cascade(transform, spec)?;
+            let (output, Self { role, kernels, input, natural, .. }) =
+                (side.output().clone(), side);
             let pipelines: Vec<_> = kernels.iter().map(|kernel| &kernel.pipeline).collect();
             let fields = [vec![input.clone()], vec![output.clone()]];
             let plan = banksmith_rtl::Transform {
@@ -215,7 +240,10 @@ impl Side {
                 role,
                 kernels,
                 fields,
+                natural: vec![natural],
+                narrowings: vec![cascade.narrowing],
                 netlist,
+                drops_nothing: error_bounds.iter().all(|&bound| bound == 0.0),
                 error_bounds,
                 cascade: Some(cascade),
                 pace: Default::default(),

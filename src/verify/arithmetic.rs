@@ -8,13 +8,14 @@ use num_rational::BigRational;
 
 use super::{Finding, stimulus};
 use crate::core::Core;
-use crate::design::{Design, Role, RoundTrip};
+use crate::design::{Design, Role};
 use crate::error::{Error, Result};
 use crate::figures::{self, worst_snr_db};
 use crate::ideal::{Filters, Pair};
 use crate::noise;
 use crate::ports::{self, FINEST};
 use crate::report::{self, bound, decibels};
+use crate::round_trip::RoundTrip;
 use crate::spec::Accuracy;
 
 /// What double precision may add to an error, given the full scale.
@@ -144,7 +145,9 @@ pub fn model(
                 report::worst_bound(core)
             ))
         }
-        Accuracy::Exact => fail("drops bits, but the spec asks for exact".into()),
+        Accuracy::Exact if !core.drops_nothing => {
+            fail("drops bits, but the spec asks for exact".into())
+        }
         Accuracy::SnrDb(wanted) if snr < wanted => {
             fail(format!("reaches {}, but the spec asks for {wanted} dB", decibels(snr)))
         }
@@ -162,11 +165,10 @@ pub fn model(
 pub fn round_trip(design: &Design, trip: &RoundTrip) -> Result<Finding> {
     let (analysis, synthesis) = (&design.cores[0], &design.cores[1]);
     let samples = stimulus::thorough(analysis);
-    let bands = Model::new(analysis.graph()).run(&samples);
-    let bands: Vec<Vec<i64>> =
-        bands.iter().map(|beat| beat.iter().map(|&word| word as i64).collect()).collect();
-    let lsb = synthesis.graph().outputs()[0].lsb;
-    let returned = Model::new(synthesis.graph()).run(&bands).into_iter().flatten();
+    let bands = analysis.stream_model().words(&samples.concat());
+    let bands: Vec<i64> = bands.into_iter().map(|word| word as i64).collect();
+    let lsb = synthesis.fields[1][0].exponent;
+    let returned = synthesis.stream_model().words(&bands).into_iter();
     let delayed = std::iter::repeat_n(0, trip.delay).chain(samples.into_iter().flatten());
     let distance = |(word, sample): (i128, i64)| {
         to_f64(&(exact_value(word, lsb) - &*trip.exact_gain * BigInt::from(sample))).abs()

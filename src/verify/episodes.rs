@@ -8,7 +8,7 @@ use super::frames::{planes, sizes};
 use crate::core::Core;
 use crate::design::Design;
 use crate::error::{Error, Result};
-use crate::transform::beats::{self, Beat, Transfer};
+use crate::transform::beats::{self, Beat, Transfer, Wiring};
 use crate::transform::{Driver, Transform};
 
 /// How often the source offers a beat and the sink takes one, in eighths.
@@ -17,13 +17,17 @@ const TRAFFIC: [(u32, u32); 4] = [(8, 8), (8, 2), (3, 8), (7, 5)];
 /// The most pixels in the image that fills every queue.
 const AMPLE_PIXELS: usize = 100_000;
 
-/// One frame on its way into a core.
+/// The clocks for one frame of a slow core, or of many channels, in a thorough run and in any other.
+const FRAME_CLOCKS: [usize; 2] = [300_000, 12_000];
+
+/// One frame of each channel on its way into a core.
 #[derive(Clone)]
 struct Frame {
     transfers: Vec<Transfer>,
     size: Size,
-    /// Its bands or samples; `None` if it is so wrong that only its end is checked.
-    expected: Option<Vec<Plane>>,
+    /// Each channel's bands or samples before they are clipped; `None` if the frame is so wrong that
+    /// only its end is checked.
+    expected: Option<Vec<Vec<Plane>>>,
     is_faulty: bool,
 }
 
@@ -49,17 +53,35 @@ impl<'a> Run<'a> {
         Error::check(format!("by cycle {cycle}, the cycle model of the {role} core {problem}"))
     }
 
+    fn lanes(&self) -> usize {
+        self.core.netlist.input().words().len()
+    }
+
+    fn channels(&self) -> usize {
+        self.core.netlist.input().channels() as usize
+    }
+
     fn beats(&self, frames: &[Frame]) -> Vec<Beat> {
+        let (wiring, shape) = (Wiring::new(self.core.netlist.input()), &self.transform.shape);
         frames
             .iter()
-            .flat_map(|frame| beats::beats(&frame.transfers, self.core.netlist.input(), frame.size))
+            .flat_map(|frame| wiring.beats(&frame.transfers, (shape, frame.size), 1))
             .collect()
+    }
+
+    /// Now and then a channel comes a second time, out of turn, and must be dropped.
+    fn with_strays(&self, transfers: Vec<Transfer>) -> Vec<Transfer> {
+        let echoed = |(at, own): (usize, Transfer)| {
+            let stray = Transfer { word: own.word / 2, ..own };
+            [own].into_iter().chain((self.channels() > 1 && at % 13 == 5).then_some(stray))
+        };
+        transfers.into_iter().enumerate().flat_map(echoed).collect()
     }
 
     /// How many results belong to a frame at the start of `results`, once all have come.
     fn length(is_image: bool, frame: &Frame, results: &[Transfer]) -> Option<usize> {
         let length = match &frame.expected {
-            Some(planes) => planes.iter().map(|plane| plane.words.len()).sum(),
+            Some(planes) => planes.iter().flatten().map(|plane| plane.words.len()).sum(),
             None if is_image => frame.size.area(),
             None => results.iter().position(|result| result.last)? + 1,
         };
@@ -68,14 +90,28 @@ impl<'a> Run<'a> {
 
     fn is_right(&self, frame: &Frame, results: &[Transfer]) -> bool {
         let (Some(expected), shape) = (&frame.expected, &self.transform.shape) else { return true };
-        if !self.is_analysis() {
-            return results == beats::samples(shape, &expected[0]);
+        let (mut counts, mut clipped) = (vec![0; expected[0].len()], Vec::new());
+        for result in results {
+            let Some(count) = counts.get_mut(result.band) else { return false };
+            let (at, channel) = (*count / self.channels(), *count % self.channels());
+            let Some(&word) = expected[channel][result.band].words.get(at) else { return false };
+            if (result.channel, result.word.into())
+                != (channel, self.cascade.narrowing.clip(word.into()))
+            {
+                return false;
+            }
+            clipped.push((result, result.word != word));
+            *count += 1;
         }
-        let marks = |transfers: &[Transfer]| {
-            transfers.iter().map(|transfer| (transfer.last, transfer.odd)).collect::<Vec<_>>()
+        let is_flagged =
+            |beat: &[(&Transfer, bool)]| beat[0].0.overflow == beat.iter().any(|word| word.1);
+        let marks = |own: &Transfer| (own.first, own.last, own.odd);
+        let wanted = match self.is_analysis() {
+            true => beats::coefficients(shape, &expected[0], frame.size),
+            false => beats::samples(shape, &expected[0][0]),
         };
-        beats::sorted(results, expected.len()).iter().eq(expected.iter().map(|band| &band.words))
-            && marks(results) == marks(&beats::coefficients(shape, expected, frame.size))
+        clipped.chunk_by(|_, next| next.0.follows).all(is_flagged)
+            && results.iter().zip(&wanted).all(|(own, wanted)| marks(own) == marks(wanted))
     }
 
     /// Gives the results of each frame.
@@ -122,24 +158,60 @@ impl<'a> Run<'a> {
         Ok(played?.concat())
     }
 
+    /// A plane for each channel, no two alike.
+    fn varied(&self, plane: &Plane) -> Vec<Plane> {
+        let (least, greatest) = self.core.fields[0][0].range();
+        let moved = |channel: usize, word: i64| {
+            ((i128::from(word) - least + 40_503 * channel as i128) % (greatest - least + 1) + least)
+                as i64
+        };
+        (0..self.channels()).map(|channel| plane.clone().map(|word| moved(channel, word))).collect()
+    }
+
     fn of_samples(&self, plane: &Plane) -> Frame {
-        let transfers = beats::samples(&self.transform.shape, plane);
+        let (shape, planes) = (&self.transform.shape, self.varied(plane));
+        let streams: Vec<_> = planes.iter().map(|plane| beats::samples(shape, plane)).collect();
         Frame {
-            transfers,
+            transfers: self.with_strays(beats::in_turn(&streams)),
             size: plane.size,
-            expected: Some(self.cascade.analyse(plane)),
+            expected: Some(planes.iter().map(|plane| self.cascade.analyse(plane)).collect()),
             is_faulty: false,
         }
     }
 
     fn of_coefficients(&self, transfers: Vec<Transfer>, size: Size) -> Frame {
         let sizes = self.transform.shape.band_sizes(size);
-        let bands = beats::sorted(&transfers, sizes.len())
-            .into_iter()
-            .zip(sizes)
-            .map(|(words, size)| Plane { size, words });
-        let expected = Some(vec![self.cascade.synthesise(&bands.collect::<Vec<_>>(), size)]);
-        Frame { transfers, size, expected, is_faulty: false }
+        let samples = |words: Vec<Vec<i64>>| {
+            let lengths: Vec<usize> = words.iter().map(Vec::len).collect();
+            let bands = words.into_iter().zip(&sizes).map(|(words, &size)| Plane { size, words });
+            let samples = self.cascade.synthesise(&bands.collect::<Vec<_>>(), size);
+            match self.transform.shape.is_framed() {
+                true => vec![samples],
+                false => vec![Plane::row(
+                    samples.words[..beats::settled(self.cascade, &lengths, self.lanes())].into(),
+                )],
+            }
+        };
+        let expected =
+            beats::sorted(&transfers, self.channels(), sizes.len()).into_iter().map(samples);
+        Frame {
+            expected: Some(expected.collect()),
+            transfers: self.with_strays(transfers),
+            size,
+            is_faulty: false,
+        }
+    }
+
+    fn of_bands(&self, bands: &[Plane], size: Size) -> Frame {
+        let varied: Vec<Vec<Plane>> = bands.iter().map(|band| self.varied(band)).collect();
+        let stream = |channel: usize| {
+            let bands: Vec<Plane> = varied.iter().map(|band| band[channel].clone()).collect();
+            beats::coefficients(&self.transform.shape, &bands, size)
+        };
+        self.of_coefficients(
+            beats::in_turn(&(0..self.channels()).map(stream).collect::<Vec<_>>()),
+            size,
+        )
     }
 
     /// Frames that end early or run long, each with what the core must make of it.
@@ -162,17 +234,17 @@ impl<'a> Run<'a> {
                 [&good[..], &last(0).map(|pixel| Transfer { first: false, ..pixel })].concat(),
                 plane,
             ));
-            let long_row = [
-                Transfer { last: false, ..good[width - 1] },
-                Transfer { first: false, ..good[width - 1] },
-            ];
-            frames.push(faulty([&good[..width - 1], &long_row, &good[width..]].concat(), plane));
-            if width > 1 {
-                frames.push(faulty([&last(0), &good[width..]].concat(), &blanked(1..width)));
-                frames.push(faulty(
-                    good[..good.len() / 2].into(),
-                    &blanked(good.len() / 2..good.len()),
-                ));
+            let (lanes, rest) = (self.lanes(), Transfer { first: false, last: false, ..good[0] });
+            let mut long_row = good[..width].to_vec();
+            long_row[width - 1].last = false;
+            long_row
+                .extend(vec![rest; lanes - 1].into_iter().chain([Transfer { last: true, ..rest }]));
+            frames.push(faulty([&long_row, &good[width..]].concat(), plane));
+            if width > lanes {
+                let short_row = [&good[..lanes - 1], &last(lanes - 1), &good[width..]].concat();
+                frames.push(faulty(short_row, &blanked(lanes..width)));
+                let cut = (good.len() / 2 - good.len() / 2 % width % lanes).max(lanes);
+                frames.push(faulty(good[..cut].into(), &blanked(cut..good.len())));
             }
         } else if shape.least_side() > 1 {
             let padded = Plane::row(
@@ -219,7 +291,8 @@ impl<'a> Run<'a> {
             self.play(&[frame, good.clone()], TRAFFIC[3])?;
         }
         let beats = self.beats(std::slice::from_ref(good));
-        self.driver.interrupt(&beats, beats.len() * 3 / 2 + 8);
+        let clocks = beats.len() * self.core.netlist.profile().interval.div_ceil(2) as usize;
+        self.driver.interrupt(&beats, clocks * 3 / 2 + 8);
         self.play(std::slice::from_ref(good), TRAFFIC[0]).map(drop)
     }
 
@@ -241,17 +314,32 @@ pub fn scenarios<'a>(
         Run::new(transform, &design.cores[1], backward),
     );
     let [samples, coefficients] = [0, 1].map(|core| &design.cores[core].fields[0][0]);
-    let few = sizes(transform, 3);
+    let (lanes, clocks) = (analysis.lanes(), FRAME_CLOCKS[usize::from(!is_thorough)]);
+    let afford = |size: Size, clocks: usize| {
+        design.cores.iter().fold(size, |size, core| transform.affordable(size, core, clocks))
+    };
+    // With several lanes, frames end in each of them.
+    let small = |count: usize, round: usize| -> Vec<Size> {
+        let widened = |(index, size): (usize, Size)| {
+            let more =
+                (index * (5 + 2 * round) + round) % (2 * lanes - 1) * usize::from(index < count);
+            afford(Size { width: (size.width + more).min(shape.limit.width), ..size }, clocks / 16)
+        };
+        sizes(transform, count).into_iter().enumerate().map(widened).collect()
+    };
+    let few = small(3, 0);
     let mut episodes = vec![(few.clone(), TRAFFIC[3])];
     if is_thorough {
-        episodes.extend(TRAFFIC.map(|traffic| (sizes(transform, 6), traffic)));
-        let ample = transform.ample_size(AMPLE_PIXELS / transform.ample_size(1).height);
+        episodes.extend((0..).zip(TRAFFIC).map(|(round, traffic)| (small(6, round), traffic)));
+        let ample =
+            transform.ample_size(AMPLE_PIXELS / transform.ample_size(1, lanes).height, lanes);
         let wide = Size {
             height: shape.least_side().max(3).min(shape.limit.height),
-            ..transform.ample_size(AMPLE_PIXELS / 8)
+            ..transform.ample_size(AMPLE_PIXELS / 8, lanes)
         };
-        episodes.extend([(vec![ample], TRAFFIC[0]), (vec![transform.ample_size(3)], TRAFFIC[1])]);
-        episodes.extend(shape.is_image().then(|| (vec![wide], TRAFFIC[3])));
+        let long = [(ample, TRAFFIC[0]), (transform.ample_size(2 * lanes + 1, lanes), TRAFFIC[1])];
+        let long = long.into_iter().chain(shape.is_image().then_some((wide, TRAFFIC[3])));
+        episodes.extend(long.map(|(size, traffic)| (vec![afford(size, clocks)], traffic)));
     }
     for (seed, (sizes, traffic)) in (0..).zip(episodes) {
         let frames: Vec<Frame> =
@@ -268,13 +356,13 @@ pub fn scenarios<'a>(
     } else {
         // A stream is not padded, so it must be long enough to reach a band.
         let shallowest = shape.tree.bands().iter().map(Vec::len).min().unwrap_or(1);
-        Size { width: size.width + (1 << shallowest), ..size }
+        Size { width: (size.width + (1 << shallowest)).next_multiple_of(lanes), ..size }
     };
     let plane = &planes(samples, &[size], 1)[0];
     let faulty = if is_thorough { analysis.faulty_samples(plane) } else { Vec::new() };
     analysis.recover(faulty, &analysis.of_samples(plane))?;
     let bands = planes(coefficients, &shape.band_sizes(size), 1);
-    let good = synthesis.of_coefficients(beats::coefficients(shape, &bands, size), size);
+    let good = synthesis.of_bands(&bands, size);
     let faulty = if is_thorough { synthesis.faulty_coefficients(&good) } else { Vec::new() };
     synthesis.recover(faulty, &good)?;
     Ok([analysis.finish(), synthesis.finish()])

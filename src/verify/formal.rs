@@ -9,28 +9,29 @@ use crate::core::Core;
 use crate::error::{Error, Result};
 
 /// About the clocks to a transform's first result, which is as deep as a search can afford to go.
-const TRANSFORM_LATENCY: u32 = 32;
+const DEEPEST_SEARCH: u32 = 32;
 
 /// How a core's results answer its beats. For a transform that depends on the frame.
 fn balance(core: &Core) -> Option<Balance> {
-    let (netlist, [beats, results]) =
-        (&core.netlist, core.beats_per_block().map(|beats| beats as u32));
-    let (latency, profile) = (netlist.latency(), netlist.profile());
+    let (netlist, latency) = (&core.netlist, core.netlist.latency());
     let (lag, capacity, patience) = match netlist.has_ready() {
-        true => {
-            (0, profile.capacity, latency + profile.interval.saturating_sub(1) + profile.startup)
-        }
+        // One result in each stage, and one in the skid register.
+        true => (0, latency + 1, latency),
         false => (latency as i32 - 1, 1, 0),
     };
-    // Each channel gathers its own block, which a count over all of them cannot follow.
-    let is_countable = core.cascade.is_none() && (beats == 1 || netlist.input().channels() == 1);
-    is_countable.then_some(Balance { beats, results, lag, capacity, patience })
+    // A beat that is out of turn is lost on purpose, and a slow core is too deep for a proof.
+    let is_countable = core.cascade.is_none()
+        && netlist.profile().interval == 1
+        && netlist.input().channels() == 1;
+    is_countable.then_some(Balance { beats: 1, results: 1, lag, capacity, patience })
 }
 
-/// All that is to be proved of a core.
+/// All that is to be proved of a core. A strobe of one sample a beat has no rule to keep.
 pub fn rules(core: &Core) -> impl Iterator<Item = Rules> {
-    let latency = if core.cascade.is_some() { TRANSFORM_LATENCY } else { core.netlist.latency() };
-    [Rules::Hold { latency }].into_iter().chain(balance(core).map(Rules::Balance))
+    let netlist = &core.netlist;
+    let latency = if balance(core).is_some() { netlist.latency() } else { DEEPEST_SEARCH };
+    let holds = netlist.has_ready() || netlist.profile().interval == 1;
+    holds.then_some(Rules::Hold { latency }).into_iter().chain(balance(core).map(Rules::Balance))
 }
 
 fn pins(netlist: &Netlist) -> Pins {
@@ -51,11 +52,11 @@ fn pins(netlist: &Netlist) -> Pins {
 fn claim(core: &Core, rules: Rules) -> &'static str {
     match rules {
         Rules::Balance(_) => "no beat is lost or made up",
+        Rules::Hold { .. } if !core.netlist.has_ready() => "data holds between beats",
         Rules::Hold { .. } if balance(core).is_none() => {
             "data holds while stalled (beats are counted by simulation only)"
         }
-        Rules::Hold { .. } if core.netlist.has_ready() => "data holds while stalled",
-        Rules::Hold { .. } => "data holds between beats",
+        Rules::Hold { .. } => "data holds while stalled",
     }
 }
 

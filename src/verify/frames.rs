@@ -5,11 +5,12 @@ use banksmith_graph::pow2;
 
 use super::Finding;
 use crate::core::Core;
-use crate::design::{Design, Role, RoundTrip};
+use crate::design::{Design, Role};
 use crate::error::{Error, Result};
 use crate::figures::{self, worst_snr_db};
 use crate::ports::FINEST;
 use crate::report::{self, bound, decibels};
+use crate::round_trip::RoundTrip;
 use crate::spec::Accuracy;
 use crate::transform::{Comparison, Transform, Values, white_noise};
 
@@ -41,7 +42,7 @@ pub fn planes(field: &banksmith_rtl::Field, sizes: &[Size], seed: u64) -> Vec<Pl
 
 fn test_frames(design: &Design, transform: &Transform) -> Vec<Plane> {
     let (field, sizes) = (&design.cores[0].fields[0][0], sizes(transform, 12));
-    let ample = transform.ample_size(64);
+    let ample = transform.ample_size(64, 1);
     let flat =
         [field.range().0, field.range().1].map(|word| Plane::from_fn(ample, |_, _| word as i64));
     [planes(field, &sizes, 0), planes(field, &[ample; 2], 0), flat.into()].concat()

@@ -152,6 +152,9 @@ pub fn all(
             |(transform, cascades)| frames::round_trip(design, trip, transform, cascades),
         )?);
     }
+    if options.formal && design.cores.iter().all(|core| formal::rules(core).next().is_none()) {
+        say("A strobe of one sample a beat has no handshake to prove.");
+    }
     if simulator.is_none() && !has_second_opinion {
         say("Icarus is not installed, so there was no second opinion.");
     }

@@ -27,6 +27,9 @@ pub struct Scenario<'a> {
 /// The most cycles that are spent on sending a stimulus to a slow core, or to many channels.
 const MOST_CYCLES: usize = 40_000;
 
+/// The most that each kind of traffic is prolonged for them.
+const LONGEST_PHASE: usize = 1_500;
+
 /// One signal's bit-true model.
 #[derive(Clone)]
 struct Channel {
@@ -39,8 +42,11 @@ struct Player<'a> {
     scenario: Scenario<'a>,
     hardware: CycleModel,
     channels: Vec<Channel>,
-    /// The channel of the last beat that was taken.
-    latest: Option<usize>,
+    /// The channel whose turn it is.
+    due: usize,
+    /// Results that leave only once every channel has had its block: for each of the later beats of
+    /// a block, those of the channels so far.
+    deferred: Vec<Vec<Vec<i128>>>,
     /// Beats of results that the bit-true model has given and the hardware has not, each with the
     /// cycle from which the latency counts.
     owed: VecDeque<(Vec<i128>, usize)>,
@@ -69,42 +75,59 @@ impl Player<'_> {
         words
     }
 
-    fn next_in_turn(&self) -> usize {
-        self.latest.map_or(0, |latest| (latest + 1) % self.channels.len())
-    }
-
-    /// Where any order is allowed, a channel often follows itself closely.
+    /// Now and then it is out of turn.
     fn noise(&mut self) -> Vec<i64> {
-        let (netlist, count) = (&self.scenario.core.netlist, self.channels.len());
+        let (input, is_stray) =
+            (self.scenario.core.netlist.input(), self.random.random_ratio(1, 16));
         let word = |field: &Field| {
             self.random.random_range(field.range().0 as i64..=field.range().1 as i64)
         };
-        let words = netlist.input().words().iter().map(word).collect();
-        let channel = match count > 1 && !netlist.profile().takes_turns {
-            true if self.random.random_ratio(3, 4) => self.random.random_range(0..count.min(3)),
-            true => self.random.random_range(0..count),
-            false => self.next_in_turn(),
-        };
-        self.tagged(words, channel)
+        let mut words: Vec<i64> = input.fields().iter().map(word).collect();
+        words[input.words().len()..]
+            .iter_mut()
+            .filter(|_| !is_stray)
+            .for_each(|tag| *tag = self.due as i64);
+        words
     }
 
     /// Gives a beat that the core has taken to its channel's model.
     fn take(&mut self, beat: &[i64]) {
-        let Scenario { core, cycles, .. } = &self.scenario;
+        let (core, now, index) = (self.scenario.core, self.scenario.cycles.len(), self.due);
         let (words, tag) = beat.split_at(core.netlist.input().words().len());
-        let index = tag.first().map_or(0, |&tag| tag as usize);
+        if tag.first().is_some_and(|&tag| tag as usize != index) {
+            return;
+        }
         let (Channel { model, gathered }, mut results) = (&mut self.channels[index], Vec::new());
         for &word in words {
             gathered.push(word);
             if gathered.len() == core.fields[0].len() {
                 model.step(&std::mem::take(gathered));
-                results.extend(model.outputs());
+                results.extend(
+                    model
+                        .outputs()
+                        .zip(&core.narrowings)
+                        .map(|(word, own)| (own.apply(word), own.round(word))),
+                );
             }
         }
-        for (later, beat) in results.chunks(core.netlist.output().words().len()).enumerate() {
-            self.owed.push_back((self.tagged(beat.to_vec(), index), cycles.len() + later));
+        let output = core.netlist.output();
+        for (later, words) in results.chunks(output.words().len()).enumerate() {
+            let mut beat = self.tagged(words.iter().map(|word| word.0).collect(), index);
+            beat.extend(
+                output
+                    .find("overflow")
+                    .map(|_| i128::from(words.iter().any(|word| word.0 != word.1))),
+            );
+            match later.checked_sub(1) {
+                None => self.owed.push_back((beat, now)),
+                Some(later) => self.deferred[later].push(beat),
+            }
         }
-        self.latest = Some(index);
+        self.due = (index + 1) % self.channels.len();
+        if self.due == 0 {
+            let beats = self.deferred.iter_mut().flat_map(|beats| beats.drain(..));
+            self.owed.extend(beats.map(|beat| (beat, now)));
+        }
     }
 
     fn play(&mut self, drive: Drive) -> Result<()> {
@@ -132,8 +155,9 @@ impl Player<'_> {
             self.scenario.transfers += 1;
         }
         if drive.reset {
-            (self.channels, self.latest) = (at_rest(core), None);
+            (self.channels, self.due) = (at_rest(core), 0);
             self.owed.clear();
+            self.deferred.iter_mut().for_each(Vec::clear);
         } else if drive.valid && observed.ready {
             self.take(&drive.data);
         }
@@ -174,21 +198,23 @@ impl Player<'_> {
 
     /// Sends blocks as fast as the core takes them, each channel a stretch of its own, and checks
     /// the stated rate and latency.
-    fn hurry(&mut self, blocks: &[Vec<i64>]) -> Result<()> {
+    fn hurry(&mut self, blocks: &[Vec<i64>], cycles: usize) -> Result<()> {
         let (core, channels) = (self.scenario.core, self.channels.len());
         let (netlist, profile) = (&core.netlist, core.netlist.profile());
         let (words, width) = (blocks.concat(), netlist.input().words().len());
         let [per_block, _] = core.beats_per_block();
         let mut rounds = words.len().div_ceil(width * channels);
         if profile.interval > 1 || channels > 1 {
-            let span =
-                core.kernel().ideal.iter().map(|response| response.span()).max().unwrap_or(0);
-            let affordable = MOST_CYCLES * per_block / profile.interval as usize / channels;
-            rounds = rounds.min(affordable).max((span + 2) * per_block);
+            let affordable = cycles / profile.interval as usize / channels;
+            let least = if cycles < MOST_CYCLES { 3 } else { core.graph().memory() as usize + 2 };
+            rounds = rounds.min(affordable.max(least) * per_block).max(least * per_block);
         }
         let start = self.scenario.cycles.len();
-        let allowed = profile.startup as usize
-            + (rounds.div_ceil(per_block) * channels + 1) * profile.interval as usize;
+        self.longest_wait = 0;
+        // A serial engine may have to wait a round for the first channel's frame.
+        let waits = if profile.interval > 1 { channels + 2 } else { 1 };
+        let blocks_sent = rounds.div_ceil(per_block) * channels;
+        let allowed = profile.startup as usize + (blocks_sent + waits) * profile.interval as usize;
         for (round, channel) in
             (0..rounds).flat_map(|round| (0..channels).map(move |channel| (round, channel)))
         {
@@ -200,9 +226,7 @@ impl Player<'_> {
             loop {
                 let valid = !self.must_pause();
                 self.play(Drive { reset: false, valid, data: data.clone(), ready: true })?;
-                // Where a block has one beat of samples for each channel, its results come in bursts.
-                let slack = if per_block > 1 { channels * profile.interval as usize } else { 0 };
-                if self.scenario.cycles.len() - start > allowed + slack {
+                if self.scenario.cycles.len() - start > allowed {
                     return Err(self.fail("does not keep its stated rate"));
                 }
                 if valid && self.scenario.cycles.last().is_some_and(|(_, seen)| seen.ready) {
@@ -212,7 +236,9 @@ impl Player<'_> {
         }
         let latency = netlist.latency() as usize;
         let is_early = profile.interval == 1 && (1..latency).contains(&self.longest_wait);
-        match self.longest_wait > latency || is_early {
+        // Behind a strobe, latency counts blocks.
+        let is_late = self.longest_wait > latency && (netlist.has_ready() || profile.interval == 1);
+        match is_late || is_early {
             true => Err(self.fail(&format!("does not have a latency of {latency}"))),
             false => Ok(()),
         }
@@ -222,11 +248,21 @@ impl Player<'_> {
     fn drain(&mut self) -> Result<()> {
         let (netlist, profile) =
             (&self.scenario.core.netlist, self.scenario.core.netlist.profile());
-        let latency = netlist.latency() as usize;
+        let (latency, interval) = (netlist.latency() as usize, profile.interval as usize);
+        let kept = if netlist.has_ready() {
+            0
+        } else {
+            (latency - 1) * self.scenario.core.beats_per_block()[1]
+        };
         // A beat that is on offer stays so until it is taken.
-        self.traffic(latency + (profile.startup + 4 * profile.interval) as usize, (0, 8))?;
-        let kept = if netlist.has_ready() { 0 } else { latency - 1 };
-        if self.owed.len() <= kept { Ok(()) } else { Err(self.fail("keeps a result back")) }
+        for _ in 0..2 * latency + profile.startup as usize + 4 * interval {
+            let is_offering = self.scenario.cycles.last().is_some_and(|(drive, _)| drive.valid);
+            if !is_offering && self.owed.len() <= kept {
+                return self.traffic(latency.min(LONGEST_PHASE) + 4, (0, 8));
+            }
+            self.traffic(1, (0, 8))?;
+        }
+        Err(self.fail("keeps a result back"))
     }
 }
 
@@ -238,35 +274,38 @@ impl<'a> Scenario<'a> {
             scenario: Self { core, cycles: Vec::new(), transfers: 0 },
             hardware: CycleModel::new(&core.netlist),
             channels: at_rest(core),
-            latest: None,
+            due: 0,
+            deferred: vec![Vec::new(); core.beats_per_block()[1] - 1],
             owed: VecDeque::new(),
             longest_wait: 0,
             random: Xoshiro256PlusPlus::seed_from_u64(5),
         };
         // Long enough for a beat to reach the outputs through every register.
         let (profile, channels) = (core.netlist.profile(), player.channels.len());
-        let span = core.kernel().ideal.iter().map(|response| response.span()).max().unwrap_or(0);
-        let busy_channels = if profile.takes_turns { channels } else { channels.min(4) };
-        let through = (core.netlist.latency() + profile.startup) as usize
-            + span * busy_channels * profile.interval as usize;
+        let (interval, startup) = (profile.interval as usize, profile.startup as usize);
+        let mut through =
+            core.netlist.latency() as usize + core.graph().memory() as usize * channels * interval;
+        if channels * interval > 1 {
+            through = through.min(LONGEST_PHASE + 2 * interval);
+        }
+        let is_thorough = phase == stimulus::LONG;
         player.reset(false)?;
-        player.hurry(blocks)?;
+        player.hurry(blocks, if is_thorough { MOST_CYCLES } else { LONGEST_PHASE })?;
         for (index, traffic) in TRAFFIC.into_iter().enumerate() {
             player.traffic(phase + through, traffic)?;
-            match index {
-                0 | 3 => player.drain()?,
-                _ => {
-                    player.traffic(through, (8, 8))?;
-                    player.traffic(4 * profile.interval as usize, (8, 0))?;
-                    player.reset(index == 2)?;
-                }
+            if matches!(index, 0 | 3) || startup > MOST_CYCLES / 4 {
+                player.drain()?;
+            } else {
+                player.traffic(through, (8, 8))?;
+                player.traffic(4 * interval.min(LONGEST_PHASE), (8, 0))?;
+                player.reset(index == 2)?;
+                player.traffic(startup, traffic)?;
             }
         }
         // Every channel must have forgotten what it held before the reset.
         if channels > 1 {
             player.reset(false)?;
-            player.longest_wait = 0;
-            player.hurry(&blocks[..blocks.len().min(16)])?;
+            player.hurry(blocks, 0)?;
         }
         player.traffic(through + 2, (8, 8))?;
         player.drain()?;

@@ -5,9 +5,14 @@
 //! a pair can reach beyond the frame, and it then reads another age instead. That extends the
 //! signal at every step, and needs no buffer.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::{Graph, NodeId, Op, Tap};
+
+/// What some adders may read in place of their operands.
+pub type Detours = BTreeMap<NodeId, Vec<Tap>>;
 
 /// What stands for a word beyond the frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -111,6 +116,16 @@ impl Graph {
             is_pair.then_some((id, Pair { folding, source_lag, own_lag }))
         };
         self.adders().filter_map(pair).collect()
+    }
+
+    /// For each pair, the words between its own two, which it reads near the ends of a frame.
+    pub fn detours(&self) -> Detours {
+        let between = |(id, _): (NodeId, Pair)| {
+            let Op::Add(add) = self.nodes()[id].op else { return (id, Vec::new()) };
+            let delays = add.a.delay.min(add.b.delay) + 1..add.a.delay.max(add.b.delay);
+            (id, delays.map(|delay| Tap { delay, ..add.a }).collect())
+        };
+        self.pairs().into_iter().map(between).collect()
     }
 }
 

@@ -1,7 +1,7 @@
 //! Range analysis: the words that each node can hold, on any input.
 
 use crate::model::align;
-use crate::{Add, Extension, Graph, GraphError, NodeId, Op, Response, Tap, pow2};
+use crate::{Add, Extension, Graph, GraphError, NodeId, Op, Response, Tap, Unrolling, pow2};
 
 /// The widest word that the models hold.
 pub const MAX_BITS: u32 = 120;
@@ -28,6 +28,11 @@ impl Format {
         (i128::BITS - magnitude.leading_zeros() + u32::from(self.signed())).max(1)
     }
 
+    /// The bits that hold the range in two's complement.
+    pub fn signed_bits(&self) -> u32 {
+        self.bits() + u32::from(!self.signed())
+    }
+
     pub fn contains(&self, word: i128) -> bool {
         (self.min..=self.max).contains(&word)
     }
@@ -47,6 +52,13 @@ impl std::ops::Index<NodeId> for Formats {
 
     fn index(&self, id: NodeId) -> &Format {
         &self.0[id]
+    }
+}
+
+impl Formats {
+    /// Those of the graph with so many blocks in a beat. Each copy keeps its original's.
+    pub fn unrolled(&self, unrolling: Unrolling, blocks: usize) -> Self {
+        Self((0..self.0.len() * blocks).map(|copy| self[unrolling.original(copy).0]).collect())
     }
 }
 

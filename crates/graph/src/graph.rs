@@ -291,6 +291,17 @@ impl Graph {
         })
     }
 
+    /// The most beats for which an input still reaches some word.
+    pub fn memory(&self) -> u32 {
+        let mut spans: Vec<u32> = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            let span = node.op.operands().map(|(tap, _)| spans[tap.node] + tap.delay).max();
+            spans.push(span.unwrap_or(0));
+        }
+        let outputs = self.outputs.iter().map(|output| spans[output.tap.node] + output.tap.delay);
+        outputs.chain(spans.iter().copied()).max().unwrap_or(0)
+    }
+
     /// How many low bits a tap loses when it is read at `lsb`; negative if it gains zeros.
     pub fn dropped(&self, tap: Tap, lsb: i32) -> i32 {
         lsb - self.nodes[tap.node].op.lsb() - tap.shift

@@ -117,6 +117,8 @@ fn a_line_gives_the_same_words_as_its_beats_do() {
         let kernel = kernel(extension.map(|extension| Folding { extension, lead: true }));
         let (tree, axes) = (Tree::new(2, &|_| false), vec![Axis::Horizontal]);
         let cascade = Cascade {
+            input_range: (i64::MIN, i64::MAX),
+            narrowing: banksmith_graph::Narrowing::NONE,
             direction: Direction::Analysis,
             shape: Shape { tree, axes, lengths, least_length: 1, limit: Size::default() },
             framing,

@@ -15,6 +15,9 @@ pub struct Net {
 pub const LOW: Expr = Expr::Constant { word: 0, width: 1 };
 pub const HIGH: Expr = Expr::Constant { word: 1, width: 1 };
 
+/// The widest word that the cycle model holds.
+pub const MAX_BITS: u32 = 128;
+
 /// The width of a counter that reaches `most`.
 pub fn bits_for(most: usize) -> u32 {
     most.max(1).ilog2() + 1
@@ -40,6 +43,7 @@ pub fn choose(
 pub fn masked(condition: impl Into<Expr>, value: impl Into<Expr>) -> Expr {
     match (condition.into(), value.into()) {
         (HIGH, value) | (_, value @ Expr::Constant { word: 0, .. }) => value,
+        (LOW, value) => Expr::constant(0, value.width()),
         (condition, value) if value.width() == 1 => condition & value,
         (condition, value) => Expr::Repeat(value.width(), Box::new(condition)) & value,
     }
@@ -98,8 +102,20 @@ impl Net {
         }
     }
 
+    pub fn reaches(self, word: usize) -> Expr {
+        word.checked_sub(1).map_or(HIGH, |below| self.exceeds(below))
+    }
+
     pub fn plus(self, amount: usize) -> Expr {
         Expr::from(self) + self.constant(amount)
+    }
+
+    /// The next of so many values that go round.
+    pub fn following(self, count: usize) -> Expr {
+        match count == 1 << self.bits {
+            true => self.plus(1),
+            false => choose(self.is(count - 1), self.constant(0), self.plus(1)),
+        }
     }
 
     pub fn less_one(self) -> Expr {
@@ -108,6 +124,14 @@ impl Net {
 
     pub fn slice(self, start: u32, bits: u32) -> Expr {
         Expr::Bits(self.id, start..start + bits)
+    }
+
+    /// Slices of these widths, from bit 0 up.
+    pub fn parts(self, widths: impl IntoIterator<Item = u32>) -> impl Iterator<Item = Expr> {
+        widths.into_iter().scan(0, move |end, bits| {
+            *end += bits;
+            Some(self.slice(*end - bits, bits))
+        })
     }
 
     /// Its low bits, or itself with zeros above.
@@ -180,6 +204,17 @@ impl Builder {
             .extend([block(title.into(), Reset::AtOnce), block(String::new(), Reset::Never)]);
     }
 
+    /// The registers of this section load only while this is high.
+    pub fn enable(&mut self, enable: impl Into<Expr>) {
+        let enable = Some(enable.into());
+        self.blocks[self.section..][..2].iter_mut().for_each(|block| block.enable = enable.clone());
+    }
+
+    /// An input port of one bit.
+    pub fn port(&mut self, name: &str) -> Net {
+        Net { id: self.signals.add(name, 0..1, Source::Port), bits: 1 }
+    }
+
     pub fn name(&self, name: &str) -> String {
         format!("{}{name}", self.prefix)
     }
@@ -203,6 +238,16 @@ impl Builder {
         match value.into() {
             plain @ (Expr::Constant { .. } | Expr::Bits(..)) => plain,
             value => self.wire(name, value).into(),
+        }
+    }
+
+    /// A whole signal with this value.
+    pub fn net(&mut self, name: &str, value: impl Into<Expr>) -> Net {
+        match value.into() {
+            Expr::Bits(id, bits) if bits.start == 0 && bits == self.signals.list[id].bits => {
+                Net { id, bits: bits.end }
+            }
+            value => self.wire(name, value),
         }
     }
 
@@ -282,6 +327,28 @@ impl Builder {
         self.set(counter, when, counter.plus(1));
     }
 
+    /// A counter that goes round so many values, and whether it is at the last.
+    pub fn rotation(&mut self, name: &str, count: usize, when: impl Into<Expr>) -> (Net, Expr) {
+        let counter = self.state(name, bits_for(count - 1), 0);
+        self.set(counter, when, counter.following(count));
+        (counter, counter.is(count - 1))
+    }
+
+    /// A register that takes the row of a table in every clock.
+    pub fn look_up(&mut self, name: &str, row: Net, rows: Vec<(Expr, String)>) -> Net {
+        let register = self.register(name, rows[0].0.width());
+        self.load(register.id, HIGH, row.into(), Some(Memory::LookUp(rows)));
+        register
+    }
+
+    /// Gives a comment to the statement that was written last for a register.
+    pub fn explain(&mut self, register: Net, comment: impl Into<String>) {
+        let loads = &mut self.blocks[self.signals.list[register.id].block].loads;
+        if let Some(load) = loads.iter_mut().rfind(|load| load.register == register.id) {
+            load.comment = comment.into();
+        }
+    }
+
     /// It has one write port and one read port, which never use one word in one clock.
     pub fn memory(&mut self, name: &str, bits: u32, words: usize) -> Net {
         let net = self.add(name, bits, Source::Memory { words });
@@ -311,4 +378,15 @@ impl Builder {
         self.load(register.id, when.into(), address.into(), Some(Memory::FetchFrom(memory.id)));
         register
     }
+}
+
+/// The runs of words that each fit one word of a memory.
+pub fn rows_of<T>(words: &[T], width: impl Fn(&T) -> u32) -> impl Iterator<Item = &[T]> {
+    let mut bits = 0;
+    words.chunk_by(move |word, next| {
+        bits += width(word);
+        let fits = bits + width(next) <= MAX_BITS;
+        bits = if fits { bits } else { 0 };
+        fits
+    })
 }

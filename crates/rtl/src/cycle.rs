@@ -1,7 +1,7 @@
 //! The cycle model: the netlist, clock by clock.
 
 use crate::Netlist;
-use crate::expr::{Expr, SignalId, mask};
+use crate::expr::{Expr, SignalId, extended, mask};
 use crate::netlist::{Signal, Source};
 use crate::program::{Program, Step};
 
@@ -49,8 +49,13 @@ impl CycleModel {
         Self { netlist, words: program.at_rest.clone(), program, memories, loaded: Vec::new() }
     }
 
+    /// Of registers, and of wires that read only those.
     fn value(&self, expr: &Expr) -> u128 {
-        expr.evaluate(&|signal| self.words[signal]).0
+        let word = |id: SignalId| match &self.netlist.signals[id] {
+            Signal { source: Source::Wire(value), bits, .. } => self.value(value) << bits.start,
+            _ => self.words[id],
+        };
+        expr.evaluate(&word).0
     }
 
     pub fn observe(&self) -> Observed {
@@ -120,6 +125,14 @@ impl CycleModel {
                 Step::Join { to, high, low, up } => words[to] = words[high] << up | words[low],
                 Step::Choose { to, condition, then, otherwise } => {
                     words[to] = words[if words[condition] == 1 { then } else { otherwise }]
+                }
+                Step::Extend { to, from, width } => words[to] = extended(words[from], width),
+                Step::Multiply { to, sides: [a, b], mask } => {
+                    words[to] = words[a].wrapping_mul(words[b]) & mask
+                }
+                Step::LookUp { register, first, rows, row } => {
+                    let word = words[first..first + rows].get(words[row] as usize);
+                    self.loaded.push((register, None, word.copied().unwrap_or(0)))
                 }
                 Step::Unless { condition, resume } if words[condition] == 0 => next = resume,
                 Step::Unless { .. } => {}

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use banksmith_graph::{Add, NodeId, Op, Tap, pow2};
+use banksmith_graph::{Add, Multiple, NodeId, Op, Tap, pow2};
 use banksmith_schedule::{Interface, Piece, Pipeline, Register, Span};
 
 use crate::describe::{formulas, number};
@@ -37,8 +37,8 @@ pub struct Remembered {
     pub rest: u128,
 }
 
-/// For an adder, one of its operands' delays and its stage: when it reads another delay instead.
-pub type Folds<'a> = &'a dyn Fn(NodeId, u32, i32) -> Vec<(Expr, u32)>;
+/// For an adder, one of its two operands and its stage: when it reads another tap instead.
+pub type Folds<'a> = &'a dyn Fn(NodeId, usize, i32) -> Vec<(Expr, Tap)>;
 
 pub struct Datapath<'a> {
     pipeline: &'a Pipeline,
@@ -172,21 +172,14 @@ impl<'a> Datapath<'a> {
     }
 
     /// The bits of an operand that a piece reads, through a multiplexer if it folds.
-    fn operand(
-        &mut self,
-        index: usize,
-        name: String,
-        lsb: i32,
-        (tap, negate): (Tap, bool),
-    ) -> Vec<Bit> {
+    fn operand(&mut self, index: usize, name: String, add: &Add, side: usize) -> Vec<Bit> {
         let (piece, slot) = (self.piece(index), self.pipeline.schedule().slots[index]);
-        let read = |delay: u32| -> Vec<Bit> {
-            let bit = |bit| {
-                self.tap_bit(Tap { delay, ..tap }, lsb, bit, slot.stage, negate != slot.inverted)
-            };
+        let (tap, negate) = add.operands()[side];
+        let read = |tap: Tap| -> Vec<Bit> {
+            let bit = |bit| self.tap_bit(tap, add.lsb, bit, slot.stage, negate != slot.inverted);
             piece.bits.bits().map(bit).collect()
         };
-        let (mut bits, folds) = (read(tap.delay), (self.folds)(piece.node, tap.delay, slot.stage));
+        let (mut bits, folds) = (read(tap), (self.folds)(piece.node, side, slot.stage));
         // Constants and copies of the sign need no multiplexer.
         let is_own = |&at: &usize| {
             matches!(bits[at], Bit::Net { .. }) && (at == 0 || bits[at] != bits[at - 1])
@@ -196,8 +189,8 @@ impl<'a> Datapath<'a> {
             return bits;
         }
         let word = |bits: &[Bit]| expression(&own.iter().map(|&at| bits[at]).collect::<Vec<_>>());
-        let chosen = folds.into_iter().fold(word(&bits), |otherwise, (condition, delay)| {
-            Expr::choose(condition, word(&read(delay)), otherwise)
+        let chosen = folds.into_iter().fold(word(&bits), |otherwise, (condition, tap)| {
+            Expr::choose(condition, word(&read(tap)), otherwise)
         });
         let signal = self.signals.add(name, 0..own.len() as u32, Source::Wire(chosen));
         for (at, bit) in bits.iter_mut().enumerate().filter(|bit| matches!(bit.1, Bit::Net { .. }))
@@ -206,6 +199,20 @@ impl<'a> Datapath<'a> {
             *bit = Bit::Net { signal, index, inverted: false };
         }
         bits
+    }
+
+    /// The bits of a multiplier that its piece needs.
+    fn product(&mut self, index: usize, product: Multiple, name: &str) -> Expr {
+        let (format, stage) =
+            (self.pipeline.formats()[product.node], self.pipeline.schedule().slots[index].stage);
+        let bit = |bit| self.tap_bit(product.tap(), format.lsb, bit as i32, stage, false);
+        let word = expression(&(0..format.signed_bits()).map(bit).collect::<Vec<_>>());
+        let value = word.times(Expr::signed(product.factor.into(), product.factor_bits()));
+        let (bits, rest) = (value.width(), self.at_rest(&value, Span::new(0, 1)));
+        let signal = self.signals.add(format!("{name}_product"), 0..bits, Source::Wire(value));
+        self.signals.list[signal].signed = true;
+        self.rest.insert(signal, rest);
+        Expr::Bits(signal, range(self.piece(index).bits))
     }
 
     /// A piece's sum, and for each of its bits the net that it merely copies, if any.
@@ -217,9 +224,12 @@ impl<'a> Datapath<'a> {
         inverted: bool,
     ) -> (Expr, Vec<Option<Bit>>) {
         let (piece, slot) = (self.piece(index), self.pipeline.schedule().slots[index]);
-        let [a, b] = [("a", 0), ("b", 1)].map(|(side, operand)| {
-            self.operand(index, format!("{name}_{side}"), add.lsb, add.operands()[operand])
-        });
+        if let Some(product) = piece.product {
+            let value = self.product(index, product, name).inverted_if(inverted);
+            return (value, vec![None; piece.bits.len() as usize]);
+        }
+        let [a, b] = [("a", 0), ("b", 1)]
+            .map(|(letter, side)| self.operand(index, format!("{name}_{letter}"), add, side));
         let mut carry = match piece.bits.start {
             0 => Bit::Constant(add.carry != slot.inverted),
             start => self.view_bit(

@@ -1,6 +1,6 @@
 //! Says what each adder computes, in terms that a reader can find in the same file.
 
-use banksmith_graph::{Graph, NodeId, Op, pow2};
+use banksmith_graph::{Graph, NodeId, Op, Unrolling, pow2};
 use banksmith_schedule::Pipeline;
 
 /// An operand with more terms than this is referred to by its name.
@@ -23,11 +23,25 @@ pub fn names<'a>(pipeline: &Pipeline, inputs: impl IntoIterator<Item = &'a str>)
     );
     let mut plain: Vec<_> =
         pipeline.graph().adders().map(|(id, _)| id).filter(|&id| names[id].is_empty()).collect();
-    plain.sort_by_key(|&id| pipeline.schedule().slots[pipeline.layout().pieces_of(id).start].stage);
+    let stage =
+        |id: NodeId| Some(pipeline.schedule().slots[pipeline.layout().pieces_of(id).next()?].stage);
+    plain.sort_by_key(|&id| stage(id).unwrap_or(i32::MAX));
     for (index, id) in plain.into_iter().enumerate() {
         names[id] = format!("s{}", index + 1);
     }
     names
+}
+
+/// The names of a pipeline's nodes once it is unrolled: each has the number of its block.
+pub fn unrolled_names(pipeline: &Pipeline, blocks: usize, inputs: &[String]) -> Vec<String> {
+    let graph = pipeline.graph();
+    let own = names(pipeline, inputs[..inputs.len() / blocks].iter().map(String::as_str));
+    let name = |copy: NodeId| match Unrolling::new(graph, blocks).original(copy) {
+        _ if copy < inputs.len() => inputs[copy].clone(),
+        (node, _) if blocks == 1 => own[node].clone(),
+        (node, block) => format!("{}_b{block}", own[node]),
+    };
+    (0..own.len() * blocks).map(name).collect()
 }
 
 /// For each node, its value before rounding, such as `3/4 x0 - 1/16 x1[k-1]`.

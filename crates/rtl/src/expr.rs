@@ -1,5 +1,5 @@
 //! Expressions on unsigned bit vectors. Both sides of an operator have one width, so none of
-//! Verilog's rules for extension and sign ever applies.
+//! Verilog's rules for extension and sign applies, but to a product.
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Not, Range, Sub};
 
@@ -15,6 +15,12 @@ pub enum Operator {
     Xor,
     Equal,
     Greater,
+}
+
+/// A word in two's complement, with its sign copied upwards.
+#[inline]
+pub fn extended(word: u128, width: u32) -> u128 {
+    ((word << (u128::BITS - width)) as i128 >> (u128::BITS - width)) as u128
 }
 
 impl Operator {
@@ -52,6 +58,8 @@ pub enum Expr {
     Repeat(u32, Box<Expr>),
     /// A condition, the value if it holds, and the value if not.
     Choose(Box<[Expr; 3]>),
+    /// Of two signed words, and as wide as both together. It is always a signal's whole value.
+    Product(Box<[Expr; 2]>),
 }
 
 pub fn mask(width: u32) -> u128 {
@@ -74,6 +82,24 @@ impl Expr {
         }
         flat.reverse();
         if flat.len() == 1 { flat.remove(0) } else { Self::Concat(flat) }
+    }
+
+    /// The low bits of a number in two's complement.
+    pub fn signed(number: i128, width: u32) -> Self {
+        Self::constant(number as u128 & mask(width), width)
+    }
+
+    pub fn times(self, other: Self) -> Self {
+        Self::Product(Box::new([self, other]))
+    }
+
+    /// So many copies of a bit.
+    pub fn repeated(self, count: u32) -> Self {
+        match self {
+            Self::Constant { word, .. } => Self::constant(word * mask(count), count),
+            bit if count == 1 => bit,
+            bit => Self::Repeat(count, Box::new(bit)),
+        }
     }
 
     pub fn choose(condition: Self, then: Self, otherwise: Self) -> Self {
@@ -135,6 +161,10 @@ impl Expr {
                 let ((a, width), (b, _)) = (sides[0].evaluate(words), sides[1].evaluate(words));
                 (operator.apply(a, b), operator.width(width))
             }
+            Self::Product(sides) => {
+                let [a, b] = sides.each_ref().map(|side| side.evaluate(words));
+                (extended(a.0, a.1).wrapping_mul(extended(b.0, b.1)), a.1 + b.1)
+            }
             Self::Concat(parts) => parts.iter().fold((0u128, 0), |(high, total), part| {
                 let (word, width) = part.evaluate(words);
                 (high.unbounded_shl(width) | word, total + width)
@@ -153,7 +183,7 @@ impl Expr {
             Self::Constant { .. } => &[],
             Self::Bits(signal, bits) => return visit(*signal, bits),
             Self::Not(inner) | Self::Repeat(_, inner) => std::slice::from_ref(inner),
-            Self::Binary(_, sides) => &sides[..],
+            Self::Binary(_, sides) | Self::Product(sides) => &sides[..],
             Self::Concat(parts) => parts,
             Self::Choose(parts) => &parts[..],
         };

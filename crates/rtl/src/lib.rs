@@ -1,16 +1,16 @@
 //! Turns a scheduled graph into a netlist with all its control logic, runs that netlist clock by
 //! clock, and prints it as Verilog-2005.
 
-mod assemble;
 mod builder;
 mod cycle;
 mod datapath;
 mod describe;
 mod expr;
-mod handshake;
+mod flow;
+mod folded;
+mod level;
+mod narrow;
 mod netlist;
-mod paced;
-mod parallel;
 mod print;
 mod profile;
 mod program;
@@ -20,6 +20,7 @@ mod word;
 
 pub use cycle::{CycleModel, Drive, Observed};
 pub use describe::{names, number};
+pub use level::{Level, Share};
 pub use netlist::{Netlist, ResetPort};
 pub use profile::Profile;
 pub use stream::{Field, Port, Stream};

@@ -3,8 +3,6 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use banksmith_schedule::Interface;
-
 use crate::expr::{Expr, SignalId};
 use crate::{Profile, Stream};
 
@@ -67,6 +65,8 @@ pub(crate) enum Memory {
     StoreAt(Expr),
     /// `next` is an address in this memory.
     FetchFrom(SignalId),
+    /// `next` is the number of one of these constants, each with its comment. Beyond them lies zero.
+    LookUp(Vec<(Expr, String)>),
 }
 
 impl Load {
@@ -91,10 +91,16 @@ pub(crate) struct Block {
 }
 
 impl Block {
+    fn controls(&self) -> impl Iterator<Item = &Expr> {
+        let clear = if let Reset::When(clear) = &self.reset { Some(clear) } else { None };
+        self.enable.iter().chain(clear)
+    }
+
     /// Everything that the block reads.
     pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
-        let clear = if let Reset::When(clear) = &self.reset { Some(clear) } else { None };
-        self.enable.iter().chain(clear).chain(self.loads.iter().flat_map(Load::expressions))
+        self.controls()
+            .filter(|_| !self.loads.is_empty())
+            .chain(self.loads.iter().flat_map(Load::expressions))
     }
 }
 
@@ -157,7 +163,6 @@ impl ResetPort {
 /// One core, ready to simulate or print.
 #[derive(Clone, Debug)]
 pub struct Netlist {
-    pub(crate) interface: Interface,
     pub(crate) reset: ResetPort,
     pub(crate) latency: u32,
     pub(crate) profile: Profile,
@@ -189,16 +194,15 @@ impl Netlist {
     }
 
     pub fn has_ready(&self) -> bool {
-        self.interface == Interface::AxiStream
+        self.ports.ready.is_some()
     }
 
-    /// Clocks (with a strobe, beats) from taking a beat to showing its result; 0 for a transform,
-    /// where that varies.
+    /// Clocks (with a strobe, blocks) from taking a beat to showing its result. Where a block has
+    /// several clocks this is the most, and for a transform it is 0.
     pub fn latency(&self) -> u32 {
         self.latency
     }
 
-    /// A transform has none worth reading.
     pub fn profile(&self) -> &Profile {
         &self.profile
     }
@@ -224,11 +228,10 @@ impl Netlist {
 
     /// Drops what no port depends on, and makes a constant of each register that nothing loads.
     pub(crate) fn without_dead_logic(mut self) -> Self {
-        let mut loads: Vec<Vec<&Load>> = vec![Vec::new(); self.signals.len()];
-        self.blocks
-            .iter()
-            .flat_map(|block| &block.loads)
-            .for_each(|load| loads[load.register].push(load));
+        let mut loads: Vec<Vec<(&Block, &Load)>> = vec![Vec::new(); self.signals.len()];
+        for block in &self.blocks {
+            block.loads.iter().for_each(|load| loads[load.register].push((block, load)));
+        }
         let (mut live, mut reached) = (vec![false; self.signals.len()], Vec::new());
         self.ports.expressions().for_each(|expr| expr.reads(&mut |signal, _| reached.push(signal)));
         while let Some(id) = reached.pop() {
@@ -240,11 +243,13 @@ impl Netlist {
                 signal.source = Source::Wire(Expr::constant(*reset, signal.bits.len() as u32));
             }
             let own = if let Source::Wire(value) = &signal.source { Some(value) } else { None };
-            for expr in own.into_iter().chain(loads[id].iter().flat_map(|load| load.expressions()))
-            {
+            let clocked = loads[id]
+                .iter()
+                .flat_map(|(block, load)| block.controls().chain(load.expressions()));
+            for expr in own.into_iter().chain(clocked) {
                 expr.reads(&mut |signal, _| reached.push(signal));
             }
-            for load in &loads[id] {
+            for (_, load) in &loads[id] {
                 reached.extend(if let Some(Memory::FetchFrom(memory)) = load.memory {
                     Some(memory)
                 } else {
@@ -278,8 +283,10 @@ impl Signals {
         let (mut name, group, section) = (name.into(), self.group, self.section);
         let uses = self.uses.entry(name.clone()).or_default();
         *uses += 1;
-        if *uses > 1 {
-            name += &format!("_{}", char::from(b'a' + (*uses - 1) as u8));
+        match *uses {
+            1 => {}
+            uses @ ..=26 => name += &format!("_{}", char::from(b'a' + (uses - 1) as u8)),
+            uses => name += &format!("_z{uses}"),
         }
         let comment = String::new();
         self.list.push(Signal {

@@ -6,7 +6,7 @@ use askama::Template;
 use banksmith_graph::pow2;
 
 use crate::describe::number;
-use crate::expr::{Expr, Operator, mask};
+use crate::expr::{Expr, Operator, extended, mask};
 use crate::netlist::{Block, Load, Memory, Reset, Signal, Source};
 use crate::{Field, Netlist, Port, ResetPort};
 
@@ -19,6 +19,7 @@ struct Module<'a> {
     summary: Vec<String>,
     fields: Vec<String>,
     latency: u32,
+    is_paced: bool,
     has_ready: bool,
     reset: ResetPort,
     drops_bits: bool,
@@ -155,6 +156,7 @@ impl Netlist {
                 .flat_map(|(side, stream)| field_table(&stream.ports(side)[0]))
                 .collect(),
             latency: self.latency,
+            is_paced: self.profile.interval > 1,
             has_ready: self.has_ready(),
             reset: self.reset,
             drops_bits: self.drops_bits,
@@ -254,11 +256,28 @@ impl Netlist {
             Some(Memory::FetchFrom(memory)) => {
                 format!("{name} <= {}[{next}]", self.signals[*memory].name)
             }
+            Some(Memory::LookUp(rows)) => return self.table(load, rows),
         };
         let code = match &load.when {
             Some(when) => wrapped(&[&format!("if ({})", self.text(when)), &code], 4),
             None => wrapped(&[&code], 4),
         };
+        Statement { comment: comment(&load.comment), code: code + ";" }
+    }
+
+    fn table(&self, load: &Load, rows: &[(Expr, String)]) -> Statement {
+        let Signal { name, bits, .. } = &self.signals[load.register];
+        let row = |(index, (value, note)): (usize, &(Expr, String))| {
+            let number = format!("{}'d{index}:", load.next.width());
+            let code = format!("      {number:8} {name} <= {};", self.text(value));
+            if note.is_empty() { code + "\n" } else { format!("{code} // {note}\n") }
+        };
+        let code = format!(
+            "case ({})\n{}      default: {name} <= {};\n    endcase",
+            self.text(&load.next),
+            rows.iter().enumerate().map(row).collect::<String>(),
+            literal(0, bits.end)
+        );
         Statement { comment: comment(&load.comment), code }
     }
 
@@ -357,6 +376,21 @@ impl Netlist {
                 let continues = matches!(&sides[0], Expr::Binary(first, _) if first == operator);
                 let left = if continues { self.text(&sides[0]) } else { enclosed(&sides[0]) };
                 format!("{left} {symbol} {}", enclosed(&sides[1]))
+            }
+            Expr::Product(sides) => {
+                let [a, b] = sides.each_ref().map(|side| match *side {
+                    Expr::Constant { word, width } => {
+                        let number = extended(word, width) as i128;
+                        let sign = if number < 0 { "-" } else { "" };
+                        format!(
+                            "{sign}{}'sd{}",
+                            width + u32::from(word == 1 << (width - 1)),
+                            number.abs()
+                        )
+                    }
+                    _ => format!("$signed({})", self.text(side)),
+                });
+                format!("{a} * {b}")
             }
             Expr::Concat(parts) => format!(
                 "{{{}}}",

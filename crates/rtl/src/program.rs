@@ -13,10 +13,13 @@ pub enum Step {
     Apply { to: Slot, operator: Operator, sides: [Slot; 2], mask: u128 },
     Join { to: Slot, high: Slot, low: Slot, up: u32 },
     Choose { to: Slot, condition: Slot, then: Slot, otherwise: Slot },
+    Extend { to: Slot, from: Slot, width: u32 },
+    Multiply { to: Slot, sides: [Slot; 2], mask: u128 },
     Unless { condition: Slot, resume: usize },
     Load { register: SignalId, from: Slot },
     Store { memory: SignalId, address: Slot, from: Slot },
     Fetch { register: SignalId, memory: SignalId, address: Slot },
+    LookUp { register: SignalId, first: Slot, rows: usize, row: Slot },
 }
 
 pub struct Program {
@@ -104,6 +107,13 @@ impl Compiler<'_> {
                 let sides = sides.each_ref().map(|side| self.value(side));
                 self.apply(*operator, sides, width)
             }
+            Expr::Product(sides) => {
+                let sides = sides.each_ref().map(|side| {
+                    let from = self.value(side);
+                    self.compute(|to| Step::Extend { to, from, width: side.width() })
+                });
+                self.compute(|to| Step::Multiply { to, sides, mask: mask(width) })
+            }
             Expr::Concat(parts) => {
                 let highest = self.value(&parts[0]);
                 parts[1..].iter().fold(highest, |high, part| {
@@ -142,6 +152,11 @@ impl Compiler<'_> {
             }
             Some(Memory::FetchFrom(memory)) => {
                 Step::Fetch { register, memory: *memory, address: from }
+            }
+            Some(Memory::LookUp(rows)) => {
+                let first = self.program.at_rest.len();
+                self.program.at_rest.extend(rows.iter().map(|row| row.0.evaluate(&|_| 0).0));
+                Step::LookUp { register, first, rows: rows.len(), row: from }
             }
         };
         self.program.steps.push(step);

@@ -14,6 +14,11 @@ pub struct Field {
 }
 
 impl Field {
+    /// One that holds flags or a count.
+    pub(crate) fn plain(name: impl Into<String>, bits: u32) -> Self {
+        Self { name: name.into(), bits, signed: false, exponent: 0 }
+    }
+
     /// The least and greatest integer that fits.
     pub fn range(&self) -> (i128, i128) {
         let span = 1 << self.bits;
@@ -67,14 +72,19 @@ impl Stream {
     }
 
     /// If there are several, adds the field `channel` in `tid`.
-    #[must_use]
-    pub fn with_channels(self, channels: u32) -> Self {
+    pub(crate) fn with_channels(self, channels: u32) -> Self {
         if channels == 1 {
             return self;
         }
-        let bits = (channels - 1).ilog2() + 1;
-        let field = Field { name: "channel".into(), bits, signed: false, exponent: 0 };
+        let field = Field::plain("channel", (channels - 1).ilog2() + 1);
         Self { channels, ..self.with_sidebands(vec![("tid", field)]) }
+    }
+
+    /// If the words can be clipped, adds the port that says so.
+    pub(crate) fn with_overflow(self, can_clip: bool) -> Self {
+        self.with_sidebands(
+            can_clip.then(|| ("overflow", Field::plain("overflow", 1))).into_iter().collect(),
+        )
     }
 
     pub fn channels(&self) -> u32 {
@@ -88,6 +98,11 @@ impl Stream {
 
     pub fn fields(&self) -> &[Field] {
         &self.fields
+    }
+
+    /// The position of the field with this name.
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.fields.iter().position(|field| field.name == name)
     }
 
     /// The width of a field with its padding.

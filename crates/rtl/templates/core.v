@@ -13,6 +13,12 @@
 // AXI4-Stream. Words are padded to whole bytes: ignored on the way in, extended on the way out.
 // One clock with {{ reset.name() }} {{ reset.level() }} is enough. Inside, a "mark" follows the last word of a row or frame,
 // and "closes" if it ends a frame. Of several statements that set a register, the last wins.
+{%- else if has_ready && is_paced %}
+// AXI4-Stream, latency {{ latency }} clocks at most. s_axis_tready paces the source. Fields are padded
+// to whole bytes: ignored on the way in, extended on the way out.
+{%- else if is_paced %}
+// Strobe interface, latency {{ latency }} blocks. The pipeline moves only when a block has come, so
+// later blocks push earlier results out.
 {%- else if has_ready %}
 // AXI4-Stream, one beat per clock, latency {{ latency }} clocks. Every result leaves without further
 // input. Fields are padded to whole bytes: ignored on the way in, extended on the way out.
@@ -78,7 +84,7 @@ module {{ name }} (
 {%- for line in load.comment %}
       // {{ line }}
 {%- endfor %}
-      {{ load.code }};
+      {{ load.code }}
 {%- endfor %}
     end
   end
@@ -90,7 +96,7 @@ module {{ name }} (
 {%- for line in load.comment %}
       // {{ line }}
 {%- endfor %}
-      {{ load.code }};
+      {{ load.code }}
 {%- endfor %}
 {%- if let Some(clear) = block.clear %}
       if ({{ clear }}) begin
@@ -105,7 +111,7 @@ module {{ name }} (
 {%- for line in load.comment %}
     // {{ line }}
 {%- endfor %}
-    {{ load.code }};
+    {{ load.code }}
 {%- endfor %}
 {%- endif %}
 {%- if block.obeys_reset_port() %}

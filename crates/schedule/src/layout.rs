@@ -1,10 +1,14 @@
 //! A graph's nodes as pieces of hardware, each of which takes one slot in the pipeline.
 //!
-//! A node is one piece, unless its carry chain is cut to meet a fast clock.
+//! A node is one piece, unless its carry chain is cut to meet a fast clock, or a multiplier does
+//! its work.
 
 use std::ops::Range;
 
-use banksmith_graph::{Add, Formats, Graph, NodeId, Op, Tap};
+use banksmith_graph::{Add, Formats, Graph, Multiple, NodeId, Op, Tap};
+
+use crate::Hardware;
+use crate::schedule::Arithmetic;
 
 /// The bits from `start` up to, but not including, `end`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,7 +62,7 @@ pub struct Read {
     pub negate: bool,
 }
 
-/// An input, or some bits of an adder.
+/// An input, a multiplier, or some bits of an adder.
 #[derive(Clone, Debug)]
 pub struct Piece {
     pub node: NodeId,
@@ -67,12 +71,13 @@ pub struct Piece {
     pub chain: Span,
     /// The piece has one more bit, `bits.end`, which is the next piece's carry.
     pub carries_on: bool,
+    pub product: Option<Multiple>,
     pub reads: Vec<Read>,
 }
 
 impl Piece {
     pub fn is_input(&self) -> bool {
-        self.chain.is_empty()
+        self.chain.is_empty() && self.product.is_none()
     }
 
     /// Every bit that the piece drives.
@@ -100,28 +105,37 @@ fn passed_bits(graph: &Graph, add: &Add) -> i32 {
 
 impl Layout {
     /// No carry chain is longer than `limb` bits.
-    pub(crate) fn new(graph: &Graph, formats: &Formats, limb: Option<u32>) -> Self {
+    pub(crate) fn new(arithmetic: &Arithmetic, hardware: &Hardware, limb: Option<u32>) -> Self {
+        let Arithmetic { graph, formats, detours } = arithmetic;
         let mut layout = Self { pieces: Vec::new(), outputs: Vec::new(), of_node: Vec::new() };
-        let pairs = graph.pairs();
+        let (multiples, products) = match hardware.has_multipliers {
+            true => (graph.multiples(), graph.products()),
+            false => Default::default(),
+        };
+        let all = Span::new(0, u8::MAX.into());
         for (id, node) in graph.nodes().iter().enumerate() {
             let first = layout.pieces.len();
             let width = formats[id].bits() as i32;
+            let whole = |product: Option<Multiple>, reads| Piece {
+                node: id,
+                bits: Span::new(0, width),
+                chain: Span::EMPTY,
+                carries_on: false,
+                product,
+                reads,
+            };
             match node.op {
                 Op::Constant { .. } => {}
-                Op::Input(_) => layout.pieces.push(Piece {
-                    node: id,
-                    bits: Span::new(0, width),
-                    chain: Span::EMPTY,
-                    carries_on: false,
-                    reads: Vec::new(),
-                }),
+                Op::Input(_) => layout.pieces.push(whole(None, Vec::new())),
+                Op::Add(_) if multiples.contains_key(&id) => {
+                    if let Some(&product) = products.get(&id) {
+                        let reads = layout.reads(formats, product.tap(), 0, [all, all], false);
+                        layout.pieces.push(whole(Some(product), reads));
+                    }
+                }
                 Op::Add(add) => {
                     let passed = passed_bits(graph, &add).min(width - 1);
-                    // Near the end of a frame, a pair reads the words between its own two.
-                    let folds = pairs.iter().any(|pair| pair.0 == id);
-                    let delays = add.a.delay.min(add.b.delay) + 1..add.a.delay.max(add.b.delay);
-                    let between =
-                        delays.filter(|_| folds).map(|delay| (Tap { delay, ..add.a }, false));
+                    let between = detours.get(&id).into_iter().flatten().map(|&tap| (tap, false));
                     let chain = width - passed;
                     let count =
                         limb.map_or(1, |limb| chain.unsigned_abs().div_ceil(limb.max(1)) as i32);
@@ -157,6 +171,7 @@ impl Layout {
                             bits,
                             chain,
                             carries_on: index + 1 < count,
+                            product: None,
                             reads,
                         });
                     }
@@ -165,7 +180,6 @@ impl Layout {
             layout.of_node.push(first..layout.pieces.len());
         }
         for output in graph.outputs() {
-            let all = Span::new(0, u8::MAX.into());
             let reads = layout.reads(
                 formats,
                 output.tap,
@@ -178,7 +192,8 @@ impl Layout {
         layout
     }
 
-    /// The pieces of a node, lowest bits first; a constant has none.
+    /// The pieces of a node, lowest bits first; a constant has none, nor has an adder that a
+    /// multiplier has made idle.
     pub fn pieces_of(&self, node: NodeId) -> Range<usize> {
         self.of_node[node].clone()
     }

@@ -1,11 +1,14 @@
-//! Places a graph's adders in pipeline stages, and prices the result on a target.
+//! Places a graph's adders in time, and prices the result on a target: in pipeline stages, digit by
+//! digit, or in turn on one adder.
 
 mod difference;
+pub mod folded;
 mod layout;
 mod polarity;
 mod registers;
 mod retime;
 mod schedule;
+pub mod serial;
 mod target;
 
 pub use layout::{Layout, Piece, Read, Span};

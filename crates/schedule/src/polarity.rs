@@ -24,6 +24,9 @@ pub fn choose(pipeline: &mut Pipeline) {
     for sweep in 0..SWEEPS {
         let threshold = 16.0 * (1.0 - 1.1 * sweep as f32 / SWEEPS as f32).max(0.0);
         for piece in 0..count {
+            if pipeline.layout().pieces[piece].product.is_some() {
+                continue;
+            }
             let mut sources: Vec<usize> =
                 pipeline.layout().pieces[piece].reads.iter().map(|read| read.piece).collect();
             sources.sort_unstable();

@@ -1,6 +1,6 @@
 //! A graph with every piece in its stage, and what that costs.
 
-use banksmith_graph::{Formats, Graph, GraphError};
+use banksmith_graph::{Detours, Formats, Graph, GraphError, Multiple, Tap, Unrolling};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -59,13 +59,46 @@ impl Estimate {
             None => self.cells * self.period_ns,
         }
     }
+
+    /// The same among engines that have clocks to spare, whose speed counts only for a stated clock.
+    pub fn cost(&self, hardware: &Hardware) -> f64 {
+        if hardware.clock_mhz.is_some() { self.score(hardware) } else { self.cells }
+    }
+}
+
+/// A graph, and what follows from it whatever the schedule.
+#[derive(Clone, Debug)]
+pub(crate) struct Arithmetic {
+    pub graph: Graph,
+    pub formats: Formats,
+    pub detours: Detours,
+}
+
+impl Arithmetic {
+    fn of(graph: Graph) -> Result<Self, GraphError> {
+        Ok(Self { formats: graph.formats()?, detours: graph.detours(), graph })
+    }
+
+    fn unrolled(&self, blocks: usize) -> Self {
+        let unrolling = Unrolling::new(&self.graph, blocks);
+        let detours = self.detours.iter().flat_map(|(&id, taps)| {
+            (0..blocks).map(move |block| {
+                let moved = |&tap: &Tap| unrolling.tap(tap, block);
+                (unrolling.copy(id, block), taps.iter().map(moved).collect())
+            })
+        });
+        Self {
+            graph: unrolling.apply(&self.graph),
+            formats: self.formats.unrolled(unrolling, blocks),
+            detours: detours.collect(),
+        }
+    }
 }
 
 /// A graph and a schedule that fits it.
 #[derive(Clone, Debug)]
 pub struct Pipeline {
-    graph: Graph,
-    formats: Formats,
+    pub(crate) arithmetic: Arithmetic,
     layout: Layout,
     pub(crate) schedule: Schedule,
     hardware: Hardware,
@@ -84,9 +117,9 @@ impl Pipeline {
         hardware: Hardware,
         schedule: Schedule,
     ) -> Result<Self, ScheduleError> {
-        let formats = graph.formats()?;
-        let layout = Layout::new(&graph, &formats, schedule.limb);
-        Self::assemble(graph, formats, layout, hardware, schedule)
+        let arithmetic = Arithmetic::of(graph)?;
+        let layout = Layout::new(&arithmetic, &hardware, schedule.limb);
+        Self::assemble(arithmetic, layout, hardware, schedule)
     }
 
     /// Finds a schedule. `hint` is one to beat, with a slot for each input and adder.
@@ -95,20 +128,37 @@ impl Pipeline {
         hardware: Hardware,
         hint: Option<Vec<Slot>>,
     ) -> Result<Self, ScheduleError> {
-        let formats = graph.formats()?;
+        Self::plan_for(&Arithmetic::of(graph)?, hardware, hint)
+    }
+
+    /// The same arithmetic on other hardware, and for so many blocks in each beat.
+    #[must_use]
+    pub fn unrolled(&self, blocks: usize, hardware: Hardware) -> Self {
+        let planned = match blocks {
+            1 if hardware == self.hardware => return self.clone(),
+            1 => Self::plan_for(&self.arithmetic, hardware, None),
+            _ => Self::plan_for(&self.arithmetic.unrolled(blocks), hardware, None),
+        };
+        planned.expect("retiming gives a valid schedule")
+    }
+
+    fn plan_for(
+        arithmetic: &Arithmetic,
+        hardware: Hardware,
+        hint: Option<Vec<Slot>>,
+    ) -> Result<Self, ScheduleError> {
         let fabric = hardware.fabric();
-        let whole = Layout::new(&graph, &formats, None);
+        let whole = Layout::new(arithmetic, &hardware, None);
         let longest = whole.pieces.iter().map(|piece| piece.chain.len()).max().unwrap_or(0);
         let finish = |layout: Layout, schedule: Schedule| {
-            let mut pipeline =
-                Self::assemble(graph.clone(), formats.clone(), layout, hardware, schedule)?;
+            let mut pipeline = Self::assemble(arithmetic.clone(), layout, hardware, schedule)?;
             if fabric.inverter > 0.0 {
                 polarity::choose(&mut pipeline);
             }
             Ok::<_, ScheduleError>(pipeline)
         };
         let retimed = |limb: Option<u32>, depth: i32| {
-            let layout = Layout::new(&graph, &formats, limb);
+            let layout = Layout::new(arithmetic, &hardware, limb);
             let stages = retime::stages(&layout, hardware.interface, depth);
             let slots = stages.into_iter().map(|stage| Slot { stage, inverted: false }).collect();
             finish(layout, Schedule { limb, slots })
@@ -142,8 +192,7 @@ impl Pipeline {
     }
 
     fn assemble(
-        graph: Graph,
-        formats: Formats,
+        arithmetic: Arithmetic,
         layout: Layout,
         hardware: Hardware,
         schedule: Schedule,
@@ -173,8 +222,7 @@ impl Pipeline {
         let output_stage = layout.outputs.iter().map(|read| soonest(read, 1)).fold(1, i32::max);
         let fabric = hardware.fabric();
         let mut pipeline = Self {
-            graph,
-            formats,
+            arithmetic,
             layout,
             schedule,
             hardware,
@@ -188,11 +236,11 @@ impl Pipeline {
     }
 
     pub fn graph(&self) -> &Graph {
-        &self.graph
+        &self.arithmetic.graph
     }
 
     pub fn formats(&self) -> &Formats {
-        &self.formats
+        &self.arithmetic.formats
     }
 
     pub fn layout(&self) -> &Layout {
@@ -205,6 +253,14 @@ impl Pipeline {
 
     pub fn hardware(&self) -> &Hardware {
         &self.hardware
+    }
+
+    /// How many adders and how many multipliers it has.
+    pub fn operators(&self) -> (usize, usize) {
+        let firsts = self.layout.pieces.iter().filter(|piece| piece.bits.start == 0);
+        let (products, sums): (Vec<_>, Vec<_>) =
+            firsts.filter(|piece| !piece.is_input()).partition(|piece| piece.product.is_some());
+        (sums.len(), products.len())
     }
 
     /// The stage that reads the results, all of them from registers.
@@ -292,8 +348,11 @@ impl Pipeline {
                 start + if inverts(index, read) { fabric.inverter_ns } else { 0.0 }
             };
             let carries = u32::from(piece.carries_on) + u32::from(piece.bits.start > 0);
-            let own =
-                if piece.is_input() { 0.0 } else { fabric.chain_ns(piece.chain.len() + carries) };
+            let own = match piece.product {
+                Some(_) => fabric.multiplier_ns,
+                None if piece.is_input() => 0.0,
+                None => fabric.chain_ns(piece.chain.len() + carries),
+            };
             arrivals.push(piece.reads.iter().map(arrival).fold(0.0, f32::max) + own);
         }
         arrivals
@@ -308,6 +367,11 @@ impl Pipeline {
         let datapath: f32 = (0..pieces.len()).map(|piece| self.price(piece, &mut line).0).sum();
         let carry_entries =
             pieces.iter().filter(|piece| piece.carries_on).count() as f32 * fabric.inverter;
+        let multiplier = |product: Multiple| {
+            fabric.multiplier([self.formats()[product.node].signed_bits(), product.factor_bits()])
+        };
+        let multipliers: f32 =
+            pieces.iter().filter_map(|piece| piece.product).map(multiplier).sum();
         let mut control = (self.output_stage + 2) as f32 * fabric.register;
         if self.hardware.interface == Interface::AxiStream && fabric.memory.is_none() {
             let bits: u32 = self.layout.outputs.iter().map(|read| read.bits.len()).sum();
@@ -325,7 +389,7 @@ impl Pipeline {
             !read.polar.is_empty() && registers[read.piece].iter().any(wrong)
         };
         Estimate {
-            cells: (datapath + carry_entries + control).into(),
+            cells: (datapath + carry_entries + multipliers + control).into(),
             period_ns: self.period(inverts).into(),
         }
     }

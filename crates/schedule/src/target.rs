@@ -32,6 +32,8 @@ pub struct Hardware {
     /// Set for a kernel, which keeps what it remembers in memories: the cells that one bit of
     /// those words is worth.
     pub memory_price: Option<f32>,
+    /// Adders that only multiply by a constant give way to a multiplier.
+    pub has_multipliers: bool,
 }
 
 /// A target's prices per bit, in its own cells, and its delays in nanoseconds.
@@ -44,6 +46,9 @@ pub struct Fabric {
     /// Zero where the adder's own logic inverts an operand.
     pub inverter: f32,
     pub multiplexer: f32,
+    /// For 18 by 18 bits. It is low, since only those who have DSP blocks to spare ask for them.
+    multiplier: f32,
+    pub multiplier_ns: f32,
     /// See [`Hardware::memory_price`].
     pub memory: Option<f32>,
     pub register_ns: f32,
@@ -68,6 +73,8 @@ impl Target {
             packing: 1.0,
             inverter: 0.0,
             multiplexer: 0.0,
+            multiplier: 32.0,
+            multiplier_ns: 3.5,
             memory: None,
             register_ns: 1.0,
             inverter_ns: 0.0,
@@ -107,6 +114,7 @@ impl Target {
                 register: 8.0,
                 packing: 0.0,
                 multiplexer: 2.5,
+                multiplier: 2000.0,
                 register_ns: 0.5,
                 floor_ns: 1.0,
                 adder_ns: 0.2,
@@ -123,11 +131,23 @@ impl Fabric {
             register_ns: self.register_ns * factor,
             inverter_ns: self.inverter_ns * factor,
             floor_ns: self.floor_ns * factor,
+            multiplier_ns: self.multiplier_ns * factor,
             adder_ns: self.adder_ns * factor,
             carry_ns: self.carry_ns * factor,
             group_ns: self.group_ns * factor,
             ..self
         }
+    }
+
+    /// The cells that a multiplier for operands of these widths is worth.
+    pub fn multiplier(&self, bits: [u32; 2]) -> f32 {
+        self.multiplier * bits.map(|bits| bits.div_ceil(18)).iter().product::<u32>() as f32
+    }
+
+    /// The cells that a memory is worth: 64 flip-flops for each block of 256 words of 16 bits, or
+    /// of more and narrower ones.
+    pub fn block_ram(&self, words: usize, bits: usize) -> f32 {
+        64.0 * self.register * bits.div_ceil(16).max((words * bits).div_ceil(4096)) as f32
     }
 
     /// The time that an adder gains by starting on the low bits of an operand while this many

@@ -35,10 +35,11 @@ pub fn longest_chains(graph: &Graph) -> Result<Vec<NodeId>, GraphError> {
 
 /// The adders whose carry is free to choose. The others would become the longest chain of all,
 /// and get the carry that keeps them short.
-fn free_carries(graph: &mut Graph) -> Option<Vec<NodeId>> {
+fn free_carries(graph: &mut Graph, products: &[NodeId]) -> Option<Vec<NodeId>> {
     let formats = graph.formats().ok()?;
-    let adders: Vec<_> = graph.adders().collect();
-    let longest = graph.adders().map(|adder| chain(graph, &formats, adder)).max().unwrap_or(0);
+    let adders: Vec<_> =
+        graph.adders().filter(|(id, _)| products.binary_search(id).is_err()).collect();
+    let longest = adders.iter().map(|&adder| chain(graph, &formats, adder)).max().unwrap_or(0);
     let (free, long): (Vec<_>, Vec<_>) =
         adders.into_iter().partition(|&(id, _)| formats[id].bits() <= longest);
     for (id, add) in long {
@@ -105,11 +106,12 @@ fn choose_carries(graph: &mut Graph, free: &[NodeId], sensitivities: &[Response]
 }
 
 /// The graph, with the carries that leave the least bias. `None` if its words are too wide.
-pub fn cancel(mut graph: Graph, adjustable: &[NodeId]) -> Option<Graph> {
+/// The adders of `products` stay exact.
+pub fn cancel(mut graph: Graph, adjustable: &[NodeId], products: &[NodeId]) -> Option<Graph> {
     if graph.rounding().iter().all(|rounding| rounding.radius == 0.0) {
         return graph.formats().is_ok().then_some(graph);
     }
-    let (free, sensitivities) = (free_carries(&mut graph)?, graph.sensitivities());
+    let (free, sensitivities) = (free_carries(&mut graph, products)?, graph.sensitivities());
     let mut bias = choose_carries(&mut graph, &free, &sensitivities);
 
     // A word with one more bit has a finer carry. The narrowest words are on no critical path.
@@ -123,6 +125,12 @@ pub fn cancel(mut graph: Graph, adjustable: &[NodeId]) -> Option<Graph> {
         words.retain(|(_, add)| {
             graph.dropped(add.a, add.lsb).max(graph.dropped(add.b, add.lsb)) > 0
         });
+        let is_multiplied = |id: NodeId| {
+            products
+                .iter()
+                .any(|&product| graph.nodes()[product].op.operands().any(|own| own.0.node == id))
+        };
+        words.retain(|&(id, _)| !is_multiplied(id));
         let longest = graph.adders().map(|adder| chain(&graph, &formats, adder)).max().unwrap_or(0);
         words.retain(|&(id, _)| formats[id].bits() < longest);
         words.sort_by_key(|&(id, _)| formats[id].bits());

@@ -69,8 +69,8 @@ pub fn search(networks: &[Network], problem: &Problem, effort: &Effort) -> Optio
         )
     };
     let melt = meltable_bits(problem);
-    // Annealing would break the symmetry that folding needs.
-    let courses = if work == 0.0 || problem.folding.is_some() {
+    // Annealing would break the symmetry that folding needs, and take products apart.
+    let courses = if work == 0.0 || problem.folding.is_some() || problem.hardware.has_multipliers {
         Vec::new()
     } else if problem.keeps_responses || work < 6.0 * adders * WORK_TO_REGROW {
         vec![course(cheapest, 0.5, 0.0)]

@@ -1,5 +1,7 @@
 //! Word lengths: every adder drops the bits that its gain to the outputs allows.
 
+use std::collections::BTreeMap;
+
 use banksmith_graph::{Cut, Deviation, Graph, NodeId, Op, Response, Rounding, Tap, log2};
 
 use crate::draft::Rough;
@@ -20,6 +22,24 @@ fn unrounded(graph: &Graph) -> Graph {
         unrounded.set_rounding(id, exact_lsb(&unrounded, id), add.subtract);
     }
     unrounded
+}
+
+/// The graph with every bit kept in those adjustable adders that only multiply one word, so that
+/// multipliers can take their place. Also gives those adders.
+fn with_whole_products(graph: &Graph, adjustable: &[NodeId]) -> (Graph, Vec<NodeId>) {
+    let (mut graph, mut sources) = (graph.clone(), BTreeMap::new());
+    for &id in adjustable {
+        let Op::Add(add) = graph.nodes()[id].op else { continue };
+        let [a, b] = [add.a, add.b].map(|tap| {
+            let (node, delay) = sources.get(&tap.node).copied().unwrap_or((tap.node, 0));
+            (node, delay + tap.delay)
+        });
+        if a == b {
+            sources.insert(id, a);
+            graph.set_rounding(id, exact_lsb(&graph, id), add.subtract);
+        }
+    }
+    (graph, sources.into_keys().collect())
 }
 
 /// A graph's rounding error, kept up to date node by node.
@@ -211,7 +231,11 @@ pub fn fit(rough: &Rough, problem: &Problem) -> Option<Graph> {
             return None;
         }
         ledger.trim();
-        let graph = bias::cancel(ledger.graph.clone(), &rough.adjustable)?;
+        let (graph, products) = match problem.hardware.has_multipliers {
+            true => with_whole_products(&ledger.graph, &rough.adjustable),
+            false => (ledger.graph.clone(), Vec::new()),
+        };
+        let graph = bias::cancel(graph, &rough.adjustable, &products)?;
         let outputs = problem
             .aims
             .iter()

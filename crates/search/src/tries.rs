@@ -115,7 +115,10 @@ pub fn tries(networks: &[Network], problem: &Problem) -> Vec<Try> {
             .flat_map(|&style| group.iter().map(move |&index| (index, style)));
         plans.extend(pairs.zip(0..));
     }
-    let attempt = |((index, style), seed): ((usize, Style), u64)| {
+    let attempt = |((index, mut style), seed): ((usize, Style), u64)| {
+        if problem.hardware.has_multipliers {
+            style.sharing = Sharing::Constants(0);
+        }
         let values =
             coefficients::choose(&networks[index], problem, &mut Random::seed_from_u64(seed))?;
         realise(index, lower(&networks[index], &values, problem, style)?, problem)

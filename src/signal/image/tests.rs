@@ -1,8 +1,9 @@
 use std::fs;
 
 use super::*;
+use crate::signal::check_writable;
+use crate::signal::tests::read_samples;
 use crate::signal::tests::{fixture, with_file};
-use crate::signal::{check_writable, read_samples};
 
 const ANY: RangeInclusive<i64> = -32768..=65535;
 

@@ -6,9 +6,11 @@ use Shape::*;
 use crate::spec::bank::MAX_TAPS;
 use crate::spec::rate::{MAX_CHANNELS, MAX_SAMPLES};
 use crate::spec::{
-    Boundary, Interface, Method, ResetPolarity, ResetStyle, Solver, Structure, Target, designer,
+    Boundary, Interface, Method, Multipliers, ResetPolarity, ResetStyle, Rounding, Solver,
+    Structure, Target, designer, output,
 };
 
+#[derive(Clone, Copy)]
 pub struct Key {
     pub name: &'static str,
     pub shape: Shape,
@@ -16,6 +18,7 @@ pub struct Key {
 }
 
 /// The values that a key can take in some spec or other. Ranges include both ends.
+#[derive(Clone, Copy)]
 pub enum Shape {
     Boolean,
     Whole(i32, i32),
@@ -79,6 +82,7 @@ pub const TOP: &[Key] = &[
         "The prefix of every module's name. It cannot be a Verilog keyword."),
     key("bank", Table(BANK), "The ideal filters, and the transform that is made of them."),
     key("input", Table(INPUT), "The format of the samples."),
+    key("output", Table(OUTPUT), "The format of the results, if not the one that the accuracy implies."),
     key("accuracy", Table(ACCURACY),
         "How near the hardware must come to the ideal bank. Give one key at most."),
     key("coefficients", Table(COEFFICIENTS), "How coefficients are chosen."),
@@ -153,6 +157,22 @@ const INPUT: &[Key] = &[
 ];
 
 #[rustfmt::skip]
+const FORMAT: [Key; 5] = [
+    key("bits", Whole(2, output::MAX_BITS), "The width of a result."),
+    key("step", Exact, "The value of its lowest bit, in steps of the input: a power of two."),
+    key("signed", Boolean, "Whether results are two's complement. Unsigned ones must saturate."),
+    key("rounding", Words(|| words(Rounding::WORDS)), "What becomes of the bits that are dropped."),
+    key("saturate", Boolean, "Clip results to the field, and say so on the port `overflow`."),
+];
+
+#[rustfmt::skip]
+const OUTPUT: &[Key] = &[
+    FORMAT[0], FORMAT[1], FORMAT[2], FORMAT[3], FORMAT[4],
+    key("analysis", Table(&FORMAT), "The same keys, for the analysis core alone."),
+    key("synthesis", Table(&FORMAT), "The same keys, for the synthesis core alone."),
+];
+
+#[rustfmt::skip]
 const ACCURACY: &[Key] = &[
     key("snr_db", Positive(None),
         "The worst band's signal-to-noise ratio on full-scale white noise, in decibels."),
@@ -179,6 +199,8 @@ const HARDWARE: &[Key] = &[
         "The device whose costs the search minimises. The Verilog is portable whichever it is."),
     key("interface", Words(|| words(Interface::WORDS)),
         "AXI4-Stream with back-pressure, or a valid signal alone."),
+    key("multipliers", Words(|| words(Multipliers::WORDS)),
+        "Shifts and adders, or products that synthesis maps to DSP blocks."),
     key("samples_per_clock", Either(&[Whole(1, MAX_SAMPLES as i32), Positive(Some(1.0)), Text("^[0-9]+ */ *[0-9]+$")]),
         "Over all channels: 1, whole blocks of the bank, or a fraction such as \"1/16\"."),
     key("sample_rate", Positive(None),

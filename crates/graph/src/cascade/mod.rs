@@ -12,10 +12,9 @@ mod tree;
 pub use framing::{Beat, End, Flush, Framing, Pick};
 pub use plane::{Axis, Plane, Size};
 pub use shape::{Lengths, Shape};
-pub use tree::{Branch, Path, Split, Tree};
+pub use tree::{Branch, Path, Split, Tree, lanes_of};
 
-use crate::Graph;
-use crate::model::align;
+use crate::{Graph, Narrowing};
 use runner::Runner;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,9 +44,14 @@ pub struct Cascade {
     /// have one binary point, and so have the outputs of all kernels.
     pub kernels: Vec<Graph>,
     pub picks: Vec<Pick>,
-    /// The binary points of the ports. Results are rounded to the nearest, and halves upwards.
+    /// The least and greatest word that comes in.
+    pub input_range: (i64, i64),
+    /// The binary points of the ports.
     pub input_lsb: i32,
     pub output_lsb: i32,
+    /// From the words between stages to the output's. The model's results are rounded, and
+    /// have yet to be [clipped](Self::clipped).
+    pub narrowing: Narrowing,
 }
 
 impl Cascade {
@@ -65,12 +69,17 @@ impl Cascade {
     }
 
     fn rounded(&self, plane: Plane) -> Plane {
-        let dropped = self.output_lsb - self.inner_lsb();
-        if dropped == 0 {
-            return plane;
+        match self.narrowing.dropped {
+            0 => plane,
+            _ => plane.map(|word| self.narrowing.round(word.into()) as i64),
         }
-        let half = if dropped > 0 { 1 << (dropped - 1) } else { 0 };
-        plane.map(|word| align(i128::from(word) + half, dropped) as i64)
+    }
+
+    pub fn clipped(&self, plane: Plane) -> Plane {
+        match self.narrowing.limits {
+            None => plane,
+            Some(_) => plane.map(|word| self.narrowing.clip(word.into()) as i64),
+        }
     }
 
     /// The bands of a frame, or all that an endless stream has given so far.

@@ -1,8 +1,19 @@
 //! Which bands are split again.
 
+use std::ops::Range;
+
 /// The child taken at each split, from the root down. In one dimension 0 is low and 1 is high. In
 /// two, bit 0 means high along the rows and bit 1 high down the columns: LL, HL, LH, HH.
 pub type Path = Vec<u8>;
+
+/// Where a band's words lie in beats of so many lanes, a power of two. Each split gives the lower
+/// half of its lanes to the children that are low along the rows, and the upper half to the others.
+pub fn lanes_of(path: &[u8], lanes: usize) -> Range<usize> {
+    path.iter().take(lanes.ilog2() as usize).fold(0..lanes, |lanes, child| {
+        let start = lanes.start + usize::from(child & 1) * lanes.len() / 2;
+        start..start + lanes.len() / 2
+    })
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Branch {

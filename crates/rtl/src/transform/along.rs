@@ -2,28 +2,35 @@
 
 use super::Setting;
 use super::client::{Client, Request};
-use super::flow::{Flow, Item, Word};
 use super::progress::Progress;
 use crate::builder::{Builder, HIGH, LOW, choose, masked};
+use crate::expr::Expr;
+use crate::flow::{Flow, Item, Word};
 
 /// An endless stream, in which each beat's second word waits at the input. Unless the stage is
 /// busy, the request has time to pass a register.
+/// Several channels come two words at a time.
 pub fn endless_stage(b: &mut Builder, input: Flow, setting: &Setting) -> (Request, Flow) {
-    let progress = Progress::new(b, setting.framing, setting.last_beat);
-    let (client, word) = (Client::new(b, setting), &input.item.word);
+    let mut progress = Progress::new(b, setting.framing, setting.last_beat);
+    let (client, word) = (Client::new(b, setting), input.item.word());
     b.drive(input.ready, !progress.half | client.granted);
     let takes = b.named("takes", input.moves());
+    let (mut context, channels) = (None, setting.channels);
+    if channels > 1 {
+        let (channel, is_last) = b.rotation("channel", channels, &takes & progress.half);
+        (context, progress.ends_round) =
+            (Some(b.wire("context", setting.context(channel, channels))), is_last);
+    }
     progress.advance(b, &takes, &LOW, &LOW);
     let older = Word::of(b.latch("older", !progress.half, word.value()), word.lsb);
-    let [keep0, keep1] = progress.keeps(&LOW);
-    let tags = [progress.beat.into(), progress.tail(&LOW), keep0, keep1, LOW, LOW];
-    let (is_whole, words) = (&input.valid & progress.half, [older, word.clone()]);
+    let tags = progress.tags(&LOW, LOW, LOW);
+    let (is_whole, words) = (&input.valid & progress.half, vec![older, word.clone()]);
     let request = match setting.is_busy {
         true => client.request_at_once(b, is_whole, words, tags),
         false => client.request(b, &(is_whole & !client.pending), words, tags),
     };
     let pairs = client.queue(b, &Client::results(&request, &setting.results, setting.bits));
-    (request, pairs)
+    (Request { context, columns: channels, ..request }, pairs)
 }
 
 /// Pairs words into beats, and pads the line when any mark ends it. Gives pairs of results.
@@ -38,7 +45,7 @@ pub fn stage(b: &mut Builder, input: Flow, setting: &Setting) -> (Request, Flow)
     b.drive(input.ready, client.free & !(&input.item.mark & &owes));
     progress.advance(b, &takes, &pads, &ends);
 
-    let word = &input.item.word;
+    let word = input.item.word();
     let [older, newer] = ["older", "newer"].map(|name| b.register(name, word.width()));
     b.set(older, &takes & !progress.half, word.value());
     b.set(newer, (&takes & progress.half) | &pads, masked(!&input.item.mark, word.value()));
@@ -52,30 +59,21 @@ pub fn stage(b: &mut Builder, input: Flow, setting: &Setting) -> (Request, Flow)
     }
 
     let is_padding = if pads == LOW { LOW } else { input.item.mark.clone() };
-    let [keep0, keep1] = progress.keeps(&is_padding);
-    let mark = &input.item.mark & !&owes;
-    let tags = [
-        progress.beat.into(),
-        progress.tail(&is_padding),
-        keep0,
-        keep1,
-        mark,
-        input.item.closes.clone(),
-    ];
+    let tags = progress.tags(&is_padding, &input.item.mark & !&owes, input.item.closes.clone());
     let issues = (takes & progress.half) | pads | ends;
     let request =
-        client.request(b, &issues, [older, newer].map(|net| Word::of(net, word.lsb)), tags);
+        client.request(b, &issues, [older, newer].map(|net| Word::of(net, word.lsb)).into(), tags);
     let pairs = client.queue(b, &Client::results(&request, &setting.results, setting.bits));
     (request, pairs)
 }
 
 /// The results that count, one after the other.
 pub fn serialise(b: &mut Builder, pairs: Flow) -> Flow {
-    let Item { word, mark, closes, .. } = &pairs.item;
-    let [keep0, keep1] = ["keep0", "keep1"].map(|name| pairs.item.tag(name));
+    let (Item { words, mark, closes, .. }, word) = (&pairs.item, pairs.item.word());
+    let [keep0, keep1] = [0, 1].map(|lane| pairs.item.each("keep").remove(lane));
     let first_gone = b.flag("first_gone", "");
     let on_second = b.named("on_second", first_gone | !&keep0);
-    let chosen = b.wire("result", choose(&on_second, pairs.item.tag("second"), word.value()));
+    let chosen = b.wire("result", choose(&on_second, words[1].value(), word.value()));
     let counts = b.named("counts", mark | &keep0 | &keep1);
     let output = b.flow(
         "serial",
@@ -90,11 +88,12 @@ pub fn serialise(b: &mut Builder, pairs: Flow) -> Flow {
 /// The low results and the high ones, each with the marks.
 pub fn separate(b: &mut Builder, pairs: Flow) -> Vec<Flow> {
     let item = &pairs.item;
-    let words = [item.word.clone(), Word::of(item.tag("second"), item.word.lsb)];
-    let branch = |((name, keep), word): ((&str, &str), Word)| {
-        (name.to_owned(), &item.mark | item.tag(keep), Item::new(word, &item.mark, HIGH))
+    let branch = |((name, keep), word): ((&str, Expr), &Word)| {
+        let own =
+            Item::new(word.clone(), &item.mark, HIGH).tagged_each("channel", item.each("channel"));
+        (name.to_owned(), &item.mark | keep, own)
     };
     let branches =
-        [("low", "keep0"), ("high", "keep1")].into_iter().zip(words).map(branch).collect();
+        ["low", "high"].into_iter().zip(item.each("keep")).zip(&item.words).map(branch).collect();
     b.fork(pairs, branches)
 }

@@ -3,47 +3,62 @@
 use banksmith_graph::cascade::Branch;
 
 use super::entry::{self, Frames};
-use super::flow::{Flow, Item};
-use super::{Assembly, Coefficients, along, exit};
+use super::{Assembly, Coefficients, along, exit, wide};
 use crate::builder::{Builder, HIGH, LOW, any, bits_for, choose, masked, select};
 use crate::expr::Expr;
+use crate::flow::{Flow, Item, numbered};
 
 /// What the splits leave for the exit.
 #[derive(Default)]
 struct Harvest {
-    /// Flows whose items are tagged with their `band`, each with its depth.
-    bands: Vec<(usize, Flow)>,
+    bands: Vec<wide::Crop>,
     /// For each depth, whether its frames were odd.
     odd: Vec<Expr>,
 }
 
-/// Parts a split's interleaved image: a flow for each child that is split again, and then one for
-/// the others, if there are any. Those are tagged with their `band` and need no ends of rows.
-fn quarter(b: &mut Builder, input: Flow, children: &[Branch], band_bits: u32) -> Vec<Flow> {
+/// Parts a split's interleaved image: a flow for each child that is split again, and then for the
+/// others one flow, or with several lanes one for each half of them. Those are tagged with their
+/// `band` and need no ends of rows. Each flow comes with one of its children.
+fn quarter(
+    b: &mut Builder,
+    input: Flow,
+    children: &[Branch],
+    band_bits: u32,
+) -> Vec<(usize, Flow)> {
     let [odd_column, odd_row] = ["odd_column", "odd_row"].map(|name| b.flag(name, ""));
     let is_wide = b.flag("is_wide", "the row has had an odd column");
-    let Item { mark, closes, .. } = &input.item;
+    let (Item { mark, closes, words, .. }, kept) = (&input.item, input.item.kept());
+    let halves = words.len().min(2);
+    let in_column =
+        |side: usize| if halves == 1 { odd_column.is(side) } else { kept[side].clone() };
+    let half = |child: usize| input.item.lanes((child % halves..words.len()).step_by(2));
     b.set(odd_column, input.moves(), !odd_column & !mark);
-    b.set(is_wide, input.moves(), (is_wide | odd_column) & !mark);
+    b.set(is_wide, input.moves(), (is_wide | in_column(1)) & !mark);
     b.set(odd_row, input.moves() & mark, !odd_row & !closes);
-    let (mut branches, mut bands) = (Vec::new(), Vec::new());
+    let (mut branches, mut bands) = (Vec::new(), vec![Vec::new(); halves]);
     for (child, (name, branch)) in ["ll", "hl", "lh", "hh"].into_iter().zip(children).enumerate() {
-        let (in_row, in_column) = (odd_row.is(child / 2), odd_column.is(child % 2));
+        let (in_row, in_column) = (odd_row.is(child / 2), in_column(child % 2));
         if let Branch::Band(band) = *branch {
-            bands.push((in_row & in_column, Expr::constant(band as u128, band_bits)));
+            bands[child % halves]
+                .push((in_row & in_column, Expr::constant(band as u128, band_bits)));
             continue;
         }
         let ends_row = if child % 2 == 0 { mark.clone() } else { mark & is_wide };
         let wants = (in_row & ((in_column & !mark) | ends_row)) | (mark & closes);
-        branches.push((name.to_owned(), wants, input.item.clone()));
+        branches.push((child, (name.to_owned(), wants, half(child))));
     }
-    if !bands.is_empty() {
-        let is_band =
-            if branches.is_empty() { HIGH } else { any(bands.iter().map(|band| &band.0)) };
-        let item = Item::new(input.item.word.clone(), mark, HIGH).tagged("band", select(bands));
-        branches.push(("leaf".to_owned(), choose(mark, closes, is_band), item));
+    for ((side, bands), name) in bands.into_iter().enumerate().zip(numbered("leaf", halves)) {
+        let Some(child) =
+            (side..4).step_by(halves).find(|&child| matches!(children[child], Branch::Band(_)))
+        else {
+            continue;
+        };
+        let is_band = if bands.len() == 4 { HIGH } else { any(bands.iter().map(|band| &band.0)) };
+        let item = Item { closes: HIGH, ..half(side) }.tagged("band", select(bands));
+        branches.push((child, (name, choose(mark, closes, is_band), item)));
     }
-    b.fork(input, branches)
+    let (children, branches): (Vec<usize>, _) = branches.into_iter().unzip();
+    children.into_iter().zip(b.fork(input, branches)).collect()
 }
 
 impl Assembly<'_> {
@@ -51,21 +66,27 @@ impl Assembly<'_> {
         bits_for(self.plan.cascade.shape.tree.bands().len() - 1)
     }
 
+    fn crop(&self, band: usize, flow: Flow) -> wide::Crop {
+        let path = &self.plan.cascade.shape.tree.bands()[band];
+        wide::Crop { depth: path.len(), lanes: self.plan.lanes_of(path), flow }
+    }
+
     fn split_image(&mut self, split: usize, input: Flow, harvest: &mut Harvest) {
         let node = &self.plan.cascade.shape.tree.splits()[split];
         let ((prefix, title), band_bits) = (self.plan.split_name(split), self.band_bits());
         let interleaved = self.passes(split, input);
         self.b.section(&prefix, format!("{title}: sorts its coefficients into bands"));
-        let mut flows = quarter(&mut self.b, interleaved, &node.children, band_bits);
-        if node.children.iter().any(|branch| matches!(branch, Branch::Band(_))) {
-            let bands = flows.pop().map(|flow| self.b.skid("bands", flow, false));
-            harvest.bands.extend(bands.map(|flow| (node.path.len(), flow)));
+        let mut deeper = Vec::new();
+        for (child, flow) in quarter(&mut self.b, interleaved, &node.children, band_bits) {
+            match node.children[child] {
+                Branch::Split(child) => deeper.push((child, flow)),
+                Branch::Band(band) => {
+                    let flow = self.b.skid("bands", flow, false);
+                    harvest.bands.push(self.crop(band, flow));
+                }
+            }
         }
-        let children = node.children.iter().filter_map(|branch| match *branch {
-            Branch::Split(child) => Some(child),
-            Branch::Band(_) => None,
-        });
-        for (child, flow) in children.zip(flows) {
+        for (child, flow) in deeper {
             let (prefix, title) = self.plan.split_name(child);
             self.b.section(&prefix, format!("{title}: input registers"));
             let flow = self.b.skid("in", flow, false);
@@ -80,23 +101,38 @@ impl Assembly<'_> {
             self.b.section(&prefix, format!("{title}: notes odd lengths for synthesis"));
             harvest.odd.push(self.b.parity(&input).into());
         }
-        let (Coefficients::Pairs(pairs) | Coefficients::Words(pairs)) = self.stage(split, 0, input);
-        for (branch, flow) in node.children.iter().zip(along::separate(&mut self.b, pairs)) {
+        let halves = match self.stage(split, 0, input) {
+            Coefficients::Pairs(pairs) => {
+                let pairs = self.b.count_turns(pairs, self.plan.channels as usize);
+                along::separate(&mut self.b, pairs)
+            }
+            Coefficients::Words(words) => {
+                let words = self.b.skid("out", words, false);
+                wide::unzip(&mut self.b, words)
+            }
+        };
+        for (branch, mut flow) in node.children.iter().zip(halves) {
             match *branch {
                 Branch::Band(band) => {
-                    let item =
+                    flow.item =
                         flow.item.tagged("band", Expr::constant(band as u128, self.band_bits()));
-                    harvest.bands.push((node.path.len(), Flow { item, ..flow }));
+                    harvest.bands.push(self.crop(band, flow));
                 }
-                Branch::Split(child) => self.split_line(child, flow, harvest),
+                Branch::Split(child) => {
+                    flow.item = flow.item.tagged_each("channel", []);
+                    self.split_line(child, flow, harvest);
+                }
             }
         }
     }
 
     /// The results, and whether the input is at fault.
-    pub(super) fn analysis(&mut self, input: Flow) -> (Flow, Expr) {
+    pub(super) fn analysis(&mut self, mut input: Flow) -> (Flow, Expr) {
         let (shape, b) = (&self.plan.cascade.shape, &mut self.b);
         b.section("", "Frames");
+        input.item =
+            input.item.clone().keeping([HIGH].into_iter().chain(input.item.kept().split_off(1)));
+        let input = b.in_turn(input, self.plan.channels as usize);
         let Frames { flow, closing, error } = match shape.is_framed() {
             true if shape.is_image() => entry::video(b, input),
             true => entry::frames(b, input, self.plan.frame_lengths(), false),
@@ -112,11 +148,11 @@ impl Assembly<'_> {
 
         let b = &mut self.b;
         b.section("", "Merges the bands, the busiest first");
-        harvest.bands.sort_by_key(|band| band.0);
-        let merged = b.merge(harvest.bands.into_iter().map(|band| band.1).collect());
+        harvest.bands.sort_by_key(|band| band.depth);
+        let merged = wide::gather(b, harvest.bands, 0..self.plan.lanes_at(0));
         let merged = b.pipe("band", merged);
         let merged = if shape.is_image() { b.skid("merged_out", merged, false) } else { merged };
-        let mut flow = exit::round(b, merged, &self.plan.output);
+        let mut flow = self.plan.narrow(b, merged);
         flow.item.closes = HIGH;
         if let Some(closing) = closing {
             flow = exit::mark_last(b, flow, closing);

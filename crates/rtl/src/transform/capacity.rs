@@ -1,6 +1,6 @@
 //! How large each memory and queue must be.
 
-use banksmith_graph::cascade::{Axis, Direction};
+use banksmith_graph::cascade::{Axis, Direction, Size};
 
 use super::Transform;
 use super::replay::Room;
@@ -13,6 +13,12 @@ const LOOSE_WORDS: usize = 16;
 
 /// Those that an image's stage holds besides, around its line and on the way out of its split.
 const LOOSE_IMAGE_WORDS: usize = 8;
+
+/// With several lanes, the items that wait where lanes are moved up or joined.
+const LOOSE_WIDE_ITEMS: usize = 12;
+
+/// The words of each channel that a stage holds while it sorts them into pairs.
+const SORTED_WORDS: usize = 4;
 
 impl Transform<'_> {
     /// The most that a stage ever has to hold of its input.
@@ -31,10 +37,11 @@ impl Transform<'_> {
             }
             (Direction::Synthesis, _) => coefficients,
         };
-        let axis = stages[pass].axis;
+        let (axis, lanes) =
+            (stages[pass].axis, self.lanes_at(shape.tree.splits()[split].path.len()));
         Room {
             length: size.along(axis).max(2),
-            columns: (axis == Axis::Vertical).then_some(size.width.max(2)),
+            columns: (axis == Axis::Vertical).then_some(size.width.div_ceil(lanes).max(2)),
         }
     }
 
@@ -47,25 +54,33 @@ impl Transform<'_> {
         ]
     }
 
-    /// How many beats a stage must have under way to keep up with one sample a clock.
+    /// The clocks from one beat of a stage to the next, while its rows come at the full rate.
+    pub(super) fn clocks_per_beat(&self, depth: usize, axis: Axis) -> usize {
+        let samples = 1 << (depth + usize::from(axis == Axis::Horizontal));
+        (samples * self.clocks_per_sample as usize / self.samples_per_clock as usize).max(1)
+    }
+
+    /// How many beats a stage must have under way to keep up.
     pub(super) fn beats_in_flight(&self, split: usize, axis: Axis, kernel_stages: u32) -> usize {
         let depth = self.cascade.shape.tree.splits()[split].path.len();
-        let clocks_per_beat = 1 << (depth + usize::from(axis == Axis::Horizontal));
-        let read_ahead = usize::from(axis == Axis::Vertical);
-        match (kernel_stages as usize + read_ahead + TURNAROUND).div_ceil(clocks_per_beat) {
+        let read_ahead = usize::from(axis == Axis::Vertical || self.channels > 1);
+        let clocks = kernel_stages as usize + read_ahead + TURNAROUND;
+        match clocks.div_ceil(self.clocks_per_beat(depth, axis)) {
             1 => 1,
             beats => (beats + 1).next_power_of_two() - 1,
         }
     }
 
-    /// How far a band can get ahead of the others that synthesis needs with it, in words.
+    /// How far a band can get ahead of the others that synthesis needs with it, in items.
     ///
     /// Each split on the way to another band delays that one by the length of its filters, and by
     /// what its queues hold. Those delays count double for each level down.
     pub(super) fn lead_of_band(&self, band: usize) -> usize {
         let shape = &self.cascade.shape;
         let (tree, own) = (&shape.tree, &shape.tree.bands()[band]);
-        let size = shape.size_at(own, shape.limit);
+        let (size, lanes) = (shape.size_at(own, shape.limit), self.lanes_at(own.len()));
+        let (channels, size) =
+            (self.channels as usize, Size { width: size.width.next_multiple_of(lanes), ..size });
         if self.cascade.framing.wrap.is_some() {
             return size.area() + 2;
         }
@@ -78,20 +93,28 @@ impl Transform<'_> {
                     .axes
                     .iter()
                     .map(|&axis| 4 * self.beats_in_flight(split, axis, self.longest_kernel));
-                let queued = queued.sum::<usize>() + LOOSE_WORDS;
+                let loose = LOOSE_WORDS + if shape.is_image() { LOOSE_IMAGE_WORDS } else { 0 };
+                let mut queued = (queued.sum::<usize>() + loose) * self.lanes_at(depth);
+                if self.samples_per_clock > 1 {
+                    queued += LOOSE_WIDE_ITEMS * self.lanes_at(depth);
+                }
+                if channels > 1 {
+                    queued = queued.div_ceil(channels) + SORTED_WORDS;
+                }
                 // The split where the two part delays both alike, but gives one before the other.
                 let lines = if depth == shared { 4 } else { self.delay as usize };
                 let scaled = |words: usize, axes: usize| {
                     (words << (axes * depth)).div_ceil(1 << (axes * own.len()))
                 };
                 match shape.is_image() {
-                    true => scaled(lines * size.width, 1) + scaled(queued + LOOSE_IMAGE_WORDS, 2),
+                    true => scaled(lines * size.width, 1) + scaled(queued, 2),
                     false => scaled(lines + queued, 1),
                 }
             };
             (shared..other.len()).map(delay).sum::<usize>()
         };
         let most = tree.bands().iter().map(lead).max().unwrap_or(0) + 2;
-        if shape.is_image() { most.min(size.area() + 2) } else { most }
+        let most = if shape.is_image() { most.min(size.area() + 2) } else { most };
+        (most - 2).div_ceil(lanes) * channels + 2
     }
 }

@@ -4,16 +4,16 @@
 //! for a beat only while its queue is sure to have room for the results.
 
 use super::Setting;
-use super::flow::{Flow, Item, Word};
 use crate::builder::{Builder, HIGH, Net, bits_for};
 use crate::expr::Expr;
+use crate::flow::{Flow, Item, Word};
 
 /// What a stage shows its kernel.
 pub struct Request {
     pub wanted: Expr,
-    pub words: [Word; 2],
-    /// Its place, `keep0`, `keep1`, `mark` and `closes`, in the order of [`TAGS`].
-    pub tags: [Expr; 6],
+    /// Two for each block.
+    pub words: Vec<Word>,
+    pub tags: Tags,
     /// Which of the kernel's contexts the beat belongs to, where each of `columns` has its own.
     pub context: Option<Net>,
     pub first_context: usize,
@@ -23,15 +23,40 @@ pub struct Request {
     pub returned: Net,
 }
 
-pub const TAGS: [&str; 6] = ["beat", "tail", "keep0", "keep1", "mark", "closes"];
+/// What travels through a kernel beside a beat.
+#[derive(Clone)]
+pub struct Tags {
+    /// Its place; see [`Whereabouts`](super::progress::Whereabouts).
+    pub beat: Expr,
+    pub tail: Expr,
+    pub mark: Expr,
+    pub closes: Expr,
+    /// Which results count. Down the columns these are the two rows, and then the columns.
+    pub keeps: Vec<Expr>,
+}
+
+impl Tags {
+    pub fn parts(&self) -> Vec<&Expr> {
+        [&self.beat, &self.tail, &self.mark, &self.closes].into_iter().chain(&self.keeps).collect()
+    }
+
+    /// New values for all, given each one's name, position in [`parts`](Self::parts) and value.
+    pub fn map(&self, mut change: impl FnMut(&str, usize, &Expr) -> Expr) -> Self {
+        let parts = self.parts();
+        let [beat, tail, mark, closes] = [("beat", 0), ("tail", 1), ("mark", 2), ("closes", 3)]
+            .map(|(name, at)| change(name, at, parts[at]));
+        let keeps = (4..parts.len()).map(|at| change(&format!("keep{}", at - 4), at, parts[at]));
+        Self { beat, tail, mark, closes, keeps: keeps.collect() }
+    }
+}
 
 /// The last registers of a kernel, which all its stages watch.
 #[derive(Clone)]
 pub struct Results {
-    pub words: [Net; 2],
+    pub words: Vec<Net>,
     pub lsb: i32,
-    /// `keep0`, `keep1`, `mark` and `closes`.
-    pub tags: [Net; 4],
+    /// For each of the [`Tags::parts`].
+    pub tags: Vec<Net>,
 }
 
 /// The register in which a stage's next beat waits.
@@ -66,17 +91,9 @@ impl Client {
     }
 
     /// Loads the tags of a beat whenever the register is free, and keeps them if `issues`.
-    pub fn request(
-        &self,
-        b: &mut Builder,
-        issues: &Expr,
-        words: [Word; 2],
-        tags: [Expr; 6],
-    ) -> Request {
+    pub fn request(&self, b: &mut Builder, issues: &Expr, words: Vec<Word>, tags: Tags) -> Request {
         b.set(self.pending, self.free | self.granted, issues);
-        let mut names = TAGS.iter();
-        let tags = tags
-            .map(|tag| b.latch(&format!("asks_{}", names.next().unwrap_or(&"")), self.free, tag));
+        let tags = tags.map(|name, _, tag| b.latch(&format!("asks_{name}"), self.free, tag));
         self.request_at_once(b, self.pending.into(), words, tags)
     }
 
@@ -85,8 +102,8 @@ impl Client {
         &self,
         b: &mut Builder,
         waits: Expr,
-        words: [Word; 2],
-        tags: [Expr; 6],
+        words: Vec<Word>,
+        tags: Tags,
     ) -> Request {
         let wanted = b.named("wants", waits & self.has_credit);
         Request {
@@ -103,15 +120,12 @@ impl Client {
 
     /// The kernel's results, as this stage sees them: its constant tags need no wires.
     pub fn results(request: &Request, results: &Results, bits: u32) -> Item {
-        let tag = |index: usize| match &request.tags[2 + index] {
-            constant @ Expr::Constant { .. } => constant.clone(),
-            _ => results.tags[index].into(),
-        };
-        let [first, second] = results.words.map(|word| word.slice(0, bits));
-        Item::new(Word::of(first, results.lsb), tag(2), tag(3))
-            .tagged("keep0", tag(0))
-            .tagged("keep1", tag(1))
-            .tagged("second", second)
+        let tags = request.tags.map(|_, at, tag| match tag {
+            Expr::Constant { .. } => tag.clone(),
+            _ => results.tags[at].into(),
+        });
+        let words = results.words.iter().map(|word| Word::of(word.slice(0, bits), results.lsb));
+        Item::wide(words.collect(), tags.mark, tags.closes).tagged_each("keep", tags.keeps)
     }
 
     pub fn queue(&self, b: &mut Builder, item: &Item) -> Flow {

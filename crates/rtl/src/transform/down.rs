@@ -6,10 +6,10 @@
 
 use super::Setting;
 use super::client::{Client, Request};
-use super::flow::{Flow, Item, Word};
 use super::progress::Progress;
-use crate::builder::{Builder, LOW, Net, bits_for, choose, masked};
+use crate::builder::{Builder, HIGH, LOW, Net, bits_for, choose, masked};
 use crate::expr::Expr;
+use crate::flow::{Flow, Item, Word, numbered};
 
 /// What the two halves of the stage know of each other.
 struct Shared {
@@ -17,6 +17,13 @@ struct Shared {
     last_column: Net,
     /// The line holds the second row of results.
     emitting: Net,
+    /// Which lanes of the last column count.
+    last_kept: Vec<Expr>,
+}
+
+/// Which lanes of a column count.
+fn kept_at(is_last: &Expr, last_kept: &[Expr]) -> Vec<Expr> {
+    last_kept.iter().map(|kept| choose(is_last, kept, HIGH)).collect()
 }
 
 /// A queue between registers: block RAM lies far from the logic, and a word from it comes too late
@@ -28,11 +35,11 @@ fn line(b: &mut Builder, input: Flow, columns: usize) -> Flow {
     b.skid("line_out", read, false)
 }
 
-/// `columns` is the longest row.
+/// `columns` is the longest row. Where an item has several lanes, a column is as wide as that.
 pub fn stage(b: &mut Builder, input: Flow, setting: &Setting, columns: usize) -> (Request, Flow) {
     let (progress, client) =
         (Progress::new(b, setting.framing, setting.last_beat), Client::new(b, setting));
-    let (word, lsb) = (&input.item.word, setting.results.lsb);
+    let (word, lsb) = (input.item.word(), setting.results.lsb);
     let [column, last_column] =
         ["column", "last_column"].map(|name| b.state(name, bits_for(columns - 1), 0));
     let is_padded = b.flag("is_padded", "a whole row of padding has gone");
@@ -41,8 +48,11 @@ pub fn stage(b: &mut Builder, input: Flow, setting: &Setting, columns: usize) ->
     let filled = b.flag("filled", "the line holds a row of input");
 
     let line_bits = setting.bits.max(word.width_at(lsb));
-    let (push, pushed) = (b.open("line_push", 1), b.open("line_in", line_bits));
-    let entering = b.flow("line_in", push, Item::new(Word::of(pushed, lsb), LOW, LOW));
+    let (push, lanes) = (b.open("line_push", 1), input.item.words.len());
+    let pushed: Vec<Net> =
+        numbered("line_in", lanes).map(|name| b.open(&name, line_bits)).collect();
+    let entering = Item::wide(pushed.iter().map(|&net| Word::of(net, lsb)).collect(), LOW, LOW);
+    let entering = b.flow("line_in", push, entering);
     let (has_room, line) = (entering.ready, line(b, entering, columns));
 
     let row_ends = b.named("row_ends", &input.item.mark & !&input.item.closes);
@@ -79,57 +89,73 @@ pub fn stage(b: &mut Builder, input: Flow, setting: &Setting, columns: usize) ->
     let is_kept = b.named("is_kept", is_stored | is_spare);
     b.set(filled, &next_row, &is_kept);
 
-    let [older, newer] = ["older", "newer"].map(|name| b.register(name, word.width()));
-    b.set(older, client.free, masked(filled, line.item.word.at(word.lsb, word.width())));
-    b.set(newer, client.free, masked(!&input.item.mark, word.value()));
-    let context = b.register("asks_context", bits_for(setting.first_context + columns - 1));
-    let own = column.resized(context.bits);
-    let first = setting.first_context;
-    b.set(context, client.free, if first == 0 { own } else { own + context.constant(first) });
-    let [keep0, keep1] = progress.keeps(&is_padding);
-    let tags = [
-        progress.beat.into(),
-        progress.tail(&is_padding),
-        keep0,
-        keep1,
-        at_mark,
-        frame_ends & !&is_padding,
-    ];
-    let request =
-        client.request(b, &issues, [older, newer].map(|net| Word::of(net, word.lsb)), tags);
+    let mut words = Vec::new();
+    for ((own, stored), lane) in
+        input.item.words.iter().zip(&line.item.words).zip(numbered("", lanes))
+    {
+        let older = masked(filled, stored.at(word.lsb, word.width()));
+        for (name, value) in [("older", older), ("newer", masked(!&input.item.mark, own.value()))] {
+            words.push(Word::of(b.latch(&format!("{name}{lane}"), client.free, value), word.lsb));
+        }
+    }
+    let own = setting.context(column, columns);
+    let context = b.register("asks_context", own.width());
+    b.set(context, client.free, own);
+    let latest = |(lane, kept)| {
+        let latest = b.latch(&format!("latest_kept{lane}"), &next_word & !&input.item.mark, kept);
+        b.latch(&format!("last_kept{lane}"), &took_row, latest)
+    };
+    let last_kept: Vec<Expr> = input.item.kept().into_iter().enumerate().map(latest).collect();
+    let mut tags = progress.tags(&is_padding, at_mark, frame_ends & !&is_padding);
+    let padding_kept = kept_at(&column.equals(last_column), &last_kept).into_iter();
+    tags.keeps.extend(
+        padding_kept.zip(input.item.kept()).map(|(padding, own)| choose(&is_padding, padding, own)),
+    );
+    let request = client.request(b, &issues, words, tags);
 
-    let mut results = Client::results(&request, &setting.results, setting.bits);
-    let second = Word::of(results.tags.pop().map_or(LOW, |tag| tag.1), lsb);
-    let has_second = b.named("has_second", client.returned & results.tag("keep1"));
+    let both = Client::results(&request, &setting.results, setting.bits);
+    let (keeps, firsts) = (both.each("keep"), both.words.iter().step_by(2).cloned().collect());
+    let results = Item::wide(firsts, &both.mark, &both.closes)
+        .tagged("has_first", &keeps[0])
+        .tagged("has_second", &keeps[1])
+        .keeping(keeps[2..].to_vec());
+    let has_second = b.named("has_second", client.returned & &keeps[1]);
     let keeps_input = b.named("keeps_input", &next_word & is_kept);
     b.drive(push, keeps_input | (&has_second & !&results.mark));
-    b.drive(pushed, choose(&has_second, second.at(lsb, line_bits), word.at(lsb, line_bits)));
+    for ((&net, own), pair) in pushed.iter().zip(&input.item.words).zip(both.words.chunks(2)) {
+        b.drive(net, choose(&has_second, pair[1].at(lsb, line_bits), own.at(lsb, line_bits)));
+    }
     b.raise(returning, issues & next_row);
     b.clear(returning, client.returned & &results.mark);
     b.raise(emitting, has_second & &results.mark & !&results.closes);
 
     let firsts = client.queue(b, &results);
-    let output =
-        rows(b, firsts, Shared { line, last_column, emitting }, next_word & filled, setting.bits);
+    let shared = Shared { line, last_column, emitting, last_kept };
+    let output = rows(b, firsts, shared, next_word & filled, setting.bits);
     (Request { context: Some(context), columns, ..request }, output)
 }
 
 /// The first row of results as it comes from the kernel, and then the second from the line.
 fn rows(b: &mut Builder, firsts: Flow, shared: Shared, pops: Expr, bits: u32) -> Flow {
-    let (Shared { line, last_column, emitting }, first) = (shared, &firsts.item);
+    let (Shared { line, last_column, emitting, last_kept }, first) = (shared, &firsts.item);
     let on_second = b.flag("on_second", "");
     let (sent, is_sent) =
         (b.state("sent", last_column.bits, 0), b.flag("is_sent", "only the row's mark is left"));
-    let counts = b.named("counts", first.tag("keep0") | (&first.mark & &first.closes));
-    let word = choose(on_second, line.item.word.at(first.word.lsb, bits), first.word.value());
-    let word = Word::of(b.wire("result", word), first.word.lsb);
-    let item = Item::new(word, choose(on_second, is_sent, &first.mark), !on_second & &first.closes);
+    let counts = b.named("counts", first.tag("has_first") | (&first.mark & &first.closes));
+    let lsb = first.word().lsb;
+    let word =
+        |(first, second): (&Word, &Word)| choose(on_second, second.at(lsb, bits), first.value());
+    let words = b.words("result", first.words.iter().zip(&line.item.words).map(word), lsb);
+    let kept = kept_at(&sent.equals(last_column), &last_kept).into_iter().zip(first.kept());
+    let item =
+        Item::wide(words, choose(on_second, is_sent, &first.mark), !on_second & &first.closes)
+            .keeping(kept.map(|(second, first)| choose(on_second, second, first)));
     let output =
         b.flow("rows", choose(on_second, is_sent | &line.valid, &firsts.valid & &counts), item);
 
     b.drive(firsts.ready, !on_second & (output.ready | !counts));
     b.drive(line.ready, pops | (on_second & !is_sent & output.ready));
-    b.raise(on_second, firsts.moves() & &first.mark & !&first.closes & first.tag("keep1"));
+    b.raise(on_second, firsts.moves() & &first.mark & !&first.closes & first.tag("has_second"));
     b.count(sent, on_second & output.moves());
     b.set(is_sent, on_second & output.moves(), !is_sent & sent.equals(last_column));
     let is_done = b.named("is_done", on_second & is_sent & output.ready);

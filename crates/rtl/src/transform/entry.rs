@@ -2,12 +2,10 @@
 
 use banksmith_graph::cascade::Shape;
 
-use super::flow::{Flow, Item, Word};
-use crate::Stream;
-use crate::builder::{Builder, HIGH, LOW, Net, all, bits_for, choose, masked};
+use crate::builder::{Builder, HIGH, LOW, Net, all, any, bits_for, choose, masked};
 use crate::expr::{Expr, SignalId};
-use crate::netlist::Source;
-use crate::word::Bit;
+use crate::flow::{Flow, Item, Word};
+use crate::{Field, Stream};
 
 pub struct Inputs {
     pub valid: SignalId,
@@ -25,27 +23,24 @@ pub struct Frames {
     pub error: Expr,
 }
 
-const TAGS: [&str; 6] = ["band", "odd", "first", "last", "width", "height"];
+const TAGS: [&str; 8] = ["kept", "band", "odd", "first", "last", "channel", "width", "height"];
 
 impl Inputs {
     /// The ports, and their beats behind a skid register, with each sideband as a tag. An image's
     /// beats also say whether their size `fits`.
     pub fn new(b: &mut Builder, stream: &Stream, shape: &Shape) -> (Self, Flow) {
         b.section("", "Input registers");
-        let valid = Net { id: b.signals.add("s_axis_tvalid", 0..1, Source::Port), bits: 1 };
-        let fields = b.signals.fields(stream, "in_");
-        let (data, sidebands) =
-            (&stream.fields()[0], stream.fields()[1..].iter().zip(&fields[1..]));
-        let bits =
-            (0..data.bits).map(|index| Bit::Net { signal: fields[0], index, inverted: false });
-        let word = Word::new(
-            bits.chain((!data.signed).then_some(Bit::Constant(false))).collect(),
-            data.exponent,
-        );
-        let mut item = sidebands.fold(Item::new(word, LOW, LOW), |item, (field, &id)| {
-            let name = TAGS.into_iter().find(|name| *name == field.name).unwrap_or_default();
-            item.tagged(name, Net { id, bits: field.bits })
-        });
+        let (valid, fields) = (b.port("s_axis_tvalid"), b.signals.fields(stream, "in_"));
+        let word = |(field, &id): (&Field, _)| {
+            Word::of(Net { id, bits: field.bits }, field.exponent).with_sign(field.signed)
+        };
+        let mut item = Item::wide(stream.words().iter().zip(&fields).map(word).collect(), LOW, LOW);
+        for (field, &id) in stream.fields().iter().zip(&fields).skip(stream.words().len()) {
+            let name =
+                TAGS.into_iter().find(|name| field.name.starts_with(name)).unwrap_or_default();
+            // One byte of `tkeep` speaks for its word.
+            item.tags.push((name, Expr::Bits(id, 0..if name == "kept" { 1 } else { field.bits })));
+        }
         if shape.is_image() {
             let mut fits = |name: &str, most: usize| {
                 let side = b.wire(&format!("offered_{name}"), item.tag(name));
@@ -71,6 +66,8 @@ fn closing(b: &mut Builder) -> Net {
 /// A frame is padded with zeros up to `least` words, and cut off after `most`.
 pub fn frames(b: &mut Builder, input: Flow, [least, most]: [usize; 2], alone: bool) -> Frames {
     let (closing, ended) = (closing(b), b.flag("ended", "the frame's last word has come"));
+    let (lanes, least_words) = (input.item.words.len(), least);
+    let least = least.div_ceil(lanes);
     let (last, counted) = (input.item.tag("last"), if most < usize::MAX { most } else { least });
     let length = b.state("length", bits_for(counted), 0);
     let is_short = if least > 1 { b.named("is_short", !length.exceeds(least - 1)) } else { LOW };
@@ -80,11 +77,29 @@ pub fn frames(b: &mut Builder, input: Flow, [least, most]: [usize; 2], alone: bo
     let is_open =
         b.named("is_open", !ended & !(closing & if alone { HIGH } else { is_last.clone() }));
 
-    let word = Word::of(
-        b.named("word", masked(!(ended & &is_short), input.item.word.value())),
-        input.item.word.lsb,
-    );
-    let item = Item { word, mark: ended & !&is_short, closes: HIGH, tags: input.item.tags.clone() };
+    // A lane that a short frame lacks counts all the same, as a zero.
+    let is_needed = |lane: usize| match lane {
+        _ if least_words == 1 => LOW,
+        0 => is_short.clone(),
+        _ => !length.reaches(least_words.saturating_sub(lane).div_ceil(lanes)),
+    };
+    let kept = input.item.kept();
+    let is_filled = |lane: usize| is_needed(lane) & (ended | !&kept[lane]);
+    let words = input
+        .item
+        .words
+        .iter()
+        .enumerate()
+        .map(|(lane, word)| masked(!is_filled(lane), word.value()));
+    let words = b.words("word", words, input.item.word().lsb);
+    let mut item =
+        Item { words, mark: ended & !&is_short, closes: HIGH, tags: input.item.tags.clone() };
+    if least_words > 1 && lanes > 1 {
+        item =
+            item.keeping((0..lanes).map(|lane| {
+                if lane == 0 { HIGH } else { is_needed(lane) | (!ended & &kept[lane]) }
+            }));
+    }
     let flow = b.flow("frame", ended | (&input.valid & &is_open & !&is_full), item);
     b.drive(input.ready, (&is_open & flow.ready) | (&is_full & !ended));
     b.raise(ended, input.moves() & last);
@@ -93,7 +108,7 @@ pub fn frames(b: &mut Builder, input: Flow, [least, most]: [usize; 2], alone: bo
     for register in [ended, length] {
         b.clear(register, flow.moves() & &flow.item.mark);
     }
-    let error = (input.moves() & is_full) | (ended & is_short);
+    let error = (input.moves() & (is_full | any((1..lanes).map(is_filled)))) | (ended & &is_short);
     Frames { flow, closing: Some(closing), error }
 }
 
@@ -109,6 +124,22 @@ impl Extent {
             ["width", "height"].map(|name| b.wire(&format!("new_{name}"), input.item.tag(name)));
         Self { width, height }
     }
+
+    /// The items of so many lanes that a row takes, and which lanes of its last count.
+    pub fn row(&self, b: &mut Builder, lanes: usize) -> (Net, Vec<Expr>) {
+        let (width, low) = (self.width, lanes.ilog2());
+        if lanes == 1 {
+            return (width, vec![HIGH]);
+        }
+        let bits = width.bits.max(low) + 1;
+        let rounded =
+            b.wire("row_rounded", width.resized(bits) + Expr::constant(lanes as u128 - 1, bits));
+        let spare = b.wire("row_last_lane", rounded.slice(0, low));
+        (
+            b.wire("row_items", rounded.slice(low, bits - low)),
+            (0..lanes).map(|lane| spare.reaches(lane)).collect(),
+        )
+    }
 }
 
 /// Makes video into images of exactly the stated size, with a mark behind each row and frame.
@@ -121,8 +152,9 @@ pub fn video(b: &mut Builder, input: Flow) -> Frames {
     let padding = b.flag("padding", "the row ended early");
     let skipping = b.flag("skipping", "the row ran long");
     let [row_ends, frame_ends] = ["row_ends", "frame_ends"].map(|name| b.flag(name, ""));
-    let [width, columns_left] = ["width", "columns_left"]
-        .map(|name| b.register(&format!("frame_{name}"), offered.width.bits));
+    let (items, last_kept) = offered.row(b, input.item.words.len());
+    let [width, columns_left] =
+        ["width", "columns_left"].map(|name| b.register(&format!("frame_{name}"), items.bits));
     let rows_left = b.register("frame_rows_left", offered.height.bits);
 
     let starts = b.named("starts", !active & &first & input.item.tag("fits"));
@@ -132,9 +164,11 @@ pub fn video(b: &mut Builder, input: Flow) -> Frames {
     let [ends_row, is_last_row] = ["ends_row", "is_last_row"].map(|name| b.register(name, 1));
     let ends_frame = b.named("ends_frame", ends_row & is_last_row);
     let may_send = b.named("may_send", active & !&is_mark & !skipping & !(&ends_frame & closing));
-    let word =
-        Word::of(b.wire("pixel", masked(!&pads, input.item.word.value())), input.item.word.lsb);
-    let item = Item::new(word, &is_mark, !row_ends);
+    let pixels = input.item.words.iter().map(|word| masked(!&pads, word.value()));
+    let pixels = b.words("pixel", pixels, input.item.word().lsb);
+    let kept = |(lane, kept)| !ends_row | b.latch(&format!("last_kept{lane}"), !active, kept);
+    let item = Item::wide(pixels, &is_mark, !row_ends)
+        .keeping(last_kept.into_iter().enumerate().map(kept));
     let flow = b.flow("frame", &is_mark | (&may_send & (&input.valid | padding)), item);
     let sends = b.named("sends", flow.moves() & !is_mark);
     let takes = b.named("takes", &sends & !&pads);
@@ -143,13 +177,13 @@ pub fn video(b: &mut Builder, input: Flow) -> Frames {
 
     b.raise(active, &starts);
     b.raise(fresh, &starts);
-    b.set(width, !active, offered.width);
+    b.set(width, !active, items);
     b.set(columns_left, &sends, choose(ends_row, width, columns_left.less_one()));
-    b.set(columns_left, !active, offered.width);
+    b.set(columns_left, !active, items);
     b.set(rows_left, row_ends & flow.ready, rows_left.less_one());
     b.set(rows_left, !active, offered.height);
     b.set(ends_row, &sends, choose(ends_row, width.is(1), columns_left.is(2)));
-    b.set(ends_row, !active, offered.width.is(1));
+    b.set(ends_row, !active, items.is(1));
     b.set(is_last_row, row_ends & flow.ready, rows_left.is(2));
     b.set(is_last_row, !active, offered.height.is(1));
     b.clear(fresh, &sends);

@@ -1,23 +1,9 @@
 //! From words and marks to the output ports.
 
-use super::flow::{Flow, Item, Word};
-use crate::Field;
-use crate::Stream;
-use crate::builder::{Builder, HIGH, LOW, Net, masked};
+use crate::builder::{Builder, HIGH, LOW, Net, any, masked};
 use crate::expr::{Expr, SignalId};
-use crate::netlist::Source;
-
-/// Rounds to the nearest step of a field, and halves upwards.
-pub fn round(b: &mut Builder, mut flow: Flow, field: &Field) -> Flow {
-    let word = &flow.item.word;
-    let mut value = word.at(field.exponent, field.bits);
-    if word.lsb < field.exponent {
-        let zeros = Expr::constant(0, field.bits - 1);
-        value = value + Expr::join([word.at(field.exponent - 1, 1), zeros]);
-    }
-    flow.item.word = Word::of(b.wire("rounded", value), field.exponent);
-    flow
-}
+use crate::flow::{Flow, Item};
+use crate::{Field, Stream};
 
 /// Turns the mark behind a frame into a `last` tag on its last word. While a frame is closing, each
 /// word therefore waits until it is known what follows.
@@ -43,13 +29,17 @@ pub fn mark_last(b: &mut Builder, input: Flow, closing: Net) -> Flow {
 pub fn trim(b: &mut Builder, name: &str, input: Flow, drops: Expr) -> Flow {
     let held = b.flag(&format!("{name}_held"), "a word waits to learn if it is the last");
     let keeps = b.named(&format!("{name}_keeps"), input.moves() & !&input.item.mark);
-    let word = Word::of(
-        b.latch(&format!("{name}_word"), &keeps, input.item.word.value()),
-        input.item.word.lsb,
-    );
-    let shows_word = b.named(&format!("{name}_shows"), held & !(&input.item.mark & drops));
+    let own = Item::wide(input.item.words.clone(), LOW, LOW).keeping(input.item.kept());
+    let stored = own.map(|part, value| b.latch(&format!("{name}_{part}"), &keeps, value));
+    // Where the last word goes, each lane counts only if the next would have.
+    let (kept, cuts) = (stored.kept(), &input.item.mark & drops);
+    let stays = |lane: usize| !&cuts | kept.get(lane + 1).unwrap_or(&LOW);
+    let shows_word = b.named(&format!("{name}_shows"), held & stays(0));
+    let lanes =
+        (0..kept.len()).map(|lane| if lane == 0 { HIGH } else { &kept[lane] & stays(lane) });
+    let item = Item::wide(stored.words.clone(), !&shows_word, HIGH).keeping(lanes);
     let valid = &input.valid & (held | &input.item.mark);
-    let output = b.flow(name, valid, Item::new(word, !&shows_word, HIGH));
+    let output = b.flow(name, valid, item);
     b.drive(
         input.ready,
         (output.ready & !(&input.item.mark & shows_word)) | (!held & !&input.item.mark),
@@ -62,20 +52,31 @@ pub fn trim(b: &mut Builder, name: &str, input: Flow, drops: Expr) -> Flow {
 /// `m_axis_tready`, and what drives `m_axis_tvalid` and each field.
 pub fn ports(
     b: &mut Builder,
-    flow: Flow,
+    mut flow: Flow,
     error: Expr,
     stream: &Stream,
 ) -> (SignalId, Expr, Vec<Expr>) {
     b.section("", "Output registers, zero between results");
-    let ready = Net { id: b.signals.add("m_axis_tready", 0..1, Source::Port), bits: 1 };
+    let (ready, kept) = (b.port("m_axis_tready"), flow.item.kept());
+    let shown =
+        |values: Vec<Expr>| kept.iter().zip(values).map(|(kept, value)| masked(kept, value));
+    let [bands, overflows] = ["band", "overflow"].map(|name| shown(flow.item.each(name)));
+    flow.item.words =
+        b.words("shown", shown(flow.item.words.iter().map(|word| word.value()).collect()), 0);
+    flow.item = flow.item.tagged_each("band", bands).tagged("overflow", any(overflows));
     let output = b.skid("out", flow, true);
     b.drive(output.ready, ready);
     let seen = b.flag("out_error", "");
     b.set(seen, HIGH, error);
-    let value = |(index, field): (usize, &Field)| match &field.name[..] {
-        _ if index == 0 => output.item.word.at(field.exponent, stream.room(0)),
-        "error" => seen.into(),
-        name => output.item.tag(name),
+    let value = |(index, field): (usize, &Field)| {
+        let name = field.name.trim_end_matches(|c: char| c.is_ascii_digit());
+        let lane = field.name[name.len()..].parse().unwrap_or(0);
+        match (output.item.words.get(index), name) {
+            (Some(word), _) => word.clone().with_sign(field.signed).at(0, stream.room(index)),
+            (_, "error") => seen.into(),
+            (_, "kept") => output.item.kept().remove(lane).repeated(field.bits),
+            _ => output.item.each(name).into_iter().nth(lane).unwrap_or(LOW),
+        }
     };
     (ready.id, output.valid.clone(), stream.fields().iter().enumerate().map(value).collect())
 }

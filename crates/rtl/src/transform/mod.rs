@@ -3,6 +3,7 @@
 //! Each pass of each split is a *stage*. Stages are joined by streams with back-pressure, and hand
 //! their arithmetic to *kernels*, which several may share. The end of a row or frame travels as a
 //! *mark* behind its last word, so no unit needs to know a size that it can learn from its input.
+//! At several samples a clock, a stream has *lanes*, and half as many at each level down.
 
 mod along;
 mod analysis;
@@ -11,22 +12,25 @@ mod client;
 mod down;
 mod entry;
 mod exit;
-mod flow;
 mod kernel;
+mod ports;
 mod progress;
-mod queue;
 mod raster;
 mod replay;
 mod synthesis;
+mod wide;
 
-use banksmith_graph::cascade::{Axis, Cascade, Direction, End, Framing};
-use banksmith_schedule::{Interface, Pipeline};
+use std::ops::Range;
 
-use crate::builder::{Builder, bits_for};
+use banksmith_graph::cascade::{Axis, Cascade, Direction, End, Framing, lanes_of};
+use banksmith_schedule::Pipeline;
+
+use crate::builder::{Builder, Net, bits_for};
+use crate::expr::Expr;
+use crate::flow::Flow;
 use crate::netlist::Ports;
-use crate::{Field, Netlist, Stream};
+use crate::{Field, Netlist, Profile};
 use client::Results;
-use flow::Flow;
 use kernel::Kernel;
 
 /// One side of a transform, ready to build.
@@ -57,8 +61,20 @@ struct Setting {
     is_busy: bool,
     /// The first of its contexts in its kernel.
     first_context: usize,
+    channels: usize,
     results: Results,
     bits: u32,
+}
+
+impl Setting {
+    /// The kernel's number for one of the stage's own contexts, of which there are so many.
+    fn context(&self, own: Net, count: usize) -> Expr {
+        let bits = bits_for(self.first_context + count - 1);
+        match self.first_context {
+            0 => own.resized(bits),
+            first => own.resized(bits) + Expr::constant(first as u128, bits),
+        }
+    }
 }
 
 /// A core under construction.
@@ -68,7 +84,7 @@ struct Assembly<'a> {
     kernels: Vec<Kernel<'a>>,
 }
 
-/// What a stage along the rows gives, or one down the columns.
+/// What a stage gives: each beat's two results, or a stream like its input.
 enum Coefficients {
     Pairs(Flow),
     Words(Flow),
@@ -114,71 +130,49 @@ impl Transform<'_> {
         }
     }
 
-    /// The signals beside the coefficients' `tdata`, and those beside the samples'.
-    fn sidebands(&self) -> [Vec<(&'static str, Field)>; 2] {
-        let shape = &self.cascade.shape;
-        let field = |port, name: &str, bits| {
-            (port, Field { name: name.into(), bits, signed: false, exponent: 0 })
-        };
-        let mut coefficients = vec![field("tuser", "band", bits_for(shape.tree.bands().len() - 1))];
-        let mut samples = Vec::new();
-        if shape.is_image() {
-            samples.push(field("tuser", "first", 1));
-        } else if shape.hides_parity() {
-            coefficients.push(field("tuser", "odd", shape.tree.levels() as u32));
-        }
-        if shape.is_framed() {
-            coefficients.push(field("tlast", "last", 1));
-            samples.push(field("tlast", "last", 1));
-        }
-        [coefficients, samples]
+    fn lanes_at(&self, depth: usize) -> usize {
+        (self.samples_per_clock as usize >> depth).max(1)
     }
 
-    fn streams(&self) -> [Stream; 2] {
-        let shape = &self.cascade.shape;
-        let mut sidebands = self.sidebands();
-        if self.cascade.direction == Direction::Analysis {
-            sidebands.reverse();
-        }
-        let field = |name: &'static str, bits| {
-            (name, Field { name: name.into(), bits, signed: false, exponent: 0 })
-        };
-        if shape.is_image() {
-            sidebands[0].extend([
-                field("width", bits_for(shape.limit.width)),
-                field("height", bits_for(shape.limit.height)),
-            ]);
-        }
-        sidebands[1].extend(shape.is_framed().then(|| field("error", 1)));
-        let [input, output] = sidebands;
-        [(&self.input, input), (&self.output, output)].map(|(field, sidebands)| {
-            Stream::new(vec![field.clone()], Interface::AxiStream).with_sidebands(sidebands)
-        })
+    fn lanes_of(&self, path: &[u8]) -> Range<usize> {
+        lanes_of(path, self.samples_per_clock as usize)
+    }
+
+    fn narrow(&self, b: &mut Builder, flow: Flow) -> Flow {
+        let formats = vec![(self.cascade.narrowing, &self.output); flow.item.words.len()];
+        b.narrow(flow, &formats)
     }
 }
 
 impl<'a> Assembly<'a> {
     fn new(plan: &'a Transform<'a>) -> Self {
         let mut b = Builder::default();
-        let kernel = |(index, &pipeline): (usize, &&'a Pipeline)| {
-            let name = format!("k{index}");
-            b.section(&name, "");
-            let stages = plan.cascade.stages.iter().flatten().filter(|stage| stage.kernel == index);
-            let bits = stages.map(|stage| stage.bits).max().unwrap_or(1);
-            let words = ["y0", "y1"].map(|name| b.open(name, bits));
-            let tags = ["keep0", "keep1", "mark", "closes"].map(|name| b.open(name, 1));
-            let results = Results { words, lsb: plan.cascade.inner_lsb(), tags };
-            Kernel {
-                name,
-                cascade: plan.cascade,
-                pipeline,
-                last_beat: plan.last_beat(),
-                results,
-                requests: Vec::new(),
-            }
-        };
-        let kernels = plan.pipelines.iter().enumerate().map(kernel).collect();
+        let kernels = Kernel::all(&mut b, plan);
         Self { b, plan, kernels }
+    }
+
+    /// The most clocks that a kernel takes for a beat.
+    fn slowest_beat(&self) -> u32 {
+        self.kernels.iter().map(Kernel::interval).max().unwrap_or(1)
+    }
+
+    fn profile(&self) -> Profile {
+        let operators = || self.kernels.iter().map(Kernel::operators);
+        let estimates: Vec<_> = self.kernels.iter().map(Kernel::estimate).collect();
+        let (lanes, interval) = (self.plan.lanes_at(0), self.slowest_beat());
+        Profile {
+            interval,
+            startup: 0,
+            adders: operators().map(|own| own.0).sum(),
+            multipliers: operators().map(|own| own.1).sum(),
+            cells: estimates.iter().map(|estimate| estimate.cells).sum(),
+            period_ns: estimates.iter().map(|estimate| estimate.period_ns).fold(0.0, f64::max),
+            manner: match (lanes, interval) {
+                (1, 1) => None,
+                (1, clocks) => Some(format!("folded, {clocks} clocks for two samples")),
+                _ => Some(format!("unrolled for {lanes} samples in a beat")),
+            },
+        }
     }
 
     /// One pass of a split.
@@ -203,41 +197,52 @@ impl<'a> Assembly<'a> {
             input = replay::unit(b, input, &room, wrap);
         }
         b.section(&prefix, title);
-        let kernel = &mut self.kernels[stage.kernel];
-        let setting = Setting {
+        let (depth, channels) = (shape.tree.splits()[split].path.len(), plan.channels as usize);
+        let kernel = self.kernels.iter_mut().find(|kernel| kernel.stages.contains(&(split, pass)));
+        let kernel = kernel.expect("every stage has a kernel");
+        let mut setting = Setting {
             framing: plan.cascade.framing,
-            last_beat: kernel.last_beat,
-            capacity: plan.beats_in_flight(
-                split,
-                stage.axis,
-                kernel.pipeline.output_stage().unsigned_abs(),
-            ),
-            is_busy: shape.tree.splits()[split].path.len()
-                <= usize::from(stage.axis == Axis::Vertical),
+            last_beat: plan.last_beat(),
+            capacity: plan.beats_in_flight(split, stage.axis, kernel.depth()),
+            is_busy: plan.clocks_per_beat(depth, stage.axis) <= 2,
             first_context: kernel.contexts(),
+            channels,
             results: kernel.results.clone(),
             bits: stage.bits,
         };
+        if channels > 1 {
+            // Whole rounds are dropped instead, once the results are back in turn.
+            setting.framing.skip = 0;
+            if plan.cascade.direction == Direction::Analysis {
+                input = b.transpose("sorted", input, [2, channels]);
+            }
+        }
+        let is_wide = plan.lanes_at(depth) > 1;
         let (request, output) = match room.columns {
             Some(columns) => down::stage(b, input, &setting, columns),
+            None if is_wide => wide::stage(b, input, &setting),
             None if !shape.is_framed() => along::endless_stage(b, input, &setting),
             None => along::stage(b, input, &setting),
         };
         kernel.requests.push(request);
-        if room.columns.is_some() {
+        if room.columns.is_some() || is_wide {
             Coefficients::Words(output)
         } else {
             Coefficients::Pairs(output)
         }
     }
 
-    /// All passes of a split, giving one word at a time from registers.
+    /// All passes of a split, giving a stream like its input, from registers.
     fn passes(&mut self, split: usize, input: Flow) -> Flow {
         (0..self.plan.cascade.stages[split].len()).fold(input, |flow, pass| {
-            let words = match self.stage(split, pass, flow) {
+            let mut words = match self.stage(split, pass, flow) {
                 Coefficients::Pairs(pairs) => along::serialise(&mut self.b, pairs),
                 Coefficients::Words(words) => words,
             };
+            if let channels @ 2.. = self.plan.channels as usize {
+                words = self.b.transpose("sorted", words, [channels, 2]);
+                return self.b.skip(words, self.plan.cascade.framing.skip as usize * channels);
+            }
             self.b.skid("out", words, false)
         })
     }
@@ -252,6 +257,7 @@ impl Netlist {
             Direction::Analysis => assembly.analysis(arriving),
             Direction::Synthesis => assembly.synthesis(arriving),
         };
+        let profile = assembly.profile();
         let Assembly { mut b, mut kernels, .. } = assembly;
         let (m_ready, m_valid, m_fields) = exit::ports(&mut b, result, error, &output);
         for kernel in &mut kernels {
@@ -274,10 +280,9 @@ impl Netlist {
             plan.pipelines[0].hardware().target.is_ice40() && !plan.cascade.shape.is_image();
         let (signals, blocks) = (b.signals.list, b.blocks);
         Self {
-            interface: Interface::AxiStream,
             reset: Default::default(),
             latency: 0,
-            profile: Default::default(),
+            profile,
             drops_bits,
             prefers_block_ram,
             input,

@@ -2,6 +2,7 @@
 
 use banksmith_graph::cascade::{End, Flush, Framing};
 
+use super::client::Tags;
 use crate::builder::{Builder, HIGH, LOW, Net, bits_for, masked};
 use crate::expr::Expr;
 
@@ -10,16 +11,41 @@ use crate::expr::Expr;
 pub struct Whereabouts {
     /// It stops counting once the start of the line no longer matters.
     pub beat: Net,
-    /// Zero, or one more than the beat's padding.
+    /// Zero, or one more than the beat's padding. With several lanes, just the padding.
     pub tail: Net,
+    /// Which block is meant, if the beat has lanes.
+    pub block: Option<Block>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Block {
+    pub index: usize,
+    pub count: usize,
+    /// The blocks of a line from this one on are all alike.
+    pub settled: usize,
+}
+
+impl Block {
+    /// The words of its beat that follow it.
+    pub fn behind(self) -> usize {
+        2 * (self.count - 1 - self.index)
+    }
 }
 
 impl Whereabouts {
     pub fn is_at(self, end: End) -> Expr {
-        match end {
-            End::Beat(beat) => self.beat.is(beat as usize),
-            End::Padding(0) => self.tail.is(0),
-            End::Padding(padding) => self.tail.is(padding as usize + 1),
+        let Self { beat, tail, block } = self;
+        match (end, block) {
+            (End::Beat(at), None) => beat.is(at as usize),
+            (End::Padding(0), None) => tail.is(0),
+            (End::Padding(padding), None) => tail.is(padding as usize + 1),
+            (End::Beat(at), Some(Block { index, count, settled })) => match at as usize {
+                at if at >= settled => beat.reaches(at.saturating_sub(index).div_ceil(count)),
+                at if at % count == index => beat.is(at / count),
+                _ => LOW,
+            },
+            (End::Padding(0), Some(block)) => !tail.exceeds(block.behind()),
+            (End::Padding(padding), Some(block)) => tail.is(padding as usize + block.behind()),
         }
     }
 }
@@ -30,6 +56,8 @@ pub struct Progress {
     pub half: Net,
     /// The line has had a word.
     pub begun: Net,
+    /// A beat counts only while this is high: it is the last channel's.
+    pub ends_round: Expr,
     /// Where the next beat of padding stands; see [`Whereabouts::tail`].
     tail: Net,
     flushes: Net,
@@ -47,6 +75,7 @@ impl Progress {
             beat: b.note(beat, format!("counts up to {last_beat}")),
             half: b.note(half, "the next word completes a beat"),
             begun: b.flag("begun", "the line has had a word"),
+            ends_round: HIGH,
             tail: b.wire("next_tail", Expr::join([!half, flushes.into()])),
             flushes: b.note(flushes, "the number of the next beat of padding"),
             owes: b.flag("owes", "if the line ends now, it needs another beat"),
@@ -73,28 +102,27 @@ impl Progress {
         self.beat.is(1) & self.flushes.is(1)
     }
 
-    pub fn tail(&self, is_padding: &Expr) -> Expr {
-        if *is_padding == LOW { self.tail.constant(0) } else { masked(is_padding, self.tail) }
-    }
-
-    /// Which results of the next beat count.
-    pub fn keeps(&self, is_padding: &Expr) -> [Expr; 2] {
-        let counts = |lane: u32| match self.framing.skip.saturating_sub(lane).div_ceil(2) {
-            0 => HIGH,
-            first => self.beat.exceeds(first as usize - 1),
+    /// Those of the next beat.
+    pub fn tags(&self, is_padding: &Expr, mark: Expr, closes: Expr) -> Tags {
+        let counts = |lane: u32| {
+            self.beat.reaches(self.framing.skip.saturating_sub(lane).div_ceil(2) as usize)
         };
         let is_spare = match self.framing.flush {
             Flush::Kept => is_padding & self.tail.is(self.framing.padding_limit() as usize),
             _ => LOW,
         };
-        [counts(0), counts(1) & !is_spare]
+        let keeps = vec![counts(0), counts(1) & !is_spare];
+        Tags { beat: self.beat.into(), tail: masked(is_padding, self.tail), mark, closes, keeps }
     }
 
     /// Each of these happens for a word of the line, a beat of padding, and the line's end.
     pub fn advance(&self, b: &mut Builder, word: &Expr, padding: &Expr, end: &Expr) {
         b.set(self.half, word, !self.half);
         b.raise(self.begun, word);
-        b.count(self.beat, ((word & self.half) | padding) & !self.beat.is(self.last_beat));
+        b.count(
+            self.beat,
+            ((word & self.half & &self.ends_round) | padding) & !self.beat.is(self.last_beat),
+        );
         b.count(self.flushes, padding);
         // The first beat of padding has one word of it or two, and each later one two more.
         let limit = self.framing.padding_limit() as usize;

@@ -3,9 +3,9 @@
 use banksmith_graph::cascade::{Lengths, Size};
 
 use super::entry::Extent;
-use super::flow::{Flow, Item, Word};
 use crate::builder::{Builder, HIGH, Net, all, any, bits_for, choose, masked, select};
 use crate::expr::Expr;
+use crate::flow::{Flow, Item};
 
 impl Extent {
     /// Registers that follow a function of each side, for sizes up to `most`.
@@ -63,38 +63,59 @@ impl Extent {
 
 /// Interleaves four bands into an image of this size, with marks, once `start` has been high.
 /// Also gives whether a band has too few words, which become zeros, or too many, which are dropped.
-pub fn interleave(b: &mut Builder, bands: &[Flow], size: &Extent, start: &Expr) -> (Flow, Expr) {
+pub fn interleave(
+    b: &mut Builder,
+    bands: &[Flow],
+    (size, lanes): (&Extent, usize),
+    start: &Expr,
+) -> (Flow, Expr) {
     let [running, row_ends, draining] =
         ["running", "row_ends", "draining"].map(|name| b.flag(name, ""));
     let [odd_column, odd_row] = ["odd_column", "odd_row"].map(|name| b.flag(name, ""));
-    let columns_left = b.register("columns_left", size.width.bits);
+    let (items, last_kept) = size.row(b, lanes);
+    let columns_left = b.register("columns_left", items.bits);
+    let kept: Vec<Expr> = last_kept.into_iter().map(|kept| !columns_left.is(1) | kept).collect();
     let rows_left = b.register("rows_left", size.height.bits);
-    let lsb = bands.iter().map(|band| band.item.word.lsb).min().unwrap_or(0);
-    let bits = bands.iter().map(|band| band.item.word.width_at(lsb)).max().unwrap_or(1);
+    let lsb = bands.iter().map(|band| band.item.word().lsb).min().unwrap_or(0);
+    let bits = bands.iter().map(|band| band.item.word().width_at(lsb)).max().unwrap_or(1);
 
-    let turns: Vec<Expr> = (0..4)
-        .map(|child| {
-            b.named(
-                &format!("turn{child}"),
-                running & odd_column.is(child % 2) & odd_row.is(child / 2),
-            )
-        })
-        .collect();
+    // With several lanes, the two bands of a row take their turn together.
+    let in_column =
+        |child: usize| if lanes == 1 { odd_column.is(child % 2) } else { kept[child % 2].clone() };
+    let turn = |child| {
+        b.named(&format!("turn{child}"), running & in_column(child) & odd_row.is(child / 2))
+    };
+    let turns: Vec<Expr> = (0..4).map(turn).collect();
     let chosen = |part: &dyn Fn(&Flow) -> Expr| {
         any(turns.iter().zip(bands).map(|(turn, band)| turn & part(band)))
     };
-    let (has_item, is_missing) = (chosen(&|band| band.valid.clone()), chosen(&Flow::has_mark));
-    let is_missing = b.named("is_missing", is_missing);
+    let has_item = match lanes {
+        1 => chosen(&|band| band.valid.clone()),
+        _ => b.named("has_item", running & !chosen(&|band| !&band.valid)),
+    };
+    let is_missing = b.named("is_missing", chosen(&Flow::has_mark));
+    let own = |lane: usize| turns.iter().zip(bands).skip(lane % 2).step_by(lanes.min(2));
+    let word = |lane| {
+        select(
+            own(lane).map(|(turn, band)| (turn.clone(), band.item.words[lane / 2].at(lsb, bits))),
+        )
+    };
+    let words = b.words("word", (0..lanes).map(word), lsb);
     let words =
-        turns.iter().zip(bands).map(|(turn, band)| (turn.clone(), band.item.word.at(lsb, bits)));
-    let word = b.wire("word", select(words));
-    let word = Word::of(b.wire("word_or_zero", masked(!&is_missing, word)), lsb);
+        b.words("word_or_zero", words.iter().map(|word| masked(!&is_missing, word.value())), lsb);
+    let misfit = |lane: usize| {
+        any(own(lane).map(|(turn, band)| {
+            turn & band.has_word() & (band.item.kept().remove(lane / 2) ^ kept[lane].clone())
+        }))
+    };
+    let misfits = b.named("misfits", any((2..lanes).map(misfit)));
     let ended = b.named("ended", draining & all(bands.iter().map(Flow::has_mark)));
-    let output = b.flow("grid", has_item | row_ends | &ended, Item::new(word, !running, draining));
+    let is_whole = if lanes == 1 { HIGH } else { has_item.clone() };
+    let item = Item::wide(words, !running, draining).keeping(kept);
+    let output = b.flow("grid", has_item | row_ends | &ended, item);
     for (turn, band) in turns.iter().zip(bands) {
-        let takes =
-            choose(&band.item.mark, &ended & output.ready, (turn & output.ready) | draining);
-        b.drive(band.ready, takes);
+        let moves = turn & &is_whole & output.ready;
+        b.drive(band.ready, choose(&band.item.mark, &ended & output.ready, moves | draining));
     }
 
     let (sends, next_row) =
@@ -103,7 +124,7 @@ pub fn interleave(b: &mut Builder, bands: &[Flow], size: &Extent, start: &Expr) 
     b.set(columns_left, &sends, columns_left.less_one());
     b.set(running, &sends, !columns_left.is(1));
     b.set(row_ends, &sends, columns_left.is(1));
-    b.set(columns_left, !running, size.width);
+    b.set(columns_left, !running, items);
     b.clear(odd_column, !running);
     b.set(odd_row, &next_row, !odd_row & !rows_left.is(1));
     b.set(rows_left, &next_row, rows_left.less_one());
@@ -115,21 +136,24 @@ pub fn interleave(b: &mut Builder, bands: &[Flow], size: &Extent, start: &Expr) 
     b.set(rows_left, start, size.height);
     b.set(running, start, !&is_empty);
     b.set(draining, start, is_empty);
-    (output, is_missing | (draining & any(bands.iter().map(Flow::has_word))))
+    (output, is_missing | misfits | (draining & any(bands.iter().map(Flow::has_word))))
 }
 
 /// The words of an image, inside this size if it `cuts`, and the mark behind the frame. The frame's
 /// first word is tagged `first` and each row's last word `last`.
 pub fn crop(b: &mut Builder, input: Flow, size: &Extent, cuts: bool) -> Flow {
-    let Item { word, mark, closes, .. } = &input.item;
-    let [column, row] = [("column", size.width), ("row", size.height)]
-        .map(|(name, side)| b.state(name, side.bits, 1));
+    let Item { words, mark, closes, .. } = &input.item;
+    let (items, last_kept) = size.row(b, words.len());
+    let [column, row] =
+        [("column", items), ("row", size.height)].map(|(name, side)| b.state(name, side.bits, 1));
     let [past_row, past_frame, begun] =
         ["past_row", "past_frame", "begun"].map(|name| b.flag(name, ""));
-    let is_last = b.named("is_last", column.equals(size.width));
+    let is_last = b.named("is_last", column.equals(items));
     let is_inside = if cuts { !past_row & !past_frame } else { HIGH };
     let counts = b.named("counts", choose(mark, closes, is_inside));
-    let item = Item::new(word.clone(), mark, HIGH).tagged("first", !begun).tagged("last", &is_last);
+    let item =
+        Item::wide(words.clone(), mark, HIGH).tagged("first", !begun).tagged("last", &is_last);
+    let item = item.keeping(last_kept.into_iter().map(|kept| !&is_last | kept));
     let output = b.flow("cropped", &input.valid & &counts, item);
     b.drive(input.ready, output.ready | !counts);
 

@@ -1,8 +1,8 @@
 //! Continues each line periodically. A period's start depends on its end, so the line is stored.
 
-use super::flow::{Flow, Item, Word};
 use crate::builder::{Builder, HIGH, LOW, Net, bits_for, choose};
 use crate::expr::Expr;
+use crate::flow::{Flow, Item, Word};
 
 /// What is stored: `length` positions at most, each a word or, down an image, a row of `columns`.
 pub struct Room {
@@ -32,7 +32,7 @@ fn write(b: &mut Builder, input: Flow, room: &Room) -> Stored {
     let column = room.columns.map(|columns| b.state("column", bits_for(columns - 1), 0));
     let bank = room.columns.is_none().then(|| b.flag("bank", "the one being filled"));
     let busy = b.flag("busy", "a stored line is being read");
-    let Item { word, mark, closes, .. } = &input.item;
+    let (Item { mark, closes, .. }, word) = (&input.item, input.item.word());
     b.drive(input.ready, if bank.is_some() { !busy | !mark } else { !busy });
 
     let stores = b.named("stores", input.moves() & !mark);
@@ -72,7 +72,7 @@ pub fn unit(b: &mut Builder, input: Flow, room: &Room, [before, after]: [u32; 2]
     const PERIOD: usize = 2;
     const AFTER: usize = 3;
 
-    let lsb = input.item.word.lsb;
+    let lsb = input.item.word().lsb;
     let Stored { memory, busy, last, last_column, bank, closes } = write(b, input, room);
     let phase = b.state("phase", 2, REWIND);
     b.note(phase, "rewinding, before, in or after the period");

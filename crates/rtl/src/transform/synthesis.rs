@@ -3,10 +3,10 @@
 use banksmith_graph::cascade::Branch;
 
 use super::entry::{self, Extent, Frames};
-use super::flow::{Flow, Item, Word};
-use super::{Assembly, exit, raster};
+use super::{Assembly, exit, raster, wide};
 use crate::builder::{Builder, HIGH, LOW, Net, any, bits_for, choose};
 use crate::expr::Expr;
+use crate::flow::{Flow, Item, Word, numbered};
 
 /// What every split needs, and the faults that they find.
 struct Supply {
@@ -21,10 +21,13 @@ struct Supply {
 /// that it needs.
 fn interleave(b: &mut Builder, [low, high]: [&Flow; 2], needs_pairs: bool) -> (Flow, Expr) {
     let on_high = b.flag("on_high", "");
-    let lsb = low.item.word.lsb.min(high.item.word.lsb);
-    let bits = low.item.word.width_at(lsb).max(high.item.word.width_at(lsb));
+    let lsb = low.item.word().lsb.min(high.item.word().lsb);
+    let bits = low.item.word().width_at(lsb).max(high.item.word().width_at(lsb));
     let word = Word::of(
-        b.wire("word", choose(on_high, high.item.word.at(lsb, bits), low.item.word.at(lsb, bits))),
+        b.wire(
+            "word",
+            choose(on_high, high.item.word().at(lsb, bits), low.item.word().at(lsb, bits)),
+        ),
         lsb,
     );
     let is_over = b.named("is_over", choose(on_high, high.has_mark(), low.has_mark()));
@@ -63,9 +66,11 @@ impl Assembly<'_> {
         let children: Vec<Flow> = node.children.iter().zip(sizes).filter_map(child).collect();
 
         self.b.section(&format!("{prefix}_mix"), format!("{title}: interleaves its bands"));
+        let (lanes, both) = (self.plan.lanes_at(node.path.len()), [&children[0], &children[1]]);
         let (interleaved, error) = match &whole {
-            Some(whole) => raster::interleave(&mut self.b, &children, whole, &supply.cue),
-            None => interleave(&mut self.b, [&children[0], &children[1]], shape.hides_parity()),
+            Some(whole) => raster::interleave(&mut self.b, &children, (whole, lanes), &supply.cue),
+            None if lanes > 1 => wide::zip(&mut self.b, both, shape.hides_parity()),
+            None => interleave(&mut self.b, both, shape.hides_parity()),
         };
         supply.errors.push(error);
         let interleaved = self.b.skid("out", interleaved, false);
@@ -121,14 +126,19 @@ impl Assembly<'_> {
     /// Sorts the words into their queues. Also gives whether a word is dropped: one of no band, or
     /// the rest of a frame that has jammed the core by filling one queue while another is starved.
     fn sort(&mut self, input: Flow, progress: Net) -> (Vec<Option<Flow>>, Expr) {
-        let (plan, b) = (self.plan, &mut self.b);
+        let (plan, clocks, b) = (self.plan, self.slowest_beat() as usize, &mut self.b);
         let bands = plan.cascade.shape.tree.bands();
         let capacities: Vec<usize> = (0..bands.len()).map(|band| plan.lead_of_band(band)).collect();
-        let band = b.wire("band", input.item.tag("band"));
+        let (tags, kept) = (input.item.each("band"), input.item.kept());
+        let numbers: Vec<Net> =
+            numbered("band", tags.len()).zip(tags).map(|(name, tag)| b.wire(&name, tag)).collect();
         let mut jammed = LOW;
         if plan.cascade.shape.is_framed() {
-            let patience =
-                b.state("patience", bits_for(32 * capacities.iter().sum::<usize>()).min(32), 0);
+            let patience = b.state(
+                "patience",
+                bits_for(32 * clocks * capacities.iter().sum::<usize>()).min(32),
+                0,
+            );
             let is_jammed =
                 b.flag("is_jammed", "nothing has moved for longer than any frame takes");
             b.set(
@@ -144,20 +154,33 @@ impl Assembly<'_> {
             b.clear(is_jammed, input.has_mark());
             jammed = is_jammed.into();
         }
-        let error = input.has_word() & (&jammed | band.exceeds(bands.len() - 1));
-        let item = Item::new(input.item.word.clone(), &input.item.mark, HIGH);
+        let homes = |lane: usize| bands.iter().map(move |path| plan.lanes_of(path).contains(&lane));
+        let is_stray = |(lane, number): (usize, &Net)| match homes(lane).all(|is_home| is_home) {
+            true => number.exceeds(bands.len() - 1),
+            false => {
+                &kept[lane]
+                    & !any((0..)
+                        .zip(homes(lane))
+                        .filter(|home| home.1)
+                        .map(|home| number.is(home.0)))
+            }
+        };
+        let error = input.has_word() & (&jammed | any(numbers.iter().enumerate().map(is_stray)));
         let branch = |(index, path): (usize, &Vec<u8>)| {
-            (
-                format!("to_{}", plan.name(path)),
-                &item.mark | (band.is(index) & !&jammed),
-                item.clone(),
-            )
+            let lanes = plan.lanes_of(path);
+            let is_own = &kept[lanes.start] & numbers[lanes.start].is(index) & !&jammed;
+            let mut item = Item { closes: HIGH, ..input.item.lanes(lanes) };
+            if !plan.cascade.shape.is_framed() {
+                item = item.keeping([]).tagged_each("channel", input.item.each("channel"));
+            }
+            (format!("to_{}", plan.name(path)), &item.mark | is_own, item)
         };
         let branches = bands.iter().enumerate().map(branch).collect();
         let flows = b.fork(input, branches);
         let queue = |((flow, path), capacity): ((Flow, &Vec<u8>), usize)| {
             let name = plan.name(path);
             b.section(&format!("band_{name}"), format!("Band {name} waits for the others"));
+            let flow = b.in_turn(flow, plan.channels as usize);
             Some(b.buffer("queue", flow, capacity))
         };
         (flows.into_iter().zip(bands).zip(capacities).map(queue).collect(), error)
@@ -188,7 +211,8 @@ impl Assembly<'_> {
         let b = &mut self.b;
         b.section("", "Results");
         b.drive(progress, &samples.valid);
-        let flow = exit::round(b, samples, &self.plan.output);
+        let flow = self.plan.narrow(b, samples);
+        let flow = b.count_turns(flow, self.plan.channels as usize);
         let flow = match closing {
             Some(closing) if shape.is_image() => {
                 let item = Item { mark: LOW, closes: LOW, ..flow.item.clone() };

@@ -1,7 +1,7 @@
 //! First-in, first-out queues.
 
-use super::flow::{Flow, Item};
-use crate::builder::{Builder, HIGH, Net, bits_for, choose};
+use super::{Flow, Item, numbered};
+use crate::builder::{Builder, HIGH, Net, bits_for, rows_of};
 use crate::expr::Expr;
 
 /// Up to this many places, a pointer steps in one LUT.
@@ -10,16 +10,12 @@ const SHORT: usize = 16;
 impl Builder {
     /// A place in a ring, and the one after it.
     fn pointer(&mut self, name: &str, places: usize, moves: &Expr) -> (Net, Expr) {
-        let following = |place: Net| match places.is_power_of_two() {
-            true => place.plus(1),
-            false => choose(place.is(places - 1), place.constant(0), place.plus(1)),
-        };
         let place = self.state(name, bits_for(places - 1), 0);
         let next = if places <= SHORT {
-            following(place)
+            place.following(places)
         } else {
             let next = self.state(&format!("{name}_next"), place.bits, 1);
-            self.set(next, moves, following(next));
+            self.set(next, moves, next.following(places));
             next.into()
         };
         self.set(place, moves, &next);
@@ -50,20 +46,35 @@ impl Builder {
         self.set(has_room, changes, &fetch | !head.equals(after_tail));
         self.set(valid, HIGH, &fetch | (valid & !ready));
 
+        let item = self.stow(name, item, places, [(push, tail.into()), (fetch, head.into())]);
+        (Flow { valid: valid.into(), ready, item }, has_room.into())
+    }
+
+    /// A memory of items, with when and where it is written and read. Gives the item last read.
+    pub(super) fn stow(
+        &mut self,
+        name: &str,
+        item: &Item,
+        places: usize,
+        [write, read]: [(Expr, Expr); 2],
+    ) -> Item {
         let mut parts = Vec::new();
         item.map(|_, value| {
             parts.push(value.clone());
             Expr::constant(0, value.width())
         });
-        let packed = Expr::join(parts);
-        let memory = self.memory(&part("memory"), packed.width(), places);
-        self.store(memory, &push, tail, packed);
-        let (oldest, mut start) = (self.fetch(&part("oldest"), memory, fetch, head), 0);
-        let item = item.map(|name, value| {
-            start += value.width();
-            self.wire(&part(name), oldest.slice(start - value.width(), value.width())).into()
-        });
-        (Flow { valid: valid.into(), ready, item }, has_room.into())
+        let (rows, mut slices): (Vec<_>, _) = (rows_of(&parts, Expr::width).collect(), Vec::new());
+        for (row, number) in rows.iter().zip(numbered("", rows.len())) {
+            let packed = Expr::join(row.iter().cloned());
+            let memory = self.memory(&format!("{name}_memory{number}"), packed.width(), places);
+            self.store(memory, &write.0, &write.1, packed);
+            let oldest = self.fetch(&format!("{name}_oldest{number}"), memory, &read.0, &read.1);
+            slices.extend(oldest.parts(row.iter().map(Expr::width)));
+        }
+        let mut slices = slices.into_iter();
+        item.map(|part, value| {
+            self.wire(&format!("{name}_{part}"), slices.next().unwrap_or(value)).into()
+        })
     }
 
     /// A queue that takes a flow.

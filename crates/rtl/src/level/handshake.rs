@@ -2,20 +2,35 @@
 
 use std::collections::BTreeMap;
 
-use crate::Stream;
 use crate::datapath::Timing;
 use crate::expr::{Expr, SignalId};
-use crate::netlist::{Block, Load, Ports, Reset, Signals, Source};
-use crate::word::{Bit, expression};
+use crate::netlist::{Block, Load, Reset, Signals, Source};
 
 /// A datapath that waits for its enables.
 pub struct Parts<'a> {
     pub signals: &'a mut Signals,
-    pub fields: Vec<SignalId>,
+    /// A beat is on offer.
+    pub offered: Expr,
     pub loads: BTreeMap<Timing, Vec<Load>>,
-    pub results: Vec<Vec<Bit>>,
-    pub output: &'a Stream,
+    /// Each with its name, and whether it is signed.
+    pub results: Vec<(String, bool, Expr)>,
     pub stages: u32,
+}
+
+/// A datapath with its enables. All of these come from registers.
+pub struct Running {
+    pub blocks: Vec<Block>,
+    pub ready: Expr,
+    pub valid: Expr,
+    pub results: Vec<Expr>,
+}
+
+/// The block, and then one for its loads of memories, which take no reset.
+fn apart(mut block: Block) -> impl Iterator<Item = Block> {
+    let loads: Vec<Load> = block.loads.extract_if(.., |load| load.memory.is_some()).collect();
+    let memories =
+        Block { title: String::new(), enable: block.enable.clone(), reset: Reset::Never, loads };
+    [block, memories].into_iter()
 }
 
 fn register(
@@ -68,10 +83,8 @@ fn bit(signal: SignalId, index: u32) -> Expr {
 }
 
 /// Every register advances on a beat; results appear once the pipeline has filled.
-pub fn strobe(parts: Parts) -> (Vec<Block>, Ports) {
-    let Parts { signals, stages, .. } = parts;
-    let s_valid = signals.add("s_axis_tvalid", 0..1, Source::Port);
-    let beat = signals.whole(s_valid);
+pub fn strobe(parts: Parts) -> Running {
+    let Parts { signals, stages, offered: beat, .. } = parts;
     let on_beat = |title: String, loads| Block {
         title,
         reset: Reset::AtOnce,
@@ -81,7 +94,7 @@ pub fn strobe(parts: Parts) -> (Vec<Block>, Ports) {
     let mut blocks: Vec<Block> = parts
         .loads
         .into_iter()
-        .map(|(timing, loads)| on_beat(format!("Stage {}", timing.stage), loads))
+        .flat_map(|(timing, loads)| apart(on_beat(format!("Stage {}", timing.stage), loads)))
         .collect();
 
     let mut complete = beat.clone();
@@ -103,17 +116,8 @@ pub fn strobe(parts: Parts) -> (Vec<Block>, Ports) {
         enable: None,
         loads: vec![Load::new(valid, complete)],
     });
-    let m_fields = parts.results.iter().map(|bits| expression(bits)).collect();
-    (
-        blocks,
-        Ports {
-            s_valid,
-            s_fields: parts.fields,
-            ready: None,
-            m_valid: signals.whole(valid),
-            m_fields,
-        },
-    )
+    let results = parts.results.into_iter().map(|result| result.2).collect();
+    Running { blocks, ready: Expr::constant(1, 1), valid: signals.whole(valid), results }
 }
 
 /// The stall logic of an AXI4-Stream core.
@@ -178,40 +182,35 @@ impl Stall {
 
 /// A valid bit travels beside each beat. The pipeline stops a clock after the sink does, and a
 /// skid register catches the result that was on its way.
-pub fn axi_stream(parts: Parts) -> (Vec<Block>, Ports) {
+pub fn axi_stream(parts: Parts, taken: Expr) -> Running {
     let Parts { signals, stages, .. } = parts;
-    let s_valid = signals.add("s_axis_tvalid", 0..1, Source::Port);
-    let m_ready = signals.add("m_axis_tready", 0..1, Source::Port);
-    let valid = Shifter::new(signals, "valid", stages, bit(s_valid, 0), "which stages hold a beat");
+    let valid = Shifter::new(signals, "valid", stages, parts.offered, "which stages hold a beat");
     let finished = valid.after(stages);
     let out_valid = register(signals, "out_valid", 0..1, 0, "");
     let shown = signals.whole(out_valid);
-    let free = signals.add("out_free", 0..1, Source::Wire(!shown.clone() | bit(m_ready, 0)));
+    let free = signals.add("out_free", 0..1, Source::Wire(!shown.clone() | taken));
     let free = signals.whole(free);
     let mut stall = Stall::new(signals, valid, &finished, &free);
     let mut blocks: Vec<Block> = parts
         .loads
         .into_iter()
-        .map(|(timing, loads)| stall.stage(signals, timing, loads))
+        .flat_map(|(timing, loads)| apart(stall.stage(signals, timing, loads)))
         .collect();
     let Stall { stalled, running, valid, loads: control, .. } = stall;
 
     let mut caught = Vec::new();
     let mut offered = vec![Load::new(out_valid, finished.clone() | stalled.clone())];
-    let mut m_fields = Vec::new();
-    for (lane, (field, result)) in parts.output.fields().iter().zip(&parts.results).enumerate() {
+    let mut results = Vec::new();
+    for (name, signed, result) in parts.results {
+        let bits = result.width();
         let [skid, out] = ["skid", "out"]
-            .map(|role| register(signals, &format!("{role}_{}", field.name), 0..field.bits, 0, ""));
-        signals.list[skid].signed = field.signed;
-        signals.list[out].signed = field.signed;
-        caught.push(Load::new(skid, expression(result)));
-        let masked = expression(result) & Expr::Repeat(field.bits, Box::new(finished.clone()));
+            .map(|role| register(signals, &format!("{role}_{name}"), 0..bits, 0, ""));
+        signals.list[skid].signed = signed;
+        signals.list[out].signed = signed;
+        caught.push(Load::new(skid, result.clone()));
+        let masked = result & finished.clone().repeated(bits);
         offered.push(Load::new(out, Expr::choose(stalled.clone(), signals.whole(skid), masked)));
-        let padded = |index: u32| match index < field.bits || field.signed {
-            true => Bit::Net { signal: out, index: index.min(field.bits - 1), inverted: false },
-            false => Bit::Constant(false),
-        };
-        m_fields.push(expression(&(0..parts.output.room(lane)).map(padded).collect::<Vec<_>>()));
+        results.push(signals.whole(out));
     }
     let block =
         |title: &str, reset, enable, loads| Block { title: title.into(), reset, enable, loads };
@@ -226,6 +225,5 @@ pub fn axi_stream(parts: Parts) -> (Vec<Block>, Ports) {
         block("Output register, zero between results", Reset::AtOnce, Some(free), offered),
         block("Stall when a result finds the output register taken", Reset::AtOnce, None, control),
     ]);
-    let ready = Some((m_ready, running));
-    (blocks, Ports { s_valid, s_fields: parts.fields, ready, m_valid: shown, m_fields })
+    Running { blocks, ready: running, valid: shown, results }
 }

@@ -1,0 +1,150 @@
+//! What a stream carries.
+
+use crate::builder::{HIGH, LOW};
+use crate::expr::Expr;
+use crate::word::{Bit, expression};
+
+/// A signed number, worth `2^lsb` a step.
+#[derive(Clone, Debug)]
+pub struct Word {
+    bits: Vec<Bit>,
+    pub lsb: i32,
+}
+
+impl Word {
+    pub fn new(bits: Vec<Bit>, lsb: i32) -> Self {
+        Self { bits, lsb }
+    }
+
+    /// Of a slice of a signal.
+    pub fn of(value: impl Into<Expr>, lsb: i32) -> Self {
+        let bits = match value.into() {
+            Expr::Bits(signal, bits) => {
+                bits.map(|index| Bit::Net { signal, index, inverted: false }).collect()
+            }
+            Expr::Constant { word, width } => {
+                (0..width).map(|bit| Bit::Constant(word >> bit & 1 == 1)).collect()
+            }
+            other => unreachable!("{other:?} has no name"),
+        };
+        Self { bits, lsb }
+    }
+
+    /// With a zero on top, unless it is signed already.
+    pub fn with_sign(mut self, is_signed: bool) -> Self {
+        self.bits.extend((!is_signed).then_some(Bit::Constant(false)));
+        self
+    }
+
+    pub fn width(&self) -> u32 {
+        self.bits.len() as u32
+    }
+
+    /// Its width at another binary point.
+    pub fn width_at(&self, lsb: i32) -> u32 {
+        self.width().saturating_add_signed(self.lsb - lsb).max(1)
+    }
+
+    pub fn value(&self) -> Expr {
+        expression(&self.bits)
+    }
+
+    /// Rounded down or padded to another binary point, and extended or cut to another width.
+    pub fn at(&self, lsb: i32, width: u32) -> Expr {
+        let bit = |index: i32| match usize::try_from(index + lsb - self.lsb) {
+            Ok(index) => self.bits[index.min(self.bits.len() - 1)],
+            Err(_) => Bit::Constant(false),
+        };
+        expression(&(0..width as i32).map(bit).collect::<Vec<_>>())
+    }
+}
+
+/// One transfer: words side by side, or a mark that follows the end of a row or frame.
+#[derive(Clone, Debug)]
+pub struct Item {
+    pub words: Vec<Word>,
+    pub mark: Expr,
+    /// The mark ends the frame.
+    pub closes: Expr,
+    /// Whatever else travels with it, by name. A name that is repeated has a value for each word.
+    pub tags: Vec<(&'static str, Expr)>,
+}
+
+impl Item {
+    pub fn new(word: Word, mark: impl Into<Expr>, closes: impl Into<Expr>) -> Self {
+        Self::wide(vec![word], mark, closes)
+    }
+
+    pub fn wide(words: Vec<Word>, mark: impl Into<Expr>, closes: impl Into<Expr>) -> Self {
+        Self { words, mark: mark.into(), closes: closes.into(), tags: Vec::new() }
+    }
+
+    /// The first, which is often the only one.
+    pub fn word(&self) -> &Word {
+        &self.words[0]
+    }
+
+    pub fn tagged(self, name: &'static str, value: impl Into<Expr>) -> Self {
+        self.tagged_each(name, [value.into()])
+    }
+
+    /// In place of any that it had by this name.
+    pub fn tagged_each(
+        mut self,
+        name: &'static str,
+        values: impl IntoIterator<Item = Expr>,
+    ) -> Self {
+        self.tags.retain(|tag| tag.0 != name);
+        self.tags.extend(values.into_iter().map(|value| (name, value)));
+        self
+    }
+
+    pub fn tag(&self, name: &str) -> Expr {
+        self.each(name).into_iter().next().unwrap_or(LOW)
+    }
+
+    pub fn each(&self, name: &str) -> Vec<Expr> {
+        self.tags.iter().filter(|tag| tag.0 == name).map(|tag| tag.1.clone()).collect()
+    }
+
+    /// Which of the words count. Those of a line come first, and all but its last item are full.
+    pub fn kept(&self) -> Vec<Expr> {
+        let mut kept = self.each("kept");
+        kept.resize(self.words.len(), HIGH);
+        kept
+    }
+
+    pub fn keeping(self, kept: impl IntoIterator<Item = Expr>) -> Self {
+        self.tagged_each("kept", kept)
+    }
+
+    /// Some of its words, without other tags.
+    pub fn lanes(&self, lanes: impl Iterator<Item = usize> + Clone) -> Self {
+        let (kept, words) = (self.kept(), lanes.clone().map(|lane| self.words[lane].clone()));
+        // Whoever takes a part has made sure of its first word.
+        let kept = [HIGH].into_iter().chain(lanes.skip(1).map(|lane| kept[lane].clone()));
+        Self::wide(words.collect(), &self.mark, &self.closes).keeping(kept)
+    }
+
+    /// Copies each part that is not constant.
+    pub fn map(&self, mut copy: impl FnMut(&str, Expr) -> Expr) -> Self {
+        let mut part = |name: &str, lane: Option<usize>, value: &Expr| match (value, lane) {
+            (Expr::Constant { .. }, _) => value.clone(),
+            (_, Some(lane)) => copy(&format!("{name}{lane}"), value.clone()),
+            (_, None) => copy(name, value.clone()),
+        };
+        let is_wide = self.words.len() > 1;
+        let word = |(lane, word): (usize, &Word)| {
+            Word::of(part("word", is_wide.then_some(lane), &word.value()), word.lsb)
+        };
+        let words = self.words.iter().enumerate().map(word).collect();
+        let [mark, closes] = [("mark", &self.mark), ("closes", &self.closes)]
+            .map(|(name, value)| part(name, None, value));
+        let tag = |(index, (name, value)): (usize, &(&'static str, Expr))| {
+            let count = |tags: &[(&str, Expr)]| tags.iter().filter(|tag| tag.0 == *name).count();
+            let lane = (count(&self.tags) > 1).then(|| count(&self.tags[..index]));
+            (*name, part(name, lane, value))
+        };
+        Self { words, mark, closes, tags: self.tags.iter().enumerate().map(tag).collect() }
+    }
+}

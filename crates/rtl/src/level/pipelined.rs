@@ -1,0 +1,162 @@
+//! The engine that takes one block or more in every clock: a datapath and its handshake.
+
+use std::collections::BTreeMap;
+
+use banksmith_schedule::{Estimate, Hardware, Interface, Pipeline};
+
+use super::handshake::{self, Parts, Running};
+use super::history::{self, History};
+use super::{Level, repeated};
+use crate::builder::{Builder, LOW, Net, any};
+use crate::datapath::{Datapath, Remembered, Timing};
+use crate::describe::unrolled_names;
+use crate::expr::Expr;
+use crate::flow::{Flow, Item, Word};
+use crate::narrow;
+use crate::netlist::{Load, Signals, Source};
+
+/// The pipeline for a level's blocks and channels, and its cost.
+pub fn plan(level: &Level) -> (Pipeline, Estimate) {
+    let (mut hardware, channels) = (*level.pipeline.hardware(), level.channels as usize);
+    if channels > 1 {
+        // A stage must know when a block passes it, so even a strobe's delays cannot be retimed.
+        let fabric = hardware.fabric();
+        let price = history::price(&fabric, channels, 64).1 / 64.0 / fabric.register;
+        hardware =
+            Hardware { interface: Interface::AxiStream, memory_price: Some(price), ..hardware };
+    }
+    let pipeline = level.pipeline.unrolled(level.blocks(), hardware);
+    let estimate = pipeline.estimate();
+    (pipeline, estimate)
+}
+
+/// A datapath's registers, by when they load.
+struct Stages<'a> {
+    signals: &'a mut Signals,
+    loads: BTreeMap<Timing, Vec<Load>>,
+    /// The stage that reads the results.
+    last: i32,
+    has_ready: bool,
+}
+
+impl Stages<'_> {
+    fn remember(&mut self, level: &Level, remembered: BTreeMap<i32, Vec<Remembered>>) {
+        let mut groups: BTreeMap<i32, Vec<Remembered>> = BTreeMap::new();
+        for (stage, words) in remembered {
+            // Behind a strobe all stages move together, and can share their memories.
+            groups.entry(if self.has_ready { stage } else { 0 }).or_default().extend(words);
+        }
+        let (fabric, channels) = (level.pipeline.hardware().fabric(), level.channels as usize);
+        for (stage, words) in groups {
+            let name = format!("history{stage}");
+            let mut history = History { signals: self.signals, name, channels, loads: Vec::new() };
+            let bits = words.iter().map(|word| word.next.width() as usize).sum();
+            match history::price(&fabric, channels, bits).0 {
+                true => history.in_memory(&words),
+                false => history.in_registers(&words),
+            }
+            self.loads.entry(Timing { stage, remembers: true }).or_default().extend(history.loads);
+        }
+    }
+
+    /// Registers for one more stage.
+    fn append(&mut self, values: impl IntoIterator<Item = (String, Expr)>) -> Vec<Word> {
+        let timing = Timing { stage: self.last, remembers: !self.has_ready };
+        self.last += 1;
+        let register = |(name, value): (String, Expr)| {
+            let id = self.signals.add(name, 0..value.width(), Source::Register { reset: 0 });
+            self.loads.entry(timing).or_default().push(Load::new(id, value));
+            Word::of(self.signals.whole(id), 0)
+        };
+        values.into_iter().map(register).collect()
+    }
+
+    /// Each result in its field, and then the flags that say which were clipped.
+    fn narrow(&mut self, level: &Level, wide: &[Word]) -> Vec<(String, bool, Expr)> {
+        let fields = repeated(&level.fields[1], level.blocks());
+        let formats = || level.narrowings.iter().copied().cycle().zip(&fields);
+        let named = |suffix: &str, values: Vec<Expr>| {
+            fields
+                .iter()
+                .map(|field| format!("{}_{suffix}", field.name))
+                .zip(values)
+                .collect::<Vec<_>>()
+        };
+        let rounded =
+            wide.iter().zip(formats()).map(|(word, (own, field))| narrow::round(word, own, field));
+        let mut values: Vec<Expr> = rounded.collect();
+        let (rounds, clips) = (
+            formats().any(|format| narrow::rounds(format.0)),
+            formats().any(|format| format.0.limits.is_some()),
+        );
+        let mut flags = Vec::new();
+        if rounds || clips {
+            let words = self.append(named("rounded", values));
+            let clipped = words
+                .iter()
+                .zip(formats())
+                .map(|(word, (own, field))| narrow::clip(word, own, field));
+            (values, flags) = clipped.unzip();
+            flags.retain(|_| clips);
+        }
+        if clips {
+            if level.beats(1) == 1 {
+                flags = vec![any(flags)];
+            }
+            let flags_named = flags.drain(..).map(|flag| ("overflows".to_owned(), flag));
+            let mut words = self.append(named("clipped", values).into_iter().chain(flags_named));
+            flags = words.split_off(fields.len()).iter().map(Word::value).collect();
+            values = words.iter().map(Word::value).collect();
+        }
+        let words = fields
+            .iter()
+            .zip(values)
+            .map(|(field, value)| (field.name.clone(), field.signed, value));
+        words.chain(flags.into_iter().map(|flag| ("overflow".into(), false, flag))).collect()
+    }
+}
+
+/// Gives the results, which `taker` takes, and the latency.
+pub fn build(
+    b: &mut Builder,
+    level: &Level,
+    pipeline: &Pipeline,
+    input: Flow,
+    taker: Net,
+) -> (Flow, u32) {
+    let fields = repeated(&level.fields[0], level.blocks());
+    let inputs: Vec<String> = fields.into_iter().map(|field| field.name).collect();
+    let nets =
+        inputs.iter().zip(&input.item.words).map(|(name, word)| b.net(name, word.value()).id);
+    let nets: Vec<_> = nets.collect();
+    let names = unrolled_names(level.pipeline, level.blocks(), &inputs);
+    b.signals.section = None;
+    let datapath = Datapath::build(pipeline, &names, &nets, &|_, _, _| Vec::new(), &mut b.signals);
+    let bits = level.wide_bits().into_iter().cycle().take(pipeline.graph().outputs().len());
+    let wide: Vec<Word> =
+        bits.enumerate().map(|(index, bits)| Word::new(datapath.result(index, bits), 0)).collect();
+    let Datapath { loads, remembered, .. } = datapath;
+
+    let has_ready = level.has_ready();
+    b.signals.group += 1;
+    let mut stages =
+        Stages { signals: &mut b.signals, loads, last: pipeline.output_stage(), has_ready };
+    stages.remember(level, remembered);
+    let results = stages.narrow(level, &wide);
+    let Stages { signals, loads, last, .. } = stages;
+    signals.group += 1;
+    let parts =
+        Parts { signals, offered: input.valid, loads, results, stages: last.unsigned_abs() };
+    let Running { blocks, ready, valid, mut results } = if has_ready {
+        handshake::axi_stream(parts, taker.into())
+    } else {
+        handshake::strobe(parts)
+    };
+    b.blocks.extend(blocks);
+    b.drive(input.ready, ready);
+    let flags = results.split_off(wide.len());
+    let name = |(index, result)| Word::of(b.named(&format!("result{index}"), result), 0);
+    let words = results.into_iter().enumerate().map(name).collect();
+    let item = Item::wide(words, LOW, LOW).tagged_each("overflow", flags);
+    (Flow { valid, ready: taker, item }, last.unsigned_abs() + u32::from(has_ready))
+}

@@ -1,0 +1,124 @@
+//! Which stages share a kernel at the rate that is asked for, and what engine each kernel gets.
+
+use banksmith_graph::cascade::Axis;
+use banksmith_graph::pow2;
+use banksmith_schedule::folded::Program;
+
+use super::{Engine, Kernel, folded};
+use crate::builder::Builder;
+use crate::transform::Transform;
+use crate::transform::client::Results;
+
+/// The clocks for which a folded kernel may stand idle between two beats that depend on each other.
+const HANDOVER: u32 = 12;
+
+/// A split and one of its passes.
+type StageId = (usize, usize);
+
+impl Transform<'_> {
+    fn depth_and_axis(&self, (split, pass): StageId) -> (usize, Axis) {
+        let depth = self.cascade.shape.tree.splits()[split].path.len();
+        (depth, self.cascade.stages[split][pass].axis)
+    }
+
+    pub(super) fn has_lanes_along(&self, stage: StageId) -> bool {
+        matches!(self.depth_and_axis(stage), (depth, Axis::Horizontal) if self.lanes_at(depth) > 1)
+    }
+
+    /// The stages that have one graph, from the busiest down, in groups that can keep up together.
+    fn groups(&self, graph: usize) -> Vec<Vec<StageId>> {
+        let all = self.cascade.stages.iter().enumerate().flat_map(|(split, passes)| {
+            let own = passes.iter().enumerate().filter(|(_, stage)| stage.kernel == graph);
+            own.map(move |(pass, _)| (split, pass))
+        });
+        let mut stages: Vec<StageId> = all.collect();
+        stages.sort_by_key(|&stage| self.depth_and_axis(stage).0);
+        let (mut groups, mut spare): (Vec<Vec<StageId>>, f64) = (Vec::new(), 0.0);
+        for stage in stages {
+            let (depth, axis) = self.depth_and_axis(stage);
+            let load = match self.lanes_at(depth) {
+                1 => 1.0 / self.clocks_per_beat(depth, axis) as f64,
+                _ => 1.0,
+            };
+            if load > spare {
+                groups.push(Vec::new());
+                spare = 1.0;
+            }
+            spare -= load;
+            groups.last_mut().into_iter().for_each(|group| group.push(stage));
+        }
+        groups
+    }
+
+    /// The beats of all stages together, for each sample.
+    fn beats_per_sample(&self) -> f64 {
+        let shape = &self.cascade.shape;
+        let passes = shape.axes.len();
+        let beats = |depth: usize| passes as f64 / 2.0 * pow2(-((passes * depth) as i32));
+        shape.tree.splits().iter().map(|split| beats(split.path.len())).sum()
+    }
+}
+
+impl<'a> Kernel<'a> {
+    fn new(
+        b: &mut Builder,
+        plan: &'a Transform<'a>,
+        (name, graph): (String, usize),
+        stages: Vec<StageId>,
+    ) -> Self {
+        let (original, (depth, axis)) = (plan.pipelines[graph], plan.depth_and_axis(stages[0]));
+        let (lanes, hardware) = (plan.lanes_at(depth), *original.hardware());
+        let (blocks, copies) =
+            if axis == Axis::Vertical { (1, lanes) } else { (lanes.div_ceil(2), 1) };
+        let bits = stages.iter().map(|&(split, pass)| plan.cascade.stages[split][pass].bits).max();
+        let bits = bits.unwrap_or(1);
+
+        // Folded kernels must keep up even if no two of them ever work at once.
+        let pays = |program: &Program| {
+            let clocks = f64::from(folded::interval(program) + HANDOVER) * plan.beats_per_sample();
+            let [own, other] = [folded::estimate(original, program), original.estimate()];
+            clocks <= plan.clocks_per_sample.into() && own.cost(&hardware) < other.cost(&hardware)
+        };
+        let program = (plan.clocks_per_sample > 1).then(|| Program::new(original, bits)).flatten();
+        let engine = match program.filter(pays) {
+            Some(program) => Engine::Folded(program),
+            None => Engine::Pipelined(Box::new(original.unrolled(blocks, hardware))),
+        };
+
+        b.section(&name, "");
+        let words =
+            (0..2 * blocks * copies).map(|lane| b.open(&format!("y{lane}"), bits)).collect();
+        let keeps = (0..2 * blocks + if axis == Axis::Vertical { lanes } else { 0 })
+            .map(|keep| format!("keep{keep}"));
+        let tags = ["beat", "tail", "mark", "closes"].map(String::from).into_iter().chain(keeps);
+        let tags = tags.map(|name| b.open(&name, 1)).collect();
+        let results = Results { words, lsb: plan.cascade.inner_lsb(), tags };
+        let pairs = original.graph().pairs().into_iter().collect();
+        Self {
+            name,
+            plan,
+            original,
+            pairs,
+            engine,
+            blocks,
+            copies,
+            stages,
+            results,
+            requests: Vec::new(),
+        }
+    }
+
+    /// A graph that serves several kernels gives them the names `k0n0`, `k0n1` and so on.
+    pub fn all(b: &mut Builder, plan: &'a Transform<'a>) -> Vec<Self> {
+        let mut kernels = Vec::new();
+        for graph in 0..plan.pipelines.len() {
+            let groups = plan.groups(graph);
+            let is_alone = groups.len() == 1;
+            for (index, stages) in groups.into_iter().enumerate() {
+                let name = if is_alone { format!("k{graph}") } else { format!("k{graph}n{index}") };
+                kernels.push(Self::new(b, plan, (name, graph), stages));
+            }
+        }
+        kernels
+    }
+}
