@@ -43,6 +43,14 @@ impl fmt::Display for Structure {
     }
 }
 
+pub fn interface(spec: &Spec) -> Interface {
+    match spec.hardware.interface {
+        spec::Interface::AxiStream => Interface::AxiStream,
+        spec::Interface::Strobe => Interface::Strobe,
+    }
+}
+
+/// What a spec's pipelines are scheduled for.
 pub fn hardware(spec: &Spec) -> Hardware {
     let target = match spec.hardware.target {
         spec::Target::Generic => Target::Generic,
@@ -52,18 +60,10 @@ pub fn hardware(spec: &Spec) -> Hardware {
         spec::Target::Xilinx7 => Target::Xilinx7,
         spec::Target::Asic => Target::Asic,
     };
-    let interface = match spec.hardware.interface {
-        spec::Interface::AxiStream => Interface::AxiStream,
-        spec::Interface::Strobe => Interface::Strobe,
-    };
     let has_multipliers = spec.hardware.multipliers == Multipliers::Dsp;
-    Hardware {
-        target,
-        interface,
-        clock_mhz: spec.hardware.clock_mhz,
-        memory_price: None,
-        has_multipliers,
-    }
+    let (interface, clock_mhz) = (interface(spec), spec.hardware.clock_mhz);
+    Hardware { target, interface, clock_mhz, memory_price: None, has_multipliers }
+        .with_channels(spec.hardware.load.channels)
 }
 
 /// The taps of the analysis core's inputs that a round trip should return.

@@ -3,10 +3,47 @@
 use banksmith_graph::Narrowing;
 use banksmith_rtl::{Field, Level, Netlist, Share};
 use banksmith_schedule::Pipeline;
+use banksmith_schedule::serial::Duty;
+use banksmith_search::Fate;
 
-use crate::design::{Design, Role};
+use crate::design::{Design, Role, interface};
 use crate::error::Result;
-use crate::spec::{Source, Spec};
+use crate::spec::{Interface, Multipliers, Source, Spec};
+
+/// With fewer clocks for a block, a serial engine's digits are too wide to pay.
+const SERIAL_CLOCKS: u32 = 8;
+
+fn share(spec: &Spec, role: Role) -> Share {
+    let (rate, block) = (spec.hardware.load.rate, spec.bank.samples_per_beat() as u32);
+    let clocks = block * rate.clocks;
+    let is_serial = match role {
+        Role::Analysis => [true, (2..=clocks).contains(&spec.bank.interpolation())],
+        Role::Synthesis => [false, true],
+    };
+    match rate.samples / clocks {
+        0 => Share::Interval { clocks, is_serial },
+        blocks => Share::Blocks(blocks),
+    }
+}
+
+/// What the search for one level should expect to become of its pipeline.
+pub fn fate(spec: &Spec, role: Role) -> Fate {
+    let (hardware, block) = (&spec.hardware, spec.bank.samples_per_beat() as u32);
+    let can_be_serial =
+        hardware.interface == Interface::AxiStream && hardware.multipliers == Multipliers::ShiftAdd;
+    match share(spec, role) {
+        Share::Blocks(blocks @ 2..) if hardware.load.channels == 1 => Fate::Unrolled(blocks),
+        Share::Interval { clocks: clocks @ SERIAL_CLOCKS.., .. } if can_be_serial => {
+            Fate::Serial(Duty {
+                interval: [block, clocks],
+                hold: 2,
+                channels: hardware.load.channels,
+            })
+        }
+        _ if hardware.load.channels > 1 => Fate::Interleaved(hardware.load.channels),
+        _ => Fate::AsItIs,
+    }
+}
 
 /// The netlist of one level, given what one block takes and gives.
 pub fn netlist(
@@ -16,19 +53,15 @@ pub fn netlist(
     fields: &[Vec<Field>; 2],
     narrowings: &[Narrowing],
 ) -> Netlist {
-    let (load, block) = (spec.hardware.load, spec.bank.samples_per_beat() as u32);
-    let is_serial = match role {
-        Role::Analysis => [
-            true,
-            spec.bank.interpolation() > 1 && block * load.rate.clocks >= spec.bank.interpolation(),
-        ],
-        Role::Synthesis => [false, true],
-    };
-    let share = match load.rate.samples / (block * load.rate.clocks) {
-        0 => Share::Interval { clocks: block * load.rate.clocks, is_serial },
-        blocks => Share::Blocks(blocks),
-    };
-    Netlist::of_level(&Level { pipeline, share, channels: load.channels, fields, narrowings })
+    let (share, channels) = (share(spec, role), spec.hardware.load.channels);
+    Netlist::of_level(&Level {
+        pipeline,
+        interface: interface(spec),
+        share,
+        channels,
+        fields,
+        narrowings,
+    })
 }
 
 /// Refuses a sample rate that the cores would miss at the fastest clock that they are likely to meet.

@@ -11,7 +11,7 @@ use crate::design::{Role, Structure, hardware};
 use crate::error::Result;
 use crate::ideal::{Form, Pair};
 use crate::ports::Tolerance;
-use crate::{datapaths, noise};
+use crate::{datapaths, form, noise};
 
 /// In a lossless design that is not made of integer lifting steps, the round trip's error stays
 /// below one step. The synthesis core, which also rounds to whole numbers, gets this much of it.
@@ -65,7 +65,8 @@ impl Job<'_> {
         });
         let widened: Vec<Input> = widened.collect();
         let signal = noise::white(&widened, noise::BEATS, 1);
-        let problem = Problem::new(widened, aims, hardware, signal);
+        let problem = Problem::new(widened, aims, hardware, signal)
+            .destined(form::fate(self.source.spec(), Role::Analysis));
         let found =
             self.search(Role::Analysis, networks, problem).ok_or_else(|| self.out_of_reach(&[]))?;
 

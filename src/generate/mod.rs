@@ -214,7 +214,8 @@ impl<'a> Job<'a> {
             Role::Analysis => self.noise.clone(),
             Role::Synthesis => noise::bands(self.ideal, &self.noise, &inputs),
         };
-        let mut problem = Problem::new(inputs, aims, hardware(self.source.spec()), signal);
+        let mut problem = Problem::new(inputs, aims, hardware(self.source.spec()), signal)
+            .destined(form::fate(self.source.spec(), role));
         if let Tolerance::Exact = tolerance {
             problem = problem.exactly(self.ideal.exact_responses(role));
         }

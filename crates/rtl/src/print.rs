@@ -1,5 +1,6 @@
 //! Prints a netlist as Verilog-2005. The template holds the layout; this file holds the words.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use askama::Template;
@@ -283,7 +284,10 @@ impl Netlist {
 
     fn always(&self, index: usize, block: &Block) -> Always {
         let mut loads: Vec<_> = block.loads.iter().collect();
-        loads.sort_by_key(|load| (!load.comment.is_empty(), load.register));
+        // The loads of one register keep their order, since the last wins.
+        let explained = loads.iter().filter(|load| !load.comment.is_empty());
+        let explained: BTreeSet<usize> = explained.map(|load| load.register).collect();
+        loads.sort_by_key(|load| (explained.contains(&load.register), load.register));
         let reset = |signal: &Signal| {
             let width = signal.bits.len() as u32;
             format!(

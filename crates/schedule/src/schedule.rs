@@ -1,5 +1,7 @@
 //! A graph with every piece in its stage, and what that costs.
 
+use std::collections::BTreeMap;
+
 use banksmith_graph::{Detours, Formats, Graph, GraphError, Multiple, Tap, Unrolling};
 use serde::{Deserialize, Serialize};
 
@@ -392,6 +394,26 @@ impl Pipeline {
             cells: (datapath + carry_entries + multipliers + control).into(),
             period_ns: self.period(inverts).into(),
         }
+    }
+
+    /// The same for one level whose beats belong to so many channels, with its memories and their
+    /// pointers at their full price.
+    pub fn estimate_with(&self, channels: u32) -> Estimate {
+        let (mut estimate, mut stages) = (self.estimate(), BTreeMap::<i32, usize>::new());
+        let Some(charged) = self.fabric.memory else { return estimate };
+        for (piece, slot) in self.schedule.slots.iter().enumerate() {
+            let registers = self.registers(piece).into_iter();
+            for register in registers.filter(|own| own.age > 0 && own.serves[0] == own.stage) {
+                *stages.entry(slot.stage + register.stage as i32).or_default() +=
+                    register.bits.len() as usize;
+            }
+        }
+        let surcharge =
+            |&bits: &usize| self.fabric.history(channels as usize, bits).1 - charged * bits as f32;
+        let output_bits: u32 = self.layout.outputs.iter().map(|read| read.bits.len()).sum();
+        let ports = (2 * output_bits + 4 * channels.ilog2()) as f32 * self.fabric.register;
+        estimate.cells += f64::from(stages.values().map(surcharge).sum::<f32>() + ports);
+        estimate
     }
 
     /// Whether the cost model expects the stated clock, if any, to be met.

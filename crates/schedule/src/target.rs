@@ -150,6 +150,15 @@ impl Fabric {
         64.0 * self.register * bits.div_ceil(16).max((words * bits).div_ceil(4096)) as f32
     }
 
+    /// Whether a memory is cheaper than registers to keep so many bits for each of so many channels,
+    /// and what the cheaper costs.
+    pub fn history(&self, channels: usize, bits: usize) -> (bool, f32) {
+        let registers = (channels * bits) as f32 * self.register;
+        let control = (bits + 2 * channels.ilog2() as usize) as f32 * self.register;
+        let memory = control + self.block_ram(channels, bits);
+        if channels > 2 && memory < registers { (true, memory) } else { (false, registers) }
+    }
+
     /// The time that an adder gains by starting on the low bits of an operand while this many
     /// bits of it still ripple.
     pub fn overlap_ns(&self, bits: u32) -> f32 {
@@ -169,6 +178,18 @@ impl Hardware {
     pub fn fabric(&self) -> Fabric {
         let fabric = self.target.fabric();
         Fabric { memory: self.memory_price.map(|price| price * fabric.register), ..fabric }
+    }
+
+    /// For a pipeline whose beats belong to so many channels in turn. Each stage must then know when
+    /// a beat passes it, so even a strobe's delays cannot serve as pipeline registers.
+    #[must_use]
+    pub fn with_channels(self, channels: u32) -> Self {
+        if channels == 1 {
+            return self;
+        }
+        // A memory takes one register for each bit. At a price above two, a search finds less.
+        let price = if self.fabric().history(channels as usize, 64).0 { 1.2 } else { 2.0 };
+        Self { interface: Interface::AxiStream, memory_price: Some(price), ..self }
     }
 
     pub fn period_ns(&self) -> Option<f32> {

@@ -4,16 +4,19 @@ use banksmith_graph::log2;
 use banksmith_graph::network::Network;
 use rayon::prelude::*;
 
-use crate::Problem;
 use crate::anneal::Course;
 use crate::draft::Draft;
 use crate::tries::{Found, Try, is_flat, realise, tries};
+use crate::{Fate, Problem};
 
 /// The work for a bank of eight taps at an effort of 1: about two seconds on two cores.
 const BASE_WORK: f64 = 1.25e9;
 
 /// The work that each adder of each copy needs for melting to pay.
 const WORK_TO_REGROW: f64 = 1.4e6;
+
+/// A circuit of fewer adders is quick enough to be melted several times.
+const FEW_ADDERS: f64 = 128.0;
 
 /// How hard to search.
 pub struct Effort<'a> {
@@ -65,17 +68,26 @@ pub fn search(networks: &[Network], problem: &Problem, effort: &Effort) -> Optio
             if melt > 0.0 { (share * work / (adders * WORK_TO_REGROW)) as usize } else { 0 };
         (
             start.found.network,
-            Course { work: (share * work) as u64, copies: copies.clamp(2, 256), melt },
+            Course { work: (share * work) as u64, copies: copies.clamp(2, 256), melt, seed: 0 },
         )
     };
-    let melt = meltable_bits(problem);
+    // A tap that melts away takes its word of memory along, and is then too dear to come back.
+    let kept_bits = if problem.hardware.memory_price.is_some() { 3.0 } else { 0.0 };
+    let melt = (meltable_bits(problem) - kept_bits).max(0.0);
     // Annealing would break the symmetry that folding needs, and take products apart.
     let courses = if work == 0.0 || problem.folding.is_some() || problem.hardware.has_multipliers {
         Vec::new()
     } else if problem.keeps_responses || work < 6.0 * adders * WORK_TO_REGROW {
         vec![course(cheapest, 0.5, 0.0)]
     } else if is_flat(&networks[promising.found.network]) {
-        vec![course(cheapest, 0.06, 0.0), course(promising, 0.94, melt)]
+        // Where delays cannot serve as pipeline registers, runs differ widely.
+        let (runs, share) = match problem.fate {
+            Fate::Unrolled(_) | Fate::Interleaved(_) if adders < FEW_ADDERS => (3, 1.5),
+            _ => (1, 0.94),
+        };
+        let (network, melting) = course(promising, share, melt);
+        let melts = (0..runs).map(|seed| (network, Course { seed, ..melting }));
+        [course(cheapest, 0.06, 0.0)].into_iter().chain(melts).collect()
     } else {
         // A cascade that has melted too far may not find its way back.
         vec![

@@ -15,7 +15,7 @@ mod problem;
 mod tries;
 
 pub use effort::{Effort, search};
-pub use problem::{Aim, Problem, measure};
+pub use problem::{Aim, Fate, Problem, measure};
 pub use tries::{Found, Shortfall, shortfall};
 
 type Random = rand_xoshiro::Xoshiro256PlusPlus;

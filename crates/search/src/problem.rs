@@ -1,9 +1,14 @@
 //! What a core must achieve, and how much of its allowance a candidate uses.
 
 use banksmith_graph::{
-    Deviation, ExactResponse, Folding, Graph, Input, Model, Response, Rounding, Statistics, pow2,
+    Deviation, ExactResponse, Folding, Graph, Input, Model, Response, Rounding, Statistics, log2,
+    pow2,
 };
-use banksmith_schedule::Hardware;
+use banksmith_schedule::serial::{Duty, Plan};
+use banksmith_schedule::{Hardware, Pipeline};
+
+/// Beyond this, unrolling each candidate takes longer than the search.
+const MANY_ADDERS: usize = 200;
 
 /// What one output must achieve.
 #[derive(Clone, Debug)]
@@ -31,12 +36,26 @@ impl Aim {
     }
 }
 
+/// What will be made of a pipeline, and so what its adders and delays cost.
+#[derive(Clone, Copy, Debug, Default)]
+pub enum Fate {
+    #[default]
+    AsItIs,
+    /// For so many blocks in a beat. A delay is then shared by all, and no longer parts two adders.
+    Unrolled(u32),
+    /// Several channels take turns, and each stage that remembers needs pointers into its memory.
+    Interleaved(u32),
+    /// A narrow adder then costs as much as a wide one.
+    Serial(Duty),
+}
+
 /// One core to be found.
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub(crate) inputs: Vec<Input>,
     pub(crate) aims: Vec<Aim>,
     pub(crate) hardware: Hardware,
+    pub(crate) fate: Fate,
     pub(crate) keeps_responses: bool,
     /// The responses, if the outputs must equal them to the last bit.
     pub(crate) exactly: Option<Vec<ExactResponse>>,
@@ -66,6 +85,7 @@ impl Problem {
             inputs,
             aims,
             hardware,
+            fate: Fate::default(),
             keeps_responses: false,
             exactly: None,
             folding: None,
@@ -74,6 +94,35 @@ impl Problem {
             intervals,
             reach: 1.0,
         }
+    }
+
+    pub fn destined(self, fate: Fate) -> Self {
+        Self { fate, ..self }
+    }
+
+    /// Lower is better.
+    pub(crate) fn score(&self, pipeline: &Pipeline) -> f64 {
+        match self.fate {
+            Fate::AsItIs => pipeline.estimate().score(&self.hardware),
+            Fate::Interleaved(channels) => pipeline.estimate_with(channels).score(&self.hardware),
+            // Further blocks cost as much each as the first few.
+            Fate::Unrolled(blocks) => {
+                let blocks = blocks.min(if pipeline.operators().0 > MANY_ADDERS { 1 } else { 4 });
+                pipeline.unrolled(blocks as usize, self.hardware).estimate().score(&self.hardware)
+            }
+            Fate::Serial(duty) => {
+                let bits = self.aims.iter().map(|aim| self.port_bits(aim)).max().unwrap_or(1);
+                let serial = Plan::cheapest(pipeline, bits, duty).map(|plan| plan.estimate);
+                let estimates = serial.into_iter().chain([pipeline.estimate()]);
+                estimates
+                    .map(|estimate| estimate.cost(&self.hardware))
+                    .fold(f64::INFINITY, f64::min)
+            }
+        }
+    }
+
+    pub(crate) fn port_bits(&self, aim: &Aim) -> u32 {
+        (log2(self.magnitude(&aim.ideal)).ceil() as i32 + 1 - aim.lsb).max(1) as u32
     }
 
     /// If `keep`, the responses stay as the chosen coefficients make them, so exact ones stay exact.

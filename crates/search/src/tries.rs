@@ -69,11 +69,7 @@ pub fn realise(network: usize, mut draft: Draft, problem: &Problem) -> Option<Tr
     });
     let pipeline = Pipeline::plan(graph, problem.hardware, hint).ok()?;
     draft.adopt(&rough, &pipeline);
-    Some(Try {
-        draft,
-        score: pipeline.estimate().score(&problem.hardware),
-        found: Found { network, pipeline },
-    })
+    Some(Try { draft, score: problem.score(&pipeline), found: Found { network, pipeline } })
 }
 
 /// Why [`search`](crate::search) found nothing.

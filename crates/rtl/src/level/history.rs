@@ -1,20 +1,10 @@
 //! What the filters remember, once for each channel. As channels take turns, a word that a stage
 //! stores is due again after so many beats have passed that stage.
 
-use banksmith_schedule::Fabric;
-
 use crate::builder::{Net, bits_for, choose, rows_of};
 use crate::datapath::Remembered;
 use crate::expr::{Expr, mask};
 use crate::netlist::{Load, Memory, Signals, Source};
-
-/// Whether memories are cheaper than registers for words of this width, and what they then cost.
-pub fn price(fabric: &Fabric, channels: usize, bits: usize) -> (bool, f32) {
-    let registers = (channels * bits) as f32 * fabric.register;
-    let control = (bits + 2 * bits_for(channels) as usize) as f32 * fabric.register;
-    let memory = control + fabric.block_ram(channels, bits);
-    if channels > 2 && memory < registers { (true, memory) } else { (false, registers) }
-}
 
 /// The registers and memories that load as a beat passes one stage.
 pub struct History<'a> {

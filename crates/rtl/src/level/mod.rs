@@ -33,7 +33,9 @@ pub enum Share {
 
 /// One level, ready to build.
 pub struct Level<'a> {
+    /// Scheduled for hardware [with these channels](banksmith_schedule::Hardware::with_channels).
     pub pipeline: &'a Pipeline,
+    pub interface: Interface,
     pub share: Share,
     pub channels: u32,
     /// What one block takes, with the ranges of the graph's inputs, and what it gives.
@@ -68,7 +70,7 @@ impl Level<'_> {
     }
 
     fn has_ready(&self) -> bool {
-        self.pipeline.hardware().interface == Interface::AxiStream
+        self.interface == Interface::AxiStream
     }
 
     /// The beats that a block takes at the input or the output.
@@ -83,9 +85,7 @@ impl Level<'_> {
         let mut fields = repeated(&self.fields[side], self.blocks());
         fields.truncate(fields.len() / self.beats(side));
         let can_clip = side == 1 && self.narrowings.iter().any(|own| own.limits.is_some());
-        Stream::new(fields, self.pipeline.hardware().interface)
-            .with_channels(self.channels)
-            .with_overflow(can_clip)
+        Stream::new(fields, self.interface).with_channels(self.channels).with_overflow(can_clip)
     }
 
     /// The width of each output of the graph before it is narrowed.
@@ -113,7 +113,8 @@ impl Level<'_> {
     /// The cheapest engine that keeps up, with its cost.
     fn engine(&self) -> (Engine, Estimate) {
         let (hardware, channels) = (self.pipeline.hardware(), self.channels);
-        let (pipeline, estimate) = pipelined::plan(self);
+        let pipeline = self.pipeline.unrolled(self.blocks(), *hardware);
+        let estimate = pipeline.estimate_with(channels);
         let mut engines = vec![(Engine::Pipelined(Box::new(pipeline)), estimate)];
         if let (Share::Interval { clocks, .. }, true) = (self.share, self.has_ready()) {
             let (bits, hold) = (self.wide_bits(), self.beats(1) as u32);
@@ -200,6 +201,7 @@ impl Netlist {
     pub fn new(pipeline: &Pipeline, fields: &[Vec<Field>; 2]) -> Self {
         let narrowings = &vec![Narrowing::NONE; fields[1].len()];
         Self::of_level(&Level {
+            interface: pipeline.hardware().interface,
             pipeline,
             share: Share::Blocks(1),
             channels: 1,

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use banksmith_schedule::{Estimate, Hardware, Interface, Pipeline};
+use banksmith_schedule::Pipeline;
 
 use super::handshake::{self, Parts, Running};
-use super::history::{self, History};
+use super::history::History;
 use super::{Level, repeated};
 use crate::builder::{Builder, LOW, Net, any};
 use crate::datapath::{Datapath, Remembered, Timing};
@@ -14,21 +14,6 @@ use crate::expr::Expr;
 use crate::flow::{Flow, Item, Word};
 use crate::narrow;
 use crate::netlist::{Load, Signals, Source};
-
-/// The pipeline for a level's blocks and channels, and its cost.
-pub fn plan(level: &Level) -> (Pipeline, Estimate) {
-    let (mut hardware, channels) = (*level.pipeline.hardware(), level.channels as usize);
-    if channels > 1 {
-        // A stage must know when a block passes it, so even a strobe's delays cannot be retimed.
-        let fabric = hardware.fabric();
-        let price = history::price(&fabric, channels, 64).1 / 64.0 / fabric.register;
-        hardware =
-            Hardware { interface: Interface::AxiStream, memory_price: Some(price), ..hardware };
-    }
-    let pipeline = level.pipeline.unrolled(level.blocks(), hardware);
-    let estimate = pipeline.estimate();
-    (pipeline, estimate)
-}
 
 /// A datapath's registers, by when they load.
 struct Stages<'a> {
@@ -51,7 +36,7 @@ impl Stages<'_> {
             let name = format!("history{stage}");
             let mut history = History { signals: self.signals, name, channels, loads: Vec::new() };
             let bits = words.iter().map(|word| word.next.width() as usize).sum();
-            match history::price(&fabric, channels, bits).0 {
+            match fabric.history(channels, bits).0 {
                 true => history.in_memory(&words),
                 false => history.in_registers(&words),
             }

@@ -7,7 +7,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use banksmith_schedule::Pipeline;
-use banksmith_schedule::serial::{Operand, Plan, Step, WordId};
+use banksmith_schedule::serial::{Operand, Plan, Step, Window, WordId};
 
 use super::Level;
 use crate::builder::{Builder, HIGH, LOW, Net, any, bits_for, choose};
@@ -32,6 +32,7 @@ struct Engine<'a> {
     phase: Net,
     /// By word, line and age.
     digits: BTreeMap<(WordId, usize, u32), Net>,
+    shifters: BTreeMap<WordId, Net>,
     windows: BTreeMap<(u32, u32), Expr>,
 }
 
@@ -73,8 +74,11 @@ impl Engine<'_> {
             Operand::Word { word, delay, dropped } => {
                 let (age, wire) = self.plan.tap(clock, (word, delay, dropped), bit);
                 let zeros = (-dropped - bit as i32).max(0).unsigned_abs().div_ceil(digit);
-                self.digits[&(word, delay as usize, age)].slice(wire, 1)
-                    & !self.window(clock, zeros)
+                let source = match self.shifters.get(&word).filter(|_| wire >= digit) {
+                    Some(&shifter) => Word::of(shifter, 0).at(wire as i32, 1),
+                    None => self.digits[&(word, delay as usize, age)].slice(wire, 1),
+                };
+                source & !self.window(clock, zeros)
             }
         };
         let mut bits: Vec<Expr> = (0..digit).map(bit).collect();
@@ -115,9 +119,10 @@ impl Engine<'_> {
     }
 
     /// A register that loads a word at the end of each frame, and then shifts it down.
-    fn input(&mut self, name: &str, word: Expr) -> Net {
+    fn input(&mut self, id: WordId, name: &str, word: Expr) -> Net {
         let digit = self.plan.digit;
         let shifter = self.b.register(&format!("{name}_left"), word.width());
+        self.shifters.insert(id, shifter);
         let shifted = Word::of(shifter, 0).at(digit as i32, shifter.bits);
         self.b.set(shifter, HIGH, choose(self.before(0), word, shifted));
         self.b.wire(&format!("{name}_digit"), Word::of(shifter, 0).at(0, digit))
@@ -235,9 +240,16 @@ pub fn build(
         HIGH,
         Expr::join([phase.slice(plan.frame - 1, 1), phase.slice(0, plan.frame - 1)]),
     );
-    let mut engine = Engine { b, plan, phase, digits: BTreeMap::new(), windows: BTreeMap::new() };
+    let mut engine = Engine {
+        b,
+        plan,
+        phase,
+        digits: BTreeMap::new(),
+        shifters: BTreeMap::new(),
+        windows: BTreeMap::new(),
+    };
     let (has_block, is_warming) = engine.admit(level, &input, running);
-    let kept = plan.words.iter().filter(|word| word.lines.len() > 1).map(|word| word.time);
+    let kept = plan.words.iter().filter(|word| word.lines.len() > 1).map(|word| word.replaced_from);
     let live = engine.liveness(&has_block, kept.chain([plan.output_time - 1]).collect());
 
     section(engine.b, "The words, lowest digit first");
@@ -250,24 +262,26 @@ pub fn build(
                 let (signed, sample) = (level.fields[0][lane].signed, &input.item.words[lane]);
                 let sample = sample.clone().with_sign(signed).value();
                 let rest = Expr::signed(rests[lane].rest.into(), sample.width());
-                engine.input(&name, choose(&has_block, sample, rest))
+                engine.input(id, &name, choose(&has_block, sample, rest))
             }
             Step::Add { operands, subtract, carry } => {
                 let sum = engine.adder(&name, word.time - 1, (operands, subtract, carry));
                 engine.b.explain(sum, format!("{name} = {}", formulas[word.node]));
                 engine.b.note(sum, format!("starts in clock {}", word.time))
             }
-            Step::Extend { operand, digits } => {
+            Step::Copy(operand) => {
                 name = format!("{name}_wide{id}");
                 let (own, value) =
                     (engine.b.register(&name, plan.digit), engine.operand(operand, word.time - 1));
-                let sign = own.slice(plan.digit - 1, 1).repeated(plan.digit);
-                let next = choose(engine.window(word.time - 1, digits), value, sign);
-                engine.b.set(own, HIGH, next);
+                engine.b.set(own, HIGH, value);
                 engine.b.note(own, "with more copies of its sign")
             }
         };
-        let replaces = live.get(&word.time).map(|live| live | &is_warming);
+        if let Some(Window { start, clocks }) = word.extension {
+            let is_over = !engine.window(start, clocks);
+            engine.b.set(own, is_over, own.slice(plan.digit - 1, 1).repeated(plan.digit));
+        }
+        let replaces = live.get(&word.replaced_from).map(|live| live | &is_warming);
         engine.lines(id, &name, own, replaces.as_ref());
     }
     section(engine.b, "Long waits, in memories");

@@ -4,9 +4,10 @@
 //! A shift is then only a matter of time. An adder drops low bits by starting late, and widens its
 //! operand by the copies of the sign that follow the word in its frame.
 
+mod control;
 mod lines;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use banksmith_graph::{NodeId, Op, Tap};
 
@@ -39,23 +40,31 @@ pub enum Step {
         subtract: bool,
         carry: bool,
     },
-    /// The first digits of an operand, and then their sign until the frame ends.
-    Extend {
-        operand: Operand,
-        digits: u32,
-    },
+    /// It is there to be extended.
+    Copy(Operand),
+}
+
+/// So many clocks of each frame, from this one on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Window {
+    pub start: u32,
+    pub clocks: u32,
 }
 
 #[derive(Clone, Debug)]
 pub struct Word {
-    /// The node that it is, or that it extends.
+    /// The node that it is, or that it copies.
     pub node: NodeId,
     pub step: Step,
     /// The clock in which its register shows the first digit. That of the inputs is 0.
     pub time: u32,
+    /// If its operands run out too soon: the clocks outside which it repeats its sign instead.
+    pub extension: Option<Window>,
+    /// If it is kept: the clock from which its frame's block counts as passing it.
+    pub replaced_from: u32,
     /// The first carries the word itself, and each further one keeps it for one more block.
     pub lines: Vec<Line>,
-    /// Its width in two's complement, and how many bits of its frame are right.
+    /// Its width in two's complement, and how many bits its operands give of it.
     bits: i32,
     reach: i32,
 }
@@ -79,6 +88,7 @@ pub struct Plan {
     pub round: u32,
     pub words: Vec<Word>,
     pub outputs: Vec<Operand>,
+    output_bits: u32,
     /// The outputs are read for so many clocks, from this one on.
     pub output_digits: u32,
     pub output_time: u32,
@@ -91,7 +101,7 @@ impl Step {
         match self {
             Self::Input(_) => &[],
             Self::Add { operands, .. } => operands,
-            Self::Extend { operand, .. } => std::slice::from_ref(operand),
+            Self::Copy(operand) => std::slice::from_ref(operand),
         }
     }
 }
@@ -110,13 +120,25 @@ impl Lowering<'_> {
     fn reach(&self, operand: Operand) -> i32 {
         match operand {
             Operand::Constant(_) => self.frame_bits,
-            Operand::Word { word, dropped, .. } => self.words[word].reach - dropped,
+            Operand::Word { word, dropped, .. } => match &self.words[word] {
+                Word { extension: None, reach, .. } => reach - dropped,
+                _ => self.frame_bits - dropped,
+            },
         }
     }
 
     fn push(&mut self, node: NodeId, step: Step, bits: i32, reach: i32) -> WordId {
         let reach = reach.min(self.frame_bits);
-        self.words.push(Word { node, step, time: 0, lines: Vec::new(), bits, reach });
+        self.words.push(Word {
+            node,
+            step,
+            time: 0,
+            extension: None,
+            replaced_from: 0,
+            lines: Vec::new(),
+            bits,
+            reach,
+        });
         self.words.len() - 1
     }
 
@@ -138,12 +160,16 @@ impl Lowering<'_> {
         if self.reach(operand) >= bits {
             return operand;
         }
+        if self.frame_bits - dropped >= bits {
+            self.words[word].extension = Some(Window::default());
+            return operand;
+        }
         let word = self.extended.get(&(word, delay, dropped)).copied().unwrap_or_else(|| {
-            let digits = (own_bits - dropped).unsigned_abs().div_ceil(self.digit as u32);
-            let step = Step::Extend { operand, digits };
-            let extended = self.push(tap.node, step, own_bits - dropped, self.frame_bits);
-            self.extended.insert((word, delay, dropped), extended);
-            extended
+            let copy =
+                self.push(tap.node, Step::Copy(operand), own_bits - dropped, self.reach(operand));
+            self.words[copy].extension = Some(Window::default());
+            self.extended.insert((word, delay, dropped), copy);
+            copy
         });
         Operand::Word { word, delay: 0, dropped: 0 }
     }
@@ -204,6 +230,7 @@ impl Plan {
             round: frame * channels,
             outputs: outputs.collect(),
             words: lowering.words,
+            output_bits,
             output_digits: output_bits.div_ceil(digit),
             output_time: 0,
             memories: Vec::new(),
@@ -212,6 +239,7 @@ impl Plan {
         let fabric = pipeline.hardware().fabric();
         plan.choose_times();
         plan.lay_lines();
+        plan.share_control();
         plan.memories = lines::compress(&mut plan.words, digit, plan.round, &fabric);
         plan.estimate = plan.price(&fabric);
         plan
@@ -224,7 +252,8 @@ impl Plan {
     }
 
     /// Where a reader whose first digit is due in `clock` finds a bit: the age on the line of the
-    /// operand's delay, and the wire.
+    /// operand's delay, and the wire. An input's later digits still lie in its shift register, on
+    /// wires beyond the digit.
     pub fn tap(
         &self,
         clock: u32,
@@ -232,8 +261,10 @@ impl Plan {
         bit: u32,
     ) -> (u32, u32) {
         let (later, wire) = self.source_of(bit, dropped);
-        let waited = clock as i32 - self.words[word].time as i32 - later;
-        (waited as u32 + if delay > 0 { self.round } else { 0 }, wire)
+        match clock as i32 - self.words[word].time as i32 - later {
+            early @ ..0 => (0, wire + early.unsigned_abs() * self.digit),
+            waited => (waited as u32 + if delay > 0 { self.round } else { 0 }, wire),
+        }
     }
 
     /// Each operand that is a word, with the clock in which its first digit is read.
@@ -260,7 +291,11 @@ impl Plan {
                 Operand::Constant(_) => None,
             });
             let later = |bit: u32, dropped: i32| 1 + i64::from(self.source_of(bit, dropped).0);
-            let after = reads.clone().map(|read| (times[read.0], later(self.digit - 1, read.2)));
+            let waits = |read: &(WordId, u32, i32)| times[read.0] != ports || read.1 > 0;
+            let after = reads
+                .clone()
+                .filter(waits)
+                .map(|read| (times[read.0], later(self.digit - 1, read.2)));
             let time = programme.variable(&after.chain([(ports, 2)]).collect::<Vec<_>>());
             for (word, delay, dropped) in reads {
                 readers.entry((word, delay)).or_default().push((time, -later(0, dropped)));
@@ -274,7 +309,8 @@ impl Plan {
             });
         }
         let end = reader(&mut programme, &times, &self.outputs);
-        for ((word, _), uses) in readers {
+        for ((word, _), mut uses) in readers {
+            uses.push((times[word], 0));
             let last = programme.variable(&uses);
             programme.charge(times[word], last, 1);
         }
@@ -309,15 +345,19 @@ impl Plan {
                     (digit + 2.0) * cell + inverters
                 }
                 Step::Add { .. } => 2.0 * cell,
-                Step::Extend { .. } => (digit + 1.0) * fabric.register,
+                Step::Copy(_) => digit * fabric.register,
             };
             let registers = word.lines.iter().map(Line::registers).sum::<u32>();
             let recirculation = word.lines.len().saturating_sub(1) as f32;
-            own + digit * (registers as f32 + recirculation) * fabric.register
+            let extension = if word.extension.is_some() && self.digit > 1 { 1.0 } else { 0.0 };
+            own + digit * (registers as f32 + recirculation + extension) * fabric.register
         };
         let pads = self.reads().filter(|(_, read)| read.2 < 0).count() as u32;
         let outputs = self.outputs.len() as u32 * self.output_digits * self.digit;
-        let control = (self.frame + pads + outputs + 40) as f32 * fabric.register;
+        let windows: BTreeSet<Window> =
+            self.words.iter().filter_map(|word| word.extension).collect();
+        let control =
+            (self.frame + pads + 2 * windows.len() as u32 + outputs + 40) as f32 * fabric.register;
         let memories = self.memories.iter().map(|memory| memory.price(self.digit, fabric));
         let path = fabric.register_ns + fabric.inverter_ns + fabric.chain_ns(self.digit + 2);
         Estimate {

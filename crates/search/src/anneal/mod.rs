@@ -38,6 +38,7 @@ pub struct Course {
     pub copies: usize,
     /// How many bits of accuracy are given up at first.
     pub melt: f64,
+    pub seed: u64,
 }
 
 /// Gives all copies the same prices of error, so that they stay comparable. The prices rise if
@@ -63,7 +64,7 @@ impl Course {
         problem: &Problem,
         done: &mut dyn FnMut(u64),
     ) -> Vec<Draft> {
-        let mut random = Random::seed_from_u64(0);
+        let mut random = Random::seed_from_u64(self.seed);
         let mut fresh = || Random::seed_from_u64(random.random());
         let start = |draft: &&Draft| State::new(draft, problem, fresh());
         let mut copies: Vec<State> =

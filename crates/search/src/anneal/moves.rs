@@ -178,8 +178,8 @@ impl State<'_> {
         let (node, old) = (self.circuit[id], self.circuit.link(edge));
         let source = &self.circuit[old.node];
         // The new adder may take the place of a register.
-        let spare = self.age(node.time, old) > i32::from(source.kind == Kind::Adder)
-            && self.age(node.time, old) >= source.oldest;
+        let registers = self.own_registers((node.time, node.stage), old);
+        let spare = registers > i32::from(source.kind == Kind::Adder) && registers >= source.oldest;
         let least = if spare {
             0.0
         } else {

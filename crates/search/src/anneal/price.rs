@@ -7,9 +7,16 @@ use banksmith_schedule::{Demand, Driver, Span};
 use super::circuit::{Direction, Id, Kind, Link, Node};
 use super::row::Row;
 use super::state::State;
+use crate::Fate;
 
 /// A response may last this many beats longer than the ideal one.
 const OVERHANG: i32 = 1;
+
+/// What a bit of a serial word costs, beside one of a parallel word: it only lengthens the frame.
+const SERIAL_BIT: f64 = 0.2;
+
+/// A serial adder's cells count so many times, which suits them to the temperatures of a run.
+const SERIAL_SCALE: f32 = 3.0;
 
 impl State<'_> {
     /// Brings the rows up to date. `unchanged` is a node that is known to compute what it did,
@@ -135,7 +142,9 @@ impl State<'_> {
         if node.kind != Kind::Adder || node.integer {
             return;
         }
-        let relative = log2(node.noise_price / self.cell).max(-400.0);
+        let bit =
+            self.cell * if let Fate::Serial(_) = self.problem.fate { SERIAL_BIT } else { 1.0 };
+        let relative = log2(node.noise_price / bit).max(-400.0);
         let suggested =
             if self.quadratic { 2.1 - relative / 2.0 } else { 1.6 - relative }.floor() as i32;
         let exact = node.links.map(|link| self.circuit[link.node].lsb + link.shift);
@@ -207,15 +216,50 @@ impl State<'_> {
         deviation
     }
 
+    /// A serial word's cells: its adder, a loop for each block that it is kept, and registers between
+    /// readers that drop different numbers of its bits.
+    fn serial_cells(&mut self, id: Id) -> (f32, f32, i32) {
+        let (node, mut oldest) = (&self.circuit[id], 0);
+        let (mut shifts, mut loops, mut pads) = ([(i32::MAX, i32::MIN); 8], 0, 0);
+        for &edge in &self.circuit.readers[id] {
+            let (reader, link) = (&self.circuit[edge.reader], self.circuit.link(edge));
+            let (age, dropped) = (self.age(reader.time, link), reader.lsb - link.shift - node.lsb);
+            let delay = (age - (reader.stage - node.stage)).max(0);
+            let (least, most) = &mut shifts[delay as usize % 8];
+            (*least, *most) = (dropped.min(*least), dropped.max(*most));
+            (oldest, loops, pads) =
+                (oldest.max(age), loops.max(delay), pads + i32::from(dropped < 0));
+        }
+        self.work += 40 + 12 * self.circuit.readers[id].len() as u64;
+        let is_adder = node.kind == Kind::Adder;
+        // An input lies in a shift register, which has all its shifts at hand.
+        let lines = shifts[usize::from(!is_adder)..].iter().filter(|line| line.0 < line.1);
+        let waits: i32 = lines.map(|(least, most)| most - least).sum();
+        let cells = 3.0 * f32::from(is_adder) + 4.0 * loops as f32 + 0.5 * (waits + pads) as f32;
+        let bits = SERIAL_BIT as f32 * node.bits() as f32;
+        (self.cell as f32 * (SERIAL_SCALE * cells + bits), 0.0, oldest)
+    }
+
     /// A node's cells, with its delay line, and its lateness; also the depth of that line.
     fn cells(&mut self, id: Id) -> (f32, f32, i32) {
+        if let Fate::Serial(_) = self.problem.fate {
+            return self.serial_cells(id);
+        }
         let (node, mut oldest) = (&self.circuit[id], 0);
+        // Unrolled, the bits in a block's own registers, and in those with its share of the delays.
+        let (mut staged, mut delayed) = (0.0f32, 0.0f32);
         let (bits, clock, polar) = (node.bits(), self.clock(node.time), self.fabric.inverter > 0.0);
         let untwinned = i32::from(node.kind == Kind::Adder);
         for &edge in &self.circuit.readers[id] {
             let (reader, link) = (&self.circuit[edge.reader], self.circuit.link(edge));
-            let age = self.clock(reader.time) + link.delay - clock;
+            let mut age = self.clock(reader.time) + link.delay - clock;
             let span = Span::new((reader.lsb - link.shift - node.lsb).min(bits - 1), bits);
+            if let Some(share) = self.delay_share {
+                let (apart, width) = (reader.stage - node.stage, span.len() as f32);
+                staged = staged.max(width * apart as f32);
+                delayed = delayed.max(width * (apart as f32 + (age - apart) as f32 * share));
+                age = apart;
+            }
             let lateness = match reader.kind {
                 _ if !polar || age > untwinned => 0.0,
                 Kind::Sink => 1e3,
@@ -241,7 +285,7 @@ impl State<'_> {
             _ => (Driver::Port, 0.0),
         };
         let (cells, lateness) = self.line.price(driver, &self.fabric);
-        (cells, lateness + own, oldest)
+        (cells + (delayed - staged) * self.fabric.register, lateness + own, oldest)
     }
 
     /// Prices what has changed, and returns by how much the total has risen.

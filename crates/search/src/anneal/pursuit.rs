@@ -121,6 +121,7 @@ impl State<'_> {
             inputs
         };
         let Node { region, lsb, .. } = self.circuit[reader];
+        let stage = self.circuit[reader].stage + time - self.circuit[reader].time;
         let (mut best, mut best_benefit) = (None, f64::MIN);
         for id in (0..inputs).chain(from..count.min(from + DICTIONARY)) {
             let node = &self.circuit[id];
@@ -130,8 +131,13 @@ impl State<'_> {
             let row = self.circuit.row(id, Direction::Forward);
             let age_at_0 = self.age(time, Link::to(id));
             let youngest = i32::from(node.kind == Kind::Adder && self.depth == 1) - leeway;
-            let first = (youngest - age_at_0).max((weighted.start - row.start) / lanes);
-            let last = (node.oldest + 2 - age_at_0)
+            let apart = self.delay_share.map(|_| stage - node.stage);
+            if apart.is_some_and(|apart| apart < youngest) {
+                continue;
+            }
+            let first =
+                (apart.unwrap_or(youngest) - age_at_0).max((weighted.start - row.start) / lanes);
+            let last = (apart.map_or(node.oldest + 2, |apart| apart + REACH) - age_at_0)
                 .min((weighted.end() - row.end()) / lanes)
                 .min(first + REACH);
             self.work += 8 + (last - first + 1).max(0) as u64 * (8 + row.weights.len() as u64);
@@ -144,13 +150,15 @@ impl State<'_> {
                 let link = Link { node: id, delay, shift, negate: overlap < 0.0 };
                 let gain = pow2(shift);
                 let saved = wish.price * gain * (2.0 * overlap.abs() - gain * node.power);
-                let age = age_at_0 + delay;
+                let age = apart.unwrap_or(age_at_0 + delay);
+                let shared =
+                    (age_at_0 + delay - age) as f32 * self.delay_share.unwrap_or(0.0) / 2.0;
                 let registers = (age - node.oldest).max(0) + (youngest + leeway - age).max(0);
                 let bits = (node.top + shift - lsb).clamp(1, node.bits());
                 let chance: f64 = self.random.random();
                 let benefit = saved * (1.0 - whim * chance)
                     - f64::from(self.fabric.register)
-                        * (f64::from(registers * bits) + chance * 4.0);
+                        * (f64::from((registers as f32 + shared) * bits as f32) + chance * 4.0);
                 if benefit > best_benefit && Some(link) != except {
                     (best, best_benefit) = (Some(link), benefit);
                 }

@@ -64,6 +64,10 @@ impl State<'_> {
         let link = self.circuit.link(edge);
         if self.circuit.parent(link.node).is_some() {
             let (time, source) = (self.circuit[edge.reader].time, self.circuit[link.node].time);
+            if self.delay_share.is_some() {
+                let step = self.circuit[edge.reader].stage - 1 - self.circuit[link.node].stage;
+                return self.restage(link.node, step);
+            }
             let step = time + self.depth * link.delay - 1 - source;
             if step != 0 && self.random.random_ratio(3, 4) {
                 self.set_time(link.node, source + step);
@@ -72,9 +76,23 @@ impl State<'_> {
         }
     }
 
+    /// Moves an adder, and those that only it reads, by so many stages. Their delays stay.
+    fn restage(&mut self, id: Id, step: i32) {
+        if step != 0 {
+            self.circuit.edit(id).stage += step;
+            self.set_time(id, self.circuit[id].time + step);
+            for source in self.circuit[id].links.map(|link| link.node) {
+                if self.circuit.parent(source).is_some() {
+                    self.restage(source, step);
+                }
+            }
+        }
+    }
+
     pub fn place_before(&mut self, id: Id, reader: Id) {
         let Node { time, stage, .. } = self.circuit[reader];
-        let stage = (stage - i32::from(self.random.random::<bool>())).max(0);
+        let stage =
+            (stage - i32::from(self.random.random::<bool>() || self.delay_share.is_some())).max(0);
         let node = self.circuit.edit(id);
         (node.time, node.stage) = (time - 1, stage);
     }

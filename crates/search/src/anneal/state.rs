@@ -8,7 +8,7 @@ use banksmith_schedule::{DelayLine, Fabric, Interface};
 use super::circuit::{Circuit, Id, Kind, Link, Marks};
 use super::row::Row;
 use crate::draft::Draft;
-use crate::{Problem, Random};
+use crate::{Fate, Problem, Random};
 
 /// What the search knows of one input.
 #[derive(Clone, Copy)]
@@ -37,6 +37,8 @@ pub struct State<'a> {
     pub depth: i32,
     /// Each stage has its own valid bit.
     pub has_stages: bool,
+    /// If it is to be unrolled with a stage for each adder: a block's share of a delay's registers.
+    pub delay_share: Option<f32>,
     /// The period to meet, and what a nanosecond more costs for each adder that takes it.
     pub period: f32,
     pub lateness_price: f32,
@@ -70,11 +72,7 @@ impl<'a> State<'a> {
             radius: (high - low) / 2.0,
             power: statistics.power(),
         };
-        let port_bits = |aim: &crate::Aim| {
-            (banksmith_graph::log2(problem.magnitude(&aim.ideal)).ceil() as i32 + 1 - aim.lsb)
-                .max(1) as u32
-        };
-        let widest = problem.aims.iter().map(port_bits).max()?;
+        let widest = problem.aims.iter().map(|aim| problem.port_bits(aim)).max()?;
         let natural = (fabric.register_ns + fabric.chain_ns(widest)).max(fabric.floor_ns);
         let depth = hardware.adders_per_stage(widest + 2);
         let period = hardware.period_ns().map_or(natural, |period| period.max(natural));
@@ -92,7 +90,14 @@ impl<'a> State<'a> {
             ideal: problem.aims.iter().map(|aim| Row::new(&aim.ideal)).collect(),
             quadratic: problem.limits_power(),
             depth,
-            has_stages: hardware.interface == Interface::AxiStream,
+            has_stages: match problem.fate {
+                Fate::AsItIs => hardware.interface == Interface::AxiStream,
+                _ => true,
+            },
+            delay_share: match problem.fate {
+                Fate::Unrolled(blocks) if depth == 1 => Some(1.0 / blocks as f32),
+                _ => None,
+            },
             period,
             cell: cell.into(),
             punctuality: 1.0,
@@ -127,6 +132,15 @@ impl<'a> State<'a> {
     #[inline]
     pub fn age(&self, time: i32, link: Link) -> i32 {
         self.clock(time) + link.delay - self.clock(self.circuit[link.node].time)
+    }
+
+    /// Those of them that no other block shares.
+    #[inline]
+    pub fn own_registers(&self, (time, stage): (i32, i32), link: Link) -> i32 {
+        match self.delay_share {
+            Some(_) => stage - self.circuit[link.node].stage,
+            None => self.age(time, link),
+        }
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! Keeps every operand at hand, and in the polarity that its register has, as nodes move.
 
-use super::circuit::{Edge, Id, Kind};
+use super::circuit::{Edge, Id, Kind, Node};
 use super::state::State;
 
 /// A repair that moves more nodes than this is given up.
@@ -68,6 +68,9 @@ impl State<'_> {
         let link = self.circuit.link(edge);
         let (source, reader) = (&self.circuit[link.node], &self.circuit[edge.reader]);
         let apart = reader.stage - source.stage;
+        if self.delay_share.is_some() {
+            return self.repair_gap(edge, direction);
+        }
         let excess = apart - apart.clamp(0, self.age(reader.time, link).max(0));
         if excess != 0 {
             let move_source = source.kind == Kind::Adder
@@ -80,6 +83,28 @@ impl State<'_> {
         }
     }
 
+    /// Unrolled, a reader must be a stage behind an adder, whatever the delay between them.
+    fn repair_gap(&mut self, edge: Edge, direction: i32) {
+        let link = self.circuit.link(edge);
+        let (source, reader) = (self.circuit[link.node], self.circuit[edge.reader]);
+        let (apart, is_adder) = (reader.stage - source.stage, source.kind == Kind::Adder);
+        let (missing, acausal) = (i32::from(is_adder) - apart, apart - self.age(reader.time, link));
+        let mut shift = |id: Id, node: Node, stages: i32, time: i32| {
+            self.circuit.edit(id).stage += stages;
+            self.set_time(id, node.time + time);
+        };
+        match (missing > 0, acausal > 0, direction < 0 && is_adder) {
+            (true, _, true) => shift(link.node, source, -missing, -missing),
+            (true, _, false) => shift(edge.reader, reader, missing, missing),
+            (false, true, true) => shift(link.node, source, 0, -acausal),
+            (false, true, false) if reader.kind == Kind::Sink && is_adder => {
+                shift(link.node, source, 0, -acausal)
+            }
+            (false, true, false) => shift(edge.reader, reader, 0, acausal),
+            _ => {}
+        }
+    }
+
     /// Gives an adder the polarity that the other readers of its registers have.
     fn align_polarity(&mut self, id: Id) {
         let node = &self.circuit[id];
@@ -88,11 +113,13 @@ impl State<'_> {
         }
         let mut agreement = 0;
         for &link in node.links() {
-            let (age, source) = (self.age(node.time, link), &self.circuit[link.node]);
+            let (age, source) =
+                (self.own_registers((node.time, node.stage), link), &self.circuit[link.node]);
             let bits = (source.top + link.shift - node.lsb).clamp(1, source.bits());
             let votes = |edge: &Edge| {
                 let (other, reader) = (self.circuit.link(*edge), &self.circuit[edge.reader]);
-                let shares = edge.reader != id && self.age(reader.time, other) == age;
+                let shares = edge.reader != id
+                    && self.own_registers((reader.time, reader.stage), other) == age;
                 if !shares {
                     0
                 } else if other.negate != reader.inverted {
