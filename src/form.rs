@@ -1,6 +1,6 @@
 //! How the blocks of a bank lie in the beats of a core's ports, and whether that keeps up.
 
-use banksmith_graph::Narrowing;
+use banksmith_graph::{Graph, Narrowing};
 use banksmith_rtl::{Field, Level, Netlist, Share};
 use banksmith_schedule::Pipeline;
 use banksmith_schedule::serial::Duty;
@@ -12,6 +12,9 @@ use crate::spec::{Interface, Multipliers, Source, Spec};
 
 /// With fewer clocks for a block, a serial engine's digits are too wide to pay.
 const SERIAL_CLOCKS: u32 = 8;
+
+/// The most adders, times the stages that their words may have to pass, in an unrolled core.
+const MOST_ADDER_STAGES: usize = 2_000_000;
 
 fn share(spec: &Spec, role: Role) -> Share {
     let (rate, block) = (spec.hardware.load.rate, spec.bank.samples_per_beat() as u32);
@@ -62,6 +65,29 @@ pub fn netlist(
         fields,
         narrowings,
     })
+}
+
+/// Refuses to unroll a graph so far that no chip would hold the registers between its stages.
+pub fn check_size(source: &Source, graph: &Graph) -> Result<()> {
+    let (spec, adders, depth) = (source.spec(), graph.adders().count(), graph.depth());
+    let most = (MOST_ADDER_STAGES / (adders * depth).max(1)).max(1);
+    match share(spec, Role::Analysis) {
+        Share::Blocks(blocks) if blocks as usize > most => {
+            let key = if spec.hardware.load.sample_rate.is_some() {
+                "sample_rate"
+            } else {
+                "samples_per_clock"
+            };
+            let message = format!(
+                "{adders} adders, {depth} in a row, are too many to unroll for {blocks} blocks in a beat"
+            );
+            Err(source.error(&format!("hardware.{key}"), message).help(format!(
+                "the best samples_per_clock is {}",
+                most * spec.bank.samples_per_beat()
+            )))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// Refuses a sample rate that the cores would miss at the fastest clock that they are likely to meet.

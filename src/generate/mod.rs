@@ -273,6 +273,9 @@ impl<'a> Job<'a> {
 
     fn core(&self, task: &Task, input: Vec<Field>) -> Option<Result<Core>> {
         let found = self.search(task.role, &task.networks, task.problem.clone())?;
+        if let Err(error) = form::check_size(self.source, found.pipeline.graph()) {
+            return Some(Err(error));
+        }
         let fields = Fields { input, natural: task.natural.clone(), stated: task.stated.clone() };
         let core = Core::new(
             task.role,

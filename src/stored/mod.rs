@@ -120,6 +120,7 @@ pub fn read(path: &Path, overrides: &[String]) -> Result<Design> {
     }
     let ideal = Ideal::new(&source, banks.restore().map_err(|error| damaged(path, error))?)?;
     let (spec, hardware) = (source.spec(), [hardware(source.spec()), scheduled_for]);
+    cores.iter().flatten().try_for_each(|core| form::check_size(&source, &core.graph))?;
     let roles = || ideal.roles().iter().copied();
     let cores = match (&ideal.transform, cores, transform) {
         (None, Some(cores), None) if roles().eq(cores.iter().map(|core| core.role)) => {

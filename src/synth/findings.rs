@@ -24,6 +24,8 @@ struct Measured {
     placements_mhz: Vec<f64>,
     /// A transform pauses between rows and frames.
     million_beats_per_second: Option<f64>,
+    /// Words of its input, over all channels.
+    million_samples_per_second: Option<f64>,
     meets_clock: Option<bool>,
     critical_path: Vec<Step>,
 }
@@ -60,15 +62,13 @@ impl Measured {
         parts.join(", ")
     }
 
-    fn speed(&self, is_transform: bool) -> Option<String> {
+    fn speed(&self) -> Option<String> {
         let mut text = format!("Fmax {:.1} MHz", self.fmax_mhz?);
         if self.placements_mhz.len() > 1 {
             let all: Vec<_> = self.placements_mhz.iter().map(|mhz| format!("{mhz:.1}")).collect();
             text += &format!(" (median of {})", all.join(", "));
         }
-        if is_transform {
-            text += &format!(", {:.1} million samples a second", self.million_beats_per_second?);
-        }
+        text += &format!(", {:.1} million samples a second", self.million_samples_per_second?);
         Some(text + ", limited by")
     }
 
@@ -105,13 +105,12 @@ impl<'a> Findings<'a> {
 
     /// Gives the core's lines of the text.
     pub fn add(&mut self, core: &Core, mut report: Report) -> String {
-        let (timing, transform) = (report.timing.take(), self.design.ideal.transform.as_ref());
+        let timing = report.timing.take();
         let fmax_mhz = timing.as_ref().map(|timing| timing.fmax_mhz);
         let (placements_mhz, critical_path) =
             timing.map(|timing| (timing.placements_mhz, timing.critical_path)).unwrap_or_default();
-        let beats = |mhz: f64| {
-            mhz / transform.map_or(1.0, |transform| core.pace(transform).clocks_per_beat)
-        };
+        let beats = |mhz: f64| mhz / core.clocks_per_beat(&self.design.ideal);
+        let words = core.netlist.input().words().len() as f64;
         let measured = Measured {
             role: core.role,
             module: self.design.module(core),
@@ -119,11 +118,12 @@ impl<'a> Findings<'a> {
             fmax_mhz,
             placements_mhz,
             million_beats_per_second: fmax_mhz.map(beats),
+            million_samples_per_second: fmax_mhz.map(|mhz| beats(mhz) * words),
             meets_clock: fmax_mhz.zip(self.clock_mhz()).map(|(fmax, clock)| fmax >= clock),
             critical_path,
         };
         let mut lines = vec![measured.size(self.target)];
-        lines.extend(measured.speed(transform.is_some()));
+        lines.extend(measured.speed());
         let step = |step: &Step| format!("{:7.2} ns  {}", step.ns, step.signal);
         lines.extend(measured.critical_path.iter().map(step));
         self.cores.push(measured);

@@ -17,7 +17,7 @@ const PATIENCE: usize = 2000;
 const AFTERMATH: usize = 24;
 
 /// The clocks that measuring the pace of a slow core may take.
-const PACE_CLOCKS: usize = 100_000;
+const PACE_CLOCKS: usize = 600_000;
 
 pub struct Driver<'a> {
     netlist: &'a Netlist,
@@ -142,6 +142,11 @@ impl<'a> Driver<'a> {
     }
 }
 
+/// Roughly, with a word for each channel.
+fn clocks_per_word(core: &Core) -> usize {
+    (core.netlist.input().channels() * core.netlist.profile().interval) as usize
+}
+
 impl Transform {
     /// A frame that is long enough to fill every queue, and for an image at most `width` wide.
     pub fn ample_size(&self, width: usize, lanes: usize) -> Size {
@@ -162,11 +167,21 @@ impl Transform {
         }
     }
 
+    /// The samples after which an endless synthesis has given results of all its levels' filters.
+    pub fn settling(&self) -> usize {
+        (self.taps() + 1) << self.shape.tree.levels()
+    }
+
+    /// About the clocks that a core takes for so many samples; 0 unless the stream is endless.
+    pub fn clocks_to_settle(&self, core: &Core) -> usize {
+        usize::from(!self.shape.is_framed()) * self.settling() * clocks_per_word(core)
+    }
+
     /// As much of a frame as a core gets through in about so many clocks, in whole beats if it is
     /// part of an endless stream.
     pub fn affordable(&self, size: Size, core: &Core, clocks: usize) -> Size {
         let (shape, lanes) = (&self.shape, core.netlist.input().words().len());
-        let cost = (core.netlist.input().channels() * core.netlist.profile().interval) as usize;
+        let cost = clocks_per_word(core);
         let words = if cost == 1 { usize::MAX } else { clocks / cost };
         let fit = |side: usize, most: usize| side.min(most.max(shape.least_side()).max(2));
         let height = fit(size.height, words.isqrt());
@@ -181,7 +196,11 @@ impl Transform {
     pub fn pace(&self, core: &Core) -> Pace {
         let (shape, input) = (&self.shape, core.netlist.input());
         let (lanes, channels) = (input.words().len(), input.channels() as usize);
-        let size = self.affordable(self.ample_size(128 * lanes, lanes), core, PACE_CLOCKS);
+        let size = self.affordable(
+            self.ample_size(128 * lanes, lanes),
+            core,
+            self.clocks_to_settle(core).clamp(PACE_CLOCKS / 8, PACE_CLOCKS),
+        );
         let zeros = |size| Plane::from_fn(size, |_, _| 0);
         let bands: Vec<Plane> = shape.band_sizes(size).into_iter().map(zeros).collect();
         let lengths: Vec<usize> = bands.iter().map(|band| band.words.len()).collect();
@@ -197,7 +216,11 @@ impl Transform {
             _ => (beats::samples(shape, &zeros(size)), lengths.iter().sum()),
         };
         let transfers = beats::in_turn(&vec![transfers; channels]);
-        let beats = Wiring::new(input).beats(&transfers, (shape, size), shape.tree.levels() + 4);
+        let beats = Wiring::new(input).beats(
+            &transfers,
+            (shape, size),
+            if shape.is_image() { size.width } else { shape.tree.levels() + 4 },
+        );
         let mut driver = Driver::new(&core.netlist);
         // The kernels of an endless stream warm up once, which says nothing of their pace.
         driver.idle(if shape.is_framed() { 0 } else { PATIENCE });
@@ -211,9 +234,10 @@ impl Transform {
         };
         let latency =
             (played.output_clocks.saturating_sub(played.input_clocks) as f64 * scale).ceil() as u32;
+        let measured = (played.input_clocks * lanes) as f64 / transfers.len().max(1) as f64;
         Pace {
             latency,
-            clocks_per_beat: (played.input_clocks * lanes) as f64 / transfers.len().max(1) as f64,
+            clocks_per_beat: core.netlist.profile().clocks_per_sample.unwrap_or(measured),
         }
     }
 }

@@ -49,7 +49,7 @@ pub fn reference(design: &Design, pair: &Pair) -> Result<Finding> {
     );
     let growth =
         ports::full_scale(&design.cores[1].kernel().ideal, &design.cores[1].inputs()) / full_scale;
-    if error > expected.error + 16.0 * slack(growth) {
+    if error > expected.error + 16.0 * slack(growth.max(1.0)) {
         return Err(Error::check(format!(
             "the ideal filters are off by {error:e} of full scale, not by at most {:e}",
             expected.error

@@ -18,7 +18,10 @@ const TRAFFIC: [(u32, u32); 4] = [(8, 8), (8, 2), (3, 8), (7, 5)];
 const AMPLE_PIXELS: usize = 100_000;
 
 /// The clocks for one frame of a slow core, or of many channels, in a thorough run and in any other.
-const FRAME_CLOCKS: [usize; 2] = [300_000, 12_000];
+const FRAME_CLOCKS: [usize; 2] = [200_000, 12_000];
+
+/// One frame may take this many if the filters need them.
+const MOST_CLOCKS: usize = 3_000_000;
 
 /// One frame of each channel on its way into a core.
 #[derive(Clone)]
@@ -35,13 +38,29 @@ struct Run<'a> {
     transform: &'a Transform,
     core: &'a Core,
     cascade: &'a Cascade,
+    /// What the spec asks of an endless stream, which has no pauses.
+    clocks_per_beat: Option<f64>,
     driver: Driver<'a>,
     transfers: usize,
 }
 
 impl<'a> Run<'a> {
-    fn new(transform: &'a Transform, core: &'a Core, cascade: &'a Cascade) -> Self {
-        Self { transform, core, cascade, driver: Driver::new(&core.netlist), transfers: 0 }
+    fn new(
+        design: &Design,
+        transform: &'a Transform,
+        core: &'a Core,
+        cascade: &'a Cascade,
+    ) -> Self {
+        let clocks_per_beat =
+            (!transform.shape.is_framed()).then(|| design.spec.hardware.load.rate.clocks.into());
+        Self {
+            transform,
+            core,
+            cascade,
+            clocks_per_beat,
+            driver: Driver::new(&core.netlist),
+            transfers: 0,
+        }
     }
 
     fn is_analysis(&self) -> bool {
@@ -127,6 +146,15 @@ impl<'a> Run<'a> {
         let beats = self.beats(frames);
         let played = self.driver.play(&beats, traffic, &|results| split(results).is_some());
         let played = played.map_err(|problem| self.fail(problem))?;
+        if let Some(clocks) = self.clocks_per_beat.filter(|_| traffic == TRAFFIC[0]) {
+            // Kernels may warm up first.
+            let allowed = 1.03 * clocks * beats.len() as f64
+                + (8 * self.transform.taps() * self.transform.shape.tree.splits().len() + 32)
+                    as f64;
+            if played.input_clocks as f64 > allowed {
+                return Err(self.fail("does not keep its stated rate"));
+            }
+        }
         let (mut rest, mut all) = (&played.results[..], Vec::new());
         for (frame, length) in frames.iter().zip(split(rest).unwrap_or_default()) {
             let (results, Size { width, height }) = (&rest[..length], frame.size);
@@ -310,8 +338,8 @@ pub fn scenarios<'a>(
 ) -> Result<[Scenario<'a>; 2]> {
     let shape = &transform.shape;
     let (mut analysis, mut synthesis) = (
-        Run::new(transform, &design.cores[0], forward),
-        Run::new(transform, &design.cores[1], backward),
+        Run::new(design, transform, &design.cores[0], forward),
+        Run::new(design, transform, &design.cores[1], backward),
     );
     let [samples, coefficients] = [0, 1].map(|core| &design.cores[core].fields[0][0]);
     let (lanes, clocks) = (analysis.lanes(), FRAME_CLOCKS[usize::from(!is_thorough)]);
@@ -337,9 +365,20 @@ pub fn scenarios<'a>(
             height: shape.least_side().max(3).min(shape.limit.height),
             ..transform.ample_size(AMPLE_PIXELS / 8, lanes)
         };
-        let long = [(ample, TRAFFIC[0]), (transform.ample_size(2 * lanes + 1, lanes), TRAFFIC[1])];
+        let settled = design
+            .cores
+            .iter()
+            .map(|core| transform.clocks_to_settle(core))
+            .fold(clocks, usize::max);
+        episodes.push((vec![afford(ample, settled.min(MOST_CLOCKS))], TRAFFIC[0]));
+        let long = [(transform.ample_size(2 * lanes + 1, lanes), TRAFFIC[1])];
         let long = long.into_iter().chain(shape.is_image().then_some((wide, TRAFFIC[3])));
-        episodes.extend(long.map(|(size, traffic)| (vec![afford(size, clocks)], traffic)));
+        episodes.extend(long.map(|(size, traffic)| (vec![afford(size, clocks / 4)], traffic)));
+    } else if !shape.is_framed() {
+        episodes.push((
+            vec![afford(Size { width: transform.settling(), height: 1 }, clocks)],
+            TRAFFIC[3],
+        ));
     }
     for (seed, (sizes, traffic)) in (0..).zip(episodes) {
         let frames: Vec<Frame> =

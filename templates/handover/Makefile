@@ -12,7 +12,7 @@ TARGET    := {{ target }}
 # Yosys's script for each TARGET.
 SYNTH_generic    := synth
 SYNTH_ice40-hx8k := synth_ice40
-SYNTH_ice40-up5k := synth_ice40
+SYNTH_ice40-up5k := synth_ice40 -dsp
 SYNTH_ecp5-85k   := synth_ecp5
 SYNTH_xilinx7    := synth_xilinx -family xc7 -noiopad -noclkbuf
 SYNTH_asic       := synth

@@ -302,6 +302,15 @@ impl Graph {
         outputs.chain(spans.iter().copied()).max().unwrap_or(0)
     }
 
+    /// The most adders in a row, whatever the delays between them.
+    pub fn depth(&self) -> usize {
+        let mut depths: Vec<usize> = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            depths.push(node.op.operands().map(|(tap, _)| depths[tap.node] + 1).max().unwrap_or(0));
+        }
+        depths.into_iter().max().unwrap_or(0)
+    }
+
     /// How many low bits a tap loses when it is read at `lsb`; negative if it gains zeros.
     pub fn dropped(&self, tap: Tap, lsb: i32) -> i32 {
         lsb - self.nodes[tap.node].op.lsb() - tap.shift

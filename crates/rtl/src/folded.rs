@@ -337,7 +337,7 @@ impl Engine<'_> {
         let (context, is_last) = match channels {
             1 => (None, HIGH),
             _ => {
-                let (context, is_last) = b.rotation("context", channels, finishes);
+                let (context, is_last) = b.rotation("channel_now", channels, finishes);
                 (Some(context), is_last)
             }
         };

@@ -383,15 +383,10 @@ impl Netlist {
             }
             Expr::Product(sides) => {
                 let [a, b] = sides.each_ref().map(|side| match *side {
-                    Expr::Constant { word, width } => {
-                        let number = extended(word, width) as i128;
-                        let sign = if number < 0 { "-" } else { "" };
-                        format!(
-                            "{sign}{}'sd{}",
-                            width + u32::from(word == 1 << (width - 1)),
-                            number.abs()
-                        )
-                    }
+                    Expr::Constant { word, width } => match extended(word, width) as i128 {
+                        number @ 0.. => format!("{width}'sd{number}"),
+                        number => format!("$signed(-{width}'d{})", -number),
+                    },
                     _ => format!("$signed({})", self.text(side)),
                 });
                 format!("{a} * {b}")

@@ -5,6 +5,8 @@ pub struct Profile {
     /// The clocks from one block to the next at the full rate; 1 if a beat holds several. For a
     /// transform, those that its slowest kernel takes for a beat.
     pub interval: u32,
+    /// Of a transform with folded kernels: the most clocks that a sample takes on average.
+    pub clocks_per_sample: Option<f64>,
     /// The clocks after reset for which `s_axis_tready` may stay low.
     pub startup: u32,
     pub adders: usize,

@@ -11,6 +11,8 @@ use crate::{
 };
 
 const MAX_STAGE: u32 = 1 << 14;
+/// Retiming more pieces than this as a whole takes many seconds, and gains little.
+const MOST_RETIMED: usize = 1000;
 const SHORTEST_LIMB: u32 = 4;
 
 /// Where one piece works.
@@ -130,7 +132,7 @@ impl Pipeline {
         hardware: Hardware,
         hint: Option<Vec<Slot>>,
     ) -> Result<Self, ScheduleError> {
-        Self::plan_for(&Arithmetic::of(graph)?, hardware, hint)
+        Self::plan_for(&Arithmetic::of(graph)?, hardware, hint, false)
     }
 
     /// The same arithmetic on other hardware, and for so many blocks in each beat.
@@ -138,16 +140,33 @@ impl Pipeline {
     pub fn unrolled(&self, blocks: usize, hardware: Hardware) -> Self {
         let planned = match blocks {
             1 if hardware == self.hardware => return self.clone(),
-            1 => Self::plan_for(&self.arithmetic, hardware, None),
-            _ => Self::plan_for(&self.arithmetic.unrolled(blocks), hardware, None),
+            1 => Self::plan_for(&self.arithmetic, hardware, None, false),
+            _ if blocks * self.layout.pieces.len() > MOST_RETIMED => {
+                self.repeated(blocks, hardware)
+            }
+            _ => Self::plan_for(&self.arithmetic.unrolled(blocks), hardware, None, false),
         };
         planned.expect("retiming gives a valid schedule")
+    }
+
+    /// Every block gets the same schedule, which counts on no delay.
+    fn repeated(&self, blocks: usize, hardware: Hardware) -> Result<Self, ScheduleError> {
+        let Self { layout: one, schedule, .. } =
+            Self::plan_for(&self.arithmetic, hardware, None, true)?;
+        let (arithmetic, unrolling) =
+            (self.arithmetic.unrolled(blocks), Unrolling::new(self.graph(), blocks));
+        let slots = (0..arithmetic.graph.nodes().len())
+            .flat_map(|copy| &schedule.slots[one.pieces_of(unrolling.original(copy).0)]);
+        let schedule = Schedule { limb: schedule.limb, slots: slots.copied().collect() };
+        let layout = Layout::new(&arithmetic, &hardware, schedule.limb);
+        Self::assemble(arithmetic, layout, hardware, schedule)
     }
 
     fn plan_for(
         arithmetic: &Arithmetic,
         hardware: Hardware,
         hint: Option<Vec<Slot>>,
+        ignores_delays: bool,
     ) -> Result<Self, ScheduleError> {
         let fabric = hardware.fabric();
         let whole = Layout::new(arithmetic, &hardware, None);
@@ -160,7 +179,11 @@ impl Pipeline {
             Ok::<_, ScheduleError>(pipeline)
         };
         let retimed = |limb: Option<u32>, depth: i32| {
-            let layout = Layout::new(arithmetic, &hardware, limb);
+            let mut layout = Layout::new(arithmetic, &hardware, limb);
+            if ignores_delays {
+                let reads = layout.pieces.iter_mut().flat_map(|piece| &mut piece.reads);
+                reads.chain(&mut layout.outputs).for_each(|read| read.delay = 0);
+            }
             let stages = retime::stages(&layout, hardware.interface, depth);
             let slots = stages.into_iter().map(|stage| Slot { stage, inverted: false }).collect();
             finish(layout, Schedule { limb, slots })

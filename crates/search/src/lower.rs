@@ -41,6 +41,8 @@ struct Lowering {
     /// For each node, its highest bit and how many adders deep it is.
     tops: Vec<f64>,
     depths: Vec<i32>,
+    /// Whether a delay leaves time for an adder.
+    retimes: bool,
     /// For each signal of the network, or `None` if it came out as zero.
     signals: Vec<Option<Term>>,
 }
@@ -51,7 +53,7 @@ impl Lowering {
     }
 
     fn time(&self, term: Term) -> i32 {
-        self.depths[term.node] - term.delay as i32
+        self.depths[term.node] - if self.retimes { term.delay as i32 } else { 0 }
     }
 
     fn read(&self, source: Source) -> Option<Term> {
@@ -224,6 +226,7 @@ pub fn lower(network: &Network, values: &[f64], problem: &Problem, style: Style)
             .map(|response| log2(problem.magnitude(response)))
             .collect(),
         depths: vec![0; inputs],
+        retimes: problem.fate.retimes_delays(),
         signals: (0..inputs).map(|node| Some(Term::of(node))).collect(),
     };
 

@@ -7,8 +7,11 @@ use banksmith_graph::{
 use banksmith_schedule::serial::{Duty, Plan};
 use banksmith_schedule::{Hardware, Pipeline};
 
-/// Beyond this, unrolling each candidate takes longer than the search.
+/// Beyond this, working out each candidate's fate takes longer than the search.
 const MANY_ADDERS: usize = 200;
+
+/// The cells that a serial adder typically comes to, with its waits.
+const SERIAL_ADDER: f64 = 8.0;
 
 /// What one output must achieve.
 #[derive(Clone, Debug)]
@@ -47,6 +50,13 @@ pub enum Fate {
     Interleaved(u32),
     /// A narrow adder then costs as much as a wide one.
     Serial(Duty),
+}
+
+impl Fate {
+    /// Whether an adder may use the time for which its operand is delayed.
+    pub(crate) fn retimes_delays(self) -> bool {
+        matches!(self, Self::AsItIs | Self::Interleaved(_))
+    }
 }
 
 /// One core to be found.
@@ -102,14 +112,19 @@ impl Problem {
 
     /// Lower is better.
     pub(crate) fn score(&self, pipeline: &Pipeline) -> f64 {
+        let adders = pipeline.operators().0;
         match self.fate {
+            Fate::Unrolled(_) if adders > MANY_ADDERS => pipeline.estimate().score(&self.hardware),
+            Fate::Serial(_) if adders > MANY_ADDERS => {
+                (adders + pipeline.graph().depth()) as f64 * SERIAL_ADDER
+            }
             Fate::AsItIs => pipeline.estimate().score(&self.hardware),
             Fate::Interleaved(channels) => pipeline.estimate_with(channels).score(&self.hardware),
             // Further blocks cost as much each as the first few.
-            Fate::Unrolled(blocks) => {
-                let blocks = blocks.min(if pipeline.operators().0 > MANY_ADDERS { 1 } else { 4 });
-                pipeline.unrolled(blocks as usize, self.hardware).estimate().score(&self.hardware)
-            }
+            Fate::Unrolled(blocks) => pipeline
+                .unrolled(blocks.min(4) as usize, self.hardware)
+                .estimate()
+                .score(&self.hardware),
             Fate::Serial(duty) => {
                 let bits = self.aims.iter().map(|aim| self.port_bits(aim)).max().unwrap_or(1);
                 let serial = Plan::cheapest(pipeline, bits, duty).map(|plan| plan.estimate);

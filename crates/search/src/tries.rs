@@ -106,7 +106,9 @@ pub fn tries(networks: &[Network], problem: &Problem) -> Vec<Try> {
     for (group, most) in [(flat, STYLES.len()), (cascades, cascade_rounds)] {
         let size: usize = group.iter().map(|&index| networks[index].coefficients().len()).sum();
         let rounds = (200 / (size + 1)).clamp(if size < 200 { 3 } else { 2 }, STYLES.len());
-        let pairs = STYLES[..rounds.min(most)]
+        // The transposed form is one long chain, once its delays no longer part its adders.
+        let first = if !problem.fate.retimes_delays() && rounds <= 3 { 2 } else { 0 };
+        let pairs = STYLES[first..][..rounds.min(most)]
             .iter()
             .flat_map(|&style| group.iter().map(move |&index| (index, style)));
         plans.extend(pairs.zip(0..));

@@ -138,7 +138,7 @@ impl Level<'_> {
     }
 
     /// The engine, its profile and its latency. `ready` takes its results.
-    fn run(&self, b: &mut Builder, input: Flow, ready: Net) -> (Flow, Profile, u32) {
+    fn run(&self, b: &mut Builder, mut input: Flow, ready: Net) -> (Flow, Profile, u32) {
         let (engine, Estimate { cells, period_ns }) = self.engine();
         let channels = self.channels as usize;
         let mut profile = Profile { cells, period_ns, ..Profile::default() };
@@ -172,10 +172,15 @@ impl Level<'_> {
                 (profile.adders, profile.multipliers) = (1, program.has_multiplier.into());
                 profile.interval = self.folded_interval(program);
                 profile.manner = Some(format!("folded into {} steps", program.clocks()));
+                let is_queued = channels > 1 && self.beats(0) == 1;
+                if is_queued {
+                    // The engine takes only what it has read, and so would never drop a stray beat.
+                    input = b.pipe("waiting", input);
+                }
                 let engine = folded::Engine { pipeline: self.pipeline, program, names: &names };
                 let taker = taker(b);
                 let results = engine.on_flow(b, input, taker, channels, &self.wide_bits());
-                (results, folded::latency(program))
+                (results, folded::latency(program) + u32::from(is_queued) * profile.interval)
             }
         };
         if !is_narrowed {

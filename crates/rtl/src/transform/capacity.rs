@@ -17,7 +17,8 @@ const LOOSE_IMAGE_WORDS: usize = 8;
 /// With several lanes, the items that wait where lanes are moved up or joined.
 const LOOSE_WIDE_ITEMS: usize = 12;
 
-/// The words of each channel that a stage holds while it sorts them into pairs.
+/// The words of each channel that a stage holds while it sorts them into pairs. The delay of a line
+/// counts one of them already.
 const SORTED_WORDS: usize = 4;
 
 impl Transform<'_> {
@@ -99,7 +100,7 @@ impl Transform<'_> {
                     queued += LOOSE_WIDE_ITEMS * self.lanes_at(depth);
                 }
                 if channels > 1 {
-                    queued = queued.div_ceil(channels) + SORTED_WORDS;
+                    queued = queued.div_ceil(channels) + SORTED_WORDS - 1;
                 }
                 // The split where the two part delays both alike, but gives one before the other.
                 let lines = if depth == shared { 4 } else { self.delay as usize };

@@ -162,6 +162,7 @@ impl<'a> Assembly<'a> {
         let (lanes, interval) = (self.plan.lanes_at(0), self.slowest_beat());
         Profile {
             interval,
+            clocks_per_sample: (interval > 1).then(|| self.plan.clocks_with_folded(interval)),
             startup: 0,
             adders: operators().map(|own| own.0).sum(),
             multipliers: operators().map(|own| own.1).sum(),

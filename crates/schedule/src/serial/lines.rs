@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Word, WordId};
+use super::{MANY_WORDS, Word, WordId};
 use crate::Fabric;
 
 /// The bits that a block RAM takes in a clock.
@@ -63,7 +63,7 @@ impl Line {
 
     /// The most registers that a memory of this length saves, and the age that it must then give.
     fn best_use(&self, clocks: u32) -> Option<(u32, u32)> {
-        let before = self.registers();
+        let before = Some(self.registers()).filter(|&registers| 2 * registers > clocks)?;
         let fed = self.runs().flat_map(|(start, last)| [start + clocks, last + clocks]);
         let ages = self.taps.iter().copied().filter(|&age| age >= clocks).chain(fed);
         let saving =
@@ -74,7 +74,9 @@ impl Line {
 
 /// Adds the memory that saves most, for as long as one pays.
 pub fn compress(words: &mut [Word], digit: u32, round: u32, fabric: &Fabric) -> Vec<Memory> {
-    let lengths: BTreeSet<u32> = (2..=LONGEST_WAIT).chain([round.max(2)]).collect();
+    let stride = if words.len() > MANY_WORDS { 8 } else { 1 };
+    let lengths: BTreeSet<u32> =
+        (2..=LONGEST_WAIT).rev().step_by(stride).chain([round.max(2)]).collect();
     let mut uses: BTreeMap<u32, BTreeSet<(u32, WordId, usize, u32)>> = BTreeMap::new();
     let offers = |line: &Line, word: WordId, number: usize| {
         let offer = |&clocks: &u32| {

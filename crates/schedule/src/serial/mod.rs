@@ -18,6 +18,9 @@ pub use lines::{Line, Memory};
 /// The longest frame, whose clocks the cycle model counts in one word.
 const MAX_FRAME: u32 = 128;
 
+/// With more words than this, fewer choices are tried.
+const MANY_WORDS: usize = 300;
+
 /// A word's position in [`Plan::words`].
 pub type WordId = usize;
 
@@ -208,6 +211,7 @@ impl Plan {
         let mut frames = Vec::from([0, 4, 8, 12].map(|more| shortest_frame(digit) + more / digit));
         frames.iter_mut().for_each(|frame| *frame = longest.min(*frame));
         frames.dedup();
+        frames.truncate(if pipeline.graph().nodes().len() > MANY_WORDS { 1 } else { frames.len() });
         let plan = |frame| Self::new(pipeline, output_bits, [digit, frame], duty.channels);
         frames.into_iter().map(plan).min_by(|a, b| a.estimate.cells.total_cmp(&b.estimate.cells))
     }

@@ -50,12 +50,13 @@ impl Transform<'_> {
         groups
     }
 
-    /// The beats of all stages together, for each sample.
-    fn beats_per_sample(&self) -> f64 {
+    /// The clocks for each sample if all kernels take so many for a beat, and no two work at once.
+    pub(crate) fn clocks_with_folded(&self, interval: u32) -> f64 {
         let shape = &self.cascade.shape;
         let passes = shape.axes.len();
         let beats = |depth: usize| passes as f64 / 2.0 * pow2(-((passes * depth) as i32));
-        shape.tree.splits().iter().map(|split| beats(split.path.len())).sum()
+        shape.tree.splits().iter().map(|split| beats(split.path.len())).sum::<f64>()
+            * f64::from(interval + HANDOVER)
     }
 }
 
@@ -73,10 +74,10 @@ impl<'a> Kernel<'a> {
         let bits = stages.iter().map(|&(split, pass)| plan.cascade.stages[split][pass].bits).max();
         let bits = bits.unwrap_or(1);
 
-        // Folded kernels must keep up even if no two of them ever work at once.
         let pays = |program: &Program| {
-            let clocks = f64::from(folded::interval(program) + HANDOVER) * plan.beats_per_sample();
-            let [own, other] = [folded::estimate(original, program), original.estimate()];
+            let clocks = plan.clocks_with_folded(folded::interval(program));
+            let [own, other] =
+                [folded::estimate(original, program), original.estimate_with(plan.channels.max(8))];
             clocks <= plan.clocks_per_sample.into() && own.cost(&hardware) < other.cost(&hardware)
         };
         let program = (plan.clocks_per_sample > 1).then(|| Program::new(original, bits)).flatten();
