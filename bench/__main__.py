@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import model, transforms
+from . import model, rates, transforms
 from .cases import HEADLINE_CASES, OTHER_CASES
 from .page import rewrite
 from .runner import run_cases
@@ -32,6 +32,11 @@ def parse_arguments() -> argparse.Namespace:
         help="time only the bit-true model, and rewrite only its table",
     )
     part.add_argument(
+        "--streams",
+        action="store_true",
+        help="measure only transforms, rates and channels, and rewrite only their tables",
+    )
+    part.add_argument(
         "--only",
         nargs="+",
         choices=[case.wavelet for case in CASES],
@@ -51,13 +56,20 @@ def parse_arguments() -> argparse.Namespace:
     return arguments
 
 
+def measure_streams(banksmith: Path, jobs: int) -> dict[str, str]:
+    return {
+        "transforms": transforms.table(banksmith, WORK, jobs),
+        "rates": rates.table(banksmith, jobs),
+    }
+
+
 def measure_cores(banksmith: Path, only: list[str] | None, jobs: int) -> dict[str, str]:
     cases = [case for case in CASES if not only or case.wavelet in only]
     # First, so that a missing tool shows at once.
     setup = describe_setup(banksmith)
     regions = {**tables(run_cases(cases, banksmith, WORK, jobs)), "setup": setup}
     if not only:
-        regions["transforms"] = transforms.table(banksmith, WORK, jobs)
+        regions |= measure_streams(banksmith, jobs)
     return regions
 
 
@@ -66,9 +78,11 @@ def main() -> None:
     banksmith = arguments.banksmith.absolute()
     regions: dict[str, str] = {}
     missed: list[str] = []
-    if not arguments.only:
+    if not arguments.only and not arguments.streams:
         regions["model"], missed = model.measure(banksmith, WORK / "model")
-    if not arguments.model:
+    if arguments.streams:
+        regions = measure_streams(banksmith, arguments.jobs)
+    elif not arguments.model:
         regions |= measure_cores(banksmith, arguments.only, arguments.jobs)
     print("\n\n".join(regions.values()))
     if not arguments.only:

@@ -95,7 +95,7 @@ pub fn peers(bank: &Ideal, role: Role, index: usize) -> Range<usize> {
 /// That of the weakest of some outputs, when the samples have this variance.
 pub fn signal_power(bank: &Ideal, role: Role, outputs: &[Response], variance: f64) -> f64 {
     let energy =
-        |response: &Response| response.weights().iter().map(|weight| weight * weight).sum();
+        |response: &Response| (0..response.lanes()).map(|lane| response.energy(lane)).sum();
     match role {
         Role::Analysis => variance * outputs.iter().map(energy).fold(f64::INFINITY, f64::min),
         Role::Synthesis => variance * bank.gain() * bank.gain(),

@@ -126,7 +126,7 @@ impl Run<'_> {
         if !shape.is_framed() {
             // Zeros follow the bands of an endless stream, until whole beats have brought the frame out.
             let lanes = core.netlist.input().words().len();
-            let more = (2 * transform.taps() << shape.tree.levels()) + lanes * shape.tree.levels();
+            let more = 2 * transform.settling() + lanes * shape.tree.levels();
             let sizes = shape
                 .band_sizes(Size { width: (size.width + more).next_multiple_of(lanes), ..size });
             for (band, &size) in channels.iter_mut().flat_map(|bands| bands.iter_mut().zip(&sizes))

@@ -44,6 +44,7 @@ fn a_name_alone_takes_every_default() {
             "accuracy": {"max_error": 1.0},
             "coefficients": {"method": "accurate"},
             "hardware": {"structure": "auto", "target": "generic", "interface": "axi-stream",
+                "multipliers": "shift-add", "channels": 1,
                 "reset_polarity": "low", "reset_style": "synchronous", "effort": 1.0},
         })
     );

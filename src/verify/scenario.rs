@@ -50,6 +50,8 @@ struct Player<'a> {
     /// Beats of results that the bit-true model has given and the hardware has not, each with the
     /// cycle from which the latency counts.
     owed: VecDeque<(Vec<i128>, usize)>,
+    /// The cycle in which the core had started up after its last reset.
+    started: usize,
     longest_wait: usize,
     random: Xoshiro256PlusPlus,
 }
@@ -144,7 +146,9 @@ impl Player<'_> {
         }
         if observed.valid && !stalls(&drive) {
             let (expected, since) = self.owed.pop_front().unzip();
-            let wait = since.map_or(0, |since| self.scenario.cycles.len().saturating_sub(since));
+            let wait = since.map_or(0, |since| {
+                self.scenario.cycles.len().saturating_sub(since.max(self.started))
+            });
             self.longest_wait = self.longest_wait.max(wait);
             if expected.as_ref() != Some(&observed.data) {
                 return Err(self.fail(&format!(
@@ -156,6 +160,7 @@ impl Player<'_> {
         }
         if drive.reset {
             (self.channels, self.due) = (at_rest(core), 0);
+            self.started = self.scenario.cycles.len() + 1 + core.netlist.profile().startup as usize;
             self.owed.clear();
             self.deferred.iter_mut().for_each(Vec::clear);
         } else if drive.valid && observed.ready {
@@ -277,6 +282,7 @@ impl<'a> Scenario<'a> {
             due: 0,
             deferred: vec![Vec::new(); core.beats_per_block()[1] - 1],
             owed: VecDeque::new(),
+            started: 0,
             longest_wait: 0,
             random: Xoshiro256PlusPlus::seed_from_u64(5),
         };

@@ -8,6 +8,7 @@ mod cost;
 mod examples;
 mod filters;
 mod folders;
+mod formats;
 mod handover;
 mod install;
 mod library;

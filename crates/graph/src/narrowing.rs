@@ -61,8 +61,8 @@ mod tests {
 
     #[test]
     fn each_rule_is_that_of_the_standard_library() {
-        let rules: [(Rule, fn(f64) -> f64); 3] = [
-            (Rule::Floor, f64::floor),
+        let rules = [
+            (Rule::Floor, f64::floor as fn(f64) -> f64),
             (Rule::Nearest, |value| (value + 0.5).floor()),
             (Rule::Convergent, f64::round_ties_even),
         ];

@@ -26,6 +26,10 @@ pub struct Response {
 }
 
 impl Response {
+    pub fn lanes(&self) -> usize {
+        self.lanes
+    }
+
     pub fn zero(lanes: usize) -> Self {
         Self { lanes, skipped: 0, stored: Vec::new() }
     }

@@ -116,9 +116,9 @@ fn part(port: &Port, lsb: u32, bits: u32) -> String {
     }
 }
 
-/// A formula as comment lines, broken before a sign.
+/// A formula as comment lines, broken before a sign or after a comma.
 fn comment(formula: &str) -> Vec<String> {
-    let broken = formula.replace(" + ", "\n+ ").replace(" - ", "\n- ");
+    let broken = formula.replace(" + ", "\n+ ").replace(" - ", "\n- ").replace(", ", ",\n");
     fill(broken.lines().map(String::from), COLUMNS - 10)
 }
 

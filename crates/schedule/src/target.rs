@@ -49,6 +49,8 @@ pub struct Fabric {
     /// For 18 by 18 bits. It is low, since only those who have DSP blocks to spare ask for them.
     multiplier: f32,
     pub multiplier_ns: f32,
+    /// What each bit of a memory adds, where there are no blocks of RAM lying ready.
+    stored_bit: f32,
     /// See [`Hardware::memory_price`].
     pub memory: Option<f32>,
     pub register_ns: f32,
@@ -75,6 +77,7 @@ impl Target {
             multiplexer: 0.0,
             multiplier: 32.0,
             multiplier_ns: 3.5,
+            stored_bit: 0.0,
             memory: None,
             register_ns: 1.0,
             inverter_ns: 0.0,
@@ -115,6 +118,7 @@ impl Target {
                 packing: 0.0,
                 multiplexer: 2.5,
                 multiplier: 2000.0,
+                stored_bit: 4.0,
                 register_ns: 0.5,
                 floor_ns: 1.0,
                 adder_ns: 0.2,
@@ -147,7 +151,8 @@ impl Fabric {
     /// The cells that a memory is worth: 64 flip-flops for each block of 256 words of 16 bits, or
     /// of more and narrower ones.
     pub fn block_ram(&self, words: usize, bits: usize) -> f32 {
-        64.0 * self.register * bits.div_ceil(16).max((words * bits).div_ceil(4096)) as f32
+        let blocks = bits.div_ceil(16).max((words * bits).div_ceil(4096));
+        64.0 * self.register * blocks as f32 + self.stored_bit * (words * bits) as f32
     }
 
     /// Whether a memory is cheaper than registers to keep so many bits for each of so many channels,

@@ -39,7 +39,9 @@ fn attempts(key: &str, value: &Value) -> Vec<Result<Spec>> {
         None => format!("{key}={value}"),
     };
     let attempt = |setting: &&[&str]| {
-        let dotted = |flag: &&str| match flag.starts_with("coefficients.") {
+        let dotted = |flag: &&str| match flag.starts_with("coefficients.")
+            || flag.starts_with("hardware.")
+        {
             true => flag.to_string(),
             false => format!("bank.{flag}"),
         };

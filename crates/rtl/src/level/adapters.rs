@@ -79,5 +79,5 @@ pub fn latency(level: &Level, profile: &Profile) -> u32 {
         1 => 0,
         channels => (3 * channels + 4) * profile.interval,
     };
-    gathers * (profile.interval + profile.startup) + scatters * profile.interval + backlog
+    (gathers + scatters) * profile.interval + backlog
 }

@@ -163,10 +163,8 @@ impl Level<'_> {
                     1 => "bit-serial".into(),
                     bits => format!("digit-serial, {bits} bits a clock"),
                 });
-                // Blocks of several channels queue up while the loops warm up.
-                let waits = if channels > 1 { profile.startup } else { 0 };
                 let taker = taker(b);
-                (serial::build(b, self, plan, &names, input, taker), serial::latency(plan) + waits)
+                (serial::build(b, self, plan, &names, input, taker), serial::latency(plan))
             }
             Engine::Folded(program) => {
                 (profile.adders, profile.multipliers) = (1, program.has_multiplier.into());

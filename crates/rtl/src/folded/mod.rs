@@ -1,16 +1,18 @@
 //! The folded engine: one adder, one memory, and a table that steers them.
-//!
-//! An instruction passes one unit in each clock. The table holds the part for each unit in the row
-//! for that clock, so no control word needs a pipeline of its own.
+
+mod pages;
+mod table;
 
 use banksmith_graph::{NodeId, Tap};
 use banksmith_schedule::Pipeline;
-use banksmith_schedule::folded::{Instruction, Program, Sink, Slot, Source};
+use banksmith_schedule::folded::{Instruction, Program, Sink, Source};
 
-use crate::builder::{Builder, HIGH, LOW, Net, bits_for, choose, masked, rows_of, select};
+use crate::builder::{Builder, HIGH, LOW, Net, bits_for, choose, masked, select};
 use crate::describe::formulas;
 use crate::expr::Expr;
 use crate::flow::{Flow, Item, Word};
+use pages::Pages;
+use table::Table;
 
 /// The clocks from the one that starts a run to the first that has its results.
 pub fn latency(program: &Program) -> u32 {
@@ -45,108 +47,6 @@ pub struct Run {
     pub has_read: Expr,
     pub finishes: Expr,
     pub results: Vec<Net>,
-}
-
-/// The table under construction: for each column its wire and its rows.
-struct Table<'a> {
-    program: &'a Program,
-    is_valid: Net,
-    columns: Vec<(Net, Vec<i128>)>,
-}
-
-impl Table<'_> {
-    /// What a unit must know of the instruction that was read so many clocks before.
-    fn column(
-        &mut self,
-        b: &mut Builder,
-        name: &str,
-        lag: usize,
-        value: impl Fn(usize, &Instruction) -> i128,
-    ) -> Net {
-        let mut rows = vec![0; self.program.clocks()];
-        for (index, instruction) in self.program.instructions.iter().enumerate() {
-            rows[index + lag] = instruction.as_ref().map_or(0, |own| value(index, own));
-        }
-        let magnitude = rows.iter().map(|&row| row.max(!row)).max().unwrap_or(0);
-        let is_signed = ["constant", "factor"].contains(&name);
-        let net =
-            b.open(name, (i128::BITS - magnitude.leading_zeros() + u32::from(is_signed)).max(1));
-        if rows.iter().any(|&row| row != 0) {
-            self.columns.push((net, rows));
-        }
-        net
-    }
-
-    /// One whose zero is safe, since a row that no run has reached means nothing.
-    fn command(
-        &mut self,
-        b: &mut Builder,
-        name: &str,
-        lag: usize,
-        holds: impl Fn(&Instruction) -> bool,
-    ) -> Expr {
-        self.column(b, name, lag, |_, instruction| holds(instruction).into()) & self.is_valid
-    }
-
-    fn finish(self, b: &mut Builder, step: Net, notes: &[String]) {
-        for columns in rows_of(&self.columns, |column| column.0.bits) {
-            let row = |index: usize| {
-                let parts = columns.iter().map(|(net, rows)| Expr::signed(rows[index], net.bits));
-                (Expr::join(parts), notes.get(index).cloned().unwrap_or_default())
-            };
-            let order = b.look_up("order", step, (0..self.program.clocks()).map(row).collect());
-            for (column, part) in
-                columns.iter().zip(order.parts(columns.iter().map(|own| own.0.bits)))
-            {
-                b.drive(column.0, part);
-            }
-        }
-    }
-}
-
-/// Scratch words lie at the bottom of the memory, and each context has a page above them.
-struct Pages {
-    slot_bits: u32,
-    words: usize,
-    page: Expr,
-}
-
-impl Pages {
-    fn new(b: &mut Builder, program: &Program, job: &Job) -> Self {
-        let slot_bits = bits_for(program.history_slots.max(1) - 1);
-        let first = program.scratch_slots.div_ceil(1 << slot_bits).max(1);
-        let bits = bits_for(first + job.contexts - 1);
-        let page = match job.context {
-            Some(context) => {
-                b.latch("page", HIGH, context.resized(bits) + Expr::constant(first as u128, bits))
-            }
-            None => Expr::constant(first as u128, bits),
-        };
-        Self { slot_bits, words: (first + job.contexts) << slot_bits, page }
-    }
-
-    /// The number of a slot, and whether it is one of history.
-    fn code(slot: Slot) -> (i128, bool) {
-        match slot {
-            Slot::Scratch(slot) => (slot as i128, false),
-            Slot::History(slot) => (slot as i128, true),
-        }
-    }
-
-    fn address(&self, slot: Net, is_history: impl Into<Expr>) -> Expr {
-        let paged = Expr::join([slot.resized(self.slot_bits), self.page.clone()]);
-        let bits = paged.width();
-        choose(is_history, paged, slot.resized(bits))
-    }
-
-    fn constant(&self, slot: Slot) -> Expr {
-        let (slot, is_history) = Self::code(slot);
-        let bits = self.slot_bits + self.page.width();
-        match is_history {
-            true => Expr::join([Expr::signed(slot, self.slot_bits), self.page.clone()]),
-            false => Expr::signed(slot, bits),
-        }
-    }
 }
 
 impl Engine<'_> {
@@ -249,7 +149,7 @@ impl Engine<'_> {
             [("coarse", lag, steps / 2..steps), ("fine", lag + 1, 0..steps / 2)]
         {
             let amount = table.column(b, &format!("{name}_shift"), lag, |_, own| {
-                i128::from((own.dropped - least) % (1 << range.end) >> range.start)
+                i128::from(((own.dropped - least) % (1 << range.end)) >> range.start)
             });
             for step in range.clone().rev().filter(|step| step - range.start < amount.bits) {
                 let bits = (self.program.bits + (1 << step) - 1)
@@ -281,7 +181,7 @@ impl Engine<'_> {
         let finishes = b.named("finishes", is_valid & !is_stepping);
         b.set(is_busy, &job.starts | &finishes, &job.starts);
 
-        let mut table = Table { program, is_valid, columns: Vec::new() };
+        let mut table = Table::new(program, is_valid);
         let pages = Pages::new(b, program, job);
         let memory = b.memory("words", program.bits, pages.words);
         let mut operand = Word::of(self.read(b, &mut table, (memory, &pages), job), 0);
