@@ -57,9 +57,6 @@ module legall53_analysis (
 
   reg         [3:1]   filled;        // one more bit for each beat since reset
   reg                 out_valid;
-  wire        [9:0]   result1;
-
-  assign result1 = {o1_d2[8], o1_d2};
 
   // ---- Stage 0
   always @(posedge aclk) begin
@@ -133,7 +130,7 @@ module legall53_analysis (
 
   assign m_axis_tvalid = out_valid;
   assign m_axis_tdata[8:0] = e2;
-  assign m_axis_tdata[18:9] = result1;
+  assign m_axis_tdata[18:9] = {o1_d2[8], o1_d2};
 
   // Padding, and bits that are finer or wider than any reader needs.
   wire unused = &{

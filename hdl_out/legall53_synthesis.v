@@ -57,9 +57,6 @@ module legall53_synthesis (
 
   reg         [3:1]   filled;        // one more bit for each beat since reset
   reg                 out_valid;
-  wire        [10:0]  result0;
-
-  assign result0 = {s1_d3[9], s1_d3};
 
   // ---- Stage 0
   always @(posedge aclk) begin
@@ -141,7 +138,7 @@ module legall53_synthesis (
   end
 
   assign m_axis_tvalid = out_valid;
-  assign m_axis_tdata[10:0] = result0;
+  assign m_axis_tdata[10:0] = {s1_d3[9], s1_d3};
   assign m_axis_tdata[21:11] = s2;
 
   // Padding, and bits that are finer or wider than any reader needs.

@@ -7,7 +7,7 @@ use crate::core::Core;
 use crate::design::{Design, Role};
 use crate::ideal::Ideal;
 use crate::noise;
-use crate::output::clipped;
+use crate::output::clipped_off;
 
 /// One output of one core. Errors are in input steps.
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +23,7 @@ pub struct Output {
 pub struct Figures(pub Vec<Vec<Output>>);
 
 /// A core's outputs for some beats, in input steps, beside the reference's: one list per output.
+/// What clipping takes from the reference is given back to the core, since it is no error.
 pub fn compare(ideal: &Ideal, core: &Core, beats: &[Vec<i64>]) -> Vec<Vec<(f64, f64)>> {
     let inputs = core.inputs();
     // The reference starts from zeros, so it is first shown the rest that the model starts from.
@@ -36,9 +37,10 @@ pub fn compare(ideal: &Ideal, core: &Core, beats: &[Vec<i64>]) -> Vec<Vec<(f64, 
     core.stream_model().values(&beats.concat(), &mut results);
     let output = |(lane, wanted): (usize, &Vec<f64>)| {
         let got = results.chunks(width).map(|beat| beat[lane]);
-        let clip =
-            |&value: &f64| clipped(value, core.narrowings[lane], core.fields[1][lane].exponent);
-        got.zip(wanted[ideal.taps()..].iter().map(clip)).collect()
+        let (narrowing, exponent) = (core.narrowings[lane], core.fields[1][lane].exponent);
+        let pair =
+            |(got, &wanted): (f64, &f64)| (got + clipped_off(wanted, narrowing, exponent), wanted);
+        got.zip(&wanted[ideal.taps()..]).map(pair).collect()
     };
     ideal.reference(core.role, &history).iter().enumerate().map(output).collect()
 }

@@ -131,14 +131,16 @@ pub fn is_sound(field: &Field) -> bool {
     (2..=MAX_FIELD_BITS).contains(&field.bits) && field.exponent.unsigned_abs() <= 400
 }
 
-/// A value as a field would clip it.
-pub fn clipped(value: f64, narrowing: Narrowing, exponent: i32) -> f64 {
+/// What a field's limits take from a value.
+pub fn clipped_off(value: f64, narrowing: Narrowing, exponent: i32) -> f64 {
     let limit = |word: i128| word as f64 * pow2(exponent);
-    narrowing.limits.map_or(value, |(least, greatest)| value.clamp(limit(least), limit(greatest)))
+    narrowing
+        .limits
+        .map_or(0.0, |(least, greatest)| value - value.clamp(limit(least), limit(greatest)))
 }
 
 /// How far beyond a field's limits these values reach.
 pub fn excess((least, greatest): (f64, f64), narrowing: Narrowing, exponent: i32) -> f64 {
-    let beyond = |value: f64| (value - clipped(value, narrowing, exponent)).abs();
+    let beyond = |value: f64| clipped_off(value, narrowing, exponent).abs();
     beyond(least).max(beyond(greatest))
 }

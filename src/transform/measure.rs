@@ -8,7 +8,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{Transform, Values};
 use crate::figures::Output;
-use crate::output::clipped;
+use crate::output::clipped_off;
 
 /// Words that are uniform over a field.
 pub fn white_noise(field: &Field, size: Size, seed: u64) -> Plane {
@@ -23,9 +23,13 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    fn new(cascade: &Cascade, got: &Plane, ideal: Values) -> Self {
-        let wanted = ideal.map(|value| clipped(value, cascade.narrowing, cascade.output_lsb));
-        Self { got: Values::of(got, cascade.output_lsb), wanted }
+    /// What clipping takes from the ideal is given back to the model, since it is no error.
+    fn new(cascade: &Cascade, got: &Plane, wanted: Values) -> Self {
+        let mut got = Values::of(got, cascade.output_lsb);
+        for (got, wanted) in got.0.iter_mut().flatten().zip(wanted.iter()) {
+            *got += clipped_off(wanted, cascade.narrowing, cascade.output_lsb);
+        }
+        Self { got, wanted }
     }
 
     fn errors(&self) -> impl Iterator<Item = f64> + Clone + '_ {

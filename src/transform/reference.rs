@@ -33,7 +33,7 @@ impl Values {
         }
     }
 
-    pub fn map(mut self, change: impl Fn(f64) -> f64) -> Self {
+    fn map(mut self, change: impl Fn(f64) -> f64) -> Self {
         self.0.iter_mut().flatten().for_each(|value| *value = change(*value));
         self
     }

@@ -59,6 +59,16 @@ fn synthesis_takes_narrowed_bands_and_the_bounds_allow_for_them() {
 }
 
 #[test]
+fn clipping_does_not_count_against_a_ratio() {
+    let scratch = Scratch::new();
+    scratch.generate(
+        "haar",
+        "input.bits=12 accuracy.snr_db=50 output.bits=4 output.step=1 output.saturate=true",
+    );
+    scratch.check();
+}
+
+#[test]
 fn a_lossless_design_can_return_the_input_s_own_format() {
     let settings =
         "input.bits=8 input.signed=false accuracy.lossless=true output.synthesis.saturate=true";

@@ -68,6 +68,22 @@ pub fn expression(bits: &[Bit]) -> Expr {
     Expr::join(parts)
 }
 
+/// The other way, for an expression without logic.
+pub fn bits_of(wiring: Expr) -> Vec<Bit> {
+    match wiring {
+        Expr::Bits(signal, bits) => {
+            bits.map(|index| Bit::Net { signal, index, inverted: false }).collect()
+        }
+        Expr::Constant { word, width } => {
+            (0..width).map(|bit| Bit::Constant(word >> bit & 1 == 1)).collect()
+        }
+        Expr::Not(inner) => bits_of(*inner).into_iter().map(|bit| bit.inverted_if(true)).collect(),
+        Expr::Repeat(count, bit) => bits_of(*bit).repeat(count as usize),
+        Expr::Concat(parts) => parts.into_iter().rev().flat_map(bits_of).collect(),
+        logic => unreachable!("{logic:?} has no name"),
+    }
+}
+
 /// `a + b + carry` with its carry out, which passes through a sum bit: `anchor` is added on top
 /// and taken out again. On iCE40, a carry that goes straight to a register takes a slow detour.
 pub fn anchored_sum(a: &[Bit], b: &[Bit], carry: Bit, anchor: Bit) -> Expr {

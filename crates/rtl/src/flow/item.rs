@@ -2,7 +2,7 @@
 
 use crate::builder::{HIGH, LOW};
 use crate::expr::Expr;
-use crate::word::{Bit, expression};
+use crate::word::{Bit, bits_of, expression};
 
 /// A signed number, worth `2^lsb` a step.
 #[derive(Clone, Debug)]
@@ -16,18 +16,9 @@ impl Word {
         Self { bits, lsb }
     }
 
-    /// Of a slice of a signal.
+    /// Of a value that is only wiring.
     pub fn of(value: impl Into<Expr>, lsb: i32) -> Self {
-        let bits = match value.into() {
-            Expr::Bits(signal, bits) => {
-                bits.map(|index| Bit::Net { signal, index, inverted: false }).collect()
-            }
-            Expr::Constant { word, width } => {
-                (0..width).map(|bit| Bit::Constant(word >> bit & 1 == 1)).collect()
-            }
-            other => unreachable!("{other:?} has no name"),
-        };
-        Self { bits, lsb }
+        Self { bits: bits_of(value.into()), lsb }
     }
 
     /// With a zero on top, unless it is signed already.

@@ -140,8 +140,7 @@ pub fn build(
     b.blocks.extend(blocks);
     b.drive(input.ready, ready);
     let flags = results.split_off(wide.len());
-    let name = |(index, result)| Word::of(b.named(&format!("result{index}"), result), 0);
-    let words = results.into_iter().enumerate().map(name).collect();
+    let words = results.into_iter().map(|result| Word::of(result, 0)).collect();
     let item = Item::wide(words, LOW, LOW).tagged_each("overflow", flags);
     (Flow { valid, ready: taker, item }, last.unsigned_abs() + u32::from(has_ready))
 }
