@@ -71,6 +71,7 @@ pub fn netlist(
 pub fn check_size(source: &Source, graph: &Graph) -> Result<()> {
     let (spec, adders, depth) = (source.spec(), graph.adders().count(), graph.depth());
     let most = (MOST_ADDER_STAGES / (adders * depth).max(1)).max(1);
+    let most = if spec.transform.is_some() { 1 << most.ilog2() } else { most };
     match share(spec, Role::Analysis) {
         Share::Blocks(blocks) if blocks as usize > most => {
             let key = if spec.hardware.load.sample_rate.is_some() {

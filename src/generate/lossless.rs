@@ -77,6 +77,7 @@ impl Job<'_> {
                 .map_err(|reason| self.refuse(reason))
         };
         let wide = found.pipeline.graph();
+        form::check_size(self.source, wide)?;
         let nodes = inputs
             .iter()
             .map(|&input| Node::from(Op::Input(input)))

@@ -18,7 +18,7 @@ use crate::figures::worst_snr_db;
 use crate::ports::{FINEST, MAX_FIELD_BITS, Tolerance};
 use crate::spec::Boundary;
 use crate::transform::{Budget, Gains, Line, Side, Transform};
-use crate::{datapaths, noise};
+use crate::{datapaths, form, noise};
 
 const ATTEMPTS: usize = 6;
 
@@ -256,6 +256,9 @@ impl Job<'_> {
         };
         let analysis = self.side(transform, Role::Analysis, &samples, forward)?;
         let synthesis = self.side(transform, Role::Synthesis, analysis.output(), backward)?;
+        for kernel in analysis.kernels.iter().chain(&synthesis.kernels) {
+            form::check_size(self.source, kernel.pipeline.graph())?;
+        }
         Side::cores([analysis, synthesis], transform, self.source.spec())
             .map_err(|reason| self.refuse(reason))
     }

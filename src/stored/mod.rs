@@ -120,7 +120,10 @@ pub fn read(path: &Path, overrides: &[String]) -> Result<Design> {
     }
     let ideal = Ideal::new(&source, banks.restore().map_err(|error| damaged(path, error))?)?;
     let (spec, hardware) = (source.spec(), [hardware(source.spec()), scheduled_for]);
-    cores.iter().flatten().try_for_each(|core| form::check_size(&source, &core.graph))?;
+    let kernels = transform.iter().flatten().flat_map(StoredSide::graphs);
+    for graph in cores.iter().flatten().map(|core| &core.graph).chain(kernels) {
+        form::check_size(&source, graph)?;
+    }
     let roles = || ideal.roles().iter().copied();
     let cores = match (&ideal.transform, cores, transform) {
         (None, Some(cores), None) if roles().eq(cores.iter().map(|core| core.role)) => {

@@ -55,6 +55,10 @@ impl StoredSide {
         })
     }
 
+    pub fn graphs(&self) -> impl Iterator<Item = &Graph> {
+        self.kernels.iter().map(|kernel| &kernel.graph)
+    }
+
     /// `hardware` is what it is built for now, and what it was scheduled for.
     pub fn restore(
         self,

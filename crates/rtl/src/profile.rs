@@ -11,7 +11,7 @@ pub struct Profile {
     pub startup: u32,
     pub adders: usize,
     pub multipliers: usize,
-    /// As the target's cost model counts them, without memories. A transform's are its kernels'.
+    /// Those of one level's engine, as the target's cost model counts them, without memories.
     pub cells: f64,
     pub period_ns: f64,
     /// How the work is spread over clocks, unless it is one block in each.

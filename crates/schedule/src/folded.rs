@@ -251,6 +251,7 @@ impl Program {
         let path = fabric.register_ns + fabric.chain_ns(8) + fabric.chain_ns(self.bits);
         Estimate {
             cells: (datapath + control + memories + multiplier).into(),
+            memories: memories.into(),
             period_ns: path.max(fabric.floor_ns).into(),
         }
     }

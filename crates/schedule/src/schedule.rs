@@ -47,9 +47,11 @@ pub enum ScheduleError {
 }
 
 /// The cost model's view of a pipeline.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Estimate {
     pub cells: f64,
+    /// Those of the cells that stand for blocks of memory.
+    pub memories: f64,
     pub period_ns: f64,
 }
 
@@ -415,6 +417,7 @@ impl Pipeline {
         };
         Estimate {
             cells: (datapath + carry_entries + multipliers + control).into(),
+            memories: 0.0,
             period_ns: self.period(inverts).into(),
         }
     }
@@ -435,6 +438,10 @@ impl Pipeline {
             |&bits: &usize| self.fabric.history(channels as usize, bits).1 - charged * bits as f32;
         let output_bits: u32 = self.layout.outputs.iter().map(|read| read.bits.len()).sum();
         let ports = (2 * output_bits + 4 * channels.ilog2()) as f32 * self.fabric.register;
+        let blocks =
+            stages.values().filter(|&&bits| self.fabric.history(channels as usize, bits).0);
+        estimate.memories =
+            blocks.map(|&bits| f64::from(self.fabric.block_ram(channels as usize, bits))).sum();
         estimate.cells += f64::from(stages.values().map(surcharge).sum::<f32>() + ports);
         estimate
     }

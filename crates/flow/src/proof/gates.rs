@@ -29,8 +29,10 @@ impl Cells {
         match self {
             Self::Generic => ("synth -flatten", None),
             Self::Ice40 => ("synth_ice40", Some("ice40")),
-            Self::Ecp5 => ("synth_ecp5 -nobram", Some("ecp5")),
-            Self::Xilinx7 => ("synth_xilinx -flatten -nobram -noiopad -noclkbuf", Some("xilinx")),
+            Self::Ecp5 => ("synth_ecp5 -nobram -nodsp", Some("ecp5")),
+            Self::Xilinx7 => {
+                ("synth_xilinx -flatten -nobram -nodsp -noiopad -noclkbuf", Some("xilinx"))
+            }
         }
     }
 }

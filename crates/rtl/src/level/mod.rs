@@ -139,9 +139,9 @@ impl Level<'_> {
 
     /// The engine, its profile and its latency. `ready` takes its results.
     fn run(&self, b: &mut Builder, mut input: Flow, ready: Net) -> (Flow, Profile, u32) {
-        let (engine, Estimate { cells, period_ns }) = self.engine();
+        let (engine, Estimate { cells, memories, period_ns }) = self.engine();
         let channels = self.channels as usize;
-        let mut profile = Profile { cells, period_ns, ..Profile::default() };
+        let mut profile = Profile { cells: cells - memories, period_ns, ..Profile::default() };
         let names = names(self.pipeline, self.fields[0].iter().map(|field| &field.name[..]));
         let is_narrowed = self.narrowings.iter().any(|&own| own != Narrowing::NONE);
         let taker = |b: &mut Builder| if is_narrowed { b.open("result_ready", 1) } else { ready };

@@ -158,21 +158,19 @@ impl<'a> Assembly<'a> {
 
     fn profile(&self) -> Profile {
         let operators = || self.kernels.iter().map(Kernel::operators);
-        let estimates: Vec<_> = self.kernels.iter().map(Kernel::estimate).collect();
         let (lanes, interval) = (self.plan.lanes_at(0), self.slowest_beat());
         Profile {
             interval,
             clocks_per_sample: (interval > 1).then(|| self.plan.clocks_with_folded(interval)),
-            startup: 0,
             adders: operators().map(|own| own.0).sum(),
             multipliers: operators().map(|own| own.1).sum(),
-            cells: estimates.iter().map(|estimate| estimate.cells).sum(),
-            period_ns: estimates.iter().map(|estimate| estimate.period_ns).fold(0.0, f64::max),
+            period_ns: self.kernels.iter().map(Kernel::period_ns).fold(0.0, f64::max),
             manner: match (lanes, interval) {
                 (1, 1) => None,
                 (1, clocks) => Some(format!("folded, {clocks} clocks for two samples")),
                 _ => Some(format!("unrolled for {lanes} samples in a beat")),
             },
+            ..Profile::default()
         }
     }
 

@@ -238,7 +238,7 @@ impl Plan {
             output_digits: output_bits.div_ceil(digit),
             output_time: 0,
             memories: Vec::new(),
-            estimate: Estimate { cells: 0.0, period_ns: 0.0 },
+            estimate: Estimate::default(),
         };
         let fabric = pipeline.hardware().fabric();
         plan.choose_times();
@@ -365,7 +365,9 @@ impl Plan {
         let memories = self.memories.iter().map(|memory| memory.price(self.digit, fabric));
         let path = fabric.register_ns + fabric.inverter_ns + fabric.chain_ns(self.digit + 2);
         Estimate {
-            cells: (self.words.iter().map(word).chain(memories).sum::<f32>() + control).into(),
+            cells: (self.words.iter().map(word).chain(memories.clone()).sum::<f32>() + control)
+                .into(),
+            memories: memories.sum::<f32>().into(),
             period_ns: path.max(fabric.floor_ns).into(),
         }
     }

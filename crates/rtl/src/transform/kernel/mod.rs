@@ -10,8 +10,8 @@ use std::collections::BTreeMap;
 
 use banksmith_graph::cascade::End;
 use banksmith_graph::{NodeId, Pair, Place, Tap};
+use banksmith_schedule::Pipeline;
 use banksmith_schedule::folded::Program;
-use banksmith_schedule::{Estimate, Pipeline};
 
 use super::Transform;
 use super::client::{Request, Results};
@@ -71,12 +71,11 @@ impl Kernel<'_> {
         (adders * self.copies, multipliers * self.copies)
     }
 
-    pub fn estimate(&self) -> Estimate {
-        let estimate = match &self.engine {
-            Engine::Pipelined(pipeline) => pipeline.estimate(),
-            Engine::Folded(program) => folded::estimate(self.original, program),
-        };
-        Estimate { cells: estimate.cells * self.copies as f64, ..estimate }
+    pub fn period_ns(&self) -> f64 {
+        match &self.engine {
+            Engine::Pipelined(pipeline) => pipeline.estimate().period_ns,
+            Engine::Folded(program) => folded::estimate(self.original, program).period_ns,
+        }
     }
 
     fn whereabouts(&self, ticket: &Ticket, index: usize) -> Option<Whereabouts> {
