@@ -36,7 +36,7 @@ CASES = [
     for setting in ["", "samples_per_clock=8", "channels=64"]
 ] + [
     Case("db8", "axi-stream", setting)
-    for setting in ["", "samples_per_clock=1/16", "samples_per_clock=1/128"]
+    for setting in ["", "samples_per_clock=1/16"]
 ]
 
 

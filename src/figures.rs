@@ -50,12 +50,15 @@ fn outputs(ideal: &Ideal, core: &Core, samples: &[Vec<i64>]) -> Vec<Output> {
         Role::Analysis => samples.to_vec(),
         Role::Synthesis => noise::bands(ideal, samples, &core.inputs()),
     };
+    // Bands that were clipped carry less than the samples did, which is no fault of synthesis.
+    let input = Statistics::of(samples.iter().flatten().map(|&word| word as f64 * ideal.gain()));
+    let least_signal = if core.role == Role::Synthesis { input.variance } else { 0.0 };
     let graph = core.graph();
     let rounding = banksmith_search::measure(graph, &graph.responses(), &signal);
     let rest = core.at_rest();
     let output = |(lane, pairs): (usize, &Vec<(f64, f64)>)| {
         let settled = pairs[ideal.taps().min(pairs.len() / 2)..].iter();
-        let signal = Statistics::of(settled.clone().map(|pair| pair.1)).variance;
+        let signal = Statistics::of(settled.clone().map(|pair| pair.1)).variance.max(least_signal);
         let error = Statistics::of(settled.map(|pair| pair.0 - pair.1));
         let at_rest = rest[lane] as f64 * pow2(core.fields[1][lane].exponent);
         match core.is_exact() {

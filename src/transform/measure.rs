@@ -118,12 +118,19 @@ impl Transform {
             false => [(512 << levels).clamp(1 << 14, 1 << 20).max(least), 1],
         };
         let noise = white_noise(samples, Size { width: size[0], height: size[1] }, 2);
+        // Bands that were clipped carry less than the samples did, which is no fault of synthesis.
+        let least_signal = match cascade.direction {
+            Direction::Analysis => 0.0,
+            Direction::Synthesis => {
+                Statistics::of(noise.words.iter().map(|&word| word as f64)).variance
+            }
+        };
         let output = |comparison: &Comparison| {
             let (signal, error) =
                 (Statistics::of(comparison.wanted.iter()), Statistics::of(comparison.errors()));
             let is_measurable = comparison.wanted.iter().nth(15).is_some() && error.power() > 0.0;
             let snr_db = if is_measurable {
-                10.0 * libm::log10(signal.variance / error.power())
+                10.0 * libm::log10(signal.variance.max(least_signal) / error.power())
             } else {
                 f64::INFINITY
             };

@@ -61,11 +61,11 @@ fn synthesis_takes_narrowed_bands_and_the_bounds_allow_for_them() {
 #[test]
 fn clipping_does_not_count_against_a_ratio() {
     let scratch = Scratch::new();
-    scratch.generate(
-        "haar",
-        "input.bits=12 accuracy.snr_db=50 output.bits=4 output.step=1 output.saturate=true",
-    );
-    scratch.check();
+    let format = "accuracy.snr_db=50 output.bits=4 output.step=1 output.saturate=true";
+    for levels in [1, 2] {
+        scratch.generate("haar", &format!("input.bits=12 bank.levels={levels} {format}"));
+        scratch.check();
+    }
 }
 
 #[test]

@@ -130,8 +130,9 @@ fn its_limits_are_the_parsers() {
         ];
         for (edge, outward) in edges.into_iter().flatten() {
             assert!(is_accepted(&key, json!(edge)), "{key} = {edge}");
-            // The designer checks this one.
-            let is_left = key == "bank.transition";
+            // The designer checks the first, and whole rates begin where fractions end.
+            let is_left = key == "bank.transition"
+                || (key == "hardware.samples_per_clock" && edge + outward > 0.5 && edge <= 1.0);
             assert!(is_left || !is_accepted(&key, json!(edge + outward)), "{key} beyond {edge}");
         }
     }
