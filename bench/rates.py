@@ -34,24 +34,31 @@ CASES = [
     Case("db4", interface, setting)
     for interface in ["axi-stream", "strobe"]
     for setting in ["", "samples_per_clock=8", "channels=64"]
-] + [
-    Case("db8", "axi-stream", setting)
-    for setting in ["", "samples_per_clock=1/16"]
-]
+] + [Case("db8", "axi-stream", setting) for setting in ["", "samples_per_clock=1/16"]]
 
 
-def _synth(banksmith: Path, spec: str | Path, settings: list[str], core: str) -> Figures:
+def _synth(
+    banksmith: Path, spec: str | Path, settings: list[str], core: str
+) -> Figures:
     flags = [f"--set={setting}" for setting in settings]
-    printed = run(banksmith, "synth", spec, *flags, f"--core={core}", "--seeds=3", "--json")
+    printed = run(
+        banksmith, "synth", spec, *flags, f"--core={core}", "--seeds=3", "--json"
+    )
     # Notes on standard error may stand around it.
-    found = json.loads(printed[printed.index("{") : printed.rindex("}") + 1])["cores"][0]
+    found = json.loads(printed[printed.index("{") : printed.rindex("}") + 1])["cores"][
+        0
+    ]
     keys = ["logic_cells", "block_rams", "fmax_mhz", "million_samples_per_second"]
     return Figures(*(found[key] for key in keys))
 
 
 def table(banksmith: Path, threads: int) -> str:
     def measure(case: Case) -> Figures:
-        own = [f"hardware.{key}" for key in [f"interface={case.interface}", case.setting] if key]
+        own = [
+            f"hardware.{key}"
+            for key in [f"interface={case.interface}", case.setting]
+            if key
+        ]
         return _synth(banksmith, case.wavelet, COMMON + own, "analysis")
 
     roles = ["analysis", "synthesis"]
@@ -68,5 +75,12 @@ def table(banksmith: Path, threads: int) -> str:
     ]
     for role, own in zip(roles, leads, strict=True):
         rows.append([f"`{ECG.name}`", f"{role}, on a UP5K", *own.row(None)])
-    heading = ["core", "with", "logic cells", "against plain", "block RAMs", "Fmax (MHz)"]
+    heading = [
+        "core",
+        "with",
+        "logic cells",
+        "against plain",
+        "block RAMs",
+        "Fmax (MHz)",
+    ]
     return markdown([*heading, "Msamples/s"], rows, text_columns=2)
