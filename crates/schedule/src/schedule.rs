@@ -137,24 +137,21 @@ impl Pipeline {
         Self::plan_for(&Arithmetic::of(graph)?, hardware, hint, false)
     }
 
-    /// The same arithmetic on other hardware, and for so many blocks in each beat.
+    /// The same arithmetic for so many blocks in each beat.
     #[must_use]
-    pub fn unrolled(&self, blocks: usize, hardware: Hardware) -> Self {
+    pub fn unrolled(&self, blocks: usize) -> Self {
         let planned = match blocks {
-            1 if hardware == self.hardware => return self.clone(),
-            1 => Self::plan_for(&self.arithmetic, hardware, None, false),
-            _ if blocks * self.layout.pieces.len() > MOST_RETIMED => {
-                self.repeated(blocks, hardware)
-            }
-            _ => Self::plan_for(&self.arithmetic.unrolled(blocks), hardware, None, false),
+            1 => return self.clone(),
+            _ if blocks * self.layout.pieces.len() > MOST_RETIMED => self.repeated(blocks),
+            _ => Self::plan_for(&self.arithmetic.unrolled(blocks), self.hardware, None, false),
         };
         planned.expect("retiming gives a valid schedule")
     }
 
     /// Every block gets the same schedule, which counts on no delay.
-    fn repeated(&self, blocks: usize, hardware: Hardware) -> Result<Self, ScheduleError> {
-        let Self { layout: one, schedule, .. } =
-            Self::plan_for(&self.arithmetic, hardware, None, true)?;
+    fn repeated(&self, blocks: usize) -> Result<Self, ScheduleError> {
+        let Self { layout: one, schedule, hardware, .. } =
+            Self::plan_for(&self.arithmetic, self.hardware, None, true)?;
         let (arithmetic, unrolling) =
             (self.arithmetic.unrolled(blocks), Unrolling::new(self.graph(), blocks));
         let slots = (0..arithmetic.graph.nodes().len())

@@ -121,10 +121,9 @@ impl Problem {
             Fate::AsItIs => pipeline.estimate().score(&self.hardware),
             Fate::Interleaved(channels) => pipeline.estimate_with(channels).score(&self.hardware),
             // Further blocks cost as much each as the first few.
-            Fate::Unrolled(blocks) => pipeline
-                .unrolled(blocks.min(4) as usize, self.hardware)
-                .estimate()
-                .score(&self.hardware),
+            Fate::Unrolled(blocks) => {
+                pipeline.unrolled(blocks.min(4) as usize).estimate().score(&self.hardware)
+            }
             Fate::Serial(duty) => {
                 let bits = self.aims.iter().map(|aim| self.port_bits(aim)).max().unwrap_or(1);
                 let serial = Plan::cheapest(pipeline, bits, duty).map(|plan| plan.estimate);

@@ -113,18 +113,19 @@ impl Level<'_> {
     /// The cheapest engine that keeps up, with its cost.
     fn engine(&self) -> (Engine, Estimate) {
         let (hardware, channels) = (self.pipeline.hardware(), self.channels);
-        let pipeline = self.pipeline.unrolled(self.blocks(), *hardware);
+        let pipeline = self.pipeline.unrolled(self.blocks());
         let estimate = pipeline.estimate_with(channels);
         let mut engines = vec![(Engine::Pipelined(Box::new(pipeline)), estimate)];
         if let (Share::Interval { clocks, .. }, true) = (self.share, self.has_ready()) {
             let (bits, hold) = (self.wide_bits(), self.beats(1) as u32);
             let widest = bits.iter().copied().max().unwrap_or(1);
             let duty = Duty { interval: [self.beats(0) as u32, clocks], hold, channels };
-            let plan = Plan::cheapest(self.pipeline, widest, duty);
-            engines.extend(plan.filter(|_| self.pipeline.operators().1 == 0).map(|plan| {
-                let estimate = plan.estimate;
-                (Engine::Serial(plan), estimate)
-            }));
+            if self.pipeline.operators().1 == 0 {
+                engines.extend(Plan::cheapest(self.pipeline, widest, duty).map(|plan| {
+                    let estimate = plan.estimate;
+                    (Engine::Serial(plan), estimate)
+                }));
+            }
             let keeps_up = |program: &Program| self.folded_interval(program) <= clocks;
             engines.extend(Program::new(self.pipeline, widest).filter(keeps_up).map(|program| {
                 let estimate =

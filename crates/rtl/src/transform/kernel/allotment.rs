@@ -83,7 +83,7 @@ impl<'a> Kernel<'a> {
         let program = (plan.clocks_per_sample > 1).then(|| Program::new(original, bits)).flatten();
         let engine = match program.filter(pays) {
             Some(program) => Engine::Folded(program),
-            None => Engine::Pipelined(Box::new(original.unrolled(blocks, hardware))),
+            None => Engine::Pipelined(Box::new(original.unrolled(blocks))),
         };
 
         b.section(&name, "");

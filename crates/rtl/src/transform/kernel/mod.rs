@@ -137,10 +137,9 @@ impl Kernel<'_> {
         ticket: &Ticket,
         block: usize,
     ) -> Vec<(Expr, Tap)> {
+        let Some(pair) = self.pairs.get(&node) else { return Vec::new() };
         let operand = self.original.graph().nodes()[node].op.operands().nth(side);
-        let (Some(pair), Some(place), Some((tap, _))) =
-            (self.pairs.get(&node), self.whereabouts(ticket, block), operand)
-        else {
+        let (Some(place), Some((tap, _))) = (self.whereabouts(ticket, block), operand) else {
             return Vec::new();
         };
         let delay = tap.delay;
