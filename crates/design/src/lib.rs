@@ -11,19 +11,27 @@
 
 mod bank;
 pub mod boundary;
+pub mod compaction;
 pub mod designers;
 mod error;
 mod factors;
 mod fir;
+pub mod frame;
+pub mod jordan;
+pub mod ladder;
 mod lattice;
 mod lifting;
 pub mod linear_phase;
 pub mod measures;
+pub mod modulated;
+pub mod paraunitary;
+mod process;
 pub mod rational;
 pub mod reference;
 mod refusal;
 mod response;
 pub mod standards;
+mod taps;
 mod wavelets;
 
 pub use bank::{Bank, RoundTrip};
@@ -32,5 +40,10 @@ pub use factors::Factors;
 pub use fir::Fir;
 pub use lattice::{Lattice, Section};
 pub use lifting::{Lifting, Output, Step, UserStep};
+pub use process::Process;
 pub use refusal::Refusal;
+pub use taps::{filters_of, matrices_of};
 pub use wavelets::{wavelet, wavelet_names};
+
+/// Is told the share of a long design that is done, from 0 to 1.
+pub type Progress<'a> = &'a (dyn Fn(f64) + Sync);

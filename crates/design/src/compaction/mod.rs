@@ -1,0 +1,1 @@
+//! Compaction filters, and the banks that they head (Kıraç 1999).

@@ -1,0 +1,1 @@
+//! Any filters and a decimation, seen as a frame.

@@ -1,0 +1,1 @@
+//! Biorthogonal banks from Jordan data (Reddy).

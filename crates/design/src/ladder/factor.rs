@@ -1,0 +1,1 @@
+//! Factors a bank into lifting steps.

@@ -1,0 +1,3 @@
+//! Banks whose filters are shifted copies of one prototype.
+
+pub mod prototype;

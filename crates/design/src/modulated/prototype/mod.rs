@@ -1,0 +1,1 @@
+//! Symmetric low-pass prototypes from a stopband attenuation.

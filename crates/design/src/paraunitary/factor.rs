@@ -1,0 +1,1 @@
+//! The cascade of a given paraunitary bank.

@@ -1,0 +1,1 @@
+//! Paraunitary banks that come near a wanted response.

@@ -1,0 +1,1 @@
+//! Paraunitary fitting against Tkacenko, Vouras and their co-authors.

@@ -1,0 +1,1 @@
+//! Frame bounds and gains against Chai.

@@ -1,0 +1,1 @@
+//! Banks from Jordan data against Reddy.
