@@ -1,1 +1,0 @@
-//! The cascade of a given paraunitary bank.
