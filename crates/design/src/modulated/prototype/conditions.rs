@@ -1,0 +1,111 @@
+//! The quadratic conditions for reconstruction, on the first half of a symmetric filter of unit
+//! energy.
+
+use std::ops::Range;
+
+use nalgebra::{DMatrix, DVector};
+
+use super::family::folded;
+
+/// Conditions that share their taps with no others. The first is on energy, and the rest are lags
+/// that should vanish.
+pub struct Group {
+    pub rows: Range<usize>,
+    pub taps: Vec<usize>,
+}
+
+pub struct Conditions {
+    /// Each condition is on the sum of the products of these pairs of taps.
+    products: Vec<Vec<(usize, usize)>>,
+    groups: Vec<Group>,
+    /// Brings the energy of a group to 1.
+    gain: f64,
+}
+
+impl Conditions {
+    /// The filter is orthogonal to its shifts by multiples of the period.
+    pub fn nyquist(taps: usize, period: usize) -> Self {
+        let mut conditions = Self { products: Vec::new(), groups: Vec::new(), gain: 1.0 };
+        let filter: Vec<usize> = (0..taps).map(|tap| folded(tap, taps)).collect();
+        conditions.add_orthogonal(&filter, period);
+        conditions
+    }
+
+    /// Components `k` and `M + k` of 2M are power complementary (Koilpillai and Vaidyanathan 1992):
+    /// each of M components is orthogonal to its even shifts. Half of them mirror the others.
+    pub fn power_complementary(taps: usize, channels: usize) -> Self {
+        let mut conditions =
+            Self { products: Vec::new(), groups: Vec::new(), gain: channels as f64 };
+        let component = |first: usize| -> Vec<usize> {
+            (first..taps).step_by(channels).map(|tap| folded(tap, taps)).collect()
+        };
+        for first in 0..channels / 2 {
+            conditions.add_orthogonal(&component(first), 2);
+        }
+        if channels % 2 == 1 {
+            // The middle one mirrors itself, and can keep only its central pair of taps.
+            let middle = component(channels / 2);
+            let outwards = &middle[middle.len() / 2..];
+            conditions.add(outwards, outwards.iter().map(|&tap| vec![(outwards[0], tap); 2]));
+        }
+        conditions
+    }
+
+    fn add_orthogonal(&mut self, taps: &[usize], shift: usize) {
+        let lag = |lag: usize| taps.iter().copied().zip(taps[lag..].iter().copied()).collect();
+        self.add(taps, (0..taps.len()).step_by(shift).map(lag));
+    }
+
+    fn add(&mut self, taps: &[usize], products: impl Iterator<Item = Vec<(usize, usize)>>) {
+        let first = self.count();
+        self.products.extend(products);
+        let mut taps = taps.to_vec();
+        taps.sort_unstable();
+        taps.dedup();
+        self.groups.push(Group { rows: first..self.count(), taps });
+    }
+
+    pub fn count(&self) -> usize {
+        self.products.len()
+    }
+
+    pub fn groups(&self) -> &[Group] {
+        &self.groups
+    }
+
+    pub fn residuals(&self, half: &DVector<f64>) -> DVector<f64> {
+        let half = half.as_slice();
+        let mut residuals = DVector::from_fn(self.count(), |row, _| {
+            self.gain * self.products[row].iter().map(|&(a, b)| half[a] * half[b]).sum::<f64>()
+        });
+        for group in &self.groups {
+            residuals[group.rows.start] -= 1.0;
+        }
+        residuals
+    }
+
+    /// A bound on the error of the round trip, as a share of the signal. A lone group has no other
+    /// to differ from in energy, so scaling mends that.
+    pub fn round_trip_error(&self, half: &DVector<f64>) -> f64 {
+        let residuals = self.residuals(half);
+        let error = |group: &Group| {
+            let energy = residuals[group.rows.start];
+            let lags: f64 = group.rows.clone().skip(1).map(|row| residuals[row].abs()).sum();
+            2.0 * lags / (1.0 + energy) + if self.groups.len() > 1 { energy.abs() } else { 0.0 }
+        };
+        self.groups.iter().map(error).fold(0.0, f64::max)
+    }
+
+    /// A column for each condition, times its scale.
+    pub fn gradients(&self, half: &DVector<f64>, scales: &DVector<f64>) -> DMatrix<f64> {
+        let mut gradients = DMatrix::zeros(half.len(), self.count());
+        for (row, products) in self.products.iter().enumerate() {
+            let scale = self.gain * scales[row];
+            for &(a, b) in products {
+                gradients[(a, row)] += scale * half[b];
+                gradients[(b, row)] += scale * half[a];
+            }
+        }
+        gradients
+    }
+}
