@@ -1,1 +1,0 @@
-//! Factors a bank into lifting steps.
