@@ -16,7 +16,7 @@ const EFFORTS: [usize; 5] = [0, 8, 32, 128, 512];
 /// Bounds an attempt's effort times the cube of the taps, which is about what it costs.
 const WORK: usize = 1 << 33;
 /// An error in a tap that is not worth another attempt.
-const NEGLIGIBLE: f64 = 1e-12;
+const NEGLIGIBLE: f64 = 1e-11;
 /// An error in a tap that passes however exact the filters are.
 const TOLERABLE: f64 = 1e-6;
 
@@ -34,8 +34,8 @@ impl Paraunitary {
 
     /// The cascade of analysis filters of unit energy, with as many stages as their McMillan degree.
     ///
-    /// Its taps differ from theirs by about their [`defect`](Self::defect), and never by more than
-    /// the root of that or 1e-6, whichever is larger.
+    /// Its taps differ from theirs by about their [`defect`](Self::defect), or more if the bank is
+    /// ill-conditioned, but never by more than both the root of the defect and 1e-6.
     pub fn factor(filters: &[Vec<f64>]) -> Result<Self, Refusal> {
         let (channels, taps) = (filters.len(), filters.iter().map(Vec::len).fold(0, usize::max));
         if !(2..=MOST_CHANNELS).contains(&channels) || taps > MOST_TAPS {

@@ -6,7 +6,7 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::jacobi::{eigenpairs, polar, real};
-use super::{Complex, Matrix, Point, add, columns, inner, normalised, phasor};
+use super::{Complex, Matrix, Point, add, columns, inner, normalised, pass, phasor};
 use crate::paraunitary::Paraunitary;
 
 /// The order in which a sweep visits the factors.
@@ -29,10 +29,12 @@ pub struct Method {
 
 /// The vectors that a fit starts from.
 #[derive(Clone, Copy, Debug)]
-pub enum Start {
+pub enum Start<'a> {
     /// Vector `i` is along `(cos i, cos 2i, …)`, counting from 1.
     Cosine,
     Seeded(u64),
+    /// One for each stage, and none of them zero.
+    Given(&'a [Vec<Complex>]),
 }
 
 /// The cascade `F = V_n(z) ⋯ V_1(z) U` on its way to a local minimum of `ξ = Σ weight ‖wanted - F‖²`,
@@ -62,13 +64,6 @@ struct Sample {
     wanted: Matrix,
 }
 
-/// Multiplies by `I + step v vᴴ`. The conjugate step undoes it.
-fn pass(matrix: &mut Matrix, vector: &[Complex], step: Complex) {
-    for column in matrix.as_mut_slice().chunks_exact_mut(vector.len()) {
-        add(column, step * inner(vector, column), vector);
-    }
-}
-
 impl Greedy {
     /// There must be a point, and all of the same shape, with no more columns than rows.
     pub fn new(points: &[Point], degree: usize, start: Start, method: Method) -> Self {
@@ -77,6 +72,7 @@ impl Greedy {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut entry = |stage: usize, row: usize| match start {
             Start::Cosine => libm::cos((stage * row) as f64).into(),
+            Start::Given(vectors) => vectors[stage - 1][row - 1],
             Start::Seeded(_) if method.real => rng.random_range(-1.0..1.0).into(),
             Start::Seeded(_) => {
                 Complex::new(rng.random_range(-1.0..1.0), rng.random_range(-1.0..1.0))
@@ -99,7 +95,7 @@ impl Greedy {
     pub fn sweep(&mut self) -> f64 {
         let mut order: Vec<usize> = (0..=self.vectors.len()).collect();
         if self.method.variant == Variant::General {
-            // A random `U` would undo the start, so the first sweep begins with it.
+            // The start has no `U`, so the first sweep begins with it.
             order[usize::from(self.history.is_empty())..].shuffle(&mut self.rng);
         }
         for factor in order {

@@ -1,20 +1,21 @@
 //! Banks whose polyphase matrix takes given values (Tkacenko and Vaidyanathan 2006).
 
 use super::limits::{MOST_CHANNELS, check_degree};
-use super::{Greedy, Matrix, Method, Point, Start, Variant, columns, inner};
+use super::{Greedy, Matrix, Method, Point, Start, Variant, columns, inner, polish};
 use crate::bank::TOLERANCE;
 use crate::paraunitary::Paraunitary;
 use crate::{Progress, Refusal};
 
 const MOST_POINTS: usize = 256;
-/// The products that all starts together may take.
-const WORK: usize = 4_000_000_000;
-const MOST_STARTS: usize = 16;
-const MOST_SWEEPS: usize = 4000;
+/// The products that all starts together may take in greedy sweeps, and again in polishing.
+const WORK: usize = 3_000_000_000;
+const MOST_STARTS: usize = 12;
+const MOST_SWEEPS: usize = 100;
+const MOST_POLISHING_STEPS: usize = 300;
 /// A ξ that no other start needs to beat.
 const MET: f64 = 1e-24;
-/// A start is given up when a sweep takes less than this share off ξ.
-const STALLED: f64 = 1e-6;
+/// Sweeping ends when it takes less than this share off ξ.
+const STALLED: f64 = 1e-9;
 /// A frequency this near a multiple of π is taken to be its own opposite.
 const SAME_FREQUENCY: f64 = 1e-9;
 
@@ -41,32 +42,39 @@ pub fn interpolate(
     };
     let points: Vec<Point> = frequencies.iter().zip(targets).map(point).collect();
     let method = Method { variant: Variant::Fast, feedback: false, real: true };
-    let affordable = WORK / Greedy::cost(channels, degree, points.len(), method.variant);
-    let starts = (affordable / MOST_SWEEPS).clamp(2, MOST_STARTS);
-    let sweeps = (affordable / starts).clamp(8, MOST_SWEEPS);
+    let affordable_sweeps = WORK / Greedy::cost(channels, degree, points.len(), method.variant);
+    let affordable_steps = WORK / polish::cost(channels, degree, points.len());
+    let starts = (affordable_steps / MOST_POLISHING_STEPS).clamp(2, MOST_STARTS);
+    let sweeps = (affordable_sweeps / starts).clamp(4, MOST_SWEEPS);
+    let steps = (affordable_steps / starts).min(MOST_POLISHING_STEPS);
 
-    let settle = |index: usize, start: Start| {
+    let settled = |start: Start| {
         let mut fit = Greedy::new(&points, degree, start, method);
         let mut error = fit.sweep();
-        for sweep in 1..sweeps {
+        for _ in 1..sweeps {
             let before = std::mem::replace(&mut error, fit.sweep());
             if error < MET || error > before * (1.0 - STALLED) {
                 break;
             }
-            progress((index * sweeps + sweep) as f64 / (starts * sweeps) as f64);
         }
-        (fit.transposed(&|lane| lane), error)
+        (fit, error)
     };
-    let mut best = settle(0, Start::Cosine);
+    let better = |a: (Greedy, f64), b: (Greedy, f64)| if b.1 < a.1 { b } else { a };
+    let attempt = |start: Start| {
+        let greedy = settled(start);
+        let vectors = polish::polished(&points, greedy.0.vectors(), steps);
+        better(greedy, settled(Start::Given(&vectors)))
+    };
+    let mut best = attempt(Start::Cosine);
     for index in 1..starts {
         if best.1 < MET {
             break;
         }
-        let other = settle(index, Start::Seeded(index as u64));
-        best = std::cmp::min_by(best, other, |a, b| a.1.total_cmp(&b.1));
+        progress(index as f64 / starts as f64);
+        best = better(best, attempt(Start::Seeded(index as u64)));
     }
     progress(1.0);
-    Ok(best)
+    Ok((best.0.transposed(&|lane| lane), best.1))
 }
 
 /// Returns the number of channels.

@@ -10,6 +10,7 @@ mod interpolation;
 pub(super) mod jacobi;
 pub(super) mod limits;
 mod pointwise;
+mod polish;
 mod principal;
 mod realisation;
 pub mod scores;
@@ -50,6 +51,13 @@ fn add(sum: &mut [Complex], weight: Complex, vector: &[Complex]) {
     for (sum, entry) in sum.iter_mut().zip(vector) {
         sum.re += weight.re * entry.re - weight.im * entry.im;
         sum.im += weight.re * entry.im + weight.im * entry.re;
+    }
+}
+
+/// Multiplies by `I + step v vᴴ`. If that is a stage, the conjugate step undoes it.
+fn pass(matrix: &mut Matrix, vector: &[Complex], step: Complex) {
+    for column in matrix.as_mut_slice().chunks_exact_mut(vector.len()) {
+        add(column, step * inner(vector, column), vector);
     }
 }
 

@@ -16,8 +16,11 @@ use crate::paraunitary::Paraunitary;
 use crate::{Process, Progress, Refusal};
 
 /// The products that all starts together may take. A large bank gets fewer starts, then fewer sweeps.
-const WORK: usize = 6_000_000_000;
-const MOST_STARTS: usize = 4;
+const WORK: usize = 16_000_000_000;
+const STARTS: usize = 4;
+/// A small bank gets more, as long as they take no more products than this.
+const SPARE_WORK: usize = 400_000_000;
+const MOST_STARTS: usize = 12;
 const MOST_SWEEPS: usize = 100;
 /// The frequencies between 0 and π per sample at which even the shortest bank is fitted.
 const FREQUENCIES: usize = 1024;
@@ -40,9 +43,8 @@ pub fn principal_component(
     // Half a step off 0 and π, where aliases tie.
     let points = (FREQUENCIES / channels).max(4 * (degree + 1));
     let grid: Vec<f64> = (0..points).map(|n| PI * (n as f64 + 0.5) / points as f64).collect();
-    let affordable = WORK / Greedy::cost(channels, degree, points, variant);
-    let starts = if degree == 0 { 0 } else { (affordable / MOST_SWEEPS).clamp(2, MOST_STARTS) };
-    let sweeps = (affordable / starts.max(1)).clamp(8, MOST_SWEEPS);
+    let (starts, sweeps) = budget(Greedy::cost(channels, degree, points, variant));
+    let starts = if degree == 0 { 0 } else { starts };
 
     let correlations = correlations(process, channels * (degree + 1));
     let done = Mutex::new(0);
@@ -74,6 +76,13 @@ pub fn principal_component(
     let best = fits.into_iter().fold(plain, |best, fit| if fit.1 > best.1 { fit } else { best });
     progress(1.0);
     Ok(best.0)
+}
+
+/// The starts, and the sweeps from each, if a sweep takes so many products.
+fn budget(cost: usize) -> (usize, usize) {
+    let wanted = (SPARE_WORK / cost / MOST_SWEEPS).clamp(STARTS, MOST_STARTS);
+    let starts = (WORK / cost / MOST_SWEEPS).clamp(2, wanted);
+    (starts, (WORK / cost / starts).clamp(1, MOST_SWEEPS))
 }
 
 /// The same stages with the mixing that suits them best, and the coding gain.

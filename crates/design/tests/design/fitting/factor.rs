@@ -24,7 +24,7 @@ pub fn cosine_modulated(channels: usize, overlap: usize) -> Vec<Vec<f64>> {
     let tap = |band: usize, n: usize| {
         let turn =
             (band as f64 + 0.5) * PI / channels as f64 * (n as f64 - (taps - 1) as f64 / 2.0);
-        let offset = if band % 2 == 0 { PI / 4.0 } else { -PI / 4.0 };
+        let offset = if band.is_multiple_of(2) { PI / 4.0 } else { -PI / 4.0 };
         (half[n] + half[taps - 1 - n]) * (2.0 / channels as f64).sqrt() * (turn + offset).cos()
     };
     (0..channels).map(|band| (0..taps).map(|n| tap(band, n)).collect()).collect()

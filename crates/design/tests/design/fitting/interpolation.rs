@@ -62,10 +62,10 @@ fn values_of_a_real_bank_are_met() {
         let original = random_cascade(channels, degree, 5);
         let targets: Vec<_> = frequencies.iter().map(|&omega| value(&original, omega)).collect();
         let (bank, left) = interpolate(frequencies, &targets, degree, &|_| ()).unwrap();
-        assert_near(left, 0.0, 1e-12);
+        assert_near(left, 0.0, 1e-20);
         assert_eq!(bank.vectors().len(), degree);
         for (&omega, target) in frequencies.iter().zip(&targets) {
-            assert!(squared_error(&value(&bank, omega), target) < 1e-11);
+            assert!(squared_error(&value(&bank, omega), target) < 1e-19);
         }
     }
 }

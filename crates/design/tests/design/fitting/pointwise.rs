@@ -100,6 +100,13 @@ fn a_brick_wall_target_stays_nearly_singular() {
 }
 
 #[test]
+fn real_filters_for_a_falling_spectrum_are_nearly_tight() {
+    let filters = fit::pointwise(&Process::autoregressive(&[1.0, -0.9]).unwrap(), 4, 24).unwrap();
+    let [least, most] = bounds(&matrices_of(&filters, 4).iter().map(complex).collect::<Vec<_>>());
+    assert!(least > 0.97 && most < 1.04);
+}
+
+#[test]
 fn real_filters_are_unitary_on_the_grid_and_near_the_ideal_gain() {
     let processes = [
         ar4(),
