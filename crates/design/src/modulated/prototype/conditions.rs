@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::family::folded;
+use super::symmetry::{at_unit_energy, folded};
 
 /// Conditions that share their taps with no others. The first is on energy, and the rest are lags
 /// that should vanish.
@@ -15,17 +15,18 @@ pub struct Group {
 }
 
 pub struct Conditions {
+    taps: usize,
     /// Each condition is on the sum of the products of these pairs of taps.
     products: Vec<Vec<(usize, usize)>>,
     groups: Vec<Group>,
-    /// Brings the energy of a group to 1.
+    /// The number of components, which brings the energy of each to 1.
     gain: f64,
 }
 
 impl Conditions {
     /// The filter is orthogonal to its shifts by multiples of the period.
     pub fn nyquist(taps: usize, period: usize) -> Self {
-        let mut conditions = Self { products: Vec::new(), groups: Vec::new(), gain: 1.0 };
+        let mut conditions = Self { taps, products: Vec::new(), groups: Vec::new(), gain: 1.0 };
         let filter: Vec<usize> = (0..taps).map(|tap| folded(tap, taps)).collect();
         conditions.add_orthogonal(&filter, period);
         conditions
@@ -33,9 +34,9 @@ impl Conditions {
 
     /// Components `k` and `M + k` of 2M are power complementary (Koilpillai and Vaidyanathan 1992):
     /// each of M components is orthogonal to its even shifts. Half of them mirror the others.
-    pub fn power_complementary(taps: usize, channels: usize) -> Self {
+    pub fn power_complementary(taps: usize, channels: usize, exact: bool) -> Self {
         let mut conditions =
-            Self { products: Vec::new(), groups: Vec::new(), gain: channels as f64 };
+            Self { taps, products: Vec::new(), groups: Vec::new(), gain: channels as f64 };
         let component = |first: usize| -> Vec<usize> {
             (first..taps).step_by(channels).map(|tap| folded(tap, taps)).collect()
         };
@@ -43,10 +44,14 @@ impl Conditions {
             conditions.add_orthogonal(&component(first), 2);
         }
         if channels % 2 == 1 {
-            // The middle one mirrors itself, and can keep only its central pair of taps.
             let middle = component(channels / 2);
-            let outwards = &middle[middle.len() / 2..];
-            conditions.add(outwards, outwards.iter().map(|&tap| vec![(outwards[0], tap); 2]));
+            if exact {
+                // It mirrors itself, so only its central pair of taps can stay.
+                let outwards = &middle[middle.len() / 2..];
+                conditions.add(outwards, outwards.iter().map(|&tap| vec![(outwards[0], tap); 2]));
+            } else {
+                conditions.add_orthogonal(&middle, 2);
+            }
         }
         conditions
     }
@@ -84,16 +89,19 @@ impl Conditions {
         residuals
     }
 
-    /// A bound on the error of the round trip, as a share of the signal. A lone group has no other
-    /// to differ from in energy, so scaling mends that.
-    pub fn round_trip_error(&self, half: &DVector<f64>) -> f64 {
-        let residuals = self.residuals(half);
+    /// For each group, a bound on the error of the round trip as a share of the input's peak, once
+    /// the filter is scaled to unit energy.
+    pub fn errors(&self, half: &DVector<f64>) -> Vec<f64> {
+        let residuals = self.residuals(&at_unit_energy(half, self.taps));
         let error = |group: &Group| {
-            let energy = residuals[group.rows.start];
-            let lags: f64 = group.rows.clone().skip(1).map(|row| residuals[row].abs()).sum();
-            2.0 * lags / (1.0 + energy) + if self.groups.len() > 1 { energy.abs() } else { 0.0 }
+            let rows = &residuals.as_slice()[group.rows.clone()];
+            rows[0].abs() + 2.0 * rows[1..].iter().map(|lag| lag.abs()).sum::<f64>()
         };
-        self.groups.iter().map(error).fold(0.0, f64::max)
+        self.groups.iter().map(error).collect()
+    }
+
+    pub fn round_trip_error(&self, half: &DVector<f64>) -> f64 {
+        self.errors(half).into_iter().fold(0.0, f64::max)
     }
 
     /// A column for each condition, times its scale.

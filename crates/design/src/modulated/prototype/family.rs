@@ -5,25 +5,26 @@ use std::f64::consts::PI;
 use super::conditions::Conditions;
 use super::descent::Descent;
 use super::stopband::{Stopband, highest_gain};
+use super::symmetry::{at_unit_energy, unfolded};
 use super::{kaiser, schedule};
 
 pub const MOST_TAPS: usize = 2048;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Reconstruction {
-    /// Of a cosine-modulated bank with `period / 2` channels.
-    Exact,
-    /// With an error as far down as the stopband.
-    Near,
+pub enum Kind {
+    /// For a paraunitary cosine-modulated bank of `period / 2` channels.
+    ExactCosine,
+    /// The same with an error as far down as the stopband.
+    NearCosine,
+    /// For an oversampled bank of `period` channels, with such an error.
+    RootNyquist,
 }
 
 pub struct Family {
-    pub reconstruction: Reconstruction,
+    pub kind: Kind,
     /// The prototype is orthogonal to its shifts by multiples of this.
     pub period: usize,
     pub rolloff: f64,
-    /// Lengths are multiples of this.
-    pub step: usize,
 }
 
 /// A prototype of unit energy.
@@ -33,40 +34,33 @@ pub struct Design {
     pub reached_db: f64,
 }
 
-/// Which tap of the first half a tap of a symmetric filter equals.
-pub fn folded(tap: usize, taps: usize) -> usize {
-    tap.min(taps - 1 - tap)
-}
-
 impl Family {
     pub fn design(&self, taps: usize) -> Design {
+        let exact = self.kind == Kind::ExactCosine;
         let edge = (1.0 + self.rolloff) * PI / self.period as f64;
         let stopband = Stopband::new(taps, edge, self.period);
-        let conditions = match self.reconstruction {
-            Reconstruction::Exact => Conditions::power_complementary(taps, self.period / 2),
-            Reconstruction::Near => Conditions::nyquist(taps, self.period),
+        let conditions = match self.kind {
+            Kind::RootNyquist => Conditions::nyquist(taps, self.period),
+            _ => Conditions::power_complementary(taps, self.period / 2, exact),
         };
         let start = kaiser::start(taps, self.period, self.rolloff, &conditions);
         let descent = Descent::new(&stopband, &conditions, start);
-        let half = match self.reconstruction {
-            Reconstruction::Exact => schedule::exact(descent),
-            Reconstruction::Near => schedule::near(descent),
-        };
+        let half = if exact { schedule::exact(descent) } else { schedule::near(descent) };
         let error = conditions.round_trip_error(&half);
-        let mut taps: Vec<f64> = (0..taps).map(|tap| half[folded(tap, taps)]).collect();
-        let norm = taps.iter().map(|tap| tap * tap).sum::<f64>().sqrt();
-        taps.iter_mut().for_each(|tap| *tap /= norm);
-        let failed = self.reconstruction == Reconstruction::Exact && error > schedule::EXACT;
+        let taps = unfolded(&at_unit_energy(&half, taps), taps);
+        let failed = exact && error > schedule::EXACT;
         let worst = if failed { 1.0 } else { highest_gain(&taps, edge).max(error) };
         Design { taps, reached_db: -20.0 * libm::log10(worst.clamp(f64::EPSILON, 1.0)) }
     }
 
+    /// Lengths are multiples of this.
+    pub fn step(&self) -> usize {
+        if self.kind == Kind::RootNyquist { 1 } else { self.period }
+    }
+
     /// What a tap adds to the attenuation, on average over these designs.
     pub fn db_per_tap(&self) -> f64 {
-        let slope = match self.reconstruction {
-            Reconstruction::Exact => 7.0,
-            Reconstruction::Near => 10.0,
-        };
+        let slope = if self.kind == Kind::ExactCosine { 7.0 } else { 10.0 };
         slope * self.rolloff / self.period as f64
     }
 
@@ -77,25 +71,25 @@ impl Family {
 
     /// The family's next length, or its longest.
     pub fn length_from(&self, taps: f64) -> usize {
-        (taps.ceil() as usize).clamp(2, self.longest()).next_multiple_of(self.step)
+        (taps.ceil() as usize).clamp(2, self.longest()).next_multiple_of(self.step())
     }
 
     /// Bounds the work, which grows with the taps and with the conditions on each.
     pub fn longest(&self) -> usize {
-        let taps = match self.reconstruction {
-            Reconstruction::Exact if self.has_two_tap_component() => 8 * self.period,
-            Reconstruction::Exact => (40 * self.period).min(MOST_TAPS / 2),
-            Reconstruction::Near => (256 * self.period).min(MOST_TAPS),
+        let taps = match self.kind {
+            Kind::ExactCosine if self.has_two_tap_component() => 8 * self.period,
+            Kind::ExactCosine => (40 * self.period).min(MOST_TAPS / 2),
+            Kind::NearCosine | Kind::RootNyquist => (256 * self.period).min(MOST_TAPS),
         };
-        taps / self.step * self.step
+        taps / self.step() * self.step()
     }
 
     /// More than this is not worth an attempt.
     pub fn deepest_db(&self) -> f64 {
-        match self.reconstruction {
-            Reconstruction::Exact if self.has_two_tap_component() => 45.0,
-            Reconstruction::Exact => 115.0,
-            Reconstruction::Near => 135.0,
+        match self.kind {
+            Kind::ExactCosine if self.has_two_tap_component() => 45.0,
+            Kind::ExactCosine => 115.0,
+            Kind::NearCosine | Kind::RootNyquist => 135.0,
         }
     }
 

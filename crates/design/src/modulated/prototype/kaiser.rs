@@ -6,7 +6,7 @@ use std::f64::consts::PI;
 use nalgebra::DVector;
 
 use super::conditions::Conditions;
-use super::family::folded;
+use super::symmetry::at_unit_energy;
 
 const CUTOFFS: u32 = 30;
 
@@ -22,8 +22,7 @@ pub fn start(taps: usize, period: usize, rolloff: f64, conditions: &Conditions) 
         let widening = 0.6 * rolloff * f64::from(index) / f64::from(CUTOFFS);
         let cutoff = (1.0 + widening) * PI / period as f64;
         let half = window.map_with_location(|tap, _, w| w * sinc(cutoff * (centre - tap as f64)));
-        let energy: f64 = (0..taps).map(|tap| half[folded(tap, taps)]).map(|tap| tap * tap).sum();
-        let half = half / energy.sqrt();
+        let half = at_unit_energy(&half, taps);
         (conditions.residuals(&half).norm(), half)
     };
     let nearer = |a: (f64, _), b: (f64, _)| if b.0 < a.0 { b } else { a };

@@ -13,12 +13,13 @@ mod kaiser;
 mod schedule;
 mod search;
 mod stopband;
+mod symmetry;
 
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::RangeInclusive;
 
 use crate::{Progress, Refusal};
-use family::{Family, MOST_TAPS, Reconstruction};
+use family::{Family, Kind, MOST_TAPS};
 use search::Search;
 
 const STOPBAND_DB: RangeInclusive<f64> = 20.0..=120.0;
@@ -42,13 +43,12 @@ pub struct Request {
 ///
 /// The bank is paraunitary (Koilpillai and Vaidyanathan 1992) to 1e-12 where that is in reach: up to
 /// 1024 taps and about 110 dB for even M, and about 40 dB for odd M. Elsewhere the round trip's
-/// error is about as far down as the stopband.
+/// error is `stopband_db` below the input's peak or less.
 pub fn cosine(request: &Request, progress: Progress) -> Result<Vec<f64>, Refusal> {
     let period = request.channels.saturating_mul(2);
     request.check(32, period)?;
-    let family =
-        |reconstruction| Family { reconstruction, period, rolloff: request.rolloff, step: period };
-    let (exact, near) = (family(Reconstruction::Exact), family(Reconstruction::Near));
+    let family = |kind| Family { kind, period, rolloff: request.rolloff };
+    let (exact, near) = (family(Kind::ExactCosine), family(Kind::NearCosine));
     let taps = Search::new(request, progress).first_of(&[exact], &near)?;
     Ok(taps.iter().map(|tap| tap * FRAC_1_SQRT_2).collect())
 }
@@ -58,12 +58,8 @@ pub fn cosine(request: &Request, progress: Progress) -> Result<Vec<f64>, Refusal
 /// up to `stopband_db` below lag 0 or less.
 pub fn channeliser(request: &Request, progress: Progress) -> Result<Vec<f64>, Refusal> {
     request.check(64, 1)?;
-    let family = Family {
-        reconstruction: Reconstruction::Near,
-        period: request.channels,
-        rolloff: request.rolloff,
-        step: 1,
-    };
+    let family =
+        Family { kind: Kind::RootNyquist, period: request.channels, rolloff: request.rolloff };
     let taps = Search::new(request, progress).first_of(&[], &family)?;
     let gain: f64 = taps.iter().sum();
     Ok(taps.iter().map(|tap| tap / gain).collect())

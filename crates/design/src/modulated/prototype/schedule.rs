@@ -32,29 +32,35 @@ pub fn exact(mut descent: Descent) -> DVector<f64> {
     descent.half
 }
 
-/// Makes the stopband's peak and the round trip's error equal, and both least. That error is a sum
-/// of magnitudes, so each lag is weighted by the reciprocal of its own, times a price that rises
-/// while the error is the greater of the two.
+/// Makes the stopband's peak and the round trip's error equal, and both least. A group's error is a
+/// sum of magnitudes, so each residual is weighted by the reciprocal of its own, times a price that
+/// rises while that error is above the peak (after Lawson 1961).
 pub fn near(mut descent: Descent) -> DVector<f64> {
     const STEPS_PER_ORDER: usize = 4;
     let Descent { stopband, conditions, .. } = descent;
-    let measure = |half: &DVector<f64>| (stopband.peak(half), conditions.round_trip_error(half));
+    let groups = conditions.groups();
+    let worst = |half: &DVector<f64>| stopband.peak(half).max(conditions.round_trip_error(half));
     let weights = DVector::repeat(conditions.count(), 1e-2);
     descent.settle(&Cost { order: 1, weights, stiff: false }, 10, 1e-2);
-    let (mut peak, mut error) = measure(&descent.half);
-    let mut best = (peak.max(error), descent.half.clone());
-    let mut price = 0.1 * stopband.level(&descent.half, 1) / peak;
+    let mut best = (worst(&descent.half), descent.half.clone());
+    let rate = stopband.level(&descent.half, 1) / stopband.peak(&descent.half);
+    let mut prices = vec![0.1 * rate / groups.len() as f64; groups.len()];
     for order in (1..=HIGHEST_ORDER).flat_map(|order| [order; STEPS_PER_ORDER]) {
-        // The error is cheap to lower, so it aims a little below the peak.
-        price *= libm::pow((error / (0.95 * peak)).clamp(0.25, 4.0), 0.7);
-        let slight = 0.05 * peak / conditions.count() as f64;
-        let mut weights =
-            conditions.residuals(&descent.half).map(|lag| price / (lag.abs() + slight));
-        weights[0] = weights.amax().max(100.0 * peak * peak);
+        let (peak, errors) = (stopband.peak(&descent.half), conditions.errors(&descent.half));
+        let mut weights = conditions.residuals(&descent.half);
+        for ((group, price), error) in groups.iter().zip(&mut prices).zip(errors) {
+            // The error is cheap to lower, so it aims a little below the peak.
+            *price *= libm::pow((error / (0.95 * peak)).clamp(0.25, 4.0), 0.7);
+            let slight = 0.05 * peak / group.rows.len() as f64;
+            let rows = &mut weights.as_mut_slice()[group.rows.clone()];
+            rows.iter_mut().for_each(|row| *row = *price / (row.abs() + slight));
+            // Energy counts once where lags count twice, and it alone keeps the taps from shrinking.
+            rows[0] = (rows[0] / 2.0).max(100.0 * peak * peak);
+        }
         descent.step(&Cost { order, weights, stiff: false });
-        (peak, error) = measure(&descent.half);
-        if peak.max(error) < best.0 {
-            best = (peak.max(error), descent.half.clone());
+        let reached = worst(&descent.half);
+        if reached < best.0 {
+            best = (reached, descent.half.clone());
         }
     }
     best.1

@@ -7,11 +7,9 @@ use crate::{Progress, Refusal};
 /// A length is found to one part in this.
 const RESOLUTION: usize = 200;
 
-/// A family is given up after so many ever longer designs that all fall short.
-const MOST_FAILURES: usize = 6;
-
-/// The estimate of a length errs by less than this factor.
+/// Estimates of a length mostly err by less than this factor, and by less than so many decibels.
 const ESTIMATE_MARGIN: f64 = 1.15;
+const ESTIMATE_MARGIN_DB: f64 = 8.0;
 
 pub struct Search<'a> {
     request: &'a Request,
@@ -63,13 +61,13 @@ impl<'a> Search<'a> {
         let wanted = self.request.stopband_db;
         let (mut short, mut enough) = (None::<Design>, None::<Design>);
         let mut taps = family.length_from(family.estimate(wanted));
-        let least_move = family.step.max(taps / RESOLUTION);
+        let least_move = family.step().max(taps / RESOLUTION);
         for tried in 1.. {
             let design = self.design(family, taps);
             // Moves grow, to get off a flat stair, but not so far that a stray design misleads.
-            let stride = (least_move << ((tried - 1) / 2)) as f64;
+            let stride = (least_move * usize::div_ceil(tried, 2)) as f64;
             let distance = (wanted - design.reached_db).abs() / family.db_per_tap();
-            let distance = (distance * tried as f64).min(taps as f64 / 8.0).max(stride);
+            let distance = (distance.min(taps as f64 / 8.0) * tried as f64).max(stride);
             let side = if self.suffices(&design) { &mut enough } else { &mut short };
             *side = Some(design);
             let next = match (&short, &enough) {
@@ -81,10 +79,9 @@ impl<'a> Search<'a> {
                     let share =
                         (wanted - short.reached_db) / (enough.reached_db - short.reached_db);
                     let rise =
-                        (gap as f64 * share.clamp(0.25, 0.75)).min((gap - family.step) as f64);
+                        (gap as f64 * share.clamp(0.25, 0.75)).min((gap - family.step()) as f64);
                     short.taps.len() as f64 + rise
                 }
-                (_, None) if tried == MOST_FAILURES => break,
                 (_, None) => taps as f64 + distance,
                 (None, _) => taps as f64 - distance,
             };
@@ -121,7 +118,8 @@ impl<'a> Search<'a> {
     fn out_of_reach(&self, family: &Family) -> Refusal {
         let Request { stopband_db, rolloff, .. } = *self.request;
         let most = family.longest();
-        let at_full_rolloff = Family { rolloff: 1.0, ..*family }.estimate(stopband_db);
+        let at_full_rolloff =
+            Family { rolloff: 1.0, ..*family }.estimate(stopband_db + ESTIMATE_MARGIN_DB);
         let wider =
             (ESTIMATE_MARGIN * at_full_rolloff / most as f64).max(ESTIMATE_MARGIN * rolloff);
         Refusal::new(

@@ -86,3 +86,8 @@ fn random_requests_are_met_in_about_kaisers_length() {
         assert!(length as f64 <= 1.15 * kaiser_length(&request, channels), "{request:?}: {length}");
     }
 }
+
+#[test]
+fn a_length_far_from_the_estimate_is_found() {
+    checked(&request(2, 20.0, 0.03));
+}

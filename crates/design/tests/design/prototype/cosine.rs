@@ -82,10 +82,15 @@ fn odd_channels_are_exact_while_the_stopband_is_shallow() {
 }
 
 #[test]
-fn beyond_exactness_the_error_is_about_as_far_down_as_the_stopband() {
-    for request in [request(3, 80.0, 1.0), request(5, 40.0, 0.5), request(4, 120.0, 1.0)] {
+fn beyond_exactness_the_error_is_as_far_down_as_the_stopband() {
+    for request in [
+        request(3, 80.0, 1.0),
+        request(15, 50.0, 1.0),
+        request(5, 40.0, 0.5),
+        request(4, 120.0, 1.0),
+    ] {
         let (length, error) = checked(&request);
-        assert!(decibels_down(error) > request.stopband_db - 3.0, "{request:?}: {error}");
+        assert!(decibels_down(error) > request.stopband_db, "{request:?}: {error}");
         let period = 2 * request.channels;
         assert!((length - period) as f64 <= 1.1 * kaiser_length(&request, period), "{length}");
     }
