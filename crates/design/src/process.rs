@@ -14,36 +14,65 @@ pub struct Process {
     /// The spectrum is `|numerator|² / |denominator|²`. One of the two is a constant.
     numerator: Vec<f64>,
     denominator: Vec<f64>,
-    /// The first lags, from which the denominator continues.
+    /// The denominator's reflection coefficients.
+    reflections: Vec<f64>,
+    /// The first lags, from which the reflections continue.
     known: Vec<f64>,
 }
 
 /// One step of Levinson's recursion (1947) on a prediction-error filter.
-fn step_up(filter: &[f64], reflection: f64) -> Vec<f64> {
-    let padded = || filter.iter().chain([&0.0]);
-    padded().zip(padded().rev()).map(|(tap, mirrored)| tap + reflection * mirrored).collect()
+pub(crate) fn step_up(filter: &mut Vec<f64>, reflection: f64) {
+    filter.push(0.0);
+    let last = filter.len() - 1;
+    for n in 0..=last / 2 {
+        let (tap, mirrored) = (filter[n], filter[last - n]);
+        (filter[n], filter[last - n]) = (tap + reflection * mirrored, mirrored + reflection * tap);
+    }
 }
 
 /// What a prediction-error filter expects of the next lag.
-fn next_lag(filter: &[f64], lags: &[f64]) -> f64 {
-    -filter[1..].iter().zip(lags.iter().rev()).map(|(tap, lag)| tap * lag).sum::<f64>()
+pub(crate) fn next_lag(filter: &[f64], lags: &[f64]) -> f64 {
+    let mut expected = 0.0;
+    for n in 1..filter.len() {
+        expected -= filter[n] * lags[lags.len() - n];
+    }
+    expected
+}
+
+/// The lags of an autoregressive process, as the ringing of its normalised lattice (Gray and Markel
+/// 1975). The denominator's own recursion loses most digits when its roots crowd the unit circle.
+fn ringing(variance: f64, reflections: &[f64], count: usize) -> Vec<f64> {
+    let cosines: Vec<f64> = reflections.iter().map(|k| ((1.0 - k) * (1.0 + k)).sqrt()).collect();
+    let mut backward = vec![0.0; reflections.len() + 1];
+    backward[0] = 1.0;
+    let next = |_| {
+        let (lag, mut forward) = (variance * backward[0], 0.0);
+        for stage in (0..reflections.len()).rev() {
+            let (sin, cos) = (reflections[stage], cosines[stage]);
+            backward[stage + 1] = sin * forward + cos * backward[stage];
+            forward = cos * forward - sin * backward[stage];
+        }
+        backward[0] = forward;
+        lag
+    };
+    (0..count).map(next).collect()
 }
 
 impl Process {
-    fn of_reflections(variance: f64, reflections: &[f64]) -> Self {
-        let (mut denominator, mut known, mut error) = (vec![1.0], vec![variance], variance);
-        for &reflection in reflections {
-            known.push(next_lag(&denominator, &known) - reflection * error);
-            denominator = step_up(&denominator, reflection);
+    fn of_reflections(variance: f64, reflections: Vec<f64>) -> Self {
+        let (mut denominator, mut error) = (vec![1.0], variance);
+        for &reflection in &reflections {
+            step_up(&mut denominator, reflection);
             error *= 1.0 - reflection * reflection;
         }
-        Self { numerator: vec![error.sqrt()], denominator, known }
+        let known = ringing(variance, &reflections, denominator.len());
+        Self { numerator: vec![error.sqrt()], denominator, reflections, known }
     }
 
     /// White noise of unit power through `1 / (a[0] + a[1]/z + …)`.
     pub fn autoregressive(denominator: &[f64]) -> Result<Self, Refusal> {
         let (mut filter, mut reflections) = (denominator.to_vec(), Vec::new());
-        let mut variance = 1.0 / (filter[0] * filter[0]);
+        let mut variance = filter.first().map_or(0.0, |first| 1.0 / (first * first));
         while let [first, .., last] = filter[..] {
             let reflection = last / first;
             variance /= 1.0 - reflection * reflection;
@@ -59,17 +88,22 @@ impl Process {
                 "give the whole denominator with its roots inside the unit circle, such as [1, -0.9]",
             ));
         }
-        Ok(Self::of_reflections(variance, &reflections))
+        Ok(Self::of_reflections(variance, reflections))
     }
 
     /// White noise of unit power through these taps.
     pub fn moving_average(taps: &[f64]) -> Result<Self, Refusal> {
         let reversed: Vec<f64> = taps.iter().rev().copied().collect();
-        let known = convolve::<f64>(taps, &reversed).split_off(taps.len() - 1);
-        if !known[0].is_normal() {
+        let known = convolve::<f64>(taps, &reversed).split_off(taps.len().saturating_sub(1));
+        if !known.first().is_some_and(|power| power.is_normal()) {
             return Err(Refusal::new("ma", "this model has no finite power", "give taps near 1"));
         }
-        Ok(Self { numerator: taps.to_vec(), denominator: vec![1.0], known })
+        Ok(Self {
+            numerator: taps.to_vec(),
+            denominator: vec![1.0],
+            reflections: Vec::new(),
+            known,
+        })
     }
 
     /// The process of greatest entropy whose autocorrelation starts with these lags.
@@ -77,7 +111,7 @@ impl Process {
         let indefinite = |fix| {
             Refusal::new("autocorrelation", "this autocorrelation is not positive definite", fix)
         };
-        if !(lags[0].is_normal() && lags[0] > 0.0) {
+        if !lags.first().is_some_and(|&power| power.is_normal() && power > 0.0) {
             return Err(indefinite("start it with lag 0, the signal's power".to_owned()));
         }
         let (mut filter, mut error, mut reflections) = (vec![1.0], lags[0], Vec::new());
@@ -91,11 +125,11 @@ impl Process {
                      for pure tones, raise lag 0 a little"
                 )));
             }
-            filter = step_up(&filter, reflection);
+            step_up(&mut filter, reflection);
             error *= 1.0 - reflection * reflection;
             reflections.push(reflection);
         }
-        Ok(Self::of_reflections(lags[0], &reflections))
+        Ok(Self::of_reflections(lags[0], reflections))
     }
 
     /// Burg's estimate (1967) of at most this order, which is blind to the mean and, unlike sums of
@@ -113,6 +147,9 @@ impl Process {
             let pairs = || forward[stage..].iter().zip(&backward);
             let power: f64 = pairs().map(|(f, b)| f * f + b * b).sum();
             let wanted = -2.0 * pairs().map(|(f, b)| f * b).sum::<f64>() / power;
+            if !wanted.is_finite() {
+                break;
+            }
             let most = (1.0 - PREDICTABLE / left).sqrt();
             let reflection = wanted.clamp(-most, most);
             reflections.push(reflection);
@@ -124,7 +161,7 @@ impl Process {
                 (*f, *b) = (*f + reflection * *b, *b + reflection * *f);
             }
         }
-        Some(Self::of_reflections(variance, &reflections))
+        Some(Self::of_reflections(variance, reflections))
     }
 
     /// The autocorrelation from lag 0 on, as far as it defines the process.
@@ -134,11 +171,11 @@ impl Process {
 
     /// The autocorrelation at lags `0..count`.
     pub fn lags(&self, count: usize) -> Vec<f64> {
-        let mut lags = self.known.clone();
-        while lags.len() < count {
-            lags.push(next_lag(&self.denominator, &lags));
+        if !self.reflections.is_empty() {
+            return ringing(self.variance(), &self.reflections, count);
         }
-        lags.truncate(count);
+        let mut lags = self.known.clone();
+        lags.resize(count, 0.0);
         lags
     }
 
@@ -152,12 +189,13 @@ impl Process {
         gain * gain
     }
 
-    /// The variance that is left of it behind a filter.
+    /// The variance that is left of it behind a filter, and no less than rounding can tell from none.
     pub fn variance_after(&self, taps: &[f64]) -> f64 {
         let term = |(lag, value): (usize, f64)| {
             let products: f64 = taps.iter().zip(&taps[lag..]).map(|(a, b)| a * b).sum();
             products * value * if lag == 0 { 1.0 } else { 2.0 }
         };
-        self.lags(taps.len()).into_iter().enumerate().map(term).sum()
+        let sum: f64 = self.lags(taps.len()).into_iter().enumerate().map(term).sum();
+        sum.max(f64::EPSILON * term((0, self.variance())))
     }
 }
