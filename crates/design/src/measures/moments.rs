@@ -81,14 +81,14 @@ fn divide(low: &[Rational], taps: Taps) -> (usize, Vec<Fixed>) {
         Taps::Exact => divide_exactly(low),
         Taps::Rounded => {
             let (zeros, fitted) = fit_zeros(&at_unit_peak(&low));
-            (zeros, (0..zeros).fold(fitted, |taps, _| deflated(&taps).0))
+            (zeros, (0..zeros).fold(fitted, |taps, _| deflated::<Fixed>(&taps).0))
         }
     }
 }
 
 fn divide_exactly(mut taps: Vec<BigInt>) -> (usize, Vec<Fixed>) {
     let mut zeros = 0;
-    while let (quotient, Some(rest)) = deflated(&taps)
+    while let (quotient, Some(rest)) = deflated::<BigInt>(&taps)
         && rest.is_zero()
     {
         (zeros, taps) = (zeros + 1, quotient);
