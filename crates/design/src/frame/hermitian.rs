@@ -92,6 +92,44 @@ impl Hermitian {
         }
         Tridiagonal(rows)
     }
+
+    /// The unit eigenvector of the `eigenvalue` at one end, by inverse iteration (Wielandt 1944).
+    pub fn eigenvector(&self, end: End, eigenvalue: f64) -> Vec<Complex> {
+        let trace: f64 = (0..self.size).map(|index| self.column(index)[index].re).sum();
+        let margin = 16.0 * f64::EPSILON * trace;
+        // Shifted just past its end the matrix is definite, and so is Uᴴ U for a triangular U.
+        let mut factor = Self { size: 0, entries: Vec::with_capacity(self.entries.len()) };
+        for index in 0..self.size {
+            let mut column: Vec<_> = self.column(index).iter().map(|z| z * end.sign()).collect();
+            let diagonal = column.pop().expect("it has a diagonal").re - end.sign() * eigenvalue;
+            factor.divide_by_adjoint(&mut column);
+            let pivot = (diagonal + margin - inner(&column, &column).re).max(margin);
+            factor.entries.extend(column);
+            factor.entries.push(pivot.sqrt().into());
+            factor.size += 1;
+        }
+        // A start without any symmetry that an eigenvector might be orthogonal to.
+        let entry = |n: usize| Complex::new(libm::sin((n * n + 1) as f64), 1.0 / (n + 1) as f64);
+        let mut vector: Vec<_> = (0..self.size).map(entry).collect();
+        for _ in 0..2 {
+            factor.divide_by_adjoint(&mut vector);
+            for index in (0..self.size).rev() {
+                vector[index] /= factor.column(index)[index].re;
+                let entry = vector[index];
+                add_turned(&mut vector[..index], -entry, factor.column(index));
+            }
+            normalise(&mut vector);
+        }
+        vector
+    }
+
+    /// Solves `Uᴴ x = vector` in place, where `U` is the triangle that is held.
+    fn divide_by_adjoint(&self, vector: &mut [Complex]) {
+        for index in 0..self.size {
+            let known = inner(self.column(index), &vector[..index]);
+            vector[index] = (vector[index] - known) / self.column(index)[index].re;
+        }
+    }
 }
 
 /// Each row's diagonal entry, and the squared magnitude of the one that joins it to the next row.

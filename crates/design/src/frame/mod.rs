@@ -6,6 +6,7 @@
 
 mod bounds;
 mod dual;
+mod gains;
 mod hermitian;
 mod polyphase;
 mod spectrum;
@@ -14,3 +15,4 @@ mod vector;
 
 pub use bounds::{Bounds, bounds};
 pub use dual::dual;
+pub use gains::{Gains, optimal_gains};

@@ -1,6 +1,7 @@
 //! The extreme eigenvalues of `Eᴴ W E` over frequency, where `E` is the polyphase matrix and `W`
 //! weighs the bands' energies.
 
+use std::cell::Cell;
 use std::f64::consts::PI;
 
 use super::Bounds;
@@ -36,6 +37,10 @@ pub struct Spectrum {
 /// What one set of weights gives.
 pub struct Scan {
     pub bounds: Bounds,
+    /// For each end, the frequencies of its local extremes, the most extreme first.
+    pub extremes: [Vec<f64>; 2],
+    /// The complex products that it took, roughly.
+    pub work: usize,
 }
 
 impl Spectrum {
@@ -55,7 +60,11 @@ impl Spectrum {
         let weights: Vec<_> = weights.iter().map(|weight| weight / scale).collect();
         let reduced = |response: &Response| Hermitian::gram(response, &weights).tridiagonal();
         let grid: Vec<_> = self.grid.iter().map(reduced).collect();
-        let at = |omega| reduced(&self.bank.at(omega));
+        let evaluations = Cell::new(0);
+        let at = |omega| {
+            evaluations.update(|count| count + 1);
+            reduced(&self.bank.at(omega))
+        };
         let depth = |matrix: &Tridiagonal, end: End| end.sign() * matrix.eigenvalue(end);
         let depths =
             End::BOTH.map(|end| grid.iter().map(|own| depth(own, end)).collect::<Vec<_>>());
@@ -68,7 +77,11 @@ impl Spectrum {
             lows.splice(..0, self.hidden_dip(&grid, &at, lows[0], noise));
         }
         let lower = if lows[0].value > NOISE * upper { lows[0].value } else { 0.0 };
-        Scan { bounds: Bounds { lower: lower * scale, upper: upper * scale } }
+        Scan {
+            bounds: Bounds { lower: lower * scale, upper: upper * scale },
+            extremes: [lows, highs].map(|points| points.iter().map(|point| point.at).collect()),
+            work: grid.len() * eigenvalue_work(&self.bank) + evaluations.get() * self.point_work(),
+        }
     }
 
     /// Between two points of the grid, a steep eigenvalue can dip under a faint one that gives no

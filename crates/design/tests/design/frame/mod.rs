@@ -1,7 +1,9 @@
 //! Frame bounds and gains against Chai, and duals against the signals that they must return.
 
 mod bounds;
+mod chai;
 mod dual;
+mod gains;
 
 use std::f64::consts::PI;
 
