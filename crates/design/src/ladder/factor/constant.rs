@@ -3,14 +3,10 @@
 //! One lift turns a lane into a band, up to the pivot as a gain. If the determinant is ±1, small
 //! lifts ahead of it first make the pivot ±1, as Hao and Shi (2001) do.
 
-use nalgebra::DMatrix;
 use rand::Rng;
 
 use super::draft::{Draft, Move};
 use super::{Choices, energy};
-
-/// A determinant this near ±1 is taken to be meant so.
-const UNIT: f64 = 1e-8;
 
 /// Smaller weights are rounding errors.
 const NEGLIGIBLE: f64 = 1e-12;
@@ -27,11 +23,8 @@ struct Elimination {
 }
 
 /// `None` if the matrix, which is given by band and lane, is singular.
-pub fn factor(rows: Vec<Vec<f64>>, choices: &mut Choices) -> Option<Draft> {
+pub fn factor(rows: Vec<Vec<f64>>, is_unit: bool, choices: &mut Choices) -> Option<Draft> {
     let size = rows.len();
-    let determinant = DMatrix::from_fn(size, size, |band, lane| rows[band][lane]).determinant();
-    let excess = (determinant.abs() - 1.0).abs();
-    let is_unit = excess <= UNIT;
     let most_strain = libm::exp2(choices.rng.random_range(-1.0..5.0));
 
     let mut work = Elimination { rows, open: (0..size).collect(), moves: Vec::new() };
@@ -52,7 +45,7 @@ pub fn factor(rows: Vec<Vec<f64>>, choices: &mut Choices) -> Option<Draft> {
         work.lift(lane, terms.collect());
         outputs[band] = (lane, if is_unit { pivot.signum() } else { pivot });
     }
-    Some(Draft { moves: work.moves, outputs, forced: if is_unit { excess } else { 0.0 } })
+    Some(Draft { moves: work.moves, outputs, is_lossless: is_unit })
 }
 
 impl Elimination {

@@ -6,24 +6,23 @@ use super::{add_multiple, energy};
 use crate::Output;
 use crate::ladder::{Ladder, Rung, Term};
 
-/// How far a filter may be from the bank's, as a share of its norm.
-const ACCURACY: f64 = 1e-9;
-
 /// What a term costs in a ladder that amplifies nothing, in bits of word length.
 const BITS_OF_A_TERM: f64 = 4.0;
 
 /// A [`Rung`], whose terms are a lane, a delay and a weight.
+#[derive(Clone)]
 pub enum Move {
     Lift { target: usize, terms: Vec<(usize, usize, f64)> },
     Delay { lane: usize },
 }
 
+#[derive(Clone)]
 pub struct Draft {
     pub moves: Vec<Move>,
     /// The lane and the gain of each band.
     pub outputs: Vec<(usize, f64)>,
-    /// The error that forcing the gains to ±1 has caused.
-    pub forced: f64,
+    /// Its gains are ±1.
+    pub is_lossless: bool,
 }
 
 impl Draft {
@@ -44,12 +43,10 @@ impl Draft {
         self
     }
 
-    /// Its terms times their width, which grows with the products and with the rounding noise.
-    /// `None` unless it computes these filters.
-    pub fn cost_as(&self, filters: &[Vec<f64>]) -> Option<f64> {
-        let size = filters.len();
+    /// The filter of each lane. `visit` sees each term's weight, and the filter that it multiplies.
+    fn lanes(&self, mut visit: impl FnMut(f64, &[f64])) -> Vec<Vec<f64>> {
+        let size = self.outputs.len();
         let mut lanes: Vec<_> = (0..size).map(|lane| impulse(size - 1 - lane, 1.0)).collect();
-        let (mut count, mut products) = (0.0, 0.0);
         for step in &self.moves {
             match step {
                 Move::Delay { lane } => delay(&mut lanes[*lane], size),
@@ -57,21 +54,52 @@ impl Draft {
                     let mut sum = std::mem::take(&mut lanes[*target]);
                     for &(lane, delay, weight) in terms {
                         add_multiple(&mut sum, delay * size, weight, &lanes[lane]);
-                        products += weight * weight * energy(&lanes[lane]);
-                        count += 1.0;
+                        visit(weight, &lanes[lane]);
                     }
                     lanes[*target] = sum;
                 }
             }
         }
-        let is_faithful = |(taps, &(lane, gain)): (&Vec<f64>, &(usize, f64))| {
-            let mut error = taps.clone();
-            add_multiple(&mut error, 0, -gain, &lanes[lane]);
-            (energy(&error) / energy(taps)).sqrt() <= ACCURACY + 4.0 * self.forced
+        lanes
+    }
+
+    /// How its filters differ from these, over their norms.
+    pub fn errors(&self, filters: &[Vec<f64>]) -> Vec<Vec<f64>> {
+        let lanes = self.lanes(|_, _| ());
+        let error = |(taps, &(lane, gain)): (&Vec<f64>, &(usize, f64))| {
+            let (mut error, norm) = (Vec::new(), energy(taps).sqrt());
+            add_multiple(&mut error, 0, gain / norm, &lanes[lane]);
+            add_multiple(&mut error, 0, -norm.recip(), taps);
+            error
         };
-        let bits = |power: f64| libm::log2(1.0 + power / size as f64) / 2.0;
-        (filters.iter().zip(&self.outputs).all(is_faithful))
-            .then(|| count * (BITS_OF_A_TERM + bits(products) + bits(self.noise(filters))))
+        filters.iter().zip(&self.outputs).map(error).collect()
+    }
+
+    /// The beats by which it comes late when it is run backwards.
+    pub fn lag(&self) -> usize {
+        let mut lags = vec![0_usize; self.outputs.len()];
+        for step in self.moves.iter().rev() {
+            match step {
+                Move::Delay { lane } => lags[*lane] += 1,
+                Move::Lift { target, terms } => {
+                    let waits =
+                        terms.iter().map(|&(lane, delay, _)| lags[lane].saturating_sub(delay));
+                    lags[*target] = waits.fold(lags[*target], usize::max);
+                }
+            }
+        }
+        lags.into_iter().fold(0, usize::max)
+    }
+
+    /// Its terms times their width, which grows with the products and with the rounding noise.
+    pub fn cost(&self, filters: &[Vec<f64>]) -> f64 {
+        let (mut count, mut products) = (0.0, 0.0);
+        self.lanes(|weight, taps| {
+            count += 1.0;
+            products += weight * weight * energy(taps);
+        });
+        let bits = |power: f64| libm::log2(1.0 + power / filters.len() as f64) / 2.0;
+        count * (BITS_OF_A_TERM + bits(products) + bits(self.noise(filters)))
     }
 
     /// The power that reaches the bands, over their own, from unit noise at every lift.

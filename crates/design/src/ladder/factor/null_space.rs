@@ -10,9 +10,14 @@ pub struct Relation {
 
 /// A basis of the relations among the rows of a square matrix, in which no target appears twice,
 /// and none draws on a row that is longer than itself.
-pub fn relations(rows: Vec<Vec<f64>>, lengths: &[usize], choices: &mut Choices) -> Vec<Relation> {
-    let negligible = 10.0 * choices.tolerance;
-    let mut open = left_null_space(rows, choices.tolerance);
+pub fn relations(
+    rows: Vec<Vec<f64>>,
+    lengths: &[usize],
+    tolerance: f64,
+    choices: &mut Choices,
+) -> Vec<Relation> {
+    let negligible = 10.0 * tolerance;
+    let mut open = left_null_space(rows, tolerance);
     let mut settled: Vec<Relation> = Vec::new();
     loop {
         let all = open.iter_mut().chain(settled.iter_mut().map(|relation| &mut relation.weights));

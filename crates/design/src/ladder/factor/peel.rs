@@ -8,6 +8,9 @@ use super::draft::Move;
 use super::null_space::{Relation, relations};
 use super::{Choices, add_multiple, energy};
 
+/// No beat is taken for zero that is a larger share of its filter's norm.
+const LOOSEST: f64 = 2e-2;
+
 #[derive(Clone, Copy, PartialEq)]
 enum End {
     First,
@@ -30,14 +33,12 @@ pub fn to_constant(
     let mut moves = Vec::new();
     while rows.iter().any(|row| row.len() > size) {
         let norms: Vec<f64> = rows.iter().map(|row| energy(row).sqrt()).collect();
-        let options = [End::First, End::Last].map(|end| {
-            let relations = relations_at(end, &rows, &norms, choices);
-            let strain: f64 = relations.iter().map(|relation| energy(&relation.weights)).sum();
-            let merit = relations.len() as f64 / strain;
-            ((end, relations), merit)
-        });
+        // Rounding errors grow with every step, so the tolerance may have to follow them.
+        let (end, relations) =
+            std::iter::successors(Some(choices.tolerance), |last| Some(last * 10.0))
+                .take_while(|&tolerance| tolerance < LOOSEST)
+                .find_map(|tolerance| better_end(&rows, &norms, tolerance, choices))?;
         // Taking all relations at once keeps the inverse early: its delay grows by one beat a time.
-        let (end, relations) = choices.best(options)?;
         for relation in relations {
             clear(end, &relation, &mut rows, &norms, &mut moves)?;
         }
@@ -47,20 +48,27 @@ pub fn to_constant(
     Some((moves, rows))
 }
 
-/// Among the filters at unit norm.
-fn relations_at(
-    end: End,
+/// The end whose relations, among the filters at unit norm, have the smaller weights.
+fn better_end(
     rows: &[Vec<f64>],
     norms: &[f64],
+    tolerance: f64,
     choices: &mut Choices,
-) -> Vec<Relation> {
+) -> Option<(End, Vec<Relation>)> {
     let size = rows.len();
-    let beat = |(row, norm): (&Vec<f64>, &f64)| {
-        let start = if end == End::First { 0 } else { row.len() - size };
-        row[start..start + size].iter().map(|tap| tap / norm).collect()
-    };
     let lengths: Vec<usize> = rows.iter().map(Vec::len).collect();
-    relations(rows.iter().zip(norms).map(beat).collect(), &lengths, choices)
+    let options = [End::First, End::Last].map(|end| {
+        let beat = |(row, norm): (&Vec<f64>, &f64)| {
+            let start = if end == End::First { 0 } else { row.len() - size };
+            row[start..start + size].iter().map(|tap| tap / norm).collect()
+        };
+        let found =
+            relations(rows.iter().zip(norms).map(beat).collect(), &lengths, tolerance, choices);
+        let strain: f64 = found.iter().map(|relation| energy(&relation.weights)).sum();
+        let merit = found.len() as f64 / strain.max(1.0);
+        ((end, found), merit)
+    });
+    choices.best(options)
 }
 
 /// Takes a beat off the relation's target, and records what puts it back, last move first.

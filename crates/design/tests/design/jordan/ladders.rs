@@ -23,7 +23,7 @@ fn orthogonal(size: usize, degree: usize) -> Bank {
 
 #[test]
 fn orthogonal_banks_get_lossless_ladders_with_small_weights() {
-    let wavelets = [("haar", 0), ("db4", 3), ("sym8", 7), ("db10", 9)];
+    let wavelets = [("haar", 0), ("db4", 3), ("sym8", 7), ("db10", 9), ("db20", 19)];
     let wavelets = wavelets.map(|(name, degree)| (wavelet(name).unwrap(), degree));
     let others =
         [(3, 5), (5, 3), (8, 0), (8, 2)].map(|(size, degree)| (orthogonal(size, degree), degree));
