@@ -11,11 +11,32 @@ use crate::{Bank, Fir};
 /// A number in which the reference can be computed: a double, an exact rational or an integer.
 pub trait Sample: Clone + Zero + Mul<Output = Self> {
     fn from_tap(tap: &Rational) -> Self;
+
+    /// The filter's output at the last of some samples.
+    fn convolved(taps: &[Self], samples: &[Self]) -> Self {
+        let products = taps.iter().zip(samples.iter().rev());
+        products.map(|(tap, sample)| tap.clone() * sample.clone()).fold(Self::zero(), Self::add)
+    }
+
+    fn add_multiple(sums: &mut [Self], taps: &[Self], factor: &Self) {
+        for (sum, tap) in sums.iter_mut().zip(taps) {
+            *sum = sum.clone() + tap.clone() * factor.clone();
+        }
+    }
 }
 
+/// The loops are spelt out so that they are compiled here, and optimised in every build.
 impl Sample for f64 {
     fn from_tap(tap: &Rational) -> Self {
         to_f64(tap)
+    }
+
+    fn convolved(taps: &[Self], samples: &[Self]) -> Self {
+        taps.iter().zip(samples.iter().rev()).fold(0.0, |sum, (tap, sample)| sum + tap * sample)
+    }
+
+    fn add_multiple(sums: &mut [Self], taps: &[Self], factor: &Self) {
+        sums.iter_mut().zip(taps).for_each(|(sum, tap)| *sum += tap * factor);
     }
 }
 
@@ -35,18 +56,16 @@ impl Sample for Rational {
 /// The bands of a signal that is zero outside the slice, each as long as `pywt.dwt` makes it: until
 /// the longest filter has left the signal.
 pub fn analyse<T: Sample>(bank: &Bank, signal: &[T]) -> Vec<Vec<T>> {
-    let channels = bank.channels();
+    let lanes = bank.lanes();
     let longest = bank.analysis().iter().map(Vec::len).max().unwrap_or(1);
     // Filters shorter than a beat must still see the last, partly filled beat.
-    let beats = (signal.len() + longest.max(channels) - 1) / channels;
+    let beats = (signal.len() + longest.max(lanes) - 1) / lanes;
     let band = |taps: &Vec<Rational>| {
         let taps: Vec<T> = taps.iter().map(T::from_tap).collect();
         let coefficient = |beat: usize| {
-            let newest = channels * beat + channels - 1;
-            let product = |(age, tap): (usize, &T)| {
-                Some(tap.clone() * signal.get(newest.checked_sub(age)?)?.clone())
-            };
-            taps.iter().enumerate().filter_map(product).fold(T::zero(), T::add)
+            let newest = lanes * beat + lanes - 1;
+            let beyond = (newest + 1).saturating_sub(signal.len());
+            T::convolved(taps.get(beyond..).unwrap_or_default(), &signal[..newest + 1 - beyond])
         };
         (0..beats).map(coefficient).collect()
     };
@@ -56,15 +75,13 @@ pub fn analyse<T: Sample>(bank: &Bank, signal: &[T]) -> Vec<Vec<T>> {
 /// The signal from its first sample on, one beat for each coefficient of the longest band. Missing
 /// coefficients count as zero.
 pub fn synthesise<T: Sample>(bank: &Bank, bands: &[Vec<T>]) -> Vec<T> {
-    let channels = bank.channels();
+    let lanes = bank.lanes();
     let beats = bands.iter().map(Vec::len).max().unwrap_or(0);
-    let mut signal = vec![T::zero(); channels * beats];
+    let mut signal = vec![T::zero(); lanes * beats];
     for (taps, band) in bank.synthesis().iter().zip(bands) {
         let taps: Vec<T> = taps.iter().map(T::from_tap).collect();
         for (beat, coefficient) in band.iter().enumerate() {
-            for (sample, tap) in signal[channels * beat..].iter_mut().zip(&taps) {
-                *sample = sample.clone() + tap.clone() * coefficient.clone();
-            }
+            T::add_multiple(&mut signal[lanes * beat..], &taps, coefficient);
         }
     }
     signal

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::Zero;
 
@@ -13,6 +14,23 @@ pub type ExactResponse = Vec<Vec<BigRational>>;
 /// `2^exponent`.
 pub fn exact_pow2(exponent: i32) -> BigRational {
     BigRational::from_integer(2.into()).pow(exponent)
+}
+
+/// A word times a power of two, whose sums need no common divisor.
+#[derive(Clone, Default)]
+struct Dyadic(BigInt, i32);
+
+impl Dyadic {
+    fn add(&mut self, Self(word, exponent): Self) {
+        let least = if self.0.is_zero() { exponent } else { exponent.min(self.1) };
+        *self = Self((&self.0 << (self.1 - least).max(0)) + (word << (exponent - least)), least);
+    }
+
+    fn value(self) -> BigRational {
+        let Some(zeros) = self.0.trailing_zeros() else { return BigRational::zero() };
+        let (odd, exponent) = (self.0 >> zeros, self.1 + zeros as i32);
+        BigRational::new_raw(odd << exponent.max(0), BigInt::from(1) << (-exponent).max(0))
+    }
 }
 
 fn trimmed(taps: &[BigRational]) -> &[BigRational] {
@@ -27,21 +45,21 @@ impl Graph {
 
     /// Works back from the output, because most nodes reach it at few delays.
     fn exact_response(&self, output: Tap) -> ExactResponse {
-        let mut paths = vec![BTreeMap::new(); self.nodes().len()];
-        paths[output.node].insert(output.delay, exact_pow2(output.shift));
+        let mut paths = vec![BTreeMap::<u32, Dyadic>::new(); self.nodes().len()];
+        paths[output.node].insert(output.delay, Dyadic(1.into(), output.shift));
         for (id, add) in self.adders().rev() {
-            for (delay, gain) in std::mem::take(&mut paths[id]) {
+            for (delay, Dyadic(word, exponent)) in std::mem::take(&mut paths[id]) {
                 for (tap, negate) in add.operands() {
-                    let gain = &gain * exact_pow2(tap.shift);
-                    *paths[tap.node].entry(delay + tap.delay).or_default() +=
-                        if negate { -gain } else { gain };
+                    let gain =
+                        Dyadic(if negate { -&word } else { word.clone() }, exponent + tap.shift);
+                    paths[tap.node].entry(delay + tap.delay).or_default().add(gain);
                 }
             }
         }
         paths.truncate(self.inputs().count());
         let span = paths.iter().flat_map(BTreeMap::keys).max().map_or(0, |oldest| oldest + 1);
-        let taps = |mut path: BTreeMap<_, _>| {
-            (0..span).map(|delay| path.remove(&delay).unwrap_or_default()).collect()
+        let taps = |mut path: BTreeMap<_, Dyadic>| {
+            (0..span).map(|delay| path.remove(&delay).unwrap_or_default().value()).collect()
         };
         paths.into_iter().map(taps).collect()
     }

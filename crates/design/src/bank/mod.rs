@@ -2,6 +2,7 @@
 
 mod diagnosis;
 mod low_passes;
+mod many;
 mod polyphase;
 
 use banksmith_math::{PolynomialMatrix, Rational, to_f64, to_f64s};
@@ -9,6 +10,7 @@ use num_traits::{One, Zero};
 
 use crate::{BankError, Filter, Side};
 pub(crate) use low_passes::padded;
+pub(crate) use polyphase::interleave;
 
 /// The largest round-trip error that still counts as reconstruction. It admits the discrete Meyer
 /// wavelet, at 6.7e-3.
@@ -17,9 +19,13 @@ pub(crate) const TOLERANCE: f64 = 1e-2;
 /// The longest filter accepted, which bounds the time and memory that exact arithmetic takes.
 pub(crate) const MOST_TAPS: usize = 4096;
 
-/// A critically sampled FIR filter bank whose synthesis side undoes its analysis side.
+/// With more, inverses and round trips are computed in doubles.
+const MOST_EXACT_CHANNELS: usize = 4;
+
+/// An FIR filter bank whose synthesis side undoes its analysis side, to a known error.
 #[derive(Clone, Debug)]
 pub struct Bank {
+    lanes: usize,
     analysis: Vec<Vec<Rational>>,
     synthesis: Vec<Vec<Rational>>,
     gain: Rational,
@@ -36,8 +42,11 @@ pub struct RoundTrip {
 }
 
 impl RoundTrip {
-    /// Of filters that need not reconstruct.
-    pub fn of(analysis: &[Vec<Rational>], synthesis: &[Vec<Rational>], gain: &Rational) -> Self {
+    /// Of filters that need not reconstruct, decimated by `lanes`.
+    pub fn of([analysis, synthesis]: [&[Vec<Rational>]; 2], lanes: usize, gain: &Rational) -> Self {
+        if lanes != analysis.len() || lanes > MOST_EXACT_CHANNELS {
+            return many::round_trip([analysis, synthesis].map(rounded), lanes, to_f64(gain));
+        }
         let unit = |taps: &Vec<Rational>| taps.iter().map(|tap| tap / gain).collect();
         polyphase::round_trip(analysis, &synthesis.iter().map(unit).collect::<Vec<_>>())
     }
@@ -52,15 +61,39 @@ impl Bank {
         analysis: Vec<Vec<Rational>>,
         synthesis: Option<Vec<Vec<Rational>>>,
     ) -> Result<Self, BankError> {
+        let lanes = analysis.len();
+        Self::decimated(analysis, synthesis, lanes)
+    }
+
+    /// The same for a bank that may be oversampled: a beat has from 1 to as many samples as bands.
+    pub fn decimated(
+        analysis: Vec<Vec<Rational>>,
+        synthesis: Option<Vec<Vec<Rational>>>,
+        lanes: usize,
+    ) -> Result<Self, BankError> {
         if let Some(synthesis) = synthesis {
-            return Self::with_gain(analysis, synthesis, Rational::one());
+            return Self::unchecked([analysis, synthesis], lanes).checked();
         }
         check_taps(&analysis, Side::Analysis)?;
-        match polyphase::inverse(&analysis) {
-            Some((synthesis, error)) if error <= TOLERANCE => {
-                Ok(Self { analysis, synthesis, gain: Rational::one() })
+        let is_critical = lanes == analysis.len();
+        let exact =
+            (is_critical && lanes <= MOST_EXACT_CHANNELS).then(|| polyphase::inverse(&analysis));
+        let inverse = match exact {
+            // An adjugate is as long as all other filters together, and magnifies rounded taps.
+            Some(inverse) if lanes == 2 || inverse.as_ref().is_none_or(|own| own.1 == 0.0) => {
+                inverse
             }
-            inverse => Err(diagnosis::of_analysis(&analysis, inverse.map(|(_, error)| error))),
+            _ => many::inverse(&analysis, lanes),
+        };
+        match inverse.map(|(synthesis, error)| {
+            (Self::unchecked([analysis.clone(), synthesis], lanes), error)
+        }) {
+            Some((bank, error)) if error <= TOLERANCE => Ok(bank),
+            inverse if is_critical && lanes <= MOST_EXACT_CHANNELS => {
+                Err(diagnosis::of_analysis(&analysis, inverse.map(|(_, error)| error)))
+            }
+            Some((_, error)) => Err(BankError::NoInverse { error }),
+            None => Err(BankError::Singular),
         }
     }
 
@@ -70,8 +103,19 @@ impl Bank {
         synthesis: Vec<Vec<Rational>>,
         gain: Rational,
     ) -> Result<Self, BankError> {
-        check_taps(&analysis, Side::Analysis)?;
-        if gain.is_zero() {
+        let lanes = analysis.len();
+        Self { lanes, analysis, synthesis, gain }.checked()
+    }
+
+    /// Filters of unit gain that reconstruct by construction, or are not meant to.
+    pub(crate) fn unchecked([analysis, synthesis]: [Vec<Vec<Rational>>; 2], lanes: usize) -> Self {
+        Self { lanes, analysis, synthesis, gain: Rational::one() }
+    }
+
+    fn checked(self) -> Result<Self, BankError> {
+        let Self { analysis, synthesis, .. } = &self;
+        check_taps(analysis, Side::Analysis)?;
+        if self.gain.is_zero() {
             return Err(BankError::ZeroGain);
         }
         if synthesis.len() != analysis.len() {
@@ -80,11 +124,11 @@ impl Bank {
                 synthesis: synthesis.len(),
             });
         }
-        check_taps(&synthesis, Side::Synthesis)?;
-        let bank = Self { analysis, synthesis, gain };
-        match bank.round_trip().error {
-            error if error <= TOLERANCE => Ok(bank),
-            error => Err(diagnosis::of_pair(&bank.analysis, &bank.synthesis, error)),
+        check_taps(synthesis, Side::Synthesis)?;
+        match self.round_trip().error {
+            error if error <= TOLERANCE => Ok(self),
+            error if self.is_oversampled() => Err(BankError::NoReconstruction { error }),
+            error => Err(diagnosis::of_pair(analysis, synthesis, error)),
         }
     }
 
@@ -92,7 +136,7 @@ impl Bank {
     pub(crate) fn from_invertible(matrix: &PolynomialMatrix) -> Self {
         let analysis = polyphase::analysis_filters(matrix);
         let (synthesis, _) = polyphase::inverse(&analysis).expect("the determinant is not zero");
-        Self { analysis, synthesis, gain: Rational::one() }
+        Self::unchecked([analysis, synthesis], matrix.size())
     }
 
     /// The bank of a polyphase matrix of so many beats whose rows are orthogonal at every shift.
@@ -103,7 +147,8 @@ impl Bank {
             let energy: Rational = taps.iter().map(|tap| tap * tap).sum();
             taps.iter().rev().map(|tap| tap / &energy).collect()
         };
-        Self { synthesis: analysis.iter().map(reversed).collect(), analysis, gain: Rational::one() }
+        let synthesis = analysis.iter().map(reversed).collect();
+        Self::unchecked([analysis, synthesis], matrix.size())
     }
 
     /// The same analysis, with synthesis filters and a gain that are `factor` times as large.
@@ -114,9 +159,18 @@ impl Bank {
         self
     }
 
-    /// The number of bands, which is also the number of samples per beat.
+    /// The number of bands.
     pub fn channels(&self) -> usize {
         self.analysis.len()
+    }
+
+    /// The number of samples in a beat, by which each band is decimated.
+    pub fn lanes(&self) -> usize {
+        self.lanes
+    }
+
+    pub fn is_oversampled(&self) -> bool {
+        self.lanes < self.channels()
     }
 
     /// The taps of each band's analysis filter.
@@ -137,17 +191,17 @@ impl Bank {
 
     /// The analysis taps by `[band][lane][delay in beats]`. All entries have the same length.
     pub fn analysis_matrix(&self) -> Vec<Vec<Vec<Rational>>> {
-        polyphase::analysis_taps(&self.analysis)
+        polyphase::analysis_taps(&self.analysis, self.lanes)
     }
 
     /// The synthesis taps by `[lane][band][delay in beats]`. All entries have the same length.
     pub fn synthesis_matrix(&self) -> Vec<Vec<Vec<Rational>>> {
-        polyphase::synthesis_taps(&self.synthesis)
+        polyphase::synthesis_taps(&self.synthesis, self.lanes)
     }
 
     /// The delay and the error of analysis followed by synthesis.
     pub fn round_trip(&self) -> RoundTrip {
-        RoundTrip::of(&self.analysis, &self.synthesis, &self.gain)
+        RoundTrip::of([&self.analysis, &self.synthesis], self.lanes, &self.gain)
     }
 }
 
@@ -184,6 +238,7 @@ pub(crate) fn largest_term(terms: impl IntoIterator<Item = f64>) -> (usize, f64)
     terms.into_iter().enumerate().fold((0, 0.0), larger)
 }
 
-fn rounded(filters: &[Vec<Rational>]) -> Vec<Vec<f64>> {
+/// The nearest doubles.
+pub fn rounded(filters: &[Vec<Rational>]) -> Vec<Vec<f64>> {
     filters.iter().map(|taps| to_f64s(taps)).collect()
 }

@@ -8,25 +8,26 @@ use super::{RoundTrip, largest_term};
 type Taps = Vec<Rational>;
 
 /// The analysis taps by band, lane and delay. The last lane holds the newest sample.
-pub fn analysis_taps(filters: &[Taps]) -> Vec<Vec<Taps>> {
-    let size = filters.len();
-    let row = |band| (0..size).rev().map(|phase| component(filters, band, phase)).collect();
-    (0..size).map(row).collect()
+pub fn analysis_taps(filters: &[Taps], lanes: usize) -> Vec<Vec<Taps>> {
+    let component = components(filters, lanes);
+    let row = |band| (0..lanes).rev().map(|phase| component(band, phase)).collect();
+    (0..filters.len()).map(row).collect()
 }
 
 /// The synthesis taps by lane, band and delay.
-pub fn synthesis_taps(filters: &[Taps]) -> Vec<Vec<Taps>> {
-    let size = filters.len();
-    let row = |lane| (0..size).map(|band| component(filters, band, lane)).collect();
-    (0..size).map(row).collect()
+pub fn synthesis_taps(filters: &[Taps], lanes: usize) -> Vec<Vec<Taps>> {
+    let component = components(filters, lanes);
+    let row = |lane| (0..filters.len()).map(|band| component(band, lane)).collect();
+    (0..lanes).map(row).collect()
 }
 
-fn component(filters: &[Taps], band: usize, phase: usize) -> Taps {
-    let size = filters.len();
-    let beats = filters.iter().map(|taps| taps.len().div_ceil(size)).max();
-    (0..beats.unwrap_or(0))
-        .map(|beat| filters[band].get(size * beat + phase).cloned().unwrap_or_default())
-        .collect()
+/// The taps by band and phase.
+fn components(filters: &[Taps], lanes: usize) -> impl Fn(usize, usize) -> Taps {
+    let beats = filters.iter().map(|taps| taps.len().div_ceil(lanes)).max().unwrap_or(0);
+    move |band, phase| {
+        let tap = |beat| filters[band].get(lanes * beat + phase).cloned().unwrap_or_default();
+        (0..beats).map(tap).collect()
+    }
 }
 
 fn matrix(taps: &[Vec<Taps>]) -> PolynomialMatrix {
@@ -40,7 +41,7 @@ pub fn analysis_filters(matrix: &PolynomialMatrix) -> Vec<Taps> {
 }
 
 /// Filters of one length, in whole beats, from their components by band and phase.
-fn interleave(size: usize, component: impl Fn(usize, usize) -> Taps) -> Vec<Taps> {
+pub fn interleave(size: usize, component: impl Fn(usize, usize) -> Taps) -> Vec<Taps> {
     let mut filters = vec![Taps::new(); size];
     for band in 0..size {
         for phase in 0..size {
@@ -61,7 +62,7 @@ fn interleave(size: usize, component: impl Fn(usize, usize) -> Taps) -> Vec<Taps
 /// that its other terms leave. `None` if the determinant is zero.
 pub fn inverse(analysis: &[Taps]) -> Option<(Vec<Taps>, f64)> {
     let size = analysis.len();
-    let (adjugate, determinant) = matrix(&analysis_taps(analysis)).adjugate_and_determinant();
+    let (adjugate, determinant) = matrix(&analysis_taps(analysis, size)).adjugate_and_determinant();
     let mut terms = determinant.coefficients();
     let largest = (0..terms.len()).max_by_key(|&power| terms[power].abs())?;
     let scale = terms.remove(largest).recip();
@@ -81,7 +82,8 @@ pub fn inverse(analysis: &[Taps]) -> Option<(Vec<Taps>, f64)> {
 /// The round trip, from the exact product of the two matrices.
 pub fn round_trip(analysis: &[Taps], synthesis: &[Taps]) -> RoundTrip {
     let size = analysis.len();
-    let product = &matrix(&synthesis_taps(synthesis)) * &matrix(&analysis_taps(analysis));
+    let product =
+        &matrix(&synthesis_taps(synthesis, size)) * &matrix(&analysis_taps(analysis, size));
     // Each output lane is a filter of the input, whose first tap meets the beat's newest sample.
     let responses = analysis_filters(&product);
     let (delay, _) = largest_term(to_f64s(&responses[size - 1]));

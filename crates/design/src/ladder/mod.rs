@@ -1,6 +1,8 @@
 //! Lifting on any number of lanes. Whatever its weights, a ladder has an exact inverse.
 
 mod factor;
+mod inverse;
+mod shorten;
 
 use banksmith_math::{Rational, to_f64};
 use nalgebra::DMatrix;

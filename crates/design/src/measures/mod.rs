@@ -4,6 +4,7 @@
 //! it says so. Where a plain number is undefined, as for a filter of zeros, it is not finite.
 
 mod analyticity;
+mod bands;
 mod cascade;
 mod coding_gain;
 mod holder;
@@ -18,6 +19,7 @@ mod stability;
 mod taswell;
 
 pub use analyticity::{Analyticity, analyticity};
+pub use bands::{Parts, attenuation_db, gains, is_paraunitary};
 pub use cascade::{cascade, scaling_function, wavelet_function};
 pub use coding_gain::coding_gain_db;
 pub use holder::{Holder, holder, rioul_bounds};

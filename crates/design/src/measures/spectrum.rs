@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use nalgebra::Complex;
 
 /// Samples per tap of a band, which find its peak to a hundredth of a decibel.
-const OVERSAMPLING: usize = 32;
+pub const OVERSAMPLING: usize = 32;
 
 pub fn response(taps: &[f64], omega: f64) -> Complex<f64> {
     let (sin, cos) = libm::sincos(omega);

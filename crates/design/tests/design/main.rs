@@ -13,6 +13,7 @@ mod lattice;
 mod lifting;
 mod linear_phase;
 mod measures;
+mod multiband;
 mod orthogonal;
 mod prototype;
 mod rational_lattice;
