@@ -308,7 +308,10 @@ impl Command {
                 let title = format!("{}: {}", design.spec.name, report::asked(&design));
                 say(&match json {
                     true => analysis.json(),
-                    false => format!("{title}\n\n{}\n\n{}", analysis.banks(), analysis.costs()),
+                    false => analysis
+                        .tables()
+                        .iter()
+                        .fold(title, |text, table| format!("{text}\n\n{table}")),
                 });
                 Ok(())
             }

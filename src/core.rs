@@ -109,7 +109,7 @@ impl Core {
         {
             return Err(format!("the inputs of the {role} core do not match its port"));
         }
-        let responses = ideal.responses(role);
+        let responses = ideal.responses(role).to_vec();
         let format = Stated::of(spec, role);
         let is_stated = stated.is_some();
         let output = stated.unwrap_or_else(|| natural.clone());
@@ -121,7 +121,8 @@ impl Core {
                 responses.len()
             ));
         }
-        let drops_nothing = graph.computes_exactly(&ideal.exact_responses(role));
+        let drops_nothing =
+            !graph.drops_bits() && graph.computes_exactly(&ideal.exact_responses(role));
         let (mut error_bounds, tolerance) = match drops_nothing {
             true => (vec![0.0; responses.len()], Tolerance::Exact),
             false => (graph.error_bounds(&responses), Tolerance::Peak(0.0)),

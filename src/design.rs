@@ -68,7 +68,7 @@ pub fn hardware(spec: &Spec) -> Hardware {
 
 /// The taps of the analysis core's inputs that a round trip should return.
 pub fn delayed_samples(pair: &Pair) -> Vec<Tap> {
-    let lanes = delayed_lanes(&Network::new(pair.bank.channels()).1, pair.round_trip.delay);
+    let lanes = delayed_lanes(&Network::new(pair.bank.lanes()).1, pair.round_trip.delay);
     lanes.iter().map(|lane| Tap { node: lane.signal, delay: lane.delay, shift: 0 }).collect()
 }
 

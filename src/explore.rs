@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::analyze::{self, Cost, Table, low_passes};
+use crate::analyze::{self, Cost, Table};
 use crate::design::Structure;
 use crate::error::{Error, Result};
 use crate::ideal::{Findings, Ideal};
@@ -56,7 +56,7 @@ impl Axis {
                 .collect()
         };
         match (spec.coefficients.method, spec.accuracy) {
-            (Method::Rational, Accuracy::Exact) => (
+            (Method::Rational, accuracy) if accuracy == Accuracy::Exact || spec.is_multiband() => (
                 Self::Deviation,
                 "coefficients.deviation",
                 vec![1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5],
@@ -125,7 +125,11 @@ impl Exploration {
                 };
                 let cost = Cost::of(&ideal, &core, &figures::of_core(&ideal, &core, &core));
                 let deviation = ideal.pair().map_or(0.0, |pair| {
-                    analyze::deviation(low_passes(&pair.described), low_passes(&pair.bank))
+                    analyze::deviation(
+                        source.spec(),
+                        &ideal,
+                        [pair.bank.analysis(), pair.bank.synthesis()],
+                    )
                 });
                 points.push(Point { cost, deviation, flags, pareto: false });
             }

@@ -24,7 +24,7 @@ fn share(spec: &Spec, role: Role) -> Share {
         Role::Synthesis => [false, true],
     };
     match rate.samples / clocks {
-        0 => Share::Interval { clocks, is_serial },
+        0 => Share::Interval { clocks, is_serial, words: spec.input.words_per_sample() },
         blocks => Share::Blocks(blocks),
     }
 }

@@ -4,7 +4,7 @@ use banksmith_graph::pow2;
 use serde::Serialize;
 
 use crate::design::{Design, Role, Structure};
-use crate::ideal::Filters;
+use crate::ideal::{self, Filters, Pair};
 use crate::round_trip::RoundTrip;
 use crate::spec::{Boundary, Interface, Limits, ResetPolarity, ResetStyle};
 
@@ -19,6 +19,45 @@ pub struct Manifest {
     filter: Option<Filter>,
     #[serde(skip_serializing_if = "Option::is_none")]
     transform: Option<Transform>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    bands: Vec<Channel>,
+}
+
+/// A band of a bank that may have more than two.
+#[derive(Serialize)]
+struct Channel {
+    name: String,
+    /// In cycles per sample.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    centre_frequency: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    centre_hz: Option<f64>,
+    /// For each of its results in a block, the field or the fields of both parts.
+    fields: Vec<Vec<String>>,
+}
+
+impl Channel {
+    fn all_of(design: &Design) -> Vec<Self> {
+        let Some(Pair { layout, .. }) = design.ideal.pair().filter(|_| design.spec.is_multiband())
+        else {
+            return Vec::new();
+        };
+        let channel = |band: &ideal::Band| {
+            let parts = ideal::word_names(&band.name, band.words);
+            Self {
+                name: band.name.clone(),
+                centre_frequency: band.centre,
+                centre_hz: band
+                    .centre
+                    .zip(design.spec.hardware.load.sample_rate)
+                    .map(|(centre, rate)| centre * rate),
+                fields: (0..layout.frames)
+                    .map(|frame| parts.iter().map(|part| layout.field(part, frame)).collect())
+                    .collect(),
+            }
+        };
+        layout.bands.iter().map(channel).collect()
+    }
 }
 
 #[derive(Serialize)]
@@ -205,6 +244,7 @@ impl Manifest {
                 Filters::Pair(_) => None,
             },
             transform: Transform::of(design),
+            bands: Channel::all_of(design),
         }
     }
 

@@ -22,6 +22,7 @@ pub enum Stroke {
 }
 
 pub struct Series {
+    /// An empty one stays out of the legend.
     pub name: String,
     /// Series with the same number have the same colour.
     pub colour: usize,
@@ -95,15 +96,22 @@ impl Plot<'_> {
                 Stroke::Band => colour.mix(0.3).stroke_width(12),
                 Stroke::Dots => colour.filled(),
             };
-            match series.stroke {
+            if series.name.is_empty() {
+                chart.draw_series(LineSeries::new(points, pen))?;
+                continue;
+            }
+            let drawn = match series.stroke {
                 Stroke::Dots => chart
                     .draw_series(points.map(|at| Circle::new(at, 10, pen)))?
                     .legend(move |(x, y)| Circle::new((x + 20, y), 10, pen)),
                 _ => chart
                     .draw_series(LineSeries::new(points, pen))?
                     .legend(move |(x, y)| PathElement::new([(x, y), (x + 40, y)], pen)),
-            }
-            .label(&series.name);
+            };
+            drawn.label(&series.name);
+        }
+        if self.series.iter().all(|series| series.name.is_empty()) {
+            return Ok(area.present()?);
         }
         chart
             .configure_series_labels()

@@ -1,6 +1,6 @@
 //! The rule by which port formats follow from the spec, whatever the search then finds.
 
-use std::ops::Range;
+use std::slice::Chunks;
 
 use banksmith_graph::{ExactResponse, Input, Response, pow2};
 use banksmith_rtl::Field;
@@ -8,7 +8,7 @@ use banksmith_search::Aim;
 use num_rational::BigRational;
 
 use crate::design::Role;
-use crate::ideal::Ideal;
+use crate::ideal::{Ideal, sample_names};
 use crate::spec::Spec;
 
 /// The search aims this much above the stated ratio, so that short test signals show it too.
@@ -60,8 +60,8 @@ fn finest_exponent(responses: &[ExactResponse], inputs: &[Input]) -> i32 {
 
 pub fn sample_fields(spec: &Spec) -> Vec<Field> {
     let (bits, signed) = (spec.input.bits, spec.input.signed);
-    let field = |lane| Field { name: format!("x{lane}"), bits, signed, exponent: 0 };
-    (0..spec.bank.samples_per_beat()).map(field).collect()
+    let names = sample_names('x', spec.bank.samples_per_beat(), spec.input.words_per_sample());
+    names.into_iter().map(|name| Field { name, bits, signed, exponent: 0 }).collect()
 }
 
 /// Inputs that rest at zero.
@@ -87,9 +87,10 @@ pub fn full_scale(responses: &[Response], inputs: &[Input]) -> f64 {
         .fold(0.0, |peak, (least, greatest)| peak.max(greatest).max(-least))
 }
 
-/// The outputs that share a format with one: all the samples of a signal, but no other band.
-pub fn peers(bank: &Ideal, role: Role, index: usize) -> Range<usize> {
-    if bank.gives_samples(role) { 0..bank.output_names(role).len() } else { index..index + 1 }
+/// The outputs that share each format.
+pub fn peers(bank: &Ideal, role: Role) -> Chunks<'_, Response> {
+    let responses = bank.responses(role);
+    responses.chunks(if bank.shares_format(role) { responses.len() } else { 1 })
 }
 
 /// That of the weakest of some outputs, when the samples have this variance.
@@ -113,10 +114,10 @@ pub fn outputs(
     variance: f64,
 ) -> (Vec<Field>, Vec<Aim>) {
     let intervals: Vec<_> = inputs.iter().map(Input::interval).collect();
-    let (responses, exact) = (bank.responses(role), bank.exact_responses(role));
-    let output = |(index, name): (usize, String)| {
-        let peers = peers(bank, role, index);
-        let (ideal, alike) = (&responses[index], &responses[peers.clone()]);
+    let exact = matches!(tolerance, Tolerance::Exact)
+        .then(|| bank.exact_responses(role))
+        .unwrap_or_default();
+    let formats = |(group, alike): (usize, &[Response])| {
         let full_scale = full_scale(alike, inputs);
         let signal_power = signal_power(bank, role, alike, variance);
         let power_at = |decibels: f64| signal_power / libm::pow(10.0, decibels / 10.0);
@@ -124,7 +125,7 @@ pub fn outputs(
             Tolerance::Peak(peak) => (peak.min(full_scale), peak.min(full_scale), None),
             Tolerance::Whole { steps, share } => (1.0, steps + share * full_scale, None),
             Tolerance::Exact => {
-                let step = pow2(finest_exponent(&exact[peers], inputs));
+                let step = pow2(finest_exponent(&exact[group..][..alike.len()], inputs));
                 (step, full_scale * FINEST / 128.0, None)
             }
             Tolerance::Snr(decibels) => {
@@ -134,10 +135,11 @@ pub fn outputs(
             }
         };
         let exponent = libm::ilogb(step);
-        let extremes = || alike.iter().map(|response| response.extremes(&intervals));
+        let extremes: Vec<_> = alike.iter().map(|response| response.extremes(&intervals)).collect();
         let room = |bits: u32| {
             let limit = pow2(bits as i32 - 1 + exponent);
-            extremes()
+            extremes
+                .iter()
                 .map(|(least, greatest)| (limit - greatest).min(limit + least + pow2(exponent)))
                 .fold(f64::INFINITY, f64::min)
         };
@@ -147,10 +149,12 @@ pub fn outputs(
             Tolerance::Snr(_) => room(bits) - full_scale * FINEST / 256.0,
             _ => margin - full_scale * FINEST / 256.0,
         };
-        (
-            Field { name, bits, signed: true, exponent },
-            Aim { ideal: ideal.clone(), lsb: exponent, peak, power },
-        )
+        let aim =
+            |ideal: &Response| (bits, Aim { ideal: ideal.clone(), lsb: exponent, peak, power });
+        alike.iter().map(aim).collect::<Vec<_>>()
     };
-    bank.output_names(role).into_iter().enumerate().map(output).unzip()
+    let output = |((bits, aim), name): ((u32, Aim), String)| {
+        (Field { name, bits, signed: true, exponent: aim.lsb }, aim)
+    };
+    peers(bank, role).enumerate().flat_map(formats).zip(bank.output_names(role)).map(output).unzip()
 }

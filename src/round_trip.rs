@@ -16,6 +16,9 @@ use crate::transform::{Gains, Transform, magnitude};
 pub struct RoundTrip {
     /// In samples.
     pub delay: usize,
+    /// With the wait for a block to fill, as the literature counts it. Not for a transform.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub filter_delay: Option<usize>,
     pub gain: f64,
     pub exact_gain: Number,
     /// The output is the input, bit for bit.
@@ -62,8 +65,11 @@ impl RoundTrip {
         let beyond =
             excess((least, greatest), synthesis.narrowings[0], synthesis.fields[1][0].exponent);
         max_error = max_error.max(beyond / ideal.gain().abs());
+        let in_samples =
+            |words: usize| ideal.transform.is_none().then(|| words / pair.layout.words_per_sample);
         Ok(Self {
-            delay: if ideal.transform.is_some() { 0 } else { pair.round_trip.delay },
+            delay: in_samples(pair.round_trip.delay).unwrap_or(0),
+            filter_delay: in_samples(pair.round_trip.delay + pair.bank.lanes() - 1),
             gain: ideal.gain(),
             exact_gain: Number(pair.bank.gain().clone()),
             lossless: max_error == 0.0 && pair.bank.gain().is_one(),
@@ -98,8 +104,8 @@ fn band_losses(ideal: &Ideal, analysis: &Core) -> Vec<f64> {
 fn worst_return(pair: &Pair, both: &Graph) -> f64 {
     let gain = to_f64(pair.bank.gain());
     let response = |tap: &Tap| {
-        let mut response = Response::zero(pair.bank.channels());
-        response.add(&Response::unit(pair.bank.channels(), tap.node), gain, tap.delay);
+        let mut response = Response::zero(pair.bank.lanes());
+        response.add(&Response::unit(pair.bank.lanes(), tap.node), gain, tap.delay);
         response
     };
     let wanted: Vec<_> = delayed_samples(pair).iter().map(response).collect();

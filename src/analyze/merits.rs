@@ -8,6 +8,9 @@ use banksmith_math::{to_f64, to_f64s};
 use num_rational::BigRational;
 use serde::Serialize;
 
+use super::frame::FrameMerits;
+use crate::ideal::Layout;
+
 /// Murugesan and Tay quote coding gains for this many levels.
 pub const CODING_LEVELS: usize = 5;
 
@@ -21,6 +24,8 @@ pub struct Merits {
     pub analysis: LowPass,
     pub synthesis: LowPass,
     pub coding_gain_db: f64,
+    #[serde(flatten)]
+    pub frame: FrameMerits,
     pub dc_gain: f64,
     /// The high band's response to a constant, over the low band's.
     pub dc_leakage: f64,
@@ -82,7 +87,12 @@ impl LowPass {
 }
 
 impl Merits {
-    pub fn of(sides: [&[Vec<BigRational>]; 2], gain: &BigRational, taps: Taps) -> Self {
+    pub fn of(
+        sides: [&[Vec<BigRational>]; 2],
+        gain: &BigRational,
+        layout: &Layout,
+        taps: Taps,
+    ) -> Self {
         let [analysis, synthesis]: [Vec<Vec<f64>>; 2] =
             sides.map(|filters| filters.iter().map(|taps| to_f64s(taps)).collect());
         let dc_gain = |band: usize| to_f64(&sides[0][band].iter().sum());
@@ -92,9 +102,10 @@ impl Merits {
             analysis: low_passes.0,
             synthesis: low_passes.1,
             coding_gain_db: measures::coding_gain_db(&analysis, &synthesis, CODING_LEVELS),
+            frame: FrameMerits::of(&analysis, 2, layout),
             dc_gain: dc_gain(0),
             dc_leakage: (dc_gain(1) / dc_gain(0)).abs(),
-            reconstruction_error: RoundTrip::of(sides[0], sides[1], gain).error,
+            reconstruction_error: RoundTrip::of(sides, 2, gain).error,
             round_trip_gain: to_f64(gain),
             filters: super::Taps { analysis, synthesis },
         }

@@ -1,11 +1,14 @@
 //! `analyze`: the figures of the ideal and the built bank.
 
+mod bands;
+mod frame;
 mod lone;
 mod merits;
+mod source;
 mod table;
 
-use banksmith_design::Factors;
-use banksmith_design::measures;
+use banksmith_design::ladder::Rung;
+use banksmith_design::{Bank, Factors, measures, rounded};
 use banksmith_graph::ExactResponse;
 use banksmith_math::{signed_digit_count, to_f64s};
 use num_rational::BigRational;
@@ -17,10 +20,12 @@ use crate::design::{Design, Role, Structure};
 use crate::figures::{self, Figures, worst_snr_db};
 use crate::ideal::{Filters, Form, Ideal, Pair};
 use crate::round_trip::RoundTrip;
-use crate::spec::{Method, Number};
+use crate::spec::{Method, Number, Spec};
 use crate::transform::Line;
+pub use bands::{BandMerits, Filter};
 use lone::FilterMerits;
 use merits::Merits;
+use source::SourceMerits;
 pub use table::{Table, small};
 
 /// It serialises to the output of `analyze --json`.
@@ -29,6 +34,8 @@ pub struct Analysis {
     name: String,
     #[serde(flatten)]
     pub comparison: Comparison,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source: Option<SourceMerits>,
     /// The constants of the analysis side.
     coefficients: Vec<Number>,
     /// Their signed digits.
@@ -56,21 +63,17 @@ pub enum Comparison {
         deviation: f64,
         ideal: Box<Merits>,
     },
+    Bands {
+        #[serde(flatten)]
+        built: Box<BandMerits>,
+        deviation: f64,
+        ideal: Box<BandMerits>,
+    },
     Lone {
         #[serde(flatten)]
         built: FilterMerits,
         ideal: FilterMerits,
     },
-}
-
-impl Comparison {
-    /// The ideal ones, then the built ones.
-    pub fn taps(&self) -> [&Taps; 2] {
-        match self {
-            Self::Pair { built, ideal, .. } => [&ideal.filters, &built.filters],
-            Self::Lone { built, ideal } => [&ideal.filters, &built.filters],
-        }
-    }
 }
 
 #[derive(Serialize)]
@@ -111,14 +114,17 @@ impl Cost {
 
 /// The filters that a core's first kernel would compute away from the ends of a frame if it never
 /// rounded, at least as long as the ideal ones.
-fn realised(design: &Design, core: &Core, ideal: &[Vec<BigRational>]) -> Vec<Vec<BigRational>> {
-    let (mut responses, lanes): (Vec<ExactResponse>, _) =
-        (core.graph().exact_responses(), ideal.len());
-    responses.truncate(lanes);
+fn realised(design: &Design, core: &Core, bank: &Bank) -> Vec<Vec<BigRational>> {
+    let (ideal, lanes) = (
+        if core.role == Role::Analysis { bank.analysis() } else { bank.synthesis() },
+        bank.lanes(),
+    );
+    let mut responses: Vec<ExactResponse> = core.graph().exact_responses();
     if let Some(transform) = &design.ideal.transform {
         if let Line::Integer(_) = transform.line {
             return ideal.to_vec();
         }
+        responses.truncate(lanes);
         let delay = transform.ends(core.role).map_or(0, |ends| ends.delay as usize);
         responses.iter_mut().flatten().for_each(|taps| drop(taps.drain(..delay.min(taps.len()))));
     }
@@ -167,16 +173,43 @@ fn constants(design: &Design, pair: &Pair, built: &[Vec<BigRational>]) -> Consta
             let gains = distinct(lattice.gains().clone());
             (lattice.sections().iter().map(ratio).chain(gains).collect(), lattice.signed_digits())
         }
-        (Method::Rational, Form::Filters) => {
+        (Method::Rational, Form::Filters) if !design.spec.is_multiband() => {
             let low_passes = low_passes(&pair.bank);
             counted(low_passes.iter().flat_map(|taps| Factors::of(taps).constants()).collect())
         }
+        (_, Form::Householder(lattice)) => {
+            let entries = lattice.stages().iter().flat_map(|stage| stage.vector());
+            counted(entries.map(|&entry| BigRational::from_integer(entry.into())).collect())
+        }
+        (_, Form::Ladder(ladder)) => {
+            let weights = |rung: &Rung| match rung {
+                Rung::Lift { terms, .. } => terms.iter().map(|term| term.weight.clone()).collect(),
+                Rung::Delay { .. } => Vec::new(),
+            };
+            counted(ladder.rungs().iter().flat_map(weights).collect())
+        }
+        // The first channel of a channeliser is its prototype.
+        (_, Form::Modulated(_)) if pair.layout.is_complex => counted(distinct(built[0].clone())),
         _ => counted(distinct(built.concat())),
     }
 }
 
-/// The larger sum of squared differences between two banks' low-passes, each at a DC gain of √2.
-pub fn deviation(one: [&[BigRational]; 2], other: [&[BigRational]; 2]) -> f64 {
+/// The distance of some filters from the described ones, as `coefficients.deviation` measures it. For wavelets
+/// that is the larger sum of squared differences between low-passes, each at a DC gain of √2.
+pub fn deviation(
+    spec: &Spec,
+    ideal: &Ideal,
+    [analysis, synthesis]: [&[Vec<BigRational>]; 2],
+) -> f64 {
+    let Some(Pair { described: bank, .. }) = ideal.pair() else { return 0.0 };
+    if spec.is_multiband() {
+        return banksmith_design::deviation(
+            &rounded(analysis),
+            &rounded(bank.analysis()),
+            ideal.source.as_ref(),
+        );
+    }
+    let (one, other) = (low_passes(bank), [&analysis[0][..], &synthesis[0]]);
     let scaled = |taps: &[BigRational]| {
         let taps = to_f64s(taps);
         let scale = std::f64::consts::SQRT_2 / taps.iter().sum::<f64>();
@@ -189,27 +222,51 @@ pub fn deviation(one: [&[BigRational]; 2], other: [&[BigRational]; 2]) -> f64 {
     one.into_iter().zip(other).map(distance).fold(0.0, f64::max)
 }
 
-pub fn low_passes(bank: &banksmith_design::Bank) -> [&[BigRational]; 2] {
+fn low_passes(bank: &Bank) -> [&[BigRational]; 2] {
     [&bank.analysis()[0], &bank.synthesis()[0]]
 }
 
-fn compare_pairs(design: &Design, pair: &Pair) -> (Comparison, Constants) {
-    let (described, held_to) = (&pair.described, &pair.bank);
-    let analysis = realised(design, &design.cores[0], held_to.analysis());
-    let synthesis = realised(design, &design.cores[1], held_to.synthesis());
-    let sides = [described.analysis(), described.synthesis()];
-    let (ideal, built) = rayon::join(
-        || Merits::of(sides, described.gain(), measures::Taps::Rounded).into(),
-        || Merits::of([&analysis, &synthesis], held_to.gain(), measures::Taps::Exact).into(),
+fn compare(design: &Design, pair: &Pair, built: [&[Vec<BigRational>]; 2]) -> Comparison {
+    let (described, layout) = (&pair.described, &pair.layout);
+    let (sides, deviation) = (
+        [described.analysis(), described.synthesis()],
+        deviation(&design.spec, &design.ideal, built),
     );
-    let deviation = deviation(low_passes(described), [&analysis[0], &synthesis[0]]);
-    (Comparison::Pair { built, deviation, ideal }, constants(design, pair, &analysis))
+    if design.spec.is_multiband() {
+        let merits = |sides| BandMerits::of(sides, pair, design.ideal.source.as_ref()).into();
+        let (ideal, built) = rayon::join(|| merits(sides), || merits(built));
+        return Comparison::Bands { built, deviation, ideal };
+    }
+    let (ideal, built) = rayon::join(
+        || Merits::of(sides, described.gain(), layout, measures::Taps::Rounded).into(),
+        || Merits::of(built, pair.bank.gain(), layout, measures::Taps::Exact).into(),
+    );
+    Comparison::Pair { built, deviation, ideal }
+}
+
+/// The attenuation of the worst band as built, if the bands have their places.
+pub fn stopband_db(design: &Design) -> Option<f64> {
+    let pair = design.ideal.pair().filter(|pair| pair.layout.stopband.is_some())?;
+    let filters = rounded(&realised(design, &design.cores[0], &pair.bank));
+    bands::stopband_db(&Filter::all(&filters, Role::Analysis, &pair.layout), &pair.layout)
+}
+
+/// What the bank as built makes of the signal that it is adapted to, if it is.
+pub fn source(design: &Design) -> Option<SourceMerits> {
+    let (pair, process) = design.ideal.pair().zip(design.ideal.source.as_ref())?;
+    let [analysis, synthesis] =
+        [0, 1].map(|core| rounded(&realised(design, &design.cores[core], &pair.bank)));
+    Some(SourceMerits::of([&analysis, &synthesis], design.ideal.gain(), process))
 }
 
 impl Analysis {
     pub fn of(design: &Design, figures: &Figures) -> Self {
         let (comparison, (constants, spt)) = match &design.ideal.filters {
-            Filters::Pair(pair) => compare_pairs(design, pair),
+            Filters::Pair(pair) => {
+                let side = |core: usize| realised(design, &design.cores[core], &pair.bank);
+                let (analysis, synthesis) = rayon::join(|| side(0), || side(1));
+                (compare(design, pair, [&analysis, &synthesis]), constants(design, pair, &analysis))
+            }
             Filters::Lone(fir) => {
                 let taps = lone::realised(fir, design.cores[0].graph());
                 let [ideal, built] = [fir.taps(), &taps].map(|taps| FilterMerits::of(taps, fir));
@@ -219,6 +276,7 @@ impl Analysis {
         Self {
             name: design.spec.name.clone(),
             comparison,
+            source: source(design),
             coefficients: constants.into_iter().map(Number).collect(),
             spt,
             adders: design.cores[0].adders(),

@@ -2,8 +2,11 @@
 
 use std::fmt;
 
+use super::frame::FrameMerits;
 use super::merits::{CODING_LEVELS, LowPass, STOPBAND};
-use super::{Analysis, Comparison, Cost, FilterMerits, Merits};
+use super::source::Scores;
+use super::{Analysis, BandMerits, Comparison, Cost, FilterMerits, Merits};
+use crate::error::listed;
 use crate::report::{bound, decibels};
 
 /// The first row is the heading, and each row starts with its name.
@@ -67,6 +70,53 @@ fn holder(low: &LowPass) -> String {
     }
 }
 
+fn yes_or_no(holds: bool) -> String {
+    if holds { "yes" } else { "no" }.into()
+}
+
+/// The first few of a list.
+fn abridged(cells: impl ExactSizeIterator<Item = String>) -> String {
+    const MOST: usize = 5;
+    let more = (cells.len() > MOST).then(|| "…".into());
+    cells.take(MOST).chain(more).collect::<Vec<_>>().join(" ")
+}
+
+fn frame_rows(table: &mut Table, frames: [&FrameMerits; 2]) {
+    table.row("frame bounds", frames, |frame| {
+        frame.frame_bounds.map(|bound| fixed(bound, 4)).join(" to ")
+    });
+    let ratio = |frame: &FrameMerits| frame.frame_bounds[1] / frame.frame_bounds[0];
+    if let [Some(ideal), Some(built)] = frames.map(|frame| frame.optimal_gains.as_ref())
+        && ratio(frames[1]) > 1.001 * built.ratio
+    {
+        table.row("their ratio", frames, |frame| fixed(ratio(frame), 4));
+        table.row("  with the best gains", [ideal, built], |best| fixed(best.ratio, 4));
+        table.row("  which are", [ideal, built], |best| {
+            abridged(best.gains.iter().map(|&gain| fixed(gain, 3)))
+        });
+    }
+}
+
+fn band_rows(table: &mut Table, banks: [&BandMerits; 2], source: &str) {
+    if let [Some(ideal), Some(built)] = banks.map(|bank| bank.compaction.as_ref()) {
+        table.row(&format!("coding gain on {source} (dB)"), [ideal, built], |own| {
+            fixed(own.coding_gain_db, 3)
+        });
+        // A designer works in doubles, so its own bank is never exact.
+        let claims = [None, Some(banks[1].paraunitary)];
+        table.row("exactly paraunitary", &claims, |claim| claim.map_or("-".into(), yes_or_no));
+        table.row("exactly linear phase", banks, |bank| yes_or_no(bank.linear_phase));
+    }
+    if banks[1].stopband_db.is_some() {
+        table.row("stopband (dB)", banks, |bank| fixed(bank.stopband_db, 1));
+    }
+    frame_rows(table, banks.map(|bank| &bank.frame));
+    if banks.iter().all(|bank| bank.states.is_some()) {
+        table.row("fewest delays", banks, |bank| fixed(bank.states.map(|states| states as f64), 0));
+    }
+    table.row("reconstruction error", banks, |bank| small(bank.reconstruction_error));
+}
+
 fn pair_rows(table: &mut Table, banks: [&Merits; 2]) {
     table.row("vanishing moments", banks, sides(|low| low.vanishing_moments.to_string()));
     table.row(
@@ -99,6 +149,7 @@ fn pair_rows(table: &mut Table, banks: [&Merits; 2]) {
     table.row("group delay (samples)", banks, |Merits { analysis: low, .. }| {
         format!("{} ± {}", fixed(low.group_delay, 2), fixed(low.group_delay_error, 2))
     });
+    frame_rows(table, banks.map(|bank| &bank.frame));
     table.row("DC gain", banks, |bank| fixed(bank.dc_gain, 4));
     table.row("DC leakage", banks, |bank| small(bank.dc_leakage));
     table.row("round-trip gain", banks, |bank| fixed(bank.round_trip_gain, 4));
@@ -110,20 +161,55 @@ fn filter_rows(table: &mut Table, filters: [&FilterMerits; 2]) {
     table.row("largest gain", filters, |filter| fixed(filter.peak_gain, 4));
     table.row("stopband (dB)", filters, |filter| fixed(filter.stopband_db, 1));
     table.row("error of the response (dB)", filters, |filter| fixed(filter.response_error_db, 1));
-    table.row("linear phase", filters, |filter| {
-        if filter.linear_phase { "yes" } else { "no" }.into()
-    });
+    table.row("linear phase", filters, |filter| yes_or_no(filter.linear_phase));
     table.row("group delay (samples)", filters, |filter| fixed(filter.group_delay, 1));
 }
 
 impl Analysis {
+    /// Those of the bank, of its source if it has one, and of the cores.
+    pub fn tables(&self) -> Vec<Table> {
+        [Some(self.banks()), self.on_source(), Some(self.costs())].into_iter().flatten().collect()
+    }
+
+    /// The built bank between the best one without memory and the best one of any length.
+    fn on_source(&self) -> Option<Table> {
+        let source = self.source.as_ref()?;
+        let banks: [&Scores; 3] = [&source.klt, &source.built, &source.principal_component];
+        let mut table = Table::new(&["on its source", "KLT", "built", "endless filters"]);
+        table.row("coding gain (dB)", banks, |bank| fixed(bank.compaction.coding_gain_db, 3));
+        table.row("compaction gain", banks, |bank| fixed(bank.compaction.compaction_gain, 4));
+        table.row(
+            "  bound at this length",
+            &[None, Some(source.compaction_bound), None],
+            |&bound| fixed(bound, 4),
+        );
+        table.row("weakest band's variance", banks, |bank| {
+            small(bank.compaction.variances.iter().copied().fold(f64::INFINITY, f64::min))
+        });
+        table.row("Wiener error at 0 dB", banks, |bank| fixed(bank.wiener_error, 4));
+        if let Some(best) = &source.nonuniform {
+            let name =
+                format!("coding gain, decimated by {} (dB)", listed(&best.decimations, "and"));
+            table.row(&name, &[None, None, Some(best.coding_gain_db)], |&gain| fixed(gain, 3));
+        }
+        Some(table)
+    }
+
     /// The ideal bank beside the built one.
-    pub fn banks(&self) -> Table {
+    fn banks(&self) -> Table {
         let subject = if self.cores.len() > 1 { "filters" } else { "response" };
         let mut table = Table::new(&[subject, "ideal", "built"]);
         match &self.comparison {
             Comparison::Pair { built, deviation, ideal } => {
                 pair_rows(&mut table, [ideal, built]);
+                table.row("deviation", [&0.0, deviation], |&deviation| small(deviation));
+            }
+            Comparison::Bands { built, deviation, ideal } => {
+                band_rows(
+                    &mut table,
+                    [ideal, built],
+                    if self.source.is_some() { "its source" } else { "AR(1) 0.95" },
+                );
                 table.row("deviation", [&0.0, deviation], |&deviation| small(deviation));
             }
             Comparison::Lone { built, ideal } => filter_rows(&mut table, [ideal, built]),
@@ -135,7 +221,7 @@ impl Analysis {
     }
 
     /// The analysis core beside the synthesis core.
-    pub fn costs(&self) -> Table {
+    fn costs(&self) -> Table {
         let heading: &[&str] = if self.cores.len() > 1 {
             &["cores", "analysis", "synthesis"]
         } else {
@@ -145,6 +231,11 @@ impl Analysis {
         let widths = |core: &Cost| match &core.output_bits[..] {
             all @ [first, _, _, ..] if all.iter().all(|bits| bits == first) => {
                 format!("{} × {first}", all.len())
+            }
+            all if all.len() > 8 => {
+                let [least, most] =
+                    [all.iter().min(), all.iter().max()].map(|bits| bits.copied().unwrap_or(0));
+                format!("{} × {least} to {most}", all.len())
             }
             all => all.iter().map(u32::to_string).collect::<Vec<_>>().join(", "),
         };

@@ -1,6 +1,6 @@
 //! Stated output formats, before the search.
 
-use banksmith_graph::Input;
+use banksmith_graph::{Input, Response};
 use banksmith_rtl::Field;
 
 use super::Job;
@@ -49,18 +49,18 @@ impl Job<'_> {
         inputs: &[Input],
         tolerance: Tolerance,
     ) -> Result<(Option<Vec<Field>>, Tolerance)> {
-        let responses = self.ideal.responses(role);
-        let reach = |(index, name): (usize, String)| {
-            let alike = &responses[ports::peers(self.ideal, role, index)];
-            (
-                name,
-                ports::full_scale(alike, inputs),
-                ports::signal_power(self.ideal, role, alike, self.variance()),
-            )
+        let reach = |alike: &[Response]| {
+            let power = ports::signal_power(self.ideal, role, alike, self.variance());
+            std::iter::repeat_n((ports::full_scale(alike, inputs), power), alike.len())
         };
+        let reaches = self
+            .ideal
+            .output_names(role)
+            .into_iter()
+            .zip(ports::peers(self.ideal, role).flat_map(reach));
         self.stated(
             role,
-            self.ideal.output_names(role).into_iter().enumerate().map(reach).collect(),
+            reaches.map(|(name, (magnitude, power))| (name, magnitude, power)).collect(),
             tolerance,
         )
     }

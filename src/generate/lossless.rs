@@ -31,8 +31,12 @@ impl Job<'_> {
     pub(super) fn lossless(&self) -> Result<Vec<Core>> {
         if let Some(pair) = self.ideal.pair() {
             let networks = datapaths::integer_networks(self.source, self.ideal, pair)?;
-            if !networks.is_empty()
-                && let Ok(cores) = self.integer_lifting(pair, &networks)
+            // Annealing may let a step read a lane sooner than the way back has it.
+            let mut efforts = [self.source.spec().hardware.effort, 0.0]
+                .into_iter()
+                .filter(|_| !networks.is_empty());
+            if let Some(cores) =
+                efforts.find_map(|effort| self.integer_lifting(pair, &networks, effort).ok())
             {
                 return Ok(cores.into());
             }
@@ -44,14 +48,14 @@ impl Job<'_> {
     }
 
     /// Integer bands, and the same adders run backwards.
-    fn integer_lifting(&self, pair: &Pair, networks: &[Network]) -> Result<[Core; 2]> {
+    fn integer_lifting(&self, pair: &Pair, networks: &[Network], effort: f64) -> Result<[Core; 2]> {
         let (hardware, inputs) = (hardware(self.source.spec()), self.sample_inputs());
         // The constants may add as much error as rounding to whole numbers does.
         let error = 2.0
             * networks.iter().map(Network::integer_rounding).fold(f64::INFINITY, f64::min)
             + 1.0;
-        // Only the user's own steps are part of the spec, and so may shape the ports.
-        let own = if matches!(pair.form, Form::Lifting(_)) { error } else { 0.0 };
+        // Only steps that define the bank may shape the ports.
+        let own = if matches!(pair.form, Form::Lifting(_) | Form::Ladder(_)) { error } else { 0.0 };
         let steps = own.max(4.0 * self.ideal.taps() as f64);
         let (bands, mut aims) =
             self.outputs(Role::Analysis, &inputs, Tolerance::Whole { steps, share: 0.0 })?;
@@ -67,8 +71,9 @@ impl Job<'_> {
         let signal = noise::white(&widened, noise::BEATS, 1);
         let problem = Problem::new(widened, aims, hardware, signal)
             .destined(form::fate(self.source.spec(), Role::Analysis));
-        let found =
-            self.search(Role::Analysis, networks, problem).ok_or_else(|| self.out_of_reach(&[]))?;
+        let found = self
+            .search_with(effort, Role::Analysis, networks, problem)
+            .ok_or_else(|| self.out_of_reach(&[]))?;
 
         let core = |role, graph, hint, fields| {
             let pipeline = Pipeline::plan(graph, hardware, hint)

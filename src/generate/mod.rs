@@ -17,7 +17,7 @@ use crate::ideal::{Findings, Ideal, Pair};
 use crate::output::Stated;
 use crate::ports::{self, FINEST, Tolerance};
 use crate::progress::Progress;
-use crate::spec::{Accuracy, Method, Source};
+use crate::spec::{Accuracy, Method, Multiband, Source};
 use crate::{form, noise};
 
 /// The finest ratio that [`FINEST`] leaves room for.
@@ -134,7 +134,7 @@ impl<'a> Job<'a> {
                 "ask for less accuracy or fewer input bits, or bring the filters' gains nearer to 1"
             }
         };
-        let finest = ports::full_scale(&self.ideal.responses(role), inputs) * FINEST / 4.0;
+        let finest = ports::full_scale(self.ideal.responses(role), inputs) * FINEST / 4.0;
         if !is_exact && aims.iter().any(|aim| aim.peak < finest) {
             return Err(self
                 .refuse(format!("the {role} core would have to be exact to less than 2^-40 of its range, which is out of reach"))
@@ -157,7 +157,7 @@ impl<'a> Job<'a> {
         let unit = Input { min: -1, max: 1, lsb: 0, rest: 0 };
         let gain = |pair: &Pair| {
             ports::full_scale(
-                &self.ideal.responses(Role::Synthesis),
+                self.ideal.responses(Role::Synthesis),
                 &vec![unit; pair.bank.channels()],
             )
         };
@@ -165,7 +165,7 @@ impl<'a> Job<'a> {
     }
 
     fn check_reach(&self, tolerance: Tolerance) -> Result<()> {
-        let bands = ports::full_scale(&self.ideal.responses(Role::Analysis), &self.sample_inputs());
+        let bands = ports::full_scale(self.ideal.responses(Role::Analysis), &self.sample_inputs());
         let finest = bands * self.synthesis_gain().max(1.0) * FINEST;
         match (tolerance, self.source.spec().accuracy) {
             (Tolerance::Snr(decibels), _) if decibels > MAX_SNR_DB => Err(self
@@ -261,12 +261,27 @@ impl<'a> Job<'a> {
     }
 
     fn search(&self, role: Role, networks: &[Network], problem: Problem) -> Option<Found> {
+        self.search_with(self.source.spec().hardware.effort, role, networks, problem)
+    }
+
+    fn search_with(
+        &self,
+        amount: f64,
+        role: Role,
+        networks: &[Network],
+        problem: Problem,
+    ) -> Option<Found> {
         let spec = self.source.spec();
         let bar = Progress::new(format!("Searching for the {role} core"));
-        let effort = Effort { amount: spec.hardware.effort, progress: &|share| bar.show(share) };
+        let effort = Effort { amount, progress: &|share| bar.show(share) };
+        // Moving one tap without its mirror image would cost these their symmetry.
+        let is_symmetric = spec.bank.multiband().is_some_and(|kind| {
+            kind.prototype().is_some() || matches!(kind, Multiband::LinearPhase(_))
+        });
         search(
             networks,
-            &problem.keeping_responses(spec.coefficients.method != Method::Accurate),
+            &problem
+                .keeping_responses(is_symmetric || spec.coefficients.method != Method::Accurate),
             &effort,
         )
     }

@@ -1,16 +1,19 @@
 //! The bank as the spec describes it.
 
 use banksmith_design::linear_phase::LinearPhaseLattice;
-use banksmith_design::{Bank, BankError, Fir, Lattice, Lifting, Section, UserStep, standards};
+use banksmith_design::{
+    Bank, BankError, Fir, Lattice, Lifting, Process, Section, UserStep, standards,
+};
 
-use super::{Form, designed, exact, refused};
+use super::{Designed, Findings, Form, designed, exact, multiband, refused};
 use crate::error::Result;
-use crate::spec::{self, Number, Rotation, Source, StepKind};
+use crate::spec::{self, Method, Multiband, Number, Rotation, Source, StepKind};
 
 pub struct Described {
     pub bank: Bank,
     pub form: Form,
     pub title: String,
+    pub source: Option<Process>,
 }
 
 /// Every name that `bank.wavelet` takes.
@@ -62,24 +65,50 @@ pub fn title_of(fir: &Fir) -> String {
 }
 
 impl Described {
-    /// `designed` stands in for the designer's answer, if that is known already.
-    pub fn new(source: &Source, designed: Option<Bank>) -> Result<Self> {
+    /// Runs a designer only if `findings` lacks its answer, and leaves that there.
+    pub fn new(source: &Source, findings: &mut Findings) -> Result<Self> {
+        let spec = source.spec();
+        let designed = |designed: &Designed| {
+            designed.bank(spec).ok_or_else(|| {
+                source
+                    .error("bank.kind", "the stored bank is not one of this kind")
+                    .help("generate it again from its spec")
+            })
+        };
         let refuse = |key: &'static str| {
             move |error: BankError| source.error(key, error.to_string()).help(error.help())
         };
-        let (bank, form, title) = match &source.spec().bank {
+        let (bank, form, title) = match &spec.bank {
             spec::Bank::Wavelet { wavelet: name } => match standards::standard(name) {
                 Some(standard) => (standard.bank, Form::Filters, standard.title.into()),
                 None => (wavelet(source, name)?, Form::Filters, format!("the {name} wavelet")),
             },
-            spec::Bank::Filters { analysis, synthesis } => {
-                let pair =
-                    |filters: &[Vec<Number>; 2]| filters.iter().map(|taps| exact(taps)).collect();
+            spec::Bank::Filters { analysis, synthesis, decimation } => {
+                let side =
+                    |filters: &Vec<Vec<Number>>| filters.iter().map(|taps| exact(taps)).collect();
                 let key = if synthesis.is_some() { "bank.synthesis" } else { "bank.analysis" };
-                let bank =
-                    Bank::new(pair(analysis), synthesis.as_ref().map(pair)).map_err(refuse(key))?;
-                let title =
-                    format!("a pair of {} and {} taps", analysis[0].len(), analysis[1].len());
+                let bank = match &findings.designed {
+                    Some(known) => designed(known)?.0,
+                    None => Bank::decimated(
+                        side(analysis),
+                        synthesis.as_ref().map(side),
+                        spec.bank.samples_per_beat(),
+                    )
+                    .map_err(refuse(key))?,
+                };
+                // Beyond two channels, an inverse is one choice among many.
+                if spec.is_multiband() && synthesis.is_none() {
+                    findings.designed = Some(Designed::Filters(bank.clone()));
+                }
+                let title = match (&analysis[..], decimation) {
+                    ([low, high], None) => {
+                        format!("a pair of {} and {} taps", low.len(), high.len())
+                    }
+                    (_, None) => format!("a bank of {} filters", analysis.len()),
+                    (_, Some(factor)) => {
+                        format!("a bank of {} filters decimated by {factor}", analysis.len())
+                    }
+                };
                 (bank, Form::Filters, title)
             }
             spec::Bank::Lattice { coefficients, gain } => {
@@ -105,11 +134,40 @@ impl Described {
             }
             spec::Bank::Fir { .. } => unreachable!("one filter alone is no pair"),
             spec::Bank::Designed(designer) => {
-                let bank = designed.map_or_else(|| designed::bank(designer), Ok);
-                let bank = bank.map_err(|refusal| refused(source, "bank", refusal))?;
+                let bank = match &findings.designed {
+                    Some(known) => designed(known)?.0,
+                    None => designed::bank(designer)
+                        .map_err(|refusal| refused(source, "bank", refusal))?,
+                };
+                findings.designed = designer.searches().then(|| Designed::Filters(bank.clone()));
                 (bank, Form::Filters, designed::title(designer))
             }
+            spec::Bank::Multiband(kind) => {
+                if findings.designed.is_none() {
+                    let (found, remark) = multiband::design(kind)
+                        .map_err(|refusal| refused(source, "bank", refusal))?;
+                    (findings.designed, findings.remark) = (Some(found), remark);
+                }
+                let (bank, form) = match kind {
+                    Multiband::Householder { vectors, reflections }
+                        if spec.coefficients.method == Method::Given =>
+                    {
+                        let own = multiband::householder(vectors, reflections);
+                        (own.bank(), Form::Householder(own))
+                    }
+                    _ => designed(findings.designed.as_ref().expect("the designer has run"))?,
+                };
+                let title = multiband::title(kind, &bank, &form);
+                (bank, if spec.is_multiband() { form } else { Form::Filters }, title)
+            }
         };
-        Ok(Self { bank, form, title })
+        let source = match spec.bank.multiband() {
+            Some(Multiband::Adapted { source: statistics, .. }) => Some(
+                multiband::process(statistics)
+                    .map_err(|refusal| refused(source, "bank", refusal))?,
+            ),
+            _ => None,
+        };
+        Ok(Self { bank, form, title, source })
     }
 }

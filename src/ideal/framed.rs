@@ -85,7 +85,7 @@ impl Pair {
         let keeps_form =
             bank.analysis() == self.bank.analysis() && spec.boundary != Boundary::Mirror;
         let form = if keeps_form { self.form } else { Form::Filters };
-        let pair = Self { round_trip: bank.round_trip(), described, bank, form };
+        let pair = Self { round_trip: bank.round_trip(), described, bank, form, ..self };
         Ok((pair, transform(Line::Real(line))?))
     }
 }

@@ -3,11 +3,18 @@
 mod described;
 mod designed;
 mod framed;
+mod layout;
+mod multiband;
 mod rational;
 
+use std::sync::OnceLock;
+
+use banksmith_design::ladder::Ladder;
 use banksmith_design::linear_phase::LinearPhaseLattice;
+use banksmith_design::modulated::Modulated;
+use banksmith_design::paraunitary::{Householder, Paraunitary};
 use banksmith_design::reference::{self, Sample};
-use banksmith_design::{Bank, Fir, Lattice, Lifting, Refusal, RoundTrip};
+use banksmith_design::{Bank, Fir, Lattice, Lifting, Process, Refusal, RoundTrip};
 use banksmith_graph::{ExactResponse, Response};
 use banksmith_math::{to_f64, to_f64s};
 use num_rational::BigRational;
@@ -18,6 +25,7 @@ use crate::spec::{self, Accuracy, Method, Number, Source};
 use crate::transform::Transform;
 use described::Described;
 pub use described::names;
+pub use layout::{Band, Layout, sample_names, word_names};
 pub use rational::Rationalised;
 
 /// The factorisation that the user wrote down or the rational method found, if any.
@@ -27,16 +35,39 @@ pub enum Form {
     Lattice(Lattice),
     LinearPhase(LinearPhaseLattice),
     Lifting(Lifting),
+    Paraunitary(Paraunitary),
+    Householder(Householder),
+    Ladder(Ladder),
+    Modulated(Modulated),
+}
+
+/// A designer's answer.
+#[derive(Clone, Debug)]
+pub enum Designed {
+    Filters(Bank),
+    Cascade(Paraunitary),
+    /// Analysis filters of whole beats, whose reverses stand in for an inverse.
+    Reversible(Vec<Vec<f64>>),
+    Prototype(Vec<f64>),
 }
 
 /// What searches found. A stored design keeps it, because a later search may find otherwise.
 #[derive(Clone, Debug, Default)]
 pub struct Findings {
-    pub designed: Option<Bank>,
+    pub designed: Option<Designed>,
+    /// Where the designer did otherwise than it was asked.
+    pub remark: Option<String>,
     pub rationalised: Option<Rationalised>,
 }
 
-/// A bank that reconstructs.
+impl Findings {
+    /// Whether the rational method was asked for in vain.
+    pub fn fell_back(&self) -> bool {
+        matches!(self.rationalised, Some(Rationalised::Unchanged))
+    }
+}
+
+/// A bank with both its sides.
 #[derive(Clone, Debug)]
 pub struct Pair {
     /// The bank of `[bank]`.
@@ -45,6 +76,7 @@ pub struct Pair {
     pub bank: Bank,
     pub round_trip: RoundTrip,
     pub form: Form,
+    pub layout: Layout,
 }
 
 #[derive(Clone, Debug)]
@@ -62,6 +94,10 @@ pub struct Ideal {
     pub findings: Findings,
     /// Unless it is one level on an endless stream.
     pub transform: Option<Transform>,
+    /// The signal that the bank is adapted to.
+    pub source: Option<Process>,
+    /// By role.
+    responses: [OnceLock<Vec<Response>>; 2],
 }
 
 fn exact(numbers: &[Number]) -> Vec<BigRational> {
@@ -74,28 +110,28 @@ fn refused(source: &Source, section: &str, refusal: Refusal) -> Error {
 }
 
 impl Ideal {
-    /// Searches for whatever `known` does not hold.
-    pub fn new(source: &Source, known: Findings) -> Result<Self> {
+    /// Searches for whatever `findings` does not hold.
+    pub fn new(source: &Source, mut findings: Findings) -> Result<Self> {
         let spec = source.spec();
         if let spec::Bank::Fir { taps, gain, decimation, interpolation } = &spec.bank {
             let scaled = |tap: &Number| gain.iter().fold(tap.0.clone(), |tap, gain| tap * &gain.0);
             let fir = Fir::new(taps.iter().map(scaled).collect(), *decimation, *interpolation)
                 .map_err(|refusal| refused(source, "bank", refusal))?;
             let title = described::title_of(&fir);
-            return Ok(Self {
-                filters: Filters::Lone(fir),
-                title,
-                findings: known,
-                transform: None,
-            });
+            let (filters, responses) = (Filters::Lone(fir), Default::default());
+            return Ok(Self { filters, title, findings, transform: None, source: None, responses });
         }
-        let Described { bank: described, form, title } = Described::new(source, known.designed)?;
-        let rationalised = match known.rationalised {
-            None => rational::search(&described, spec)
-                .map_err(|refusal| refused(source, "coefficients", refusal))?,
-            known => known,
-        };
-        let (bank, form) = match (rationalised.clone(), form) {
+        let described = Described::new(source, &mut findings)?;
+        if findings.rationalised.is_none() {
+            findings.rationalised = rational::search(&described, spec)
+                .map_err(|refusal| refused(source, "coefficients", refusal))?;
+        }
+        let Described { bank: described, form, title, source: process } = described;
+        let (bank, form) = match (findings.rationalised.clone(), form) {
+            (Some(Rationalised::Householder(lattice)), _) => {
+                (lattice.bank(), Form::Householder(lattice))
+            }
+            (Some(Rationalised::Ladder(ladder)), _) => (ladder.bank(), Form::Ladder(ladder)),
             (Some(Rationalised::Filters(bank)), _) => (bank, Form::Filters),
             (Some(Rationalised::Lattice(lattice)), _) => {
                 (lattice.transposed_bank(), Form::Lattice(lattice))
@@ -106,21 +142,27 @@ impl Ideal {
                 let bank = if exact { lattice.transposed_bank() } else { described.clone() };
                 (bank, Form::Lattice(lattice))
             }
-            (None, form) => (described.clone(), form),
+            (None | Some(Rationalised::Unchanged), form) => (described.clone(), form),
         };
         let shrink = bank.gain().recip();
         let bank = if spec.accuracy == Accuracy::Lossless { bank.times(shrink) } else { bank };
-        let title = if rationalised.is_some() { format!("{title} in rationals") } else { title };
-        let searched = matches!(&spec.bank, spec::Bank::Designed(designer) if designer.searches());
-        let findings = Findings { designed: searched.then(|| described.clone()), rationalised };
-        let pair = Pair { round_trip: bank.round_trip(), described, bank, form };
+        if [bank.lanes(), bank.channels()] != [described.lanes(), described.channels()] {
+            return Err(source
+                .error("coefficients.method", "the stored coefficients are not those of this bank")
+                .help("generate it again from its spec"));
+        }
+        let is_rational = findings.rationalised.is_some() && !findings.fell_back();
+        let title = if is_rational { format!("{title} in rationals") } else { title };
+        let layout = Layout::of(spec, &bank);
+        let pair = Pair { round_trip: bank.round_trip(), described, bank, form, layout };
         let (pair, transform) = match &spec.transform {
             Some(transform) => {
                 pair.framed(source, transform).map(|(pair, transform)| (pair, Some(transform)))?
             }
             None => (pair, None),
         };
-        Ok(Self { filters: Filters::Pair(pair.into()), title, findings, transform })
+        let (filters, responses) = (Filters::Pair(pair.into()), Default::default());
+        Ok(Self { filters, title, findings, transform, source: process, responses })
     }
 
     pub fn pair(&self) -> Option<&Pair> {
@@ -163,13 +205,20 @@ impl Ideal {
         role == Role::Synthesis || self.pair().is_none()
     }
 
+    /// Whether all of a core's outputs have one format: those of a signal, or of a channeliser.
+    pub fn shares_format(&self, role: Role) -> bool {
+        self.gives_samples(role) || self.pair().is_some_and(|pair| pair.layout.is_complex)
+    }
+
     /// The name of each output of a core.
     pub fn output_names(&self, role: Role) -> Vec<String> {
-        let samples = |count| (0..count).map(|lane| format!("y{lane}")).collect();
         match (&self.filters, role) {
-            (Filters::Lone(fir), _) => samples(fir.interpolation()),
-            (Filters::Pair(pair), Role::Synthesis) => samples(pair.bank.channels()),
-            (Filters::Pair(_), Role::Analysis) => vec!["low".into(), "high".into()],
+            (Filters::Lone(fir), _) => sample_names('y', fir.interpolation(), 1),
+            (Filters::Pair(pair), Role::Synthesis) => {
+                let words = pair.layout.words_per_sample;
+                sample_names('y', pair.bank.lanes() / words, words)
+            }
+            (Filters::Pair(pair), Role::Analysis) => pair.layout.fields(),
         }
     }
 
@@ -183,11 +232,12 @@ impl Ideal {
     }
 
     /// The same in doubles.
-    pub fn responses(&self, role: Role) -> Vec<Response> {
+    pub fn responses(&self, role: Role) -> &[Response] {
         let response = |row: &ExactResponse| {
             Response::from_lanes(&row.iter().map(|taps| to_f64s(taps)).collect::<Vec<_>>())
         };
-        self.exact_responses(role).iter().map(response).collect()
+        self.responses[role as usize]
+            .get_or_init(|| self.exact_responses(role).iter().map(response).collect())
     }
 
     /// What a core should give for some beats, by plain convolution: one list for each output.
@@ -204,8 +254,8 @@ impl Ideal {
             }
             (Filters::Pair(pair), Role::Analysis) => reference::analyse(&pair.bank, &interleaved),
             (Filters::Pair(pair), Role::Synthesis) => {
-                let channels = pair.bank.channels();
-                lanes(&reference::synthesise(&pair.bank, &lanes(&interleaved, channels)), channels)
+                let bands = lanes(&interleaved, pair.bank.channels());
+                lanes(&reference::synthesise(&pair.bank, &bands), pair.bank.lanes())
             }
         };
         outputs.iter_mut().for_each(|values| values.resize(beats.len(), T::zero()));

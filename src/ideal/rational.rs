@@ -1,15 +1,22 @@
 //! `method = "rational"`: a bank near the described one, with few signed digits.
 
+use banksmith_design::ladder::Ladder;
+use banksmith_design::paraunitary::{Householder, Paraunitary};
 use banksmith_design::rational::{complementary, lattice};
-use banksmith_design::{Bank, Lattice, Refusal};
+use banksmith_design::{Bank, Lattice, Refusal, jordan, rounded};
 
+use super::{Described, Form};
 use crate::ports::{MAX_BAND_BITS, MAX_EXACT_BITS};
-use crate::spec::{Accuracy, Spec};
+use crate::spec::{Accuracy, Multiband, Spec, Structure};
 
 #[derive(Clone, Debug)]
 pub enum Rationalised {
     Lattice(Lattice),
     Filters(Bank),
+    Householder(Householder),
+    Ladder(Ladder),
+    /// Nothing was found, so the described bank is built as by the accurate method.
+    Unchanged,
 }
 
 /// The bits that a band may need above those of a sample and of the taps' fractions.
@@ -21,10 +28,60 @@ fn fraction_bits(spec: &Spec) -> u32 {
     (MAX_BAND_BITS - whole).min((MAX_EXACT_BITS - whole - HEADROOM) / 2)
 }
 
-/// An orthogonal bank becomes a lattice. Any other, or one that must stay as it is, keeps its taps.
-pub fn search(bank: &Bank, spec: &Spec) -> Result<Option<Rationalised>, Refusal> {
+/// An orthogonal bank becomes a lattice of integer vectors, unless it must be lifted. A linear-phase
+/// one keeps its symmetry, and any other becomes a ladder.
+fn multiband(
+    Described { bank, form, source, .. }: &Described,
+    spec: &Spec,
+    deviation: f64,
+) -> Result<Rationalised, Refusal> {
+    let (structure, source) = (spec.hardware.structure, source.as_ref());
+    if bank.is_oversampled() {
+        let cause = "an oversampled bank has neither a lattice nor lifting steps";
+        return Err(Refusal::new("method", cause, "choose accurate or given"));
+    }
+    if let Some(Multiband::LinearPhase(own)) =
+        spec.bank.multiband().filter(|_| structure != Structure::Lifting)
+    {
+        // Its Jordan data are what is rounded, and only the designer has those.
+        let (_, short) = jordan::shortened_linear_phase(
+            own.channels,
+            own.taps,
+            own.finite_blocks.as_deref(),
+            deviation,
+            &|_| (),
+        )?;
+        return Ok(short.map_or(Rationalised::Unchanged, Rationalised::Filters));
+    }
+    let cascade = match form {
+        Form::Paraunitary(cascade) => Ok(cascade.clone()),
+        _ => Paraunitary::factor(&rounded(bank.analysis())),
+    };
+    let lifts = structure == Structure::Lifting
+        || (structure == Structure::Auto && spec.accuracy == Accuracy::Lossless);
+    let ladder = match cascade {
+        Ok(cascade) if !lifts => {
+            return cascade.shortened(deviation, source).map(Rationalised::Householder);
+        }
+        Ok(cascade) => cascade.ladder(),
+        Err(refusal) if structure == Structure::Lattice => {
+            return Err(Refusal { parameter: "method", ..refusal });
+        }
+        Err(_) => match Ladder::factor(bank) {
+            Some(ladder) => ladder,
+            None => return Ok(Rationalised::Unchanged),
+        },
+    };
+    ladder.shortened(deviation, source).map(Rationalised::Ladder)
+}
+
+/// Of two channels, an orthogonal bank becomes a lattice. Any other, or one that must stay as it is, keeps its taps.
+pub fn search(described: &Described, spec: &Spec) -> Result<Option<Rationalised>, Refusal> {
     let Some(asked) = spec.coefficients.rational else { return Ok(None) };
-    let (moments, deviation) = (asked.vanishing_moments, asked.deviation);
+    let (bank, deviation) = (&described.bank, asked.deviation);
+    let Some(moments) = asked.vanishing_moments else {
+        return multiband(described, spec, deviation).map(Some);
+    };
     let fraction_bits = fraction_bits(spec);
     if deviation > 0.0 {
         let request =

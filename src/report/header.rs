@@ -8,7 +8,8 @@ use super::{operators, round_trip, worst_bound};
 use crate::core::Core;
 use crate::design::{Design, Role};
 use crate::error::listed;
-use crate::ideal::Filters;
+use crate::ideal::{Band, Filters, Layout};
+use crate::plot;
 use crate::transform::Transform;
 
 /// A line for each of the core's manner, its channels and its clipping, if it has them.
@@ -112,8 +113,19 @@ pub fn header(design: &Design, core: &Core) -> String {
         (&design.ideal.title, core.kernel().structure, operators(core));
     let (what, equations) = match (&design.ideal.filters, core.role, &design.round_trip) {
         (Filters::Lone(fir), ..) => ("The core".into(), of_filter(fir)),
-        (_, Role::Synthesis, Some(trip)) => ("One-level synthesis".into(), format!("Beat k brings one coefficient of each band, and gives y0 = y[2k] and y1 = y[2k+1].\nBehind the analysis core, y is {}.", round_trip(design, trip))),
-        (_, role, _) => (format!("One-level {role}"), "Beat k brings x0 = x[2k] and x1 = x[2k+1], and gives one coefficient of each band:\n  band[k] = sum over n of h[n] x[2k+1-n], where h is the band's analysis filter.".into()),
+        (Filters::Pair(pair), Role::Synthesis, Some(trip)) => (
+            "One-level synthesis".into(),
+            format!(
+                "Beat k brings {} of each band, and gives {}.\nBehind the analysis core, y is {}.",
+                coefficients(&pair.layout),
+                beat('y', design.spec.bank.samples_per_beat()),
+                round_trip(design, trip)
+            ),
+        ),
+        (Filters::Pair(pair), role, _) => (
+            format!("One-level {role}"),
+            of_bank(design.spec.bank.samples_per_beat(), &pair.layout),
+        ),
     };
     let is_beat_a_block = core.netlist.input().words().len() == core.fields[0].len()
         && core.beats_per_block() == [1; 2];
@@ -137,21 +149,59 @@ pub fn header(design: &Design, core: &Core) -> String {
     )
 }
 
+/// The samples of one beat.
+fn beat(signal: char, count: usize) -> String {
+    let (last, between) = (count - 1, if count == 2 { "and" } else { "to" });
+    match count {
+        1 => format!("{signal}0 = {signal}[k]"),
+        _ => format!(
+            "{signal}0 = {signal}[{count}k] {between} {signal}{last} = {signal}[{count}k+{last}]"
+        ),
+    }
+}
+
+fn coefficients(layout: &Layout) -> &'static str {
+    if layout.frames > 1 { "two coefficients" } else { "one coefficient" }
+}
+
+fn of_bank(size: usize, layout: &Layout) -> String {
+    let newest =
+        |age: usize| if size > 1 { format!("{size}k+{}", size - 1 - age) } else { "k".into() };
+    let equation = match (layout.is_complex, layout.frames) {
+        (false, _) => format!(
+            "band[k] = sum over n of h[n] x[{}-n], where h is the band's analysis filter.",
+            newest(0)
+        ),
+        (true, frames) => {
+            let times = match frames {
+                1 => newest(0),
+                _ => format!("{} for f0 and {} for f1", newest(size / 2), newest(0)),
+            };
+            format!(
+                "band<c> = sum over n of p[t-n] x[n] exp(-2 pi j c n / {size}),\n  where p is the prototype, and t = {times}."
+            )
+        }
+    };
+    let centre = |band: &Band| Some(format!("{} {}", band.name, plot::plain(&band.centre?)));
+    let centres: Vec<String> = layout.bands.iter().filter_map(centre).collect();
+    let lines: Vec<String> = centres.chunks(5).map(|line| line.join(", ")).collect();
+    let centres = match lines.is_empty() {
+        true => String::new(),
+        false => format!("\nThe bands' centres, in cycles per sample:\n  {}.", lines.join(",\n  ")),
+    };
+    format!(
+        "Beat k brings {}, and gives {} of each band:\n  {equation}{centres}",
+        beat('x', size),
+        coefficients(layout)
+    )
+}
+
 fn of_filter(fir: &Fir) -> String {
     let (down, up) = (fir.decimation(), fir.interpolation());
     let index = if down == 1 { "j-n".into() } else { format!("{down}j+{}-n", down - 1) };
     let source = match up {
         1 => format!("x[{index}]."),
         _ => format!("u[{index}], where u[{up}i] = x[i] and u is zero between."),
-    };
-    let beat = |signal: char, count: usize| match count {
-        1 => format!("{signal}0 = {signal}[k]"),
-        _ => {
-            let (last, between) = (count - 1, if count == 2 { "and" } else { "to" });
-            format!(
-                "{signal}0 = {signal}[{count}k] {between} {signal}{last} = {signal}[{count}k+{last}]"
-            )
-        }
     };
     format!(
         "Beat k brings {}, and gives {}:\n  y[j] = sum over n of h[n] {source}",
@@ -167,13 +217,19 @@ fn listed_taps(design: &Design, role: Role) -> String {
         Filters::Pair(_) => (ideal.output_names(Role::Analysis), format!("{role} filters")),
         Filters::Lone(_) => (vec!["h".into()], "filter".into()),
     };
+    let width = names.iter().map(String::len).fold(4, usize::max);
     let list = |(name, taps): (String, &[BigRational])| {
         let decimals = if taps.iter().all(BigRational::is_integer) { 0 } else { 6 };
         let taps: Vec<String> =
             taps.iter().map(|tap| format!("{:10.decimals$}", to_f64(tap))).collect();
         let lines: Vec<String> = taps.chunks(8).map(|line| line.join(" ")).collect();
-        format!("\n  {name:4}{}", lines.join("\n      "))
+        format!("\n  {name:width$}{}", lines.join(&format!("\n  {:width$}", "")))
     };
-    let lists: String = names.into_iter().zip(ideal.taps_of(role)).map(list).collect();
-    if ideal.taps() <= 32 { format!("\n\nThe ideal {title}:{lists}") } else { String::new() }
+    if ideal.taps() > 32 || ideal.taps() * names.len() > 128 {
+        return String::new();
+    }
+    format!(
+        "\n\nThe ideal {title}:{}",
+        names.into_iter().zip(ideal.taps_of(role)).map(list).collect::<String>()
+    )
 }

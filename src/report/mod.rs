@@ -6,12 +6,13 @@ mod header;
 mod page;
 mod tree;
 
+use crate::analyze;
 use crate::core::Core;
 use crate::design::Design;
 use crate::error::{counted, listed};
 use crate::figures::{Figures, worst_snr_db};
 use crate::round_trip::RoundTrip;
-use crate::spec::{Accuracy, Multipliers};
+use crate::spec::{Accuracy, Algorithm, Multiband, Multipliers};
 pub use header::header;
 pub use page::{FILE, page};
 
@@ -57,6 +58,7 @@ pub fn asked(design: &Design) -> String {
         Accuracy::OneStep => "as accurate as its output format".into(),
     };
     let sign = if spec.input.signed { "signed" } else { "unsigned" };
+    let sign = if spec.input.complex { format!("{sign} complex") } else { sign.into() };
     let (title, bits) = (&design.ideal.title, spec.input.bits);
     let what = match &design.ideal.transform {
         Some(transform) => {
@@ -101,9 +103,30 @@ pub fn round_trip(design: &Design, trip: &RoundTrip) -> String {
 }
 
 fn warnings(design: &Design) -> Vec<String> {
-    let mut warnings = Vec::new();
-    let own = design.ideal.own_error();
-    if own > NEGLIGIBLE && design.round_trip.as_ref().is_some_and(|trip| !trip.lossless) {
+    let mut warnings: Vec<String> = design.ideal.findings.remark.iter().cloned().collect();
+    let (own, kind) = (design.ideal.own_error(), design.spec.bank.multiband());
+    let asked = kind.and_then(Multiband::prototype).map(|prototype| prototype.stopband_db);
+    if let Some((asked, built)) =
+        asked.and_then(|asked| Some((asked, analyze::stopband_db(design)?)))
+        && built < asked
+    {
+        warnings.push(format!(
+            "At this accuracy the stopband is {}, not {asked} dB. Ask for a finer one.",
+            decibels(built)
+        ));
+    }
+    if design.ideal.findings.fell_back() {
+        warnings.push("No form of this bank with short coefficients was found, so its taps follow the accuracy.".into());
+    }
+    if let Some(Multiband::Adapted { algorithm: Algorithm::Pointwise, .. }) = kind {
+        warnings.push(
+            "A pointwise design is unitary only on its grid of frequencies: see its frame bounds."
+                .into(),
+        );
+    }
+    if let Some(Multiband::Channeliser { oversampling: 1, .. }) = kind {
+        warnings.push("Critically sampled channels alias, so synthesis combines channels but does not undo analysis. With bank.oversampling = 2 it does.".into());
+    } else if own > NEGLIGIBLE && design.round_trip.as_ref().is_some_and(|trip| !trip.lossless) {
         let input = design.spec.input.range();
         let steps = bound(own * (*input.end()).max(-input.start()) as f64);
         warnings.push(format!("The ideal filters reconstruct only roughly: they are off by up to {}% of full scale, or {steps} input steps.", bound(100.0 * own)));
@@ -162,6 +185,14 @@ pub fn summary(design: &Design, figures: &Figures) -> String {
     }
     lines.extend(
         design.round_trip.iter().map(|trip| format!("  round trip  {}", round_trip(design, trip))),
+    );
+    if let Some(source) = analyze::source(design) {
+        let [built, klt, most] = [source.built, source.klt, source.principal_component]
+            .map(|own| own.compaction.coding_gain_db);
+        lines.push(format!("  coding gain {built:.2} dB; the KLT has {klt:.2}, and endless filters would have {most:.2}"));
+    }
+    lines.extend(
+        analyze::stopband_db(design).map(|built| format!("  stopband    {}", decibels(built))),
     );
     lines.extend(warnings(design));
     lines.join("\n")

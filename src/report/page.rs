@@ -13,6 +13,8 @@ use crate::core::{Core, Kernel};
 use crate::design::Design;
 use crate::error::counted;
 use crate::figures::{self, Figures, worst_snr_db};
+use crate::ideal::{Band, Pair};
+use crate::plot;
 
 pub const FILE: &str = "report.html";
 
@@ -26,7 +28,7 @@ struct Page<'a> {
     warnings: Vec<String>,
     /// A figure and what it is.
     headlines: Vec<(String, String)>,
-    tables: [Table; 2],
+    tables: Vec<Table>,
     overview: Option<Overview>,
     responses: Vec<Figure>,
     functions: Vec<Figure>,
@@ -118,6 +120,13 @@ fn ports(core: &Core, outputs: &[figures::Output]) -> Table {
     Table(rows)
 }
 
+/// Where each band lies, if its designer says so.
+fn centres(pair: &Pair) -> Option<Table> {
+    let row = |band: &Band| Some(vec![band.name.clone(), plot::plain(&band.centre?)]);
+    let heading = Some(vec!["band".into(), "centre (cycles/sample)".into()]);
+    [heading].into_iter().chain(pair.layout.bands.iter().map(row)).collect::<Option<_>>().map(Table)
+}
+
 fn connections(core: &Core) -> Vec<(String, String)> {
     let netlist = &core.netlist;
     let reset = if netlist.reset().is_active_high { "(reset)," } else { "(reset_n)," };
@@ -195,7 +204,12 @@ pub fn page(design: &Design, figures: &Figures) -> String {
         reset: design.spec.hardware.reset_polarity.to_string(),
         warnings: warnings(design),
         headlines: headlines(design, figures, &analysis),
-        tables: [analysis.costs(), analysis.banks()],
+        tables: analysis
+            .tables()
+            .into_iter()
+            .rev()
+            .chain(design.ideal.pair().and_then(centres))
+            .collect(),
         overview: design
             .ideal
             .transform

@@ -122,6 +122,21 @@ pub fn read_channels(
     Ok((signals, reader.sample_rate()))
 }
 
+/// Reads all of one signal, in whatever units it has.
+pub fn read_values(path: &Path, options: &Options) -> Result<Vec<f64>> {
+    Ok(read_all(&mut Reader::of_signal(path, options)?, path)?.remove(0))
+}
+
+fn read_all(reader: &mut Reader, path: &Path) -> Result<Vec<Vec<f64>>> {
+    let mut values = vec![Vec::new(); reader.columns()];
+    while let Some(pieces) = reader.bands()? {
+        values.iter_mut().zip(pieces).for_each(|(band, piece)| band.extend(piece));
+        let count = values.iter().map(Vec::len).sum();
+        Content::Signal.check_size(1, count).map_err(|error| in_file(error, path))?;
+    }
+    Ok(values)
+}
+
 /// Whether a file has these bands.
 pub fn has_bands(path: &Path, names: &[&str]) -> bool {
     Reader::of_bands(path, names).is_ok()
@@ -129,12 +144,8 @@ pub fn has_bands(path: &Path, names: &[&str]) -> bool {
 
 /// Reads all of the bands called `names`: by name where the file has names, otherwise in order.
 pub fn read_bands(path: &Path, names: &[&str]) -> Result<Bands> {
-    let (mut reader, mut values) = (Reader::of_bands(path, names)?, vec![Vec::new(); names.len()]);
-    while let Some(pieces) = reader.bands()? {
-        values.iter_mut().zip(pieces).for_each(|(band, piece)| band.extend(piece));
-        let count = values.iter().map(Vec::len).sum();
-        Content::Signal.check_size(1, count).map_err(|error| in_file(error, path))?;
-    }
+    let mut reader = Reader::of_bands(path, names)?;
+    let values = read_all(&mut reader, path)?;
     Ok(Bands { values, sample_rate: reader.sample_rate(), length: reader.notes.length })
 }
 

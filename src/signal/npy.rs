@@ -20,6 +20,7 @@ pub struct Array {
     /// Without the axes of length 1.
     pub shape: Vec<usize>,
     stored_shape: Vec<usize>,
+    pub is_complex: bool,
     /// Row by row, if there are two axes.
     pub values: Vec<f64>,
 }
@@ -29,6 +30,7 @@ struct Header {
     stored_shape: Vec<usize>,
     shape: Vec<usize>,
     is_fortran: bool,
+    is_complex: bool,
     /// All items as one column.
     items: Raster,
 }
@@ -85,18 +87,19 @@ fn read_header(file: &mut dyn Source) -> Result<Header> {
         length: count,
         is_interleaved: false,
     };
-    Ok(Header { stored_shape, shape, is_fortran, items })
+    Ok(Header { stored_shape, shape, is_fortran, is_complex, items })
 }
 
 /// A whole array.
 pub fn read(bytes: &[u8], content: Content) -> Result<Array> {
-    let Header { stored_shape, shape, is_fortran, items } = read_header(&mut Cursor::new(bytes))?;
+    let Header { stored_shape, shape, is_fortran, is_complex, items } =
+        read_header(&mut Cursor::new(bytes))?;
     content.check_size(1, items.length)?;
     let mut values = (items.decode)(&bytes[items.start as usize..][..items.length * items.size]);
     if let (true, &[height, width]) = (is_fortran, &shape[..]) {
         values = Grid::from_fn(width, height, |row, column| values[column * height + row]).values;
     }
-    Ok(Array { shape, stored_shape, values })
+    Ok(Array { shape, stored_shape, is_complex, values })
 }
 
 /// Where the columns of an array lie in its file.
@@ -222,10 +225,14 @@ pub fn shape_of(columns: usize, length: usize) -> Vec<usize> {
 
 /// What precedes the values of a float64 array.
 pub fn header(shape: &[usize]) -> Vec<u8> {
+    header_of("f8", shape)
+}
+
+fn header_of(kind: &str, shape: &[usize]) -> Vec<u8> {
     const HEADER_LENGTH: u8 = 118; // aligns the data to 64 bytes, as NumPy does
     let lengths: Vec<String> = shape.iter().map(usize::to_string).collect();
     let shape = lengths.join(", ") + if shape.len() == 1 { "," } else { "" };
-    let header = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({shape}), }}");
+    let header = format!("{{'descr': '<{kind}', 'fortran_order': False, 'shape': ({shape}), }}");
     let header = format!("{header:width$}\n", width = usize::from(HEADER_LENGTH) - 1);
     [MAGIC, &[1, 0, HEADER_LENGTH, 0], header.as_bytes()].concat()
 }
@@ -236,5 +243,19 @@ pub fn write(file: &mut impl Write, shape: &[usize], parts: &[Series]) -> io::Re
     let bytes = |values: &[f64]| values.iter().map(|value| value.to_le_bytes()).collect::<Vec<_>>();
     parts.iter().try_for_each(|&part| {
         each_piece(&[part], |piece| file.write_all(bytes(&piece[0]).as_flattened()))
+    })
+}
+
+/// A 1-D complex128 array, from its real and its imaginary parts.
+pub fn write_complex(file: &mut impl Write, parts: &[Series]) -> io::Result<()> {
+    file.write_all(&header_of("c16", &[parts[0].len()]))?;
+    each_piece(parts, |piece| {
+        let pairs = piece[0].iter().zip(piece[1].iter());
+        file.write_all(
+            pairs
+                .flat_map(|(re, im)| [re.to_le_bytes(), im.to_le_bytes()])
+                .collect::<Vec<_>>()
+                .as_flattened(),
+        )
     })
 }

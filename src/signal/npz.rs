@@ -19,7 +19,7 @@ pub fn read(bytes: &[u8], content: Content) -> Result<Table> {
     let (mut arrays, notes) = open(bytes, content)?;
     let table = match &arrays[..] {
         [(_, Ok(only))] if only.shape.len() == 2 => arrays.remove(0).1?.into_table(content)?,
-        _ => Table::new("array", arrays.into_iter().map(column).collect()),
+        _ => Table::new("array", arrays.into_iter().flat_map(columns).collect()),
     };
     Ok(Table { notes, ..table })
 }
@@ -85,6 +85,18 @@ fn unpack(
     Ok(arrays)
 }
 
+/// A complex array `z` gives the columns `z_re` and `z_im`.
+fn columns(entry: Entry) -> Vec<Column> {
+    let (name, Ok(Array { is_complex: true, values, .. })) = &entry else {
+        return vec![column(entry)];
+    };
+    let part = |(first, suffix): (usize, &str)| Column {
+        names: name.iter().map(|name| format!("{name}_{suffix}")).collect(),
+        ..Column::unnamed(values.iter().skip(first).step_by(2).copied().collect())
+    };
+    ["re", "im"].into_iter().enumerate().map(part).collect()
+}
+
 fn column((name, array): Entry) -> Column {
     Column {
         names: name.into_iter().collect(),
@@ -101,15 +113,15 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
         .help("save it again with numpy.savez")
 }
 
-/// Packs arrays, each with its name and shape. The notes go in the archive's comment, which NumPy
+/// Packs arrays, each with its name and shape; `z_re` before `z_im` makes a complex `z`. The notes go in the archive's comment, which NumPy
 /// ignores, so the arrays stay just the bands.
 pub fn write<'a>(
     file: impl Write + Seek,
     arrays: impl IntoIterator<Item = (&'a str, Vec<usize>, Series<'a>)>,
     notes: Notes,
 ) -> io::Result<()> {
-    /// Longer arrays come near the 4 GiB of a plain zip entry.
-    const MAX_PLAIN: usize = 500_000_000;
+    /// Longer complex arrays come near the 4 GiB of a plain zip entry.
+    const MAX_PLAIN: usize = 250_000_000;
     // No clock and no trace of the host, so that the bytes are the same everywhere.
     let options = SimpleFileOptions::default()
         .compression_method(CompressionMethod::Stored)
@@ -117,9 +129,17 @@ pub fn write<'a>(
         .system(System::Unix);
     let mut archive = ZipWriter::new(BufWriter::new(file));
     archive.set_comment(notes.to_string())?;
-    for (name, shape, values) in arrays {
-        archive.start_file(format!("{name}.npy"), options.large_file(values.len() > MAX_PLAIN))?;
-        npy::write(&mut archive, &shape, &[values])?;
+    let mut arrays = arrays.into_iter().peekable();
+    while let Some((name, shape, values)) = arrays.next() {
+        let stem = name.strip_suffix("_re");
+        let imaginary =
+            stem.and_then(|stem| arrays.next_if(|next| next.0.strip_suffix("_im") == Some(stem)));
+        let file = format!("{}.npy", stem.filter(|_| imaginary.is_some()).unwrap_or(name));
+        archive.start_file(file, options.large_file(values.len() > MAX_PLAIN))?;
+        match imaginary {
+            Some((_, _, imaginary)) => npy::write_complex(&mut archive, &[values, imaginary])?,
+            None => npy::write(&mut archive, &shape, &[values])?,
+        }
     }
     archive.finish()?.flush()
 }

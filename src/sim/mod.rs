@@ -13,14 +13,11 @@ use banksmith_rtl::{Drive, Field};
 
 use crate::core::Core;
 use crate::design::Design;
-use crate::error::{Error, Place, Result};
-use crate::ideal::Filters;
+use crate::error::{Error, Place, Result, listed};
+use crate::ideal::{Filters, Pair, word_names};
 use crate::signal::{Reader, Writer};
 use crate::{bench, signal};
 use stream::Job;
-
-/// The bands' names in files, as `pywt.wavedec` would have them.
-const BANDS: [&str; 2] = ["a1", "d1"];
 
 pub struct Run<'a> {
     pub design: &'a Design,
@@ -59,16 +56,30 @@ fn words_of(
     (first..).zip(values).map(word).collect()
 }
 
+/// The columns of a file of bands. Two bands are named as `pywt.wavedec` would have them.
+fn band_names(pair: &Pair) -> Vec<String> {
+    match pair.layout.frame() {
+        names if names == ["low", "high"] => vec!["a1".into(), "d1".into()],
+        names => names,
+    }
+}
+
+fn borrowed(names: &[String]) -> Vec<&str> {
+    names.iter().map(String::as_str).collect()
+}
+
 /// A band is as long as `pywt.dwt` makes it, or longer if the round trip needs that. A lone filter
 /// gives results until it has left the signal.
-fn length_after(filters: &Filters, samples: usize) -> usize {
+fn length_after(filters: &Filters, words: usize) -> usize {
     match filters {
         Filters::Pair(pair) => {
-            let longest = pair.bank.analysis().iter().map(Vec::len).max().unwrap_or(1);
-            ((samples + longest - 1) / BANDS.len())
-                .max((samples + pair.round_trip.delay).div_ceil(BANDS.len()))
+            let Pair { bank, round_trip, layout, .. } = &**pair;
+            let longest = bank.analysis().iter().map(Vec::len).max().unwrap_or(1);
+            layout.frames
+                * ((words + longest - 1) / bank.lanes())
+                    .max((words + round_trip.delay).div_ceil(bank.lanes()))
         }
-        Filters::Lone(fir) => fir.results(samples).max(1),
+        Filters::Lone(fir) => fir.results(words).max(1),
     }
 }
 
@@ -76,61 +87,65 @@ fn rate_after(fir: &Fir, rate: u32) -> u32 {
     (f64::from(rate) * fir.interpolation() as f64 / fir.decimation() as f64).round() as u32
 }
 
-/// Refuses bands of two lengths, or shorter than `least`.
-fn check_lengths([low, high]: [usize; 2], least: usize, file: &Path) -> Result<()> {
-    let refuse = |message: String, help: String| {
-        Err(Error::input(message).at(Place::Named(file.display().to_string())).help(help))
-    };
-    if low != high {
-        refuse(
-            format!("a1 has {low} coefficients but d1 has {high}"),
-            "give both bands the same length".into(),
-        )
-    } else if low < least {
-        refuse(
-            format!("bands of length {low} are too short to give a sample"),
-            format!("this bank needs at least {least}"),
-        )
-    } else {
-        Ok(())
-    }
+/// One word of each column in turn.
+fn interleaved<T: Copy>(columns: &[Vec<T>]) -> Vec<T> {
+    (0..columns[0].len()).flat_map(|row| columns.iter().map(move |column| column[row])).collect()
 }
 
-/// Both bands from index `first` on, as the blocks of a synthesis core.
-fn interleaved(
-    bands: &[Vec<f64>],
-    first: usize,
-    fields: &[Field],
-    file: &Path,
-) -> Result<Vec<i64>> {
-    let words = |band: usize| words_of(&bands[band], first, BANDS[band], &fields[band], file);
-    Ok(words(0)?.into_iter().zip(words(1)?).flat_map(<[i64; 2]>::from).collect())
-}
-
-/// Reads both bands as the beats of a synthesis core.
-struct BandBeats<'a> {
-    reader: Reader<'a>,
+/// A file of bands, on its way into a synthesis core.
+#[derive(Clone, Copy)]
+struct BandFile<'a> {
+    path: &'a Path,
+    names: &'a [&'a str],
     fields: &'a [Field],
-    file: &'a Path,
     /// Shorter bands give no sample.
     least: usize,
-    done: usize,
 }
 
-impl BandBeats<'_> {
-    fn next(&mut self, beats: &mut Vec<i64>) -> Result<bool> {
-        let Some(bands) = self.reader.bands()? else {
-            return check_lengths([self.done; 2], self.least, self.file).map(|()| false);
+impl BandFile<'_> {
+    fn check_lengths(&self, lengths: &[usize]) -> Result<()> {
+        let refuse = |message: String, help: String| {
+            Err(Error::input(message).at(Place::Named(self.path.display().to_string())).help(help))
         };
-        if bands[0].len() != bands[1].len() {
-            let mut counts = [0, 1].map(|band| self.done + bands[band].len());
-            while let Some(bands) = self.reader.bands()? {
-                counts = [0, 1].map(|band| counts[band] + bands[band].len());
-            }
-            check_lengths(counts, 0, self.file)?;
+        let (first, names) = (lengths[0], self.names);
+        match lengths.iter().position(|&length| length != first) {
+            Some(odd) => refuse(
+                format!(
+                    "{} has {first} coefficients but {} has {}",
+                    names[0], names[odd], lengths[odd]
+                ),
+                "give all bands the same length".into(),
+            ),
+            None if first < self.least => refuse(
+                format!("bands of length {first} are too short to give a sample"),
+                format!("this bank needs at least {}", self.least),
+            ),
+            None => Ok(()),
         }
-        beats.extend(interleaved(&bands, self.done, self.fields, self.file)?);
-        self.done += bands[0].len();
+    }
+
+    /// The bands from index `first` on, as blocks.
+    fn words(&self, bands: &[Vec<f64>], first: usize) -> Result<Vec<i64>> {
+        let words = |band: usize| {
+            words_of(&bands[band], first, self.names[band], &self.fields[band], self.path)
+        };
+        Ok(interleaved(&(0..bands.len()).map(words).collect::<Result<Vec<_>>>()?))
+    }
+
+    /// Appends the next piece, of which `done` rows came before, unless the file has ended.
+    fn next(&self, reader: &mut Reader, done: &mut usize, words: &mut Vec<i64>) -> Result<bool> {
+        let Some(bands) = reader.bands()? else {
+            return self.check_lengths(&[*done]).map(|()| false);
+        };
+        if bands.iter().any(|band| band.len() != bands[0].len()) {
+            let mut counts: Vec<usize> = bands.iter().map(|band| *done + band.len()).collect();
+            while let Some(bands) = reader.bands()? {
+                counts.iter_mut().zip(bands).for_each(|(count, band)| *count += band.len());
+            }
+            self.check_lengths(&counts)?;
+        }
+        words.extend(self.words(&bands, *done)?);
+        *done += bands[0].len();
         Ok(true)
     }
 }
@@ -147,9 +162,15 @@ impl Run<'_> {
             return self.analyse_frame((transform, cascade), input, options, output);
         }
         let (filters, range) = (&self.design.ideal.filters, self.design.spec.input.range());
-        let (names, unit) = match filters {
-            Filters::Pair(_) => (Some(&BANDS[..]), "coefficients in each of a1 and d1"),
-            Filters::Lone(_) => (None, "samples"),
+        let bands = self.design.ideal.pair().map(band_names);
+        let names = bands.as_deref().map(borrowed);
+        let (names, words) = (names.as_deref(), self.design.spec.input.words_per_sample());
+        let unit = match self.design.ideal.pair().map(|pair| &pair.layout.bands).zip(names) {
+            Some((_, names @ [_, _])) => {
+                format!("coefficients in each of {}", listed(names, "and"))
+            }
+            Some((bands, _)) => format!("coefficients in each of {} bands", bands.len()),
+            None => "samples".into(),
         };
         let new_rate = |rate: Option<u32>| match filters {
             Filters::Pair(_) => rate,
@@ -162,9 +183,18 @@ impl Run<'_> {
             skip: 0,
             results: &|samples| columns * length(samples),
         };
-        if self.channels() > 1 {
-            let (signals, rate) = signal::read_channels(input, options, range, self.channels())?;
-            let (count, samples) = (length(signals[0].len()), signals[0].len());
+        if self.channels() > 1 || words > 1 {
+            let (signals, rate) =
+                signal::read_channels(input, options, range, words * self.channels())?;
+            if signals.len() < words {
+                return Err(Error::input(
+                    "this bank takes complex samples, and here is one real signal",
+                )
+                .at(Place::Named(input.display().to_string()))
+                .help("give two columns, I and Q, or a complex NumPy array, and no --column"));
+            }
+            let (count, samples) = (length(words * signals[0].len()), signals[0].len());
+            let signals = signals.chunks(words).map(interleaved).collect();
             let results = self.columns(job, signals, columns)?;
             let what = format!("{count} {unit}{}", channels::of(results.len()));
             channels::write(output, names, results, new_rate(rate), samples)?;
@@ -188,32 +218,43 @@ impl Run<'_> {
         if let Some((transform, [_, cascade])) = self.design.transform() {
             return self.synthesise_frame((transform, cascade), input, output);
         }
-        let trip = self.design.round_trip.as_ref().ok_or_else(|| {
-            Error::input(format!("{} has no inverse", self.design.ideal.title))
-                .help("leave --inverse out")
-        })?;
-        let (core, results) =
-            (&self.design.cores[1], |words: usize| words.saturating_sub(trip.delay));
-        let (fields, least) = (&core.fields[0][..], trip.delay / BANDS.len() + 1);
-        let job = Job { core, skip: trip.delay, results: &results };
+        let (pair, trip) =
+            self.design.ideal.pair().zip(self.design.round_trip.as_ref()).ok_or_else(|| {
+                Error::input(format!("{} has no inverse", self.design.ideal.title))
+                    .help("leave --inverse out")
+            })?;
+        let (core, delay, lanes) =
+            (&self.design.cores[1], pair.round_trip.delay, pair.bank.lanes());
+        let results = |words: usize| (words / pair.bank.channels() * lanes).saturating_sub(delay);
+        let job = Job { core, skip: delay, results: &results };
+        let (bands, parts) = (band_names(pair), word_names("signal", pair.layout.words_per_sample));
+        let (names, parts) = (&borrowed(&bands), borrowed(&parts));
+        let (columns, parts) = (parts.len(), Some(&parts[..]).filter(|parts| parts.len() > 1));
+        let file = BandFile {
+            path: input,
+            names,
+            fields: &core.fields[0],
+            least: pair.layout.frames * (delay / lanes + 1),
+        };
         let what = if self.channels() > 1 {
-            let (bands, _, rate) = channels::read(input, &BANDS, self.channels())?;
+            let (bands, _, rate) = channels::read(input, names, self.channels())?;
             let words = |bands: &Vec<Vec<f64>>| {
-                check_lengths([bands[0].len(), bands[1].len()], least, input)?;
-                interleaved(bands, 0, fields, input)
+                file.check_lengths(&bands.iter().map(Vec::len).collect::<Vec<_>>())?;
+                file.words(bands, 0)
             };
-            let signals = self.columns(job, bands.iter().map(words).collect::<Result<_>>()?, 1)?;
+            let signals =
+                self.columns(job, bands.iter().map(words).collect::<Result<_>>()?, columns)?;
             let what = format!("{} samples{}", signals[0][0].len(), channels::of(signals.len()));
-            channels::write(output, None, signals, rate, 0)?;
+            channels::write(output, parts, signals, rate, 0)?;
             what
         } else {
-            let reader = Reader::of_bands(input, &BANDS)?;
-            let length = reader.length().map(|length| results(length * BANDS.len()));
-            let mut writer = Writer::create(output, None, reader.sample_rate(), length)?;
-            let mut beats = BandBeats { reader, fields, file: input, least, done: 0 };
-            let count = self.pump(job, |words| beats.next(words), &mut writer)?;
+            let (mut reader, mut done) = (Reader::of_bands(input, names)?, 0);
+            let length = reader.length().map(|length| results(length * names.len()) / columns);
+            let mut writer = Writer::create(output, parts, reader.sample_rate(), length)?;
+            let count =
+                self.pump(job, |words| file.next(&mut reader, &mut done, words), &mut writer)?;
             writer.finish()?;
-            format!("{count} samples")
+            format!("{} samples", count / columns)
         };
         let gain = match trip.gain {
             1.0 => String::new(),

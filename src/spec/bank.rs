@@ -7,10 +7,11 @@ use serde::{Serialize, Serializer};
 
 use super::table::Table;
 use super::tree::{Node, Value};
-use super::{Designer, Number, designer};
+use super::{Designer, Multiband, Number, designer, multiband};
 use crate::error::{Result, listed};
 
 pub(super) const MAX_TAPS: usize = 1024;
+pub(super) const MAX_FILTERS: usize = 64;
 const MAX_SECTIONS: usize = MAX_TAPS / 2;
 const MAX_STEPS: usize = 256;
 const MAX_OFFSET: i32 = 64;
@@ -27,11 +28,13 @@ pub enum Bank {
     },
     /// The taps of each filter.
     Filters {
-        /// The low-pass and the high-pass filter.
-        analysis: [Vec<Number>; 2],
-        /// Likewise.
+        /// At least two.
+        analysis: Vec<Vec<Number>>,
         #[serde(skip_serializing_if = "Option::is_none")]
-        synthesis: Option<[Vec<Number>; 2]>,
+        synthesis: Option<Vec<Vec<Number>>>,
+        /// If that is less than the number of filters.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        decimation: Option<usize>,
     },
     /// One filter alone.
     Fir {
@@ -68,12 +71,42 @@ pub enum Bank {
     /// One that has yet to be computed.
     #[serde(untagged)]
     Designed(Designer),
+    /// One of any number of channels.
+    #[serde(untagged)]
+    Multiband(Multiband),
 }
 
 impl Bank {
     /// The samples in a beat of the analysis core.
     pub fn samples_per_beat(&self) -> usize {
-        if let Self::Fir { decimation, .. } = self { *decimation } else { 2 }
+        match self {
+            Self::Fir { decimation, .. } => *decimation,
+            Self::Filters { analysis, decimation, .. } => decimation.unwrap_or(analysis.len()),
+            Self::Multiband(kind) => kind.channels(),
+            _ => 2,
+        }
+    }
+
+    pub fn multiband(&self) -> Option<&Multiband> {
+        if let Self::Multiband(kind) = self { Some(kind) } else { None }
+    }
+
+    /// Whether it is of a kind that is not made for two channels alone.
+    pub(super) fn is_multiband(&self) -> bool {
+        match self {
+            Self::Filters { analysis, decimation, .. } => {
+                analysis.len() > 2 || decimation.is_some()
+            }
+            _ => self.multiband().is_some(),
+        }
+    }
+
+    /// Whether it can be a level of a transform.
+    pub(super) fn splits_in_two(&self) -> bool {
+        match self {
+            Self::Multiband(kind) => kind.channels() == 2 && kind.can_be_shortened(),
+            _ => !self.is_multiband(),
+        }
     }
 
     /// The samples that a lone filter gives for one block; 1 for a bank.
@@ -153,7 +186,7 @@ impl Keys<'_> {
 /// The kinds that their keys imply, above all the first.
 const IMPLIED: &[Kind] = &[
     Kind { name: "wavelet", keys: &["wavelet"], read: wavelet },
-    Kind { name: "filters", keys: &["analysis", "synthesis"], read: filters },
+    Kind { name: "filters", keys: &["analysis", "synthesis", "decimation"], read: filters },
     Kind { name: "lattice", keys: &["coefficients", "gain"], read: lattice },
     Kind { name: "lifting", keys: &["steps", "gains"], read: lifting },
     Kind { name: "fir", keys: &["taps", "gain", "decimation", "interpolation"], read: fir },
@@ -162,8 +195,12 @@ const IMPLIED: &[Kind] = &[
 const LINEAR_PHASE: Kind =
     Kind { name: "linear-phase-lattice", keys: &["coefficients", "gains"], read: linear_phase };
 
-fn kinds() -> impl Iterator<Item = &'static Kind> {
-    IMPLIED.iter().chain([&LINEAR_PHASE]).chain(designer::KINDS)
+pub(super) fn kinds() -> impl Iterator<Item = &'static Kind> {
+    IMPLIED.iter().chain([&LINEAR_PHASE]).chain(designers())
+}
+
+fn designers() -> impl Iterator<Item = &'static Kind> {
+    designer::KINDS.iter().chain(multiband::KINDS)
 }
 
 /// The keys that belong to one kind of bank or another, each once.
@@ -183,9 +220,15 @@ pub(super) fn read(table: Table, section: &Node) -> Result<Bank> {
     let mut foreign = keys_of_kinds().into_iter().filter(|key| !kind.keys.contains(key));
     if let Some(node) = foreign.find_map(|key| table.get(key)) {
         let own = if kind.keys.is_empty() { "no keys".into() } else { listed(kind.keys, "and") };
-        return Err(node
+        let error = node
             .key_error(format!("`{}` does not apply to a bank of kind `{}`", node.key, kind.name))
-            .help(format!("that kind takes {own}")));
+            .help(format!("that kind takes {own}"));
+        return Err(match node.name() {
+            "channels" => {
+                error.help("for signals that take turns in one core, set hardware.channels")
+            }
+            _ => error,
+        });
     }
     (kind.read)(Keys { table, section, kind: kind.name })
 }
@@ -198,7 +241,7 @@ fn kind(table: Table, section: &Node) -> Result<&'static Kind> {
     let by_first_key = IMPLIED.iter().find(|kind| is_given(&kind.keys[0]));
     let by_any_key = || IMPLIED.iter().find(|kind| kind.keys.iter().any(is_given));
     by_first_key.or_else(by_any_key).ok_or_else(|| {
-        let designers = designer::KINDS.iter().filter(|kind| kind.keys.iter().any(is_given));
+        let designers = designers().filter(|kind| kind.keys.iter().any(is_given));
         let help = match listed(designers.map(|kind| kind.name), "or") {
             none if none.is_empty() => {
                 let keys = listed(IMPLIED.iter().map(|kind| kind.keys[0]), "or");
@@ -215,9 +258,30 @@ fn wavelet(keys: Keys) -> Result<Bank> {
 }
 
 fn filters(keys: Keys) -> Result<Bank> {
-    let pair = |node: &Node| node.pair("two filters, [[low taps], [high taps]]", filter);
-    let analysis = pair(keys.required("analysis")?)?;
-    Ok(Bank::Filters { analysis, synthesis: keys.table.read("synthesis", pair)? })
+    let is_list = |node: &Node| matches!(node.value, Value::List(_));
+    let side = |node: &Node| match &node.value {
+        Value::List(items)
+            if (2..=MAX_FILTERS).contains(&items.len()) && items.iter().all(is_list) =>
+        {
+            items.iter().map(filter).collect()
+        }
+        _ => {
+            Err(node
+                .must_be(&format!("2 to {MAX_FILTERS} filters, such as [[low taps], [high taps]]")))
+        }
+    };
+    let node = keys.required("analysis")?;
+    let analysis: Vec<_> = side(node)?;
+    let decimation =
+        keys.table.read("decimation", |node| node.integer(1..=analysis.len() as i32))?;
+    let decimation =
+        decimation.map(|factor| factor as usize).filter(|&factor| factor < analysis.len());
+    if decimation.unwrap_or(analysis.len()) > multiband::MAX_CHANNELS {
+        return Err(node
+            .error(format!("a bank can be decimated by {} at most", multiband::MAX_CHANNELS))
+            .help("give fewer filters, or set bank.decimation if the bank is oversampled"));
+    }
+    Ok(Bank::Filters { analysis, synthesis: keys.table.read("synthesis", side)?, decimation })
 }
 
 pub(super) fn filter(node: &Node) -> Result<Vec<Number>> {

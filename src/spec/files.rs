@@ -1,4 +1,4 @@
-//! Files that stand for lists of taps. They are read into the tree before it is checked, so that a
+//! Files that stand for lists of taps or lags. They are read into the tree before it is checked, so that a
 //! [`Spec`](super::Spec) holds taps and never a path.
 
 use std::path::{Path, PathBuf};
@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::bank::MAX_TAPS;
 use super::table::{Table, keys};
 use super::tree::{Node, Value, child_key};
+use super::{multiband, recording};
 use crate::coefficients::{self, MAX_WORD_BITS, Options, Radix, Wording};
 use crate::error::{Place, Result};
 
@@ -16,7 +17,7 @@ pub struct Files {
     pub notes: Vec<String>,
 }
 
-fn is_pair(node: &Node) -> bool {
+fn is_side(node: &Node) -> bool {
     ["analysis", "synthesis"].contains(&node.name())
 }
 
@@ -26,7 +27,7 @@ fn references(root: &mut Node) -> Vec<&mut Node> {
         let holds = keys::of(&node.key).iter().any(|key| key.name == "file")
             && (has_taps || node.name() != "taps");
         let names_file = |node: &Node| matches!(node.value, Value::Text(_) | Value::Table(_));
-        if holds && !is_pair(node) {
+        if holds && !is_side(node) {
             found.extend(names_file(node).then_some(node));
             return;
         }
@@ -76,6 +77,12 @@ fn options(table: Table, wording: Wording) -> Result<Options> {
 /// on the command line to the working directory.
 pub fn read(root: &mut Node, folder: &Path) -> Result<Files> {
     tabulate(root);
+    if let Some(node) =
+        root.find("bank.signal").filter(|node| !matches!(node.value, Value::Table(_)))
+    {
+        return Err(node.must_be("the name of a file"));
+    }
+    let lags = multiband::lags_needed(root);
     let (mut files, mut rates) = (Files::default(), Vec::new());
     for node in references(root) {
         let table = Table::of(node)?;
@@ -86,11 +93,26 @@ pub fn read(root: &mut Node, folder: &Path) -> Result<Files> {
         let path = if is_in_text { folder.join(name) } else { name.into() };
         if !path.exists() {
             let base = if is_in_text { "the spec's folder" } else { "the working directory" };
-            return Err(file.error(format!("there is no file {}", path.display())).help(format!(
-                "name a file of taps relative to {base}, or write a list such as [1, 2, 1]"
-            )));
+            let help = match node.name() {
+                "signal" => format!("name a recording relative to {base}"),
+                _ => format!(
+                    "name a file of taps relative to {base}, or write a list such as [1, 2, 1]"
+                ),
+            };
+            return Err(file.error(format!("there is no file {}", path.display())).help(help));
         }
-        let wording = match is_in_text || is_pair(node) || node.key.starts_with("bank.steps") {
+        if !files.paths.contains(&path) {
+            files.paths.push(path.clone());
+        }
+        let number =
+            |key: &str, digits| Node::new(key.into(), Value::Number(digits), node.place.clone());
+        if node.name() == "signal" {
+            let lags = recording::lags(node, &path, lags)?.into_iter();
+            node.value =
+                Value::List(lags.map(|lag| number(&node.key, format!("{lag:e}"))).collect());
+            continue;
+        }
+        let wording = match is_in_text || is_side(node) || node.key.starts_with("bank.steps") {
             true => Wording::Table(name.into()),
             false => Wording::Overrides(node.key.clone()),
         };
@@ -101,8 +123,6 @@ pub fn read(root: &mut Node, folder: &Path) -> Result<Files> {
                 .error(format!("{name} holds {count} taps, and the limit is {MAX_TAPS}"))
                 .help("use a shorter filter, or split it into stages"));
         }
-        let number =
-            |key: &str, digits| Node::new(key.into(), Value::Number(digits), node.place.clone());
         if node.name() == "taps" {
             rates.extend(
                 taps.rates
@@ -112,9 +132,6 @@ pub fn read(root: &mut Node, folder: &Path) -> Result<Files> {
         }
         let items = taps.values.iter().map(|tap| number(&node.key, tap.to_string())).collect();
         files.notes.extend(taps.notes.iter().map(|note| format!("{name}: {note}")));
-        if !files.paths.contains(&path) {
-            files.paths.push(path);
-        }
         node.value = Value::List(items);
     }
     rates.retain(|rate| root.find(&rate.key).is_none());

@@ -7,10 +7,12 @@ mod bank;
 mod designer;
 mod files;
 mod flag;
+mod multiband;
 pub mod name;
 mod number;
 mod output;
 mod rate;
+mod recording;
 pub mod schema;
 mod sections;
 mod source;
@@ -28,6 +30,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub use bank::{Bank, Rotation, Step, StepKind};
 pub use designer::Designer;
+pub use multiband::{Jordan, Multiband, Prototype, Statistics};
 pub use number::{Number, exact_value};
 pub use output::{Format, Output};
 pub use rate::Load;
@@ -54,6 +57,13 @@ pub struct Spec {
     pub coefficients: Coefficients,
     /// The form of the hardware.
     pub hardware: Hardware,
+}
+
+impl Spec {
+    /// Whether the bank is built by the datapaths for any number of channels, rather than for two.
+    pub fn is_multiband(&self) -> bool {
+        self.bank.is_multiband() && self.transform.is_none()
+    }
 }
 
 impl Serialize for Spec {
@@ -95,11 +105,18 @@ pub struct Input {
     pub bits: u32,
     /// Whether samples are two's complement.
     pub signed: bool,
+    /// Whether each is two such words. Only with a channeliser.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub complex: bool,
     #[serde(flatten)]
     pub limits: Limits,
 }
 
 impl Input {
+    pub fn words_per_sample(self) -> usize {
+        1 + usize::from(self.complex)
+    }
+
     /// The values that a sample can take.
     pub fn range(self) -> RangeInclusive<i64> {
         let count = 1_i64 << self.bits;
@@ -163,8 +180,10 @@ pub struct Coefficients {
 /// What the rational method must keep of the bank.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Rational {
-    pub vanishing_moments: usize,
-    /// The largest sum of squared tap differences, at a DC gain of √2.
+    /// Present unless the spec [is multiband](Spec::is_multiband).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vanishing_moments: Option<usize>,
+    /// The largest sum of squared tap differences, at a DC gain of √2 or at unit energy.
     pub deviation: f64,
     /// How far a lattice's second moment may be from vanishing.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -267,6 +286,28 @@ choice! {
         NewtonTaps = "newton-taps",
         /// By Newton's method on the factor without zeros at the Nyquist frequency.
         NewtonFactor = "newton-factor",
+    }
+}
+
+choice! {
+    /// How a bank is adapted to a signal.
+    Algorithm {
+        /// The coding gain itself is maximised.
+        Direct = "direct",
+        /// The principal-component bank is approximated stage by stage.
+        Greedy = "greedy",
+        /// The same in random order.
+        GreedyShuffled = "greedy-shuffled",
+        /// That bank is sampled on a grid of frequencies.
+        Pointwise = "pointwise",
+        /// Two channels in closed form.
+        Analytical = "analytical",
+        /// The first filter comes from a windowed spectrum.
+        Window = "window",
+        /// The first filter comes from a linear programme.
+        LinearProgramme = "linear-programme",
+        /// The first filter is two short ones in a row.
+        Multistage = "multistage",
     }
 }
 

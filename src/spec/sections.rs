@@ -5,9 +5,9 @@ use banksmith_design::standards;
 use super::table::{ACCURACY_KEYS, Table};
 use super::tree::Node;
 use super::{
-    Accuracy, Bank, Coefficients, Hardware, Input, Interface, Method, Multipliers, Output,
-    Rational, ResetPolarity, ResetStyle, Spec, Structure, Target, Transform, bank, name, output,
-    rate, transform,
+    Accuracy, Bank, Coefficients, Hardware, Input, Interface, Method, Multiband, Multipliers,
+    Output, Rational, ResetPolarity, ResetStyle, Spec, Structure, Target, Transform, bank, name,
+    output, rate, transform,
 };
 use crate::error::Result;
 
@@ -33,8 +33,18 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
     let is_lone = matches!(bank, Bank::Fir { .. });
     let names_error = ["snr_db", "max_error"].iter().any(|name| accuracy_keys.get(name).is_some());
     let keeps_products = bank.is_integer_filter() && !names_error;
-    let usual = if keeps_products { Method::Given } else { Method::Accurate };
-    let coefficients = coefficients(coefficient_keys, &bank, usual)?;
+    let hardware = hardware(hardware_keys, &bank, transform.as_ref())?;
+    let input = input(input_keys, &bank, transform.as_ref())?;
+    let is_multiband = bank.is_multiband() && transform.is_none();
+    let usual = match bank.multiband().filter(|_| is_multiband) {
+        Some(kind) => kind.usual_method(
+            hardware.structure,
+            accuracy_keys.read("lossless", Node::boolean)? == Some(true),
+        ),
+        None if keeps_products => Method::Given,
+        None => Method::Accurate,
+    };
+    let coefficients = coefficients(coefficient_keys, (&bank, is_multiband), usual)?;
     let usual = match (
         transform::standard_name(&bank).and_then(standards::standard),
         coefficients.method,
@@ -42,9 +52,9 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
         (Some(standard), _) if !standard.steps.is_empty() => Accuracy::Lossless,
         // Decoders in floating point differ by more than a step among themselves.
         (Some(_), _) => Accuracy::MaxError(0.5),
-        (None, Method::Rational) if transform.is_none() => Accuracy::Exact,
+        (None, Method::Rational) if transform.is_none() && !is_multiband => Accuracy::Exact,
         (None, Method::Given) if keeps_products => Accuracy::Exact,
-        _ => Accuracy::MaxError(1.0),
+        _ => Accuracy::MaxError(usual_error(&bank, input)),
     };
     let asked = accuracy(accuracy_keys, coefficients.method)?;
     let output = output::read(output_keys, is_lone, asked.unwrap_or(usual))?;
@@ -63,20 +73,38 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
     }
     Ok(Spec {
         name: top.read("name", name::read)?.unwrap_or(default_name),
-        input: input(input_keys, transform.as_ref())?,
+        input,
         output,
         accuracy,
         coefficients,
-        hardware: hardware(hardware_keys, &bank, transform.as_ref())?,
+        hardware,
         bank,
         transform,
     })
 }
 
-fn input(table: Table, transform: Option<&Transform>) -> Result<Input> {
+/// One step, or the power of two that keeps errors well under a modulated bank's stopband. A
+/// channeliser has unit gain, so its channels hold less of the input's rounding than a step.
+fn usual_error(bank: &Bank, input: Input) -> f64 {
+    let Some(prototype) = bank.multiband().and_then(Multiband::prototype) else { return 1.0 };
+    let stopband_bits = prototype.stopband_db / (20.0 * std::f64::consts::LOG10_2);
+    let gained_bits = match bank.multiband() {
+        Some(Multiband::Channeliser { .. }) => prototype.channels.ilog2() as i32 / 2,
+        _ => 0,
+    };
+    banksmith_graph::pow2((input.bits as i32 - 5 - stopband_bits.ceil() as i32).min(-gained_bits))
+}
+
+fn input(table: Table, bank: &Bank, transform: Option<&Transform>) -> Result<Input> {
+    let complex = table.read("complex", Node::boolean)?.unwrap_or(false);
+    if complex && !matches!(bank.multiband(), Some(Multiband::Channeliser { .. })) {
+        let refusal = table.refuse("complex", "is for a bank of kind `channeliser`");
+        refusal.map_err(|error| error.help("other banks take I and Q as hardware.channels = 2"))?;
+    }
     Ok(Input {
         bits: table.read("bits", |node| node.integer(2..=32))?.map_or(16, i32::unsigned_abs),
         signed: table.read("signed", Node::boolean)?.unwrap_or(true),
+        complex,
         limits: transform::limits(table, transform)?,
     })
 }
@@ -105,7 +133,11 @@ fn accuracy(table: Table, method: Method) -> Result<Option<Accuracy>> {
     }
 }
 
-fn coefficients(table: Table, bank: &Bank, usual: Method) -> Result<Coefficients> {
+fn coefficients(
+    table: Table,
+    (bank, is_multiband): (&Bank, bool),
+    usual: Method,
+) -> Result<Coefficients> {
     let method = table.read("method", |node| method(node, bank))?.unwrap_or(usual);
     if method != Method::Rational {
         for name in ["vanishing_moments", "deviation", "residual"] {
@@ -117,13 +149,16 @@ fn coefficients(table: Table, bank: &Bank, usual: Method) -> Result<Coefficients
         }
         return Ok(Coefficients { method, rational: None });
     }
+    for name in ["vanishing_moments", "residual"].into_iter().filter(|_| is_multiband) {
+        table.refuse(name, "is for wavelets, and this bank keeps only its reconstruction")?;
+    }
     let moments = table.read("vanishing_moments", |node| node.integer(1..=512))?.unwrap_or(1);
     if moments == 1 {
         table.refuse("residual", "is for a second moment, and `vanishing_moments` is 1")?;
     }
     let size = |node: &Node| node.real("a number from 0 to 1", |size| (0.0..=1.0).contains(&size));
     let rational = Rational {
-        vanishing_moments: moments as usize,
+        vanishing_moments: (!is_multiband).then_some(moments as usize),
         deviation: table.read("deviation", size)?.unwrap_or(DEFAULT_DEVIATION),
         residual: table.read("residual", size)?,
     };
@@ -140,6 +175,12 @@ fn method(node: &Node, bank: &Bank) -> Result<Method> {
         (Method::Rational, Bank::Fir { .. }) => Err(node
             .error("the method `rational` keeps a bank's reconstruction, and this is one filter alone")
             .help("choose accurate or given")),
+        (method @ (Method::Rational | Method::Given), Bank::Multiband(kind)) if !kind.can_be_shortened() => Err(node
+            .error(format!("this kind of bank has no {method} coefficients: its taps follow the accuracy"))
+            .help("leave coefficients.method out")),
+        (Method::Given, Bank::Multiband(kind)) if !matches!(kind, Multiband::Householder { .. }) => Err(node
+            .error("the method `given` builds your own coefficients, and this kind of bank computes them")
+            .help("choose rational or accurate")),
         (method, _) => Ok(method),
     }
 }

@@ -161,7 +161,7 @@ fn bad_values_are_told_the_cause_and_the_fix() {
         ("bank.name=x", "unknown key `bank.name` | `name` belongs at the top, before any section"),
         (
             "input.colour=1",
-            "unknown key `input.colour` | the keys of `input` are bits, signed, max_width, max_height and max_length",
+            "unknown key `input.colour` | the keys of `input` are bits, signed, complex, max_width, max_height and max_length",
         ),
         (
             "hardware.interface=axi",
@@ -208,7 +208,7 @@ fn bad_banks_are_refused() {
         ("wavelet = 'db2'\nWavelet = 'db3'", "`bank.wavelet` is given twice"),
         (
             "analysis = [1, 2, 1]",
-            "`bank.analysis` must be two filters, [[low taps], [high taps]], not a list of 3",
+            "`bank.analysis` must be 2 to 64 filters, such as [[low taps], [high taps]], not a list of 3",
         ),
         (
             "analysis = [[1], []]",

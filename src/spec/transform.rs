@@ -166,7 +166,16 @@ pub(super) fn read(table: Table, bank: &Bank) -> Result<Option<Transform>> {
                 .help(format!("a full tree can have {} levels", 8 / dimensions)));
         }
     }
-    Ok((transform.levels > 1 || boundary != Boundary::None).then_some(transform))
+    let is_transform = transform.levels > 1 || boundary != Boundary::None;
+    if is_transform && !bank.splits_in_two() {
+        for key in ["dimensions", "levels", "boundary", "tree"] {
+            table.refuse(
+                key,
+                "needs a bank that splits in two, and this one runs on an endless stream only",
+            )?;
+        }
+    }
+    Ok(is_transform.then_some(transform))
 }
 
 /// Reads `[input]`.

@@ -1,65 +1,254 @@
-//! The banks that searches found, as exact fractions.
+//! What designers and searches found: exact fractions, or doubles where they worked in those.
 
-use banksmith_design::{Bank, BankError, Lattice, Section};
+use banksmith_design::ladder::{Ladder, Rung, Term};
+use banksmith_design::paraunitary::{Householder, Paraunitary, Stage};
+use banksmith_design::{Bank, Lattice, Output, Section};
+use nalgebra::{DMatrix, DVector};
 use num_rational::BigRational;
 use serde::{Deserialize, Serialize};
 
-use crate::ideal::{Findings, Rationalised};
+use crate::ideal::{Designed, Findings, Rationalised};
 use crate::spec::Number;
+
+/// No filter that a spec can describe has more taps.
+const MOST_TAPS: usize = 4096;
+
+type Restored<T> = Result<T, String>;
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct StoredFindings {
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    designed: Option<StoredBank>,
+    designed: Option<StoredDesigned>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    remark: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     rational: Option<StoredRational>,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase", deny_unknown_fields)]
+enum StoredDesigned {
+    Cascade {
+        vectors: Vec<Vec<f64>>,
+        mixing: Vec<Vec<f64>>,
+    },
+    Reversible(Vec<Vec<f64>>),
+    Prototype(Vec<f64>),
+    #[serde(untagged)]
+    Filters(StoredBank),
+}
+
+/// Each band's lane and gain.
+type Outputs = Vec<(usize, Number)>;
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase", deny_unknown_fields)]
 enum StoredRational {
     Lattice { sections: Vec<[Number; 2]>, gains: [Number; 2] },
+    Unchanged,
     Filters(StoredBank),
+    Householder { vectors: Vec<Vec<i64>>, reflections: Vec<Vec<i64>>, outputs: Outputs },
+    Ladder { rungs: Vec<StoredRung>, outputs: Outputs },
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase", deny_unknown_fields)]
+enum StoredRung {
+    /// The target, and each term's lane, delay and weight.
+    Lift(usize, Vec<(usize, u16, Number)>),
+    Delay(usize),
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct StoredBank {
-    analysis: [Vec<Number>; 2],
-    synthesis: [Vec<Number>; 2],
+    analysis: Vec<Vec<Number>>,
+    synthesis: Vec<Vec<Number>>,
     gain: Number,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    decimation: Option<usize>,
 }
 
 impl From<&Bank> for StoredBank {
     fn from(bank: &Bank) -> Self {
         let stored = |filters: &[Vec<BigRational>]| {
-            [0, 1].map(|band| filters[band].iter().cloned().map(Number).collect())
+            filters.iter().map(|taps| taps.iter().cloned().map(Number).collect()).collect()
         };
-        let gain = Number(bank.gain().clone());
-        Self { analysis: stored(bank.analysis()), synthesis: stored(bank.synthesis()), gain }
+        Self {
+            analysis: stored(bank.analysis()),
+            synthesis: stored(bank.synthesis()),
+            gain: Number(bank.gain().clone()),
+            decimation: bank.is_oversampled().then(|| bank.lanes()),
+        }
     }
 }
 
 impl StoredBank {
-    fn restore(self) -> Result<Bank, BankError> {
-        let [analysis, synthesis] = [self.analysis, self.synthesis]
-            .map(|filters| filters.map(|taps| taps.into_iter().map(|tap| tap.0).collect()).into());
-        Bank::with_gain(analysis, synthesis, self.gain.0)
+    fn restore(self) -> Restored<Bank> {
+        let [analysis, synthesis]: [Vec<_>; 2] = [self.analysis, self.synthesis].map(|filters| {
+            filters.into_iter().map(|taps| taps.into_iter().map(|tap| tap.0).collect()).collect()
+        });
+        let bank = match self.decimation.filter(|lanes| (1..analysis.len()).contains(lanes)) {
+            Some(lanes) => Bank::decimated(analysis, Some(synthesis), lanes),
+            None => Bank::with_gain(analysis, synthesis, self.gain.0),
+        };
+        bank.map_err(|error| error.to_string())
+    }
+}
+
+impl From<&Designed> for StoredDesigned {
+    fn from(designed: &Designed) -> Self {
+        match designed {
+            Designed::Filters(bank) => Self::Filters(bank.into()),
+            Designed::Cascade(cascade) => Self::Cascade {
+                vectors: cascade
+                    .vectors()
+                    .iter()
+                    .map(|vector| vector.as_slice().to_vec())
+                    .collect(),
+                mixing: cascade
+                    .mixing()
+                    .row_iter()
+                    .map(|row| row.iter().copied().collect())
+                    .collect(),
+            },
+            Designed::Reversible(filters) => Self::Reversible(filters.clone()),
+            Designed::Prototype(taps) => Self::Prototype(taps.clone()),
+        }
+    }
+}
+
+/// Whether each list has this length, and about unit energy.
+fn are_units(lists: &[Vec<f64>], length: usize) -> bool {
+    let is_unit =
+        |list: &Vec<f64>| (list.iter().map(|entry| entry * entry).sum::<f64>() - 1.0).abs() < 0.5;
+    lists.iter().all(|list| list.len() == length && is_unit(list))
+}
+
+impl StoredDesigned {
+    fn restore(self) -> Restored<Designed> {
+        match self {
+            Self::Filters(bank) => bank.restore().map(Designed::Filters),
+            Self::Cascade { vectors, mixing }
+                if (2..=MOST_TAPS / (vectors.len() + 1)).contains(&mixing.len())
+                    && [&vectors, &mixing].iter().all(|own| are_units(own, mixing.len())) =>
+            {
+                let mixing = DMatrix::from_row_slice(mixing.len(), mixing.len(), &mixing.concat());
+                Ok(Designed::Cascade(Paraunitary::new(
+                    vectors.into_iter().map(DVector::from_vec).collect(),
+                    mixing,
+                )))
+            }
+            Self::Reversible(filters)
+                if filters.len() > 1 && are_units(&filters, filters[0].len().min(MOST_TAPS)) =>
+            {
+                Ok(Designed::Reversible(filters))
+            }
+            Self::Prototype(taps)
+                if taps.len() <= MOST_TAPS && taps.iter().all(|tap| tap.abs() <= 1.0) =>
+            {
+                Ok(Designed::Prototype(taps))
+            }
+            _ => Err("its bank is not one that a designer gives".into()),
+        }
+    }
+}
+
+impl From<&Rationalised> for StoredRational {
+    fn from(found: &Rationalised) -> Self {
+        let outputs = |outputs: &[Output]| {
+            outputs.iter().map(|own| (own.lane, Number(own.gain.clone()))).collect()
+        };
+        match found {
+            Rationalised::Unchanged => Self::Unchanged,
+            Rationalised::Filters(bank) => Self::Filters(bank.into()),
+            Rationalised::Lattice(lattice) => {
+                let pair =
+                    |section: &Section| [Number(section.cos.clone()), Number(section.sin.clone())];
+                Self::Lattice {
+                    sections: lattice.sections().iter().map(pair).collect(),
+                    gains: lattice.gains().clone().map(Number),
+                }
+            }
+            Rationalised::Householder(lattice) => {
+                let vectors = |delays: bool| {
+                    let stages = lattice
+                        .stages()
+                        .iter()
+                        .filter(|stage| matches!(stage, Stage::Delay(_)) == delays);
+                    stages.map(|stage| stage.vector().to_vec()).collect()
+                };
+                Self::Householder {
+                    vectors: vectors(true),
+                    reflections: vectors(false),
+                    outputs: outputs(lattice.outputs()),
+                }
+            }
+            Rationalised::Ladder(ladder) => {
+                let term =
+                    |term: &Term| (term.lane, term.delay as u16, Number(term.weight.clone()));
+                let rung = |rung: &Rung| match rung {
+                    Rung::Lift { target, terms } => {
+                        StoredRung::Lift(*target, terms.iter().map(term).collect())
+                    }
+                    Rung::Delay { lane } => StoredRung::Delay(*lane),
+                };
+                Self::Ladder {
+                    rungs: ladder.rungs().iter().map(rung).collect(),
+                    outputs: outputs(ladder.outputs()),
+                }
+            }
+        }
+    }
+}
+
+impl StoredRational {
+    fn restore(self) -> Restored<Rationalised> {
+        let outputs = |outputs: Outputs| {
+            outputs.into_iter().map(|(lane, gain)| Output { lane, gain: gain.0 }).collect()
+        };
+        let found = match self {
+            Self::Unchanged => Some(Rationalised::Unchanged),
+            Self::Filters(bank) => return bank.restore().map(Rationalised::Filters),
+            Self::Lattice { sections, gains } => {
+                let section = |[cos, sin]: [Number; 2]| Section { cos: cos.0, sin: sin.0 };
+                let lattice = Lattice::new(
+                    sections.into_iter().map(section).collect(),
+                    gains.map(|gain| gain.0),
+                );
+                return lattice.map(Rationalised::Lattice).map_err(|error| error.to_string());
+            }
+            Self::Householder { vectors, reflections, outputs: own } => {
+                Householder::new(vectors, reflections, outputs(own)).map(Rationalised::Householder)
+            }
+            Self::Ladder { rungs, outputs: own } => {
+                let term = |(lane, delay, weight): (_, u16, Number)| Term {
+                    lane,
+                    delay: delay.into(),
+                    weight: weight.0,
+                };
+                let rung = |rung| match rung {
+                    StoredRung::Lift(target, terms) => {
+                        Rung::Lift { target, terms: terms.into_iter().map(term).collect() }
+                    }
+                    StoredRung::Delay(lane) => Rung::Delay { lane },
+                };
+                Ladder::new(rungs.into_iter().map(rung).collect(), outputs(own))
+                    .map(Rationalised::Ladder)
+            }
+        };
+        found.ok_or_else(|| "its stages do not make a bank".into())
     }
 }
 
 impl From<&Findings> for StoredFindings {
     fn from(findings: &Findings) -> Self {
-        let pair = |section: &Section| [Number(section.cos.clone()), Number(section.sin.clone())];
-        let rational = findings.rationalised.as_ref().map(|found| match found {
-            Rationalised::Filters(bank) => StoredRational::Filters(bank.into()),
-            Rationalised::Lattice(lattice) => StoredRational::Lattice {
-                sections: lattice.sections().iter().map(pair).collect(),
-                gains: lattice.gains().clone().map(Number),
-            },
-        });
-        Self { designed: findings.designed.as_ref().map(Into::into), rational }
+        Self {
+            designed: findings.designed.as_ref().map(Into::into),
+            remark: findings.remark.clone(),
+            rational: findings.rationalised.as_ref().map(Into::into),
+        }
     }
 }
 
@@ -68,18 +257,11 @@ impl StoredFindings {
         self.designed.is_none() && self.rational.is_none()
     }
 
-    pub fn restore(self) -> Result<Findings, BankError> {
-        let section = |[cos, sin]: [Number; 2]| Section { cos: cos.0, sin: sin.0 };
-        let rationalised = self.rational.map(|stored| match stored {
-            StoredRational::Filters(bank) => bank.restore().map(Rationalised::Filters),
-            StoredRational::Lattice { sections, gains } => {
-                Lattice::new(sections.into_iter().map(section).collect(), gains.map(|gain| gain.0))
-                    .map(Rationalised::Lattice)
-            }
-        });
+    pub fn restore(self) -> Restored<Findings> {
         Ok(Findings {
-            designed: self.designed.map(StoredBank::restore).transpose()?,
-            rationalised: rationalised.transpose()?,
+            designed: self.designed.map(StoredDesigned::restore).transpose()?,
+            remark: self.remark,
+            rationalised: self.rational.map(StoredRational::restore).transpose()?,
         })
     }
 }

@@ -74,7 +74,7 @@ impl Transform {
 
     /// What each output of a real bank's kernel should be.
     pub fn kernel_responses(&self, ideal: &Ideal, role: Role) -> Vec<Response> {
-        let Some(ends) = self.ends(role) else { return ideal.responses(role) };
+        let Some(ends) = self.ends(role) else { return ideal.responses(role).to_vec() };
         let delayed = |response: &Response| {
             let mut delayed = Response::zero(2);
             delayed.add(response, 1.0, ends.delay);

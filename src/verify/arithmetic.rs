@@ -169,7 +169,8 @@ pub fn round_trip(design: &Design, trip: &RoundTrip) -> Result<Finding> {
     let bands: Vec<i64> = bands.into_iter().map(|word| word as i64).collect();
     let lsb = synthesis.fields[1][0].exponent;
     let returned = synthesis.stream_model().words(&bands).into_iter();
-    let delayed = std::iter::repeat_n(0, trip.delay).chain(samples.into_iter().flatten());
+    let delayed = std::iter::repeat_n(0, trip.delay * design.spec.input.words_per_sample())
+        .chain(samples.into_iter().flatten());
     let distance = |(word, sample): (i128, i64)| {
         to_f64(&(exact_value(word, lsb) - &*trip.exact_gain * BigInt::from(sample))).abs()
     };

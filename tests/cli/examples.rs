@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 use std::fs;
+use std::path::Path;
 
+use crate::multiband;
 use crate::support::{BINARY, Scratch, assert_mentions, in_project, outcome};
 
 fn files_in(folder: &str, extension: &str) -> BTreeSet<std::path::PathBuf> {
@@ -10,12 +12,17 @@ fn files_in(folder: &str, extension: &str) -> BTreeSet<std::path::PathBuf> {
     paths.filter(|path| path.extension().is_some_and(|found| found == extension)).collect()
 }
 
+/// Whether the test of its figure verifies it.
+fn is_measured(example: &Path) -> bool {
+    multiband::EXAMPLES.iter().any(|name| example.ends_with(format!("{name}.toml")))
+}
+
 #[test]
 fn examples_verify_use_only_adders_and_match_hdl_out() {
     let mut shown = files_in("hdl_out", "v");
     assert!(!shown.is_empty());
     let refresher = fs::read_to_string(in_project("scripts/hdl_out.sh")).unwrap();
-    for example in files_in("examples", "toml") {
+    for example in files_in("examples", "toml").into_iter().filter(|path| !is_measured(path)) {
         let scratch = Scratch::new();
         let is_shown = refresher.contains(&format!(" {}", example.file_stem().unwrap().display()));
         let flags = [
@@ -58,11 +65,10 @@ fn every_designer_has_an_example_that_verifies_and_is_rebuilt() {
     let kinds = scratch.fail(2, "gen haar --set bank.kind=x");
     let kinds = kinds.trim_end().rsplit("lifting, ").next().unwrap().replace(" or ", ", ");
     let examples = files_in("examples/designers", "toml");
+    let specs = files_in("examples", "toml").into_iter().chain(examples.clone());
+    let specs: String = specs.map(|path| fs::read_to_string(path).unwrap()).collect();
     for kind in kinds.split(", ") {
-        assert!(
-            examples.contains(&in_project(&format!("examples/designers/{kind}.toml"))),
-            "{kind}"
-        );
+        assert!(specs.contains(&format!("kind = \"{kind}\"")), "{kind}");
     }
     for example in examples {
         fs::copy(&example, scratch.path("spec.toml")).unwrap();

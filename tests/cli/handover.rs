@@ -335,7 +335,7 @@ fn the_schema_admits_the_examples_and_no_bad_spec() {
         ("bank.taps = { file = 'words.hex', radix = 7 }", "data.bank.taps"),
         ("bank.taps = []", "data.bank.taps"),
         ("bank.coefficients = ['1/2/3']", "data.bank.coefficients"),
-        ("bank.analysis = [[1], [1], [1]]", "data.bank.analysis"),
+        ("bank.analysis = [1, 1, 1]", "data.bank.analysis"),
         ("bank.steps = [{ guess = [1] }]", "guess"),
         ("bank.wavelet = 'db2'\ninput.bits = 33", "data.input.bits"),
         ("bank.wavelet = 'db2'\ninput.signed = 1", "data.input.signed"),

@@ -14,6 +14,7 @@ mod install;
 mod library;
 mod lossless;
 mod mcm;
+mod multiband;
 mod proofs;
 mod rates;
 mod rational;

@@ -29,6 +29,13 @@ const SETTINGS: &[&[&str]] = &[
     &["kind=null-space", "vector=[1]", "sigma=1"],
     &["kind=spline", "degree=1", "order=2"],
     &["kind=dual", "low_pass=[1,1]", "taps=2"],
+    &["kind=adapted", "channels=2", "ar=[1]", "algorithm=greedy"],
+    &["kind=adapted", "channels=2"],
+    &["kind=householder", "vectors=[[1,2]]"],
+    &["kind=givens", "channels=2"],
+    &["kind=interpolating", "degree=1", "frequencies=[0]", "targets=[[[1,0],[0,1]]]"],
+    &["kind=biorthogonal", "channels=2", "taps=4", "finite_blocks=[1]", "infinite_blocks=[1]"],
+    &["kind=channeliser", "channels=2", "stopband_db=40"],
 ];
 
 /// What the parser makes of `key = value` in each of the settings.

@@ -3,11 +3,12 @@
 
 use Shape::*;
 
-use crate::spec::bank::MAX_TAPS;
+use crate::spec::bank::{self, MAX_FILTERS, MAX_TAPS};
+use crate::spec::multiband::{MAX_CHANNELISER, MAX_DEGREE};
 use crate::spec::rate::{MAX_CHANNELS, MAX_SAMPLES};
 use crate::spec::{
-    Boundary, Interface, Method, Multipliers, ResetPolarity, ResetStyle, Rounding, Solver,
-    Structure, Target, designer, output,
+    Algorithm, Boundary, Interface, Method, Multipliers, ResetPolarity, ResetStyle, Rounding,
+    Solver, Structure, Target, output,
 };
 
 #[derive(Clone, Copy)]
@@ -48,13 +49,15 @@ fn words<T>(choices: &[(&'static str, T)]) -> Vec<&'static str> {
 }
 
 fn kinds() -> Vec<&'static str> {
-    let described = ["wavelet", "filters", "lattice", "lifting", "fir", "linear-phase-lattice"];
-    described.into_iter().chain(designer::KINDS.iter().map(|kind| kind.name)).collect()
+    bank::kinds().map(|kind| kind.name).collect()
 }
 
 const COUNT: Shape = Whole(0, MAX_TAPS as i32);
 const FILE: Shape = Either(&[Text("."), Table(FILE_KEYS)]);
 const TAPS: Shape = Either(&[List(&Exact, MAX_TAPS), FILE]);
+const VECTORS: Shape = List(&List(&Exact, 32), MAX_DEGREE);
+const BLOCKS: Shape = List(&Whole(1, MAX_TAPS as i32), MAX_TAPS);
+const MATRIX: Shape = List(&List(&Either(&[Exact, Pair(&Exact)]), 32), 32);
 const SECTIONS: Shape = List(&Either(&[Exact, Pair(&Exact)]), MAX_TAPS / 2);
 
 impl Shape {
@@ -94,9 +97,9 @@ const BANK: &[Key] = &[
     key("kind", Words(kinds),
         "How the bank is described, or the designer that computes it. Other keys imply the first five."),
     key("wavelet", Wavelet, "A name as in PyWavelets, or a standard's."),
-    key("analysis", Pair(&TAPS),
-        "The low-pass and the high-pass filter, each as taps or a file's name, like dec_lo and dec_hi."),
-    key("synthesis", Pair(&TAPS), "The same for rec_lo and rec_hi. They are derived if left out."),
+    key("analysis", List(&TAPS, MAX_FILTERS),
+        "A filter for each band, as taps or a file's name. Two are like dec_lo and dec_hi."),
+    key("synthesis", List(&TAPS, MAX_FILTERS), "The same for the way back. They are derived if left out."),
     key("coefficients", Either(&[SECTIONS, FILE]),
         "A number for each section of a lattice, or for an orthogonal one a pair [cos, sin]."),
     key("gain", Exact, "The factor on both bands of a lattice, or on every tap of a lone filter."),
@@ -104,7 +107,7 @@ const BANK: &[Key] = &[
     key("gains", Pair(&Exact), "The factors on the low and the high band."),
     key("taps", Either(&[TAPS, COUNT]),
         "A lone filter's taps, or their file. For a designer, the length or [analysis, synthesis]."),
-    key("decimation", Whole(1, 64), "A lone filter keeps one result in so many."),
+    key("decimation", Whole(1, 64), "A lone filter, or an oversampled bank, keeps one result in so many."),
     key("interpolation", Whole(1, 64), "A lone filter raises the sample rate by this factor."),
     key("moments", Either(&[COUNT, Pair(&COUNT)]),
         "The vanishing moments that a designer must give, or [analysis, synthesis]."),
@@ -116,9 +119,26 @@ const BANK: &[Key] = &[
         "For `lagrange` and `complementary`: the shorter filter's factor beside its binomial."),
     key("vector", TAPS, "For `null-space`: the free vector."),
     key("sigma", Exact, "For `null-space`: the free scalar."),
-    key("degree", COUNT, "For `spline`: the degree of the B-spline."),
+    key("degree", COUNT, "The delays of a paraunitary lattice, or for `spline` the degree of the B-spline."),
     key("order", COUNT, "For `spline`: the order of its dual."),
     key("low_pass", TAPS, "For `dual`: the synthesis low-pass, as taps or a file's name."),
+    key("channels", Whole(2, MAX_CHANNELISER as i32), "The number of bands: up to 32, or 64 for `channeliser`."),
+    key("signal", Either(&[Text("."), Table(RECORDING_KEYS)]), "For `adapted`: a recording, relative to the spec."),
+    key("ar", TAPS, "For `adapted`: the denominator of an autoregressive source, such as [1, -0.9]."),
+    key("ma", TAPS, "For `adapted`: the taps of a moving-average source."),
+    key("autocorrelation", TAPS, "For `adapted`: the source's autocorrelation, from lag 0."),
+    key("algorithm", Words(|| words(Algorithm::WORDS)), "How `adapted` finds its bank."),
+    key("phase_feedback", Boolean, "For the greedy algorithms: whether the target takes on the bank's phases."),
+    key("vectors", VECTORS, "For `householder`: the direction that each stage delays."),
+    key("reflections", VECTORS, "For `householder`: the directions that are then reflected."),
+    key("angles", List(&List(&Exact, 496), MAX_DEGREE + 1), "For `givens`: each stage's angles, in radians."),
+    key("frequencies", List(&Real(0.0, 0.5), MAX_DEGREE), "For `interpolating`: in cycles per block."),
+    key("targets", List(&MATRIX, MAX_DEGREE), "For `interpolating`: the unitary polyphase matrix at each frequency."),
+    key("finite_blocks", BLOCKS, "The sizes of the Jordan blocks at zero. The largest is the delay in blocks."),
+    key("infinite_blocks", BLOCKS, "The sizes of the Jordan blocks at infinity."),
+    key("stopband_db", Real(20.0, 120.0), "For `cosine` and `channeliser`: each channel's attenuation."),
+    key("rolloff", Real(0.05, 1.0), "The width of a channel's transition band, over the spacing of channels."),
+    key("oversampling", Whole(1, 2), "For `channeliser`: 2 decimates by half the number of channels."),
     key("levels", Whole(1, 12), "How many times the signal is split."),
     key("dimensions", Whole(1, 2), "1 for signals, 2 for images."),
     key("boundary", Words(|| words(Boundary::WORDS)),
@@ -148,9 +168,17 @@ const FILE_KEYS: &[Key] = &[
 ];
 
 #[rustfmt::skip]
+const RECORDING_KEYS: &[Key] = &[
+    key("file", Text("."), "A signal file, relative to the spec."),
+    key("column", Either(&[Text("."), Whole(1, i32::MAX)]), "Which of the file's signals to take, by name or number."),
+    key("decimal_comma", Boolean, "Whether its commas are decimal points."),
+];
+
+#[rustfmt::skip]
 const INPUT: &[Key] = &[
     key("bits", Whole(2, 32), "The width of a sample."),
     key("signed", Boolean, "Whether samples are two's complement."),
+    key("complex", Boolean, "For `channeliser`: whether a sample is two words, I and Q."),
     key("max_width", Whole(1, 65535), "The widest image, in pixels."),
     key("max_height", Whole(1, 65535), "The tallest image, in pixels."),
     key("max_length", Whole(1, 1 << 24), "The longest frame under the boundary `periodization`."),
@@ -187,7 +215,7 @@ const COEFFICIENTS: &[Key] = &[
         "The cheapest that meet the accuracy, a nearby bank with exact moments, or your own."),
     key("vanishing_moments", Whole(1, 512), "For `rational`: the moments to keep."),
     key("deviation", Real(0.0, 1.0),
-        "For `rational`: the largest sum of squared differences from the ideal low-pass."),
+        "For `rational`: the largest sum of squared differences from the ideal filters."),
     key("residual", Real(0.0, 1.0),
         "For `rational`: how far a lattice's second moment may be from vanishing."),
 ];

@@ -2,7 +2,7 @@
 
 use super::Level;
 use crate::Profile;
-use crate::builder::{Builder, HIGH, LOW, Net, bits_for, select};
+use crate::builder::{Builder, HIGH, LOW, Net, any, bits_for, select};
 use crate::expr::Expr;
 use crate::flow::{Flow, Item, Word};
 
@@ -21,10 +21,11 @@ pub fn gather(b: &mut Builder, level: &Level, mut input: Flow) -> Flow {
     let (is_whole, ready) = (b.flag("block_valid", ""), b.open("block_ready", 1));
     b.set(is_whole, input.ready, &input.valid & is_last);
     b.drive(input.ready, if level.has_ready() { !is_whole | ready } else { HIGH });
-    let (mut newer, mut words) = (input.item.word().value(), Vec::new());
-    for field in level.fields[0].iter().rev() {
+    let mut newer: Vec<Expr> = input.item.words.iter().map(Word::value).collect();
+    let (width, mut words) = (newer.len(), Vec::new());
+    for (index, field) in level.fields[0].iter().enumerate().rev() {
         let register = b.register(&format!("block_{}", field.name), field.bits);
-        b.set(register, &takes, std::mem::replace(&mut newer, register.into()));
+        b.set(register, &takes, std::mem::replace(&mut newer[index % width], register.into()));
         words.insert(0, Word::of(register, 0));
     }
     Flow { valid: is_whole.into(), ready, item: Item::wide(words, LOW, LOW) }
@@ -39,14 +40,23 @@ pub fn scatter(b: &mut Builder, level: &Level, results: Flow, taker: Net) -> Flo
     b.section("", format!("Gives the {count} samples of a block in turn"));
     let moves = b.open("sample_moves", 1);
     let (index, is_last) = b.rotation("scattered", count, moves);
-    let Item { words, .. } = &results.item;
-    let word = select(words.iter().enumerate().map(|(lane, word)| (index.is(lane), word.value())));
-    let overflows = results.item.each("overflow");
+    let (words, overflows) = (&results.item.words, results.item.each("overflow"));
+    let width = words.len() / count;
+    let word = |part: usize| {
+        let lanes = words[part..].iter().step_by(width).enumerate();
+        let name = if width > 1 { format!("sample{part}") } else { "sample".into() };
+        Word::of(b.wire(&name, select(lanes.map(|(lane, word)| (index.is(lane), word.value())))), 0)
+    };
+    let words = (0..width).map(word).collect();
     let overflow = (!overflows.is_empty()).then(|| {
-        select(overflows.into_iter().enumerate().map(|(lane, flag)| (index.is(lane), flag)))
+        select(
+            overflows
+                .chunks(width)
+                .enumerate()
+                .map(|(lane, flags)| (index.is(lane), any(flags.to_vec()))),
+        )
     });
-    let item =
-        Item::new(Word::of(b.wire("sample", word), 0), LOW, LOW).tagged_each("overflow", overflow);
+    let item = Item::wide(words, LOW, LOW).tagged_each("overflow", overflow);
     // Behind a strobe the words stay for long enough, but their valid bit does not.
     let mut flow = b.flow("sample", &results.valid | !index.is(0), item);
     b.drive(moves, flow.moves());

@@ -27,8 +27,9 @@ use crate::{Field, Netlist, Profile, Stream, folded};
 pub enum Share {
     /// So many blocks in every beat.
     Blocks(u32),
-    /// A block in so many clocks at most. The input, the output or both carry one word in a beat.
-    Interval { clocks: u32, is_serial: [bool; 2] },
+    /// A block in so many clocks at most. The input, the output or both carry one sample in a
+    /// beat, which has so many words.
+    Interval { clocks: u32, is_serial: [bool; 2], words: usize },
 }
 
 /// One level, ready to build.
@@ -52,12 +53,19 @@ enum Engine {
 
 /// The fields of so many blocks. Samples are numbered through, and bands by their block.
 fn repeated(fields: &[Field], blocks: usize) -> Vec<Field> {
+    let is_sample = |field: &&Field| field.name.starts_with(['x', 'y']);
+    let samples =
+        fields.iter().filter(is_sample).filter(|field| !field.name.ends_with("_im")).count();
     let field = |index: usize| {
-        let field = &fields[index % fields.len()];
-        let name = match field.name.trim_end_matches(|c: char| c.is_ascii_digit()) {
-            _ if blocks == 1 => field.name.clone(),
-            stem @ ("x" | "y") => format!("{stem}{index}"),
-            _ => format!("{}{}", field.name, index / fields.len()),
+        let (field, block) = (&fields[index % fields.len()], index / fields.len());
+        let name = match &field.name[..] {
+            name if blocks == 1 => name.into(),
+            name if is_sample(&field) => {
+                let part = name.find('_').map_or("", |at| &name[at..]);
+                format!("{}{}{part}", &name[..1], index * samples / fields.len())
+            }
+            name if name.contains(|c: char| c.is_ascii_digit()) => format!("{name}_{block}"),
+            name => format!("{name}{block}"),
         };
         Field { name, ..field.clone() }
     };
@@ -76,7 +84,9 @@ impl Level<'_> {
     /// The beats that a block takes at the input or the output.
     fn beats(&self, side: usize) -> usize {
         match self.share {
-            Share::Interval { is_serial, .. } if is_serial[side] => self.fields[side].len(),
+            Share::Interval { is_serial, words, .. } if is_serial[side] => {
+                self.fields[side].len() / words
+            }
             _ => 1,
         }
     }
@@ -107,7 +117,8 @@ impl Level<'_> {
 
     /// The next block is gathered once the engine has read this one, a word in each clock.
     fn folded_interval(&self, program: &Program) -> u32 {
-        (folded::latency(program) + self.beats(1) as u32).max(2 * self.beats(0) as u32 + 3)
+        let gathered = self.fields[0].len() + self.beats(0) + 3;
+        (folded::latency(program) + self.beats(1) as u32).max(gathered as u32)
     }
 
     /// The cheapest engine that keeps up, with its cost.

@@ -1,31 +1,28 @@
 //! Which datapaths a spec allows for its bank.
 
-use banksmith_blocks::{
-    Coefficients, Datapath, Delayed, Factored, Lattice, Lifting, LinearPhase, Lone, Polyphase,
-};
-use banksmith_design::linear_phase::LinearPhaseLattice;
-use banksmith_design::{Bank, Factors, Fir, NoFactorisation};
+mod multiband;
+mod two_channel;
+
+use banksmith_blocks::{Coefficients, Datapath, Lone};
+use banksmith_design::Fir;
 use banksmith_graph::network::Network;
 use banksmith_math::fraction_bits;
 use num_rational::BigRational;
-use num_traits::Zero;
 
 use crate::design::{Role, Structure};
 use crate::error::{Result, listed};
 use crate::ideal::{Filters, Form, Ideal, Pair};
 use crate::spec::{self, Accuracy, Method, Number, Source};
 
-/// How many lifting factorisations are built and priced.
-const FACTORISATIONS: usize = 3;
-
 /// `auto` tries no cascade for longer filters, where one takes minutes to price.
 const LONGEST_CASCADE: usize = 128;
 
 pub type Candidate<'a> = (Structure, Box<dyn Datapath + 'a>);
 
-fn coefficients(source: &Source) -> Coefficients {
+fn coefficients(source: &Source, ideal: &Ideal) -> Coefficients {
     match source.spec().coefficients.method {
         Method::Accurate => Coefficients::Free,
+        Method::Rational if ideal.findings.fell_back() => Coefficients::Free,
         Method::Given | Method::Rational => Coefficients::Given,
     }
 }
@@ -35,7 +32,8 @@ fn structures(source: &Source, ideal: &Ideal, pair: &Pair) -> Result<Vec<Structu
     let asked = match source.spec().hardware.structure {
         spec::Structure::Auto
             if ideal.taps() > LONGEST_CASCADE
-                && coefficients(source) == Coefficients::Free
+                && !matches!(pair.form, Form::Paraunitary(_))
+                && coefficients(source, ideal) == Coefficients::Free
                 && source.spec().accuracy != Accuracy::Lossless =>
         {
             vec![Structure::Polyphase]
@@ -45,18 +43,20 @@ fn structures(source: &Source, ideal: &Ideal, pair: &Pair) -> Result<Vec<Structu
         spec::Structure::Lifting => vec![Structure::Lifting],
         spec::Structure::Polyphase => vec![Structure::Polyphase],
     };
-    if coefficients(source) == Coefficients::Free {
+    if coefficients(source, ideal) == Coefficients::Free {
         return Ok(asked);
     }
     check_dyadic(source, ideal)?;
     let method = source.spec().coefficients.method;
     let own = match pair.form {
-        Form::Filters => &[Structure::Polyphase][..],
+        Form::Filters | Form::Modulated(_) => &[Structure::Polyphase][..],
         Form::Lattice(_) if method == Method::Rational => {
             &[Structure::Polyphase, Structure::Lattice]
         }
-        Form::Lattice(_) | Form::LinearPhase(_) => &[Structure::Lattice],
-        Form::Lifting(_) => &[Structure::Lifting],
+        Form::Lattice(_) | Form::LinearPhase(_) | Form::Paraunitary(_) | Form::Householder(_) => {
+            &[Structure::Lattice]
+        }
+        Form::Lifting(_) | Form::Ladder(_) => &[Structure::Lifting],
     };
     if !own.iter().any(|structure| asked.contains(structure)) {
         let own = listed(own.iter().rev(), "or");
@@ -77,11 +77,12 @@ fn check_dyadic(source: &Source, ideal: &Ideal) -> Result<()> {
     let mut lists: Vec<(&str, Vec<BigRational>)> = match &spec.bank {
         _ if spec.coefficients.method != Method::Given => Vec::new(),
         spec::Bank::Wavelet { .. } | spec::Bank::Lattice { .. } => Vec::new(),
-        spec::Bank::Designed(_) => {
+        spec::Bank::Multiband(_) if spec.is_multiband() => Vec::new(),
+        spec::Bank::Designed(_) | spec::Bank::Multiband(_) => {
             vec![("coefficients.method", ideal.taps_of(Role::Analysis).concat())]
         }
         spec::Bank::Fir { .. } => vec![("bank.taps", ideal.taps_of(Role::Analysis).concat())],
-        spec::Bank::Filters { analysis, synthesis } => {
+        spec::Bank::Filters { analysis, synthesis, .. } => {
             let synthesis =
                 synthesis.iter().flatten().map(|taps| ("bank.synthesis", numbers(taps)));
             analysis.iter().map(|taps| ("bank.analysis", numbers(taps))).chain(synthesis).collect()
@@ -126,72 +127,13 @@ fn check_dyadic(source: &Source, ideal: &Ideal) -> Result<()> {
     Ok(())
 }
 
-fn build<'a>(
-    source: &Source,
-    (ideal, pair): (&Ideal, &'a Pair),
-    structure: Structure,
-) -> std::result::Result<Vec<Box<dyn Datapath + 'a>>, NoFactorisation> {
-    let coefficients = coefficients(source);
-    let lattice = |lattice| {
-        let gain_given = ideal.findings.rationalised.is_some()
-            || matches!(source.spec().bank, spec::Bank::Lattice { gain: Some(_), .. });
-        let round_trip_gain = pair.bank.gain().clone();
-        Box::new(Lattice { lattice, coefficients, gain_given, round_trip_gain })
-            as Box<dyn Datapath>
-    };
-    let linear_phase =
-        |lattice| Box::new(LinearPhase { lattice, coefficients }) as Box<dyn Datapath>;
-    let lifting = |scheme| Box::new(Lifting { scheme, coefficients }) as Box<dyn Datapath>;
-    let (prompt, beats) = without_common_delay(&pair.bank);
-    let delayed = |datapath| Box::new(Delayed { datapath, beats }) as Box<dyn Datapath>;
-    Ok(match (structure, &pair.form) {
-        (Structure::Polyphase, _) => {
-            let whole = Box::new(Polyphase { bank: &pair.bank, coefficients }) as Box<dyn Datapath>;
-            let factors = coefficients == Coefficients::Given
-                && Factors::of(&pair.bank.analysis()[0]).zeros_at_nyquist > 0;
-            let factored = factors.then(|| Box::new(Factored { bank: &pair.bank }) as Box<_>);
-            [whole].into_iter().chain(factored).collect()
-        }
-        (Structure::Lattice, Form::Lattice(own)) => vec![lattice(own.clone())],
-        (Structure::Lattice, Form::LinearPhase(own)) => vec![linear_phase(own.clone())],
-        (Structure::Lattice, _) => vec![match banksmith_design::Lattice::factor(&prompt) {
-            Ok(orthogonal) => delayed(lattice(orthogonal)),
-            Err(reason) => linear_phase(LinearPhaseLattice::factor(&pair.bank).ok_or(reason)?),
-        }],
-        (Structure::Lifting, Form::Lifting(own)) => vec![lifting(own.clone())],
-        (Structure::Lifting, _) => banksmith_design::Lifting::factor(&prompt, FACTORISATIONS)?
-            .into_iter()
-            .map(lifting)
-            .map(delayed)
-            .collect(),
-    })
-}
-
-/// The bank without the whole beats of zeros that all its analysis filters start with, and how
-/// many those are. A cascade that held them could not be undone as soon as the bank can.
-fn without_common_delay(bank: &Bank) -> (Bank, u32) {
-    let zeros =
-        bank.analysis().iter().map(|taps| taps.iter().take_while(|tap| tap.is_zero()).count());
-    let beats = zeros.min().unwrap_or(0) / bank.channels();
-    let prompt = || {
-        Bank::new(
-            bank.analysis().iter().map(|taps| taps[beats * bank.channels()..].to_vec()).collect(),
-            None,
-        )
-        .ok()
-    };
-    (beats > 0)
-        .then(prompt)
-        .flatten()
-        .map_or_else(|| (bank.clone(), 0), |prompt| (prompt, beats as u32))
-}
-
 fn lone<'a>(source: &Source, ideal: &Ideal, fir: &'a Fir) -> Result<Candidate<'a>> {
     check_dyadic(source, ideal)?;
     match source.spec().hardware.structure {
-        spec::Structure::Auto | spec::Structure::Polyphase => {
-            Ok((Structure::Polyphase, Box::new(Lone { fir, coefficients: coefficients(source) })))
-        }
+        spec::Structure::Auto | spec::Structure::Polyphase => Ok((
+            Structure::Polyphase,
+            Box::new(Lone { fir, coefficients: coefficients(source, ideal) }),
+        )),
         structure => Err(source
             .error("hardware.structure", format!("one filter alone has no {structure} form"))
             .help("leave hardware.structure out")),
@@ -207,7 +149,14 @@ pub fn candidates<'a>(source: &Source, ideal: &'a Ideal) -> Result<Vec<Candidate
     let structures = structures(source, ideal, pair)?;
     let mut candidates = Vec::new();
     for &structure in &structures {
-        match build(source, (ideal, pair), structure) {
+        let datapaths = match source.spec().is_multiband() {
+            true => {
+                multiband::build(source, (ideal, pair), structure).map(|datapath| vec![datapath])
+            }
+            false => two_channel::build(source, (ideal, pair), structure)
+                .map_err(|reason| reason.to_string()),
+        };
+        match datapaths {
             Ok(datapaths) => {
                 candidates.extend(datapaths.into_iter().map(|datapath| (structure, datapath)))
             }
@@ -230,16 +179,10 @@ pub fn integer_networks(source: &Source, ideal: &Ideal, pair: &Pair) -> Result<V
     if !structures(source, ideal, pair)?.contains(&Structure::Lifting) {
         return Ok(Vec::new());
     }
-    let schemes = match &pair.form {
-        // Turning gains into steps would rewrite the given ones.
-        Form::Lifting(own) if coefficients(source) == Coefficients::Given => vec![own.clone()],
-        Form::Lifting(own) => own.unscaled().into_iter().collect(),
-        _ => banksmith_design::Lifting::factor_unscaled(&pair.bank, FACTORISATIONS)
-            .unwrap_or_default(),
+    let networks = if source.spec().is_multiband() {
+        multiband::integer_networks
+    } else {
+        two_channel::integer_networks
     };
-    let coefficients = coefficients(source);
-    Ok(schemes
-        .into_iter()
-        .filter_map(|scheme| Lifting { scheme, coefficients }.integer_analysis())
-        .collect())
+    Ok(networks(source, (ideal, pair)))
 }

@@ -1,0 +1,102 @@
+//! How a bank's bands and samples lie in the words of a block, and what those are called.
+
+use banksmith_design::Bank;
+use banksmith_design::modulated::Modulation;
+
+use crate::spec::{Multiband, Spec};
+
+#[derive(Clone, Debug)]
+pub struct Band {
+    pub name: String,
+    /// 2 for a real part and an imaginary part.
+    pub words: usize,
+    /// In cycles per sample, if the designer says where it lies.
+    pub centre: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Layout {
+    pub bands: Vec<Band>,
+    /// How many results of each band a block gives.
+    pub frames: usize,
+    pub words_per_sample: usize,
+    /// The bands are complex, though some may have no imaginary part.
+    pub is_complex: bool,
+    /// How far from a centre the stopband starts, in cycles per sample.
+    pub stopband: Option<f64>,
+}
+
+/// Those of a real or a complex number.
+pub fn word_names(name: &str, words: usize) -> Vec<String> {
+    if words == 2 { vec![format!("{name}_re"), format!("{name}_im")] } else { vec![name.into()] }
+}
+
+/// The words of so many samples: `x0`, `x1`, … or `x0_re`, `x0_im`, ….
+pub fn sample_names(letter: char, count: usize, words: usize) -> Vec<String> {
+    (0..count).flat_map(|lane| word_names(&format!("{letter}{lane}"), words)).collect()
+}
+
+pub fn modulation(spec: &Spec) -> Option<Modulation> {
+    match *spec.bank.multiband()? {
+        Multiband::Cosine(ref prototype) => {
+            Some(Modulation::Cosine { channels: prototype.channels })
+        }
+        Multiband::Channeliser { ref prototype, oversampling: frames } => {
+            Some(Modulation::Fourier {
+                channels: prototype.channels,
+                is_complex: spec.input.complex,
+                frames,
+            })
+        }
+        _ => None,
+    }
+}
+
+impl Layout {
+    pub fn of(spec: &Spec, bank: &Bank) -> Self {
+        let (kind, channels) = (spec.bank.multiband(), bank.channels());
+        let is_uniform = matches!(
+            kind,
+            Some(Multiband::Biorthogonal(_) | Multiband::LinearPhase(_) | Multiband::LowDelay(_))
+        );
+        // Such bands lie where a cosine-modulated bank's do.
+        let places = modulation(spec).or(is_uniform.then_some(Modulation::Cosine { channels }));
+        let is_complex = matches!(places, Some(Modulation::Fourier { .. }));
+        let words: Vec<usize> = places.map_or(vec![1; channels], |places| {
+            places.parts().chunk_by(|a, b| a.channel == b.channel).map(<[_]>::len).collect()
+        });
+        let band = |(index, words): (usize, usize)| Band {
+            name: match channels {
+                2 if !is_complex => ["low", "high"][index].into(),
+                _ => format!("band{index}"),
+            },
+            words,
+            centre: places.map(|places| places.centre(index)),
+        };
+        let rolloff =
+            kind.and_then(Multiband::prototype).map_or(1.0, |prototype| prototype.rolloff);
+        Self {
+            bands: words.into_iter().enumerate().map(band).collect(),
+            frames: places.map_or(1, Modulation::frames),
+            words_per_sample: spec.input.words_per_sample(),
+            is_complex,
+            stopband: places.map(|places| places.spacing() * (1.0 + rolloff) / 2.0),
+        }
+    }
+
+    /// The names of one frame's words.
+    pub fn frame(&self) -> Vec<String> {
+        self.bands.iter().flat_map(|band| word_names(&band.name, band.words)).collect()
+    }
+
+    /// The name of a word's field in one of the frames.
+    pub fn field(&self, part: &str, frame: usize) -> String {
+        if self.frames > 1 { format!("{part}_f{frame}") } else { part.into() }
+    }
+
+    /// Those of all results of a block.
+    pub fn fields(&self) -> Vec<String> {
+        let frame = |frame| self.frame().into_iter().map(move |part| self.field(&part, frame));
+        (0..self.frames).flat_map(frame).collect()
+    }
+}
