@@ -1,7 +1,9 @@
 //! Range analysis: the words that each node can hold, on any input.
 
+use std::collections::BTreeMap;
+
 use crate::model::align;
-use crate::{Add, Extension, Graph, GraphError, NodeId, Op, Response, Tap, Unrolling, pow2};
+use crate::{Add, Cut, Extension, Graph, GraphError, NodeId, Op, Response, Tap, Unrolling, pow2};
 
 /// The widest word that the models hold.
 pub const MAX_BITS: u32 = 120;
@@ -109,7 +111,7 @@ impl Graph {
 
     /// The centre and radius of each node's distance from its response.
     fn node_errors(&self) -> Vec<(f64, f64)> {
-        let mut errors = vec![(0.0, 0.0); self.nodes().len()];
+        let (mut errors, cuts) = (vec![(0.0, 0.0); self.nodes().len()], self.cuts());
         for (id, node) in self.nodes().iter().enumerate() {
             let (mut centre, mut radius) = (0.0, 0.0);
             match node.op {
@@ -126,33 +128,26 @@ impl Graph {
             }
             errors[id].0 = centre;
             if radius > 0.0 {
-                self.spread(id, |reached, gain| errors[reached].1 += radius * gain);
+                spread(&cuts, id, |reached, gain| errors[reached].1 += radius * gain);
             }
         }
         errors
     }
+}
 
-    /// Visits every node that `source` reaches, itself included, with the worst-case gain to it.
-    fn spread(&self, source: NodeId, mut visit: impl FnMut(NodeId, f64)) {
-        let mut paths: Vec<Option<Response>> = vec![Some(Response::unit(1, 0))];
-        visit(source, 1.0);
-        for (id, node) in self.nodes().iter().enumerate().skip(source + 1) {
-            let mut path = None;
-            for (tap, negate) in node.op.operands() {
-                if let Some(earlier) =
-                    tap.node.checked_sub(source).and_then(|index| paths[index].as_ref())
-                {
-                    path.get_or_insert_with(|| Response::zero(1)).add(
-                        earlier,
-                        tap.gain(negate),
-                        tap.delay,
-                    );
-                }
+/// Visits every node that `source` reaches, itself included, with the worst-case gain to it.
+fn spread(cuts: &[Vec<Cut>], source: NodeId, mut visit: impl FnMut(NodeId, f64)) {
+    let mut paths = BTreeMap::from([(source, Response::unit(1, 0))]);
+    while let Some((reached, path)) = paths.pop_first() {
+        visit(reached, path.sum_of_magnitudes(0));
+        for cut in &cuts[reached] {
+            if let Cut::Adder { id, tap, negate } = *cut {
+                paths.entry(id).or_insert_with(|| Response::zero(1)).add(
+                    &path,
+                    tap.gain(negate),
+                    tap.delay,
+                );
             }
-            if let Some(path) = &path {
-                visit(id, path.sum_of_magnitudes(0));
-            }
-            paths.push(path);
         }
     }
 }

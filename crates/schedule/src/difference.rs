@@ -1,8 +1,8 @@
 //! Linear programmes whose constraints are all differences, solved through their dual, a
-//! minimum-cost flow, by successive shortest paths.
+//! minimum-cost flow, by the primal-dual method (Ford and Fulkerson 1957).
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
 struct Arc {
     from: usize,
@@ -45,66 +45,110 @@ impl Programme {
 
     pub fn solve(mut self) -> Vec<i64> {
         loop {
-            let parents = self.tighten_shortest_paths();
-            let mut sent = 0;
-            for sink in 0..self.values.len() {
-                sent += self.augment(sink, &parents);
-            }
-            if sent == 0 {
+            self.tighten_shortest_paths();
+            if std::iter::repeat_with(|| self.send()).take_while(|&sent| sent > 0).count() == 0 {
                 return self.values;
             }
         }
     }
 
-    /// Moves the values so that the shortest paths from the senders have no slack, and returns
-    /// the arc by which each variable is reached.
-    fn tighten_shortest_paths(&mut self) -> Vec<Option<usize>> {
-        let mut distances: Vec<i64> =
-            self.excess.iter().map(|&excess| if excess > 0 { 0 } else { i64::MAX }).collect();
-        let mut parents = vec![None; distances.len()];
-        let mut queue: BinaryHeap<_> = (0..distances.len())
-            .filter(|&at| distances[at] == 0)
-            .map(|at| Reverse((0, at)))
-            .collect();
+    /// Where an arc leads from a variable, and its slack. Flow goes backwards only to cancel some.
+    fn follow(&self, at: usize, index: usize) -> Option<(usize, i64)> {
+        let arc = &self.arcs[index];
+        match arc.from == at {
+            true => Some((arc.to, self.values[arc.to] - self.values[arc.from] - arc.least)),
+            false => (arc.flow > 0).then_some((arc.from, 0)),
+        }
+    }
+
+    fn senders(&self) -> impl Iterator<Item = usize> {
+        (0..self.excess.len()).filter(|&at| self.excess[at] > 0)
+    }
+
+    /// Moves the values so that the shortest paths from the senders have no slack.
+    fn tighten_shortest_paths(&mut self) {
+        let mut distances = vec![i64::MAX; self.values.len()];
+        self.senders().for_each(|at| distances[at] = 0);
+        let mut queue: BinaryHeap<_> = self.senders().map(|at| Reverse((0, at))).collect();
         let mut farthest = 0;
         while let Some(Reverse((distance, at))) = queue.pop() {
             if distance > distances[at] {
                 continue;
             }
             farthest = distance;
-            for &index in &self.touching[at] {
-                let arc = &self.arcs[index];
-                let (next, length) = match arc.from == at {
-                    true => (arc.to, self.values[arc.to] - self.values[arc.from] - arc.least),
-                    false if arc.flow > 0 => (arc.from, 0),
-                    false => continue,
-                };
-                if distance + length < distances[next] {
-                    (distances[next], parents[next]) = (distance + length, Some(index));
-                    queue.push(Reverse((distance + length, next)));
+            for (next, slack) in
+                self.touching[at].iter().filter_map(|&index| self.follow(at, index))
+            {
+                if distance + slack < distances[next] {
+                    distances[next] = distance + slack;
+                    queue.push(Reverse((distance + slack, next)));
                 }
             }
         }
         for (value, distance) in self.values.iter_mut().zip(distances) {
             *value -= distance.min(farthest);
         }
-        parents
     }
 
-    fn augment(&mut self, sink: usize, parents: &[Option<usize>]) -> i64 {
-        let (mut amount, mut at, mut path) = (-self.excess[sink], sink, Vec::new());
-        while let (true, Some(index)) = (amount > 0, parents[at]) {
-            let arc = &self.arcs[index];
-            let forward = arc.to == at;
-            at = if forward { arc.from } else { arc.to };
-            amount = if forward { amount } else { amount.min(arc.flow) };
-            path.push((index, forward));
+    /// How many arcs without slack each variable is from a sender.
+    fn levels(&self) -> Vec<Option<usize>> {
+        let mut levels: Vec<_> =
+            self.excess.iter().map(|&excess| (excess > 0).then_some(0)).collect();
+        let mut queue: VecDeque<usize> = self.senders().collect();
+        while let Some(at) = queue.pop_front() {
+            for (next, slack) in
+                self.touching[at].iter().filter_map(|&index| self.follow(at, index))
+            {
+                if slack == 0 && levels[next].is_none() {
+                    levels[next] = levels[at].map(|level| level + 1);
+                    queue.push_back(next);
+                }
+            }
         }
-        let amount = amount.min(self.excess[at]).max(0);
-        for (index, forward) in path {
-            self.arcs[index].flow += if forward { amount } else { -amount };
+        levels
+    }
+
+    /// Sends all that it can down the levels (Dinitz 1970), and says how much.
+    fn send(&mut self) -> i64 {
+        let (levels, mut tried, mut sent) = (self.levels(), vec![0; self.values.len()], 0);
+        for sender in self.senders().collect::<Vec<_>>() {
+            // Each step's start and arc.
+            let (mut path, mut at) = (Vec::<(usize, usize)>::new(), sender);
+            while self.excess[sender] > 0 {
+                if self.excess[at] < 0 {
+                    sent += self.augment(&path, at);
+                    path.clear();
+                    at = sender;
+                } else if let Some(&index) = self.touching[at].get(tried[at]) {
+                    match self.follow(at, index) {
+                        Some((next, 0)) if levels[next] > levels[at] => {
+                            path.push((std::mem::replace(&mut at, next), index))
+                        }
+                        _ => tried[at] += 1,
+                    }
+                } else {
+                    let Some((before, _)) = path.pop() else { break };
+                    at = before;
+                    tried[at] += 1;
+                }
+            }
         }
-        self.excess[at] -= amount;
+        sent
+    }
+
+    fn augment(&mut self, path: &[(usize, usize)], sink: usize) -> i64 {
+        let sender = path[0].0;
+        let backwards = path
+            .iter()
+            .map(|&(at, index)| (at, &self.arcs[index]))
+            .filter(|(at, arc)| arc.to == *at);
+        let amount = backwards
+            .map(|(_, arc)| arc.flow)
+            .fold(self.excess[sender].min(-self.excess[sink]), i64::min);
+        for &(at, index) in path {
+            self.arcs[index].flow += if self.arcs[index].from == at { amount } else { -amount };
+        }
+        self.excess[sender] -= amount;
         self.excess[sink] += amount;
         amount
     }

@@ -12,6 +12,9 @@ const EXTRA_BITS: usize = 4;
 /// Pairs of carries are tried among this many, the finest.
 const PAIRED: usize = 96;
 
+/// With more outputs, no one word matters enough to widen, and the best flip is too dear to look for.
+const FEW_OUTPUTS: usize = 16;
+
 /// The carry with which the low bits of a sum need no carry chain, and how many bits those are.
 fn shortcut(graph: &Graph, add: &Add) -> (bool, u32) {
     let [a, b] = [add.a, add.b].map(|tap| (-graph.dropped(tap, add.lsb)).max(0).unsigned_abs());
@@ -74,6 +77,26 @@ fn choose_carries(graph: &mut Graph, free: &[NodeId], sensitivities: &[Response]
     flips.retain(|flip| size(&flip.2) > 1e-8);
     flips.sort_by(|a, b| size(&a.2).total_cmp(&size(&b.2)));
 
+    let mut flip = |(id, add, effect): &mut (NodeId, Add, Vec<f64>), bias: &mut [f64]| {
+        add.carry = !add.carry;
+        graph.set_rounding(*id, add.lsb, add.carry);
+        for (bias, effect) in bias.iter_mut().zip(effect) {
+            *bias += *effect;
+            *effect = -*effect;
+        }
+    };
+    let mut is_rough = bias.len() > FEW_OUTPUTS;
+    while std::mem::take(&mut is_rough) {
+        for own in flips.iter_mut().rev() {
+            let gain: f64 =
+                bias.iter().zip(&own.2).map(|(bias, effect)| -effect * (2.0 * bias + effect)).sum();
+            if gain > 1e-6 {
+                flip(own, &mut bias);
+                is_rough = true;
+            }
+        }
+    }
+
     let none = vec![0.0; bias.len()];
     loop {
         let left = |(first, second): (usize, Option<usize>)| {
@@ -93,15 +116,7 @@ fn choose_carries(graph: &mut Graph, free: &[NodeId], sensitivities: &[Response]
         else {
             return bias;
         };
-        for flip in [first].into_iter().chain(second) {
-            let (id, add, effect) = &mut flips[flip];
-            add.carry = !add.carry;
-            graph.set_rounding(*id, add.lsb, add.carry);
-            for (bias, effect) in bias.iter_mut().zip(effect) {
-                *bias += *effect;
-                *effect = -*effect;
-            }
-        }
+        [first].into_iter().chain(second).for_each(|index| flip(&mut flips[index], &mut bias));
     }
 }
 
@@ -116,7 +131,7 @@ pub fn cancel(mut graph: Graph, adjustable: &[NodeId], products: &[NodeId]) -> O
 
     // A word with one more bit has a finer carry. The narrowest words are on no critical path.
     for _ in 0..EXTRA_BITS {
-        if bias.iter().all(|bias| bias.abs() <= NOTICEABLE) {
+        if bias.len() > FEW_OUTPUTS || bias.iter().all(|bias| bias.abs() <= NOTICEABLE) {
             break;
         }
         let formats = graph.formats().ok()?;
