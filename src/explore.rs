@@ -56,11 +56,16 @@ impl Axis {
                 .collect()
         };
         match (spec.coefficients.method, spec.accuracy) {
-            (Method::Rational, accuracy) if accuracy == Accuracy::Exact || spec.is_multiband() => (
-                Self::Deviation,
-                "coefficients.deviation",
-                vec![1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5],
-            ),
+            (Method::Rational, accuracy)
+                if accuracy == Accuracy::Exact
+                    || (spec.is_multiband() && accuracy != Accuracy::Lossless) =>
+            {
+                (
+                    Self::Deviation,
+                    "coefficients.deviation",
+                    vec![1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5],
+                )
+            }
             (_, Accuracy::MaxError(steps)) => {
                 let factors = [64.0, 16.0, 4.0, 1.0, 0.25, 0.0625];
                 (Self::MaxError, "accuracy.max_error", factors.map(|factor| factor * steps).into())
@@ -106,23 +111,32 @@ impl Exploration {
             common.push(format!("hardware.effort={EFFORT}"));
         }
 
+        // Such a bank's default method, and its short form, depend on the structure.
+        let is_multiband = source.spec().is_multiband();
+        if is_multiband && !source.states("coefficients.method") {
+            common.push(format!("coefficients.method={}", source.spec().coefficients.method));
+        }
+
         let (mut points, mut known, mut refusal) = (Vec::new(), Findings::default(), None);
         for value in values {
-            let level = [&common[..], &[format!("{key}={value}")]].concat();
-            let ideal = match Ideal::new(&Source::load(spec, &level)?, known.clone()) {
-                Ok(ideal) => ideal,
-                Err(error) => {
-                    refusal.get_or_insert(error);
-                    continue;
-                }
-            };
-            known = ideal.findings.clone();
             known.rationalised.take_if(|_| matches!(axis, Axis::Deviation));
             for structure in STRUCTURES {
-                let flags = [&level[..], &[format!("hardware.structure={structure}")]].concat();
-                let Some(core) = generate::analysis(&Source::load(spec, &flags)?, &ideal) else {
-                    continue;
+                let flags = [
+                    &common[..],
+                    &[format!("{key}={value}"), format!("hardware.structure={structure}")],
+                ]
+                .concat();
+                let source = Source::load(spec, &flags)?;
+                known.rationalised.take_if(|_| is_multiband);
+                let ideal = match Ideal::new(&source, known.clone()) {
+                    Ok(ideal) => ideal,
+                    Err(error) => {
+                        refusal.get_or_insert(error);
+                        continue;
+                    }
                 };
+                known = ideal.findings.clone();
+                let Some(core) = generate::analysis(&source, &ideal) else { continue };
                 let cost = Cost::of(&ideal, &core, &figures::of_core(&ideal, &core, &core));
                 let deviation = ideal.pair().map_or(0.0, |pair| {
                     analyze::deviation(

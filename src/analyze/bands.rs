@@ -10,7 +10,7 @@ use serde::{Serialize, Serializer};
 use super::frame::FrameMerits;
 use super::source::Compaction;
 use crate::design::Role;
-use crate::ideal::{Band, Layout, Pair};
+use crate::ideal::{Layout, Pair};
 
 /// The customary model of an image's rows, for a bank that has no source of its own.
 const USUAL_SOURCE: [f64; 2] = [1.0, -0.95];
@@ -66,14 +66,6 @@ impl Filter {
     }
 }
 
-/// The worst band's attenuation, if the bands have their places.
-pub fn stopband_db(filters: &[Filter], layout: &Layout) -> Option<f64> {
-    let own = |(filter, band): (&Filter, &Band)| {
-        Some(measures::attenuation_db(filter.parts(), band.centre?, layout.stopband?))
-    };
-    filters.iter().zip(&layout.bands).filter_map(own).reduce(f64::min)
-}
-
 #[derive(Serialize)]
 pub struct Sides {
     pub analysis: Vec<Filter>,
@@ -119,7 +111,7 @@ impl BandMerits {
             compaction: is_plain.then(|| {
                 Compaction::of([&analysis, &synthesis], to_f64(gain), source.unwrap_or(&usual))
             }),
-            stopband_db: stopband_db(&filters.analysis, layout),
+            stopband_db: layout.stopband_db(filters.analysis.iter().map(Filter::parts)),
             paraunitary: is_plain && measures::is_paraunitary(exact[0]),
             linear_phase: !layout.is_complex && exact.iter().copied().flatten().all(is_mirrored),
             states: (is_plain && lanes * matrices.len() <= MOST_STATES).then(|| {

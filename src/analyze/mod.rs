@@ -25,7 +25,7 @@ use crate::transform::Line;
 pub use bands::{BandMerits, Filter};
 use lone::FilterMerits;
 use merits::Merits;
-use source::SourceMerits;
+pub use source::SourceMerits;
 pub use table::{Table, small};
 
 /// It serialises to the output of `analyze --json`.
@@ -248,7 +248,8 @@ fn compare(design: &Design, pair: &Pair, built: [&[Vec<BigRational>]; 2]) -> Com
 pub fn stopband_db(design: &Design) -> Option<f64> {
     let pair = design.ideal.pair().filter(|pair| pair.layout.stopband.is_some())?;
     let filters = rounded(&realised(design, &design.cores[0], &pair.bank));
-    bands::stopband_db(&Filter::all(&filters, Role::Analysis, &pair.layout), &pair.layout)
+    pair.layout
+        .stopband_db(Filter::all(&filters, Role::Analysis, &pair.layout).iter().map(Filter::parts))
 }
 
 /// What the bank as built makes of the signal that it is adapted to, if it is.

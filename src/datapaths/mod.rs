@@ -14,8 +14,9 @@ use crate::error::{Result, listed};
 use crate::ideal::{Filters, Form, Ideal, Pair};
 use crate::spec::{self, Accuracy, Method, Number, Source};
 
-/// `auto` tries no cascade for longer filters, where one takes minutes to price.
+/// `auto` tries no cascade for longer filters or more channels, where one takes minutes to price.
 const LONGEST_CASCADE: usize = 128;
+const WIDEST_CASCADE: usize = 8;
 
 pub type Candidate<'a> = (Structure, Box<dyn Datapath + 'a>);
 
@@ -31,8 +32,7 @@ fn coefficients(source: &Source, ideal: &Ideal) -> Coefficients {
 fn structures(source: &Source, ideal: &Ideal, pair: &Pair) -> Result<Vec<Structure>> {
     let asked = match source.spec().hardware.structure {
         spec::Structure::Auto
-            if ideal.taps() > LONGEST_CASCADE
-                && !matches!(pair.form, Form::Paraunitary(_))
+            if (ideal.taps() > LONGEST_CASCADE || pair.bank.channels() > WIDEST_CASCADE)
                 && coefficients(source, ideal) == Coefficients::Free
                 && source.spec().accuracy != Accuracy::Lossless =>
         {
@@ -110,6 +110,9 @@ fn check_dyadic(source: &Source, ideal: &Ideal) -> Result<()> {
     for (key, numbers) in lists {
         if let Some(number) = numbers.iter().find(|number| fraction_bits(number).is_none()) {
             let (what, help) = match key {
+                "accuracy.exact" if spec.is_multiband() => {
+                    ("the synthesis tap ", "ask for max_error, or for lossless")
+                }
                 "accuracy.exact" => (
                     "the synthesis tap ",
                     "ask for max_error, or set coefficients.method = \"rational\"",

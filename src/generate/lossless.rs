@@ -24,7 +24,10 @@ impl Job<'_> {
         Some(0.99 - SYNTHESIS_SHARE - own_error).filter(|&left| left >= 0.1).ok_or_else(|| {
             let (title, error) = (&self.ideal.title, self.ideal.own_error());
             self.refuse(format!("{title} does not reconstruct perfectly: its round trip is off by up to {error:.1e} of full scale"))
-                .help("ask for max_error or snr_db instead, or give taps that reconstruct to more digits")
+                .help(match self.source.spec().bank.multiband() {
+                    Some(_) => "ask for max_error or snr_db instead",
+                    None => "ask for max_error or snr_db instead, or give taps that reconstruct to more digits",
+                })
         })
     }
 
@@ -60,6 +63,11 @@ impl Job<'_> {
         let (bands, mut aims) =
             self.outputs(Role::Analysis, &inputs, Tolerance::Whole { steps, share: 0.0 })?;
         aims.iter_mut().for_each(|aim| aim.peak = aim.peak.min(error));
+        // Over the many steps of a ladder, that bound lies far above the typical error.
+        if self.source.spec().is_multiband() {
+            let noise = networks.iter().map(Network::integer_noise).fold(f64::INFINITY, f64::min);
+            aims.iter_mut().for_each(|aim| aim.power = Some(4.0 * noise + 1.0));
+        }
         // Narrow samples would let the constants be anything, and the inverse with them.
         let reach = (64.0 * aims[0].peak) as i64;
         let widened = inputs.iter().map(|input| Input {

@@ -1,6 +1,7 @@
 //! How a bank's bands and samples lie in the words of a block, and what those are called.
 
 use banksmith_design::Bank;
+use banksmith_design::measures::{Parts, attenuation_db};
 use banksmith_design::modulated::Modulation;
 
 use crate::spec::{Multiband, Spec};
@@ -82,6 +83,14 @@ impl Layout {
             is_complex,
             stopband: places.map(|places| places.spacing() * (1.0 + rolloff) / 2.0),
         }
+    }
+
+    /// The worst attenuation of a filter for each band, if the bands have their places.
+    pub fn stopband_db<'a>(&self, filters: impl Iterator<Item = Parts<'a>>) -> Option<f64> {
+        let own = |(filter, band): (Parts, &Band)| {
+            Some(attenuation_db(filter, band.centre?, self.stopband?))
+        };
+        filters.zip(&self.bands).filter_map(own).reduce(f64::min)
     }
 
     /// The names of one frame's words.

@@ -123,7 +123,7 @@ impl Ideal {
         }
         let described = Described::new(source, &mut findings)?;
         if findings.rationalised.is_none() {
-            findings.rationalised = rational::search(&described, spec)
+            findings.rationalised = rational::search(&described, source)
                 .map_err(|refusal| refused(source, "coefficients", refusal))?;
         }
         let Described { bank: described, form, title, source: process } = described;

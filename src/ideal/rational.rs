@@ -5,9 +5,9 @@ use banksmith_design::paraunitary::{Householder, Paraunitary};
 use banksmith_design::rational::{complementary, lattice};
 use banksmith_design::{Bank, Lattice, Refusal, jordan, rounded};
 
-use super::{Described, Form};
+use super::{Described, Form, Layout};
 use crate::ports::{MAX_BAND_BITS, MAX_EXACT_BITS};
-use crate::spec::{Accuracy, Multiband, Spec, Structure};
+use crate::spec::{Accuracy, Multiband, Source, Spec, Structure};
 
 #[derive(Clone, Debug)]
 pub enum Rationalised {
@@ -26,6 +26,17 @@ const HEADROOM: u32 = 2;
 fn fraction_bits(spec: &Spec) -> u32 {
     let whole = HEADROOM + if spec.accuracy == Accuracy::Exact { spec.input.bits } else { 2 };
     (MAX_BAND_BITS - whole).min((MAX_EXACT_BITS - whole - HEADROOM) / 2)
+}
+
+/// The deviation that costs a bank's stopband about a decibel: its peaks, some three times its mean
+/// power, are then an eighth of the stopband's.
+fn harmless(bank: &Bank, spec: &Spec) -> f64 {
+    let filters = rounded(bank.analysis());
+    let attenuation =
+        Layout::of(spec, bank).stopband_db(filters.iter().map(|taps| [&taps[..], &[]]));
+    attenuation.map_or(1.0, |decibels| {
+        libm::exp10(-decibels / 10.0) * bank.channels() as f64 / (3.0 * 64.0)
+    })
 }
 
 /// An orthogonal bank becomes a lattice of integer vectors, unless it must be lifted. A linear-phase
@@ -64,9 +75,8 @@ fn multiband(
             return cascade.shortened(deviation, source).map(Rationalised::Householder);
         }
         Ok(cascade) => cascade.ladder(),
-        Err(refusal) if structure == Structure::Lattice => {
-            return Err(Refusal { parameter: "method", ..refusal });
-        }
+        // The datapaths say why it has no lattice.
+        Err(_) if structure == Structure::Lattice => return Ok(Rationalised::Unchanged),
         Err(_) => match Ladder::factor(bank) {
             Some(ladder) => ladder,
             None => return Ok(Rationalised::Unchanged),
@@ -76,11 +86,13 @@ fn multiband(
 }
 
 /// Of two channels, an orthogonal bank becomes a lattice. Any other, or one that must stay as it is, keeps its taps.
-pub fn search(described: &Described, spec: &Spec) -> Result<Option<Rationalised>, Refusal> {
+pub fn search(described: &Described, source: &Source) -> Result<Option<Rationalised>, Refusal> {
+    let spec = source.spec();
     let Some(asked) = spec.coefficients.rational else { return Ok(None) };
     let (bank, deviation) = (&described.bank, asked.deviation);
     let Some(moments) = asked.vanishing_moments else {
-        return multiband(described, spec, deviation).map(Some);
+        let most = if source.states("coefficients.deviation") { 1.0 } else { harmless(bank, spec) };
+        return multiband(described, spec, deviation.min(most)).map(Some);
     };
     let fraction_bits = fraction_bits(spec);
     if deviation > 0.0 {

@@ -1,6 +1,7 @@
 //! Banks composed of typed parts, for [`Spec::new`](crate::Spec::new).
 //!
-//! A [`Lattice`] is orthogonal and a [`Lifting`] is invertible, whatever their coefficients.
+//! A [`Lattice`], a [`Householder`] and a [`Givens`] cascade are orthogonal and a [`Lifting`] is
+//! invertible, whatever their coefficients.
 
 use std::fmt;
 
@@ -80,6 +81,68 @@ impl From<Lattice> for Bank {
     fn from(lattice: Lattice) -> Self {
         let gain = lattice.gain.map(|gain| ("gain", format!("\"{gain}\"")));
         Self([("coefficients", list(lattice.sections))].into_iter().chain(gain).collect())
+    }
+}
+
+/// An orthogonal bank of `M` channels, which stays exactly so when it is built.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Householder<const M: usize> {
+    vectors: Vec<[i32; M]>,
+    reflections: Vec<[i32; M]>,
+}
+
+impl<const M: usize> Householder<M> {
+    /// A stage for each vector, which delays the part of a block that lies along it.
+    pub fn new(vectors: impl IntoIterator<Item = [i32; M]>) -> Self {
+        Self { vectors: vectors.into_iter().collect(), reflections: Vec::new() }
+    }
+
+    /// Appends a stage that negates that part.
+    pub fn reflect(mut self, vector: [i32; M]) -> Self {
+        self.reflections.push(vector);
+        self
+    }
+}
+
+impl<const M: usize> From<Householder<M>> for Bank {
+    fn from(cascade: Householder<M>) -> Self {
+        let lists = [("vectors", cascade.vectors), ("reflections", cascade.reflections)];
+        let keys = lists
+            .into_iter()
+            .filter(|own| !own.1.is_empty())
+            .map(|(key, own)| (key, format!("{own:?}")));
+        Self([("kind", "\"householder\"".into())].into_iter().chain(keys).collect())
+    }
+}
+
+/// An orthogonal bank of `M` channels: stages of plane rotations, with the last lane delayed between
+/// each and the next.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Givens<const M: usize>(Vec<String>);
+
+impl<const M: usize> Givens<M> {
+    /// One stage, which turns each two lanes `a < b` by `angle(a, b)` radians.
+    pub fn new(angle: impl Fn(usize, usize) -> f64) -> Self {
+        Self(Vec::new()).then(angle)
+    }
+
+    /// Appends a stage.
+    pub fn then(mut self, angle: impl Fn(usize, usize) -> f64) -> Self {
+        let pairs = (0..M).flat_map(|a| (a + 1..M).map(move |b| (a, b)));
+        self.0.push(list(pairs.map(|(a, b)| angle(a, b))));
+        self
+    }
+}
+
+impl<const M: usize> From<Givens<M>> for Bank {
+    fn from(Givens(stages): Givens<M>) -> Self {
+        Self(vec![
+            ("kind", "\"givens\"".into()),
+            ("channels", M.to_string()),
+            ("angles", format!("[{}]", stages.join(", "))),
+        ])
     }
 }
 

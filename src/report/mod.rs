@@ -8,7 +8,7 @@ mod tree;
 
 use crate::analyze;
 use crate::core::Core;
-use crate::design::Design;
+use crate::design::{Design, Structure};
 use crate::error::{counted, listed};
 use crate::figures::{Figures, worst_snr_db};
 use crate::round_trip::RoundTrip;
@@ -18,6 +18,9 @@ pub use page::{FILE, page};
 
 /// An ideal bank that is off by less than this share of full scale reconstructs perfectly.
 const NEGLIGIBLE: f64 = 1e-11;
+
+/// One that is off by more than this does not reconstruct at all.
+const ALIASED: f64 = 0.2;
 
 /// Three significant digits, rounded up because it is a bound.
 pub fn bound(value: f64) -> String {
@@ -102,9 +105,12 @@ pub fn round_trip(design: &Design, trip: &RoundTrip) -> String {
     format!("the input{gain}{delay}, {quality}")
 }
 
-fn warnings(design: &Design) -> Vec<String> {
+/// Where a bank of many channels is less than its kind suggests.
+fn shortcomings(design: &Design, figures: &Figures) -> Vec<String> {
+    /// A band's signal should stand this far above the rounding, for its variance to be the filter's.
+    const CLEAR_DB: f64 = 13.0;
     let mut warnings: Vec<String> = design.ideal.findings.remark.iter().cloned().collect();
-    let (own, kind) = (design.ideal.own_error(), design.spec.bank.multiband());
+    let kind = design.spec.bank.multiband();
     let asked = kind.and_then(Multiband::prototype).map(|prototype| prototype.stopband_db);
     if let Some((asked, built)) =
         asked.and_then(|asked| Some((asked, analyze::stopband_db(design)?)))
@@ -124,7 +130,33 @@ fn warnings(design: &Design) -> Vec<String> {
                 .into(),
         );
     }
-    if let Some(Multiband::Channeliser { oversampling: 1, .. }) = kind {
+    let is_lifted = design.cores.iter().any(|core| core.kernel().structure == Structure::Lifting);
+    if is_lifted && design.spec.is_multiband() && matches!(kind, Some(Multiband::LinearPhase(_))) {
+        warnings
+            .push("Lifting steps keep the reconstruction, but the symmetry only roughly.".into());
+    }
+    let clearance = |source: analyze::SourceMerits| {
+        let bands = source.built.compaction.variances.into_iter().zip(&figures.0[0]);
+        bands
+            .map(|(variance, output)| output.snr_db + 10.0 * libm::log10(variance))
+            .fold(f64::INFINITY, f64::min)
+    };
+    if let Some(clear) = analyze::source(design).map(clearance).filter(|&clear| clear < CLEAR_DB) {
+        warnings.push(format!(
+            "Even at full scale, the weakest band stands only {clear:.0} dB above the rounding, which the coding gain leaves out. Use more input bits or a finer accuracy."
+        ));
+    }
+    warnings
+}
+
+fn warnings(design: &Design, figures: &Figures) -> Vec<String> {
+    let (mut warnings, own) = (shortcomings(design, figures), design.ideal.own_error());
+    if own > ALIASED
+        && matches!(
+            design.spec.bank.multiband(),
+            Some(Multiband::Channeliser { oversampling: 1, .. })
+        )
+    {
         warnings.push("Critically sampled channels alias, so synthesis combines channels but does not undo analysis. With bank.oversampling = 2 it does.".into());
     } else if own > NEGLIGIBLE && design.round_trip.as_ref().is_some_and(|trip| !trip.lossless) {
         let input = design.spec.input.range();
@@ -188,13 +220,13 @@ pub fn summary(design: &Design, figures: &Figures) -> String {
     );
     if let Some(source) = analyze::source(design) {
         let [built, klt, most] = [source.built, source.klt, source.principal_component]
-            .map(|own| own.compaction.coding_gain_db);
+            .map(|own| (100.0 * own.compaction.coding_gain_db).round() / 100.0 + 0.0);
         lines.push(format!("  coding gain {built:.2} dB; the KLT has {klt:.2}, and endless filters would have {most:.2}"));
     }
     lines.extend(
         analyze::stopband_db(design).map(|built| format!("  stopband    {}", decibels(built))),
     );
-    lines.extend(warnings(design));
+    lines.extend(warnings(design, figures));
     lines.join("\n")
 }
 

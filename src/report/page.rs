@@ -202,7 +202,7 @@ pub fn page(design: &Design, figures: &Figures) -> String {
         asked: asked(design),
         round_trip: design.round_trip.as_ref().map(|trip| round_trip(design, trip)),
         reset: design.spec.hardware.reset_polarity.to_string(),
-        warnings: warnings(design),
+        warnings: warnings(design, figures),
         headlines: headlines(design, figures, &analysis),
         tables: analysis
             .tables()

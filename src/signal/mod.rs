@@ -43,7 +43,7 @@ const PIECE: usize = 1 << 16;
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
 #[group(id = "signal")]
 pub struct Options {
-    /// The column, WAV channel or npz array to read: its name, or its number from 1
+    /// The column, WAV channel or npz array to read: its name, or its number from 1; for complex input I,Q
     #[arg(long, value_name = "NAME|NUMBER")]
     pub column: Option<String>,
     /// The plane of a colour image to read: red, green, blue, alpha, or its number from 1
@@ -105,7 +105,25 @@ pub fn read_channels(
     range: RangeInclusive<i64>,
     count: usize,
 ) -> Result<(Vec<Vec<i64>>, Option<u32>)> {
-    let mut reader = Reader::of_signals(path, options, count)?;
+    read_words(Reader::of_signals(path, options, count)?, path, options, range)
+}
+
+/// The same for complex signals, each of which gives its real parts and then its imaginary parts.
+pub fn read_complex(
+    path: &Path,
+    options: &Options,
+    range: RangeInclusive<i64>,
+    count: usize,
+) -> Result<(Vec<Vec<i64>>, Option<u32>)> {
+    read_words(Reader::of_complex(path, options, count)?, path, options, range)
+}
+
+fn read_words(
+    mut reader: Reader,
+    path: &Path,
+    options: &Options,
+    range: RangeInclusive<i64>,
+) -> Result<(Vec<Vec<i64>>, Option<u32>)> {
     let mut signals = vec![Vec::new(); reader.columns()];
     while reader.channels(options, &range, &mut signals)? {
         let total = signals.iter().map(Vec::len).sum();

@@ -8,7 +8,7 @@ use super::image::extremes;
 use super::pieces::Pieces;
 use super::table::{Table, no_samples};
 use super::{Notes, Options, fix_for, in_file};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, counted};
 
 /// The chosen columns of a file.
 pub struct Reader<'a> {
@@ -42,6 +42,28 @@ impl<'a> Reader<'a> {
             (_, one) => one.map(|column| vec![column]),
         };
         Self::new(path, first, rest, columns)
+    }
+
+    /// Two columns, I and Q, for each of so many channels or else for one. `--column` names the two, with a
+    /// comma between them, or a complex array.
+    pub fn of_complex(path: &'a Path, options: &Options, channels: usize) -> Result<Self> {
+        options.check_scale()?;
+        let (first, rest) = Pieces::open(path, options.decimal_comma, Content::Signal)?;
+        let chosen = |name: &str| {
+            let parts = name.split_once(',').map(|(i, q)| [i.into(), q.into()]);
+            let parts = parts.unwrap_or_else(|| [format!("{name}_re"), format!("{name}_im")]);
+            parts.iter().map(|part| first.choose(Some(part.trim()))).collect::<Result<_>>()
+        };
+        let columns = match (options.column.as_deref(), first.candidates()) {
+            (Some(name), _) => chosen(name),
+            (None, all) if [2, 2 * channels].contains(&all.len()) => Ok(all),
+            (None, all) => Err(Error::input(format!(
+                "this bank takes complex samples, and the file has {}",
+                counted(all.len(), &format!("real {}", first.noun))
+            ))),
+        };
+        let help = "give I and Q for each channel, or a complex NumPy array; or choose two, as in --column 2,3";
+        Self::new(path, first, rest, columns.map_err(|error| error.help(help)))
     }
 
     /// The bands called `names`: by name where the file has names, otherwise in order.

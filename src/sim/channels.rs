@@ -1,4 +1,4 @@
-//! Files that hold several channels. Each column's name ends in the number of its channel.
+//! Files that hold several channels. Each column's name holds the number of its channel.
 
 use std::path::Path;
 
@@ -13,10 +13,15 @@ pub fn of(channels: usize) -> String {
     if channels > 1 { format!(", for each of {channels} channels") } else { String::new() }
 }
 
-/// Channel by channel: `a1_ch0`, `d1_ch0`, `a1_ch1` and so on, or for signals just `ch0`.
+/// Channel by channel: `a1_ch0`, `d1_ch0`, `a1_ch1` and so on, or for real signals just `ch0`. The parts
+/// of a complex one are `band1_ch0_re` and `band1_ch0_im`.
 fn names(bands: Option<&[&str]>, channels: usize) -> Vec<String> {
+    let name = |band: &str, channel: usize| {
+        let (stem, part) = band.split_at(band.find('_').unwrap_or(band.len()));
+        format!("{stem}_ch{channel}{part}")
+    };
     let own = |channel: usize| match bands {
-        Some(bands) => bands.iter().map(|band| format!("{band}_ch{channel}")).collect(),
+        Some(bands) => bands.iter().map(|band| name(band, channel)).collect(),
         None => vec![format!("ch{channel}")],
     };
     (0..channels).flat_map(own).collect()

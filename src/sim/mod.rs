@@ -184,15 +184,8 @@ impl Run<'_> {
             results: &|samples| columns * length(samples),
         };
         if self.channels() > 1 || words > 1 {
-            let (signals, rate) =
-                signal::read_channels(input, options, range, words * self.channels())?;
-            if signals.len() < words {
-                return Err(Error::input(
-                    "this bank takes complex samples, and here is one real signal",
-                )
-                .at(Place::Named(input.display().to_string()))
-                .help("give two columns, I and Q, or a complex NumPy array, and no --column"));
-            }
+            let read = if words > 1 { signal::read_complex } else { signal::read_channels };
+            let (signals, rate) = read(input, options, range, self.channels())?;
             let (count, samples) = (length(words * signals[0].len()), signals[0].len());
             let signals = signals.chunks(words).map(interleaved).collect();
             let results = self.columns(job, signals, columns)?;

@@ -11,6 +11,7 @@ use crate::error::Result;
 pub(super) const MAX_CHANNELS: usize = 32;
 pub(super) const MAX_CHANNELISER: usize = 64;
 pub(super) const MAX_DEGREE: usize = 64;
+pub(super) const MAX_PROTOTYPE: usize = 2048;
 
 /// A recording's model has at least so many lags, however short the filters.
 const LEAST_LAGS: usize = 33;
@@ -299,6 +300,12 @@ fn interpolating(keys: Keys) -> Result<Bank> {
     let frequency =
         |node: &Node| node.real("a number from 0 to 0.5", |cycles| (0.0..=0.5).contains(&cycles));
     let frequencies = keys.required("frequencies")?.list(MAX_DEGREE, "frequencies")?;
+    let cycles: Vec<f64> = frequencies.iter().map(frequency).collect::<Result<_>>()?;
+    if let Some(again) = (1..cycles.len()).find(|&index| cycles[..index].contains(&cycles[index])) {
+        return Err(frequencies[again]
+            .error("this frequency is given twice")
+            .help("give each one target"));
+    }
     let targets = keys.required("targets")?;
     let size = targets.list(MAX_DEGREE, "matrices")?[0].list(MAX_CHANNELS, "rows")?.len().max(2);
     let entry = |node: &Node| match node.value {
@@ -310,14 +317,15 @@ fn interpolating(keys: Keys) -> Result<Bank> {
     Ok(Multiband::Interpolating {
         degree: whole(keys.required("degree")?, 0, MAX_DEGREE.min(MAX_TAPS / size - 1))?,
         targets: exactly(targets, frequencies.len(), "matrices, one for each frequency,", matrix)?,
-        frequencies: frequencies.iter().map(frequency).collect::<Result<_>>()?,
+        frequencies: cycles,
     }
     .into())
 }
 
 fn jordan(keys: &Keys) -> Result<Jordan> {
-    let blocks = |node: &Node| {
-        node.list(MAX_TAPS, "sizes")?.iter().map(|size| whole(size, 1, MAX_TAPS)).collect()
+    let blocks = |node: &Node| match &node.value {
+        Value::List(none) if none.is_empty() => Ok(Vec::new()),
+        _ => node.list(MAX_TAPS, "sizes")?.iter().map(|size| whole(size, 1, MAX_TAPS)).collect(),
     };
     Ok(Jordan {
         channels: whole(keys.required("channels")?, 2, MAX_CHANNELS)?,
@@ -343,7 +351,7 @@ fn prototype(keys: &Keys, most: usize, usual_rolloff: f64) -> Result<Prototype> 
         channels: whole(keys.required("channels")?, 2, most)?,
         stopband_db: keys.required("stopband_db")?.real("a number from 20 to 120", decibels)?,
         rolloff: keys.table.read("rolloff", rolloff)?.unwrap_or(usual_rolloff),
-        taps: keys.table.read("taps", |node| whole(node, 0, MAX_TAPS))?,
+        taps: keys.table.read("taps", |node| whole(node, 0, MAX_PROTOTYPE))?,
     })
 }
 

@@ -71,6 +71,14 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
     if is_lone && accuracy == Accuracy::Lossless {
         accuracy_keys.refuse("lossless", "is about a round trip, and one filter alone has none")?;
     }
+    if accuracy == Accuracy::Lossless
+        && matches!(bank.multiband(), Some(Multiband::Channeliser { .. }))
+    {
+        accuracy_keys.refuse(
+            "lossless",
+            "needs perfect reconstruction, and a channeliser is off by its stopband at best",
+        )?;
+    }
     Ok(Spec {
         name: top.read("name", name::read)?.unwrap_or(default_name),
         input,

@@ -83,6 +83,11 @@ impl Source {
         &self.overridden
     }
 
+    /// Whether the dotted `key` has its value from the user, rather than by default.
+    pub fn states(&self, key: &str) -> bool {
+        self.root.find(key).is_some()
+    }
+
     /// A bad-input error that points at whatever gave the dotted `key` its value.
     pub fn error(&self, key: &str, message: impl Into<String>) -> Error {
         match self.root.find(key) {

@@ -1,6 +1,6 @@
 //! The library gives what the command line does, and refuses what a core would not take.
 
-use banksmith::blocks::{Fir, Lattice, Polyphase};
+use banksmith::blocks::{Fir, Givens, Householder, Lattice, Polyphase};
 use banksmith::{Design, Spec};
 
 use crate::support::{Scratch, assert_mentions, noise};
@@ -34,6 +34,12 @@ fn blocks_compute_what_they_say() {
     assert_eq!(results(Spec::new(Fir::new([1, 2]).interpolate(2)))[..4], [3, 6, 5, 10]);
     let haar = Spec::new(Polyphase::new([1, 1], [-1, 1])).set("coefficients.method", "given");
     assert_eq!(results(haar.set("accuracy.exact", true)), [8, -2, 0, 0]);
+    // The sum of the pair waits a block, and the reflection swaps and negates the lanes.
+    let delayed_sum =
+        Spec::new(Householder::new([[1, 1]]).reflect([1, 1])).set("accuracy.exact", true);
+    assert_eq!(results(delayed_sum), [-2, 2, -8, -8]);
+    let quarter_turn = Spec::new(Givens::<2>::new(|_, _| std::f64::consts::FRAC_PI_2));
+    assert_eq!(results(quarter_turn.set("accuracy.lossless", true)), [5, -3, 0, 0]);
 }
 
 #[test]

@@ -338,9 +338,23 @@ fn what_does_not_apply_is_named() {
         let said = scratch.succeed(&format!(
             "gen bank.toml -o out --set bank.ar=[1,-0.9] --set bank.algorithm={algorithm}"
         ));
-        assert_mentions(&said, &[words]);
+        assert_mentions(&said, &[words, "above the rounding"]);
         assert_mentions(&scratch.read("out/report.html"), &[words]);
     }
+}
+
+#[test]
+fn short_weights_spare_the_stopband_and_can_be_explored() {
+    let scratch = Scratch::new();
+    scratch.write("bank.toml", "[bank]\nkind = 'biorthogonal'\nchannels = 2\ntaps = 16\n[input]\nbits = 10\n[hardware]\neffort = 0");
+    let analysis = scratch.analyze("bank.toml");
+    let [ideal, built] =
+        [&analysis["ideal"], &analysis].map(|bank| bank["stopband_db"].as_f64().unwrap());
+    assert!(ideal > 30.0 && built > ideal - 2.0, "{built} of {ideal}");
+    assert_mentions(
+        &scratch.succeed("explore bank.toml --set bank.taps=4 -o plot.svg"),
+        &["lifting", "deviation"],
+    );
 }
 
 /// The flags of one random bank of each kind in turn.

@@ -192,10 +192,19 @@ impl Network {
 
     /// The worst error that the integer stages alone can cause, at any output.
     pub fn integer_rounding(&self) -> f64 {
+        self.over_integer_stages(Response::sum_of_magnitudes) / 2.0
+    }
+
+    /// The power of that error on a busy signal.
+    pub fn integer_noise(&self) -> f64 {
+        self.over_integer_stages(Response::energy) / 12.0
+    }
+
+    fn over_integer_stages(&self, gain: fn(&Response, usize) -> f64) -> f64 {
         let sensitivities = self.sensitivities(&self.values());
         let at = |lane: usize| -> f64 {
             let integer = self.sums().filter(|(_, sum)| sum.integer);
-            integer.map(|(id, _)| sensitivities[id].sum_of_magnitudes(lane) / 2.0).sum()
+            integer.map(|(id, _)| gain(&sensitivities[id], lane)).sum()
         };
         (0..self.outputs.len()).map(at).fold(0.0, f64::max)
     }

@@ -417,11 +417,16 @@ impl Always {
 }
 
 fn field_table(port: &Port) -> Vec<String> {
+    let widest = |width: &dyn Fn(&(u32, &Field)) -> usize, least| {
+        port.fields.iter().map(width).fold(least, usize::max)
+    };
+    let places = widest(&|&(lsb, field)| part(port, lsb, field.bits).len(), 21);
+    let names = widest(&|(_, field)| field.name.len(), 5);
     let row = |&(lsb, field): &(u32, &Field)| {
         let place = part(port, lsb, field.bits);
         let sign = if field.signed { "signed" } else { "unsigned" };
         format!(
-            "{place:21} {:5} {} bits, {sign}, step {}",
+            "{place:places$} {:names$} {} bits, {sign}, step {}",
             field.name,
             field.bits,
             number(pow2(field.exponent))

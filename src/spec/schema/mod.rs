@@ -78,6 +78,7 @@ fn value(shape: &Shape) -> Value {
         Shape::Words(words) => json!({"type": "string", "enum": words()}),
         Shape::Wavelet => json!({"type": "string", "enum": ideal::names()}),
         Shape::List(item, most) => list(item, 1, most),
+        Shape::Empty => json!({"type": "array", "maxItems": 0}),
         Shape::Pair(item) => list(item, 2, 2),
         Shape::Either(shapes) => json!({"anyOf": shapes.iter().map(value).collect::<Vec<_>>()}),
         Shape::Table(keys) => table(keys),

@@ -4,7 +4,7 @@
 use Shape::*;
 
 use crate::spec::bank::{self, MAX_FILTERS, MAX_TAPS};
-use crate::spec::multiband::{MAX_CHANNELISER, MAX_DEGREE};
+use crate::spec::multiband::{MAX_CHANNELISER, MAX_DEGREE, MAX_PROTOTYPE};
 use crate::spec::rate::{MAX_CHANNELS, MAX_SAMPLES};
 use crate::spec::{
     Algorithm, Boundary, Interface, Method, Multipliers, ResetPolarity, ResetStyle, Rounding,
@@ -35,6 +35,8 @@ pub enum Shape {
     Wavelet,
     /// From one to so many items.
     List(&'static Shape, usize),
+    /// A list of none.
+    Empty,
     Pair(&'static Shape),
     Either(&'static [Shape]),
     Table(&'static [Key]),
@@ -56,7 +58,7 @@ const COUNT: Shape = Whole(0, MAX_TAPS as i32);
 const FILE: Shape = Either(&[Text("."), Table(FILE_KEYS)]);
 const TAPS: Shape = Either(&[List(&Exact, MAX_TAPS), FILE]);
 const VECTORS: Shape = List(&List(&Exact, 32), MAX_DEGREE);
-const BLOCKS: Shape = List(&Whole(1, MAX_TAPS as i32), MAX_TAPS);
+const BLOCKS: Shape = Either(&[List(&Whole(1, MAX_TAPS as i32), MAX_TAPS), Empty]);
 const MATRIX: Shape = List(&List(&Either(&[Exact, Pair(&Exact)]), 32), 32);
 const SECTIONS: Shape = List(&Either(&[Exact, Pair(&Exact)]), MAX_TAPS / 2);
 
@@ -105,7 +107,7 @@ const BANK: &[Key] = &[
     key("gain", Exact, "The factor on both bands of a lattice, or on every tap of a lone filter."),
     key("steps", List(&Table(STEP), 256), "Lifting steps, in the order of analysis."),
     key("gains", Pair(&Exact), "The factors on the low and the high band."),
-    key("taps", Either(&[TAPS, COUNT]),
+    key("taps", Either(&[TAPS, Whole(0, MAX_PROTOTYPE as i32)]),
         "A lone filter's taps, or their file. For a designer, the length or [analysis, synthesis]."),
     key("decimation", Whole(1, 64), "A lone filter, or an oversampled bank, keeps one result in so many."),
     key("interpolation", Whole(1, 64), "A lone filter raises the sample rate by this factor."),

@@ -77,7 +77,6 @@ impl Family {
     /// Bounds the work, which grows with the taps and with the conditions on each.
     pub fn longest(&self) -> usize {
         let taps = match self.kind {
-            Kind::ExactCosine if self.has_two_tap_component() => 8 * self.period,
             Kind::ExactCosine => (40 * self.period).min(MOST_TAPS / 2),
             Kind::NearCosine | Kind::RootNyquist => (256 * self.period).min(MOST_TAPS),
         };
@@ -87,15 +86,8 @@ impl Family {
     /// More than this is not worth an attempt.
     pub fn deepest_db(&self) -> f64 {
         match self.kind {
-            Kind::ExactCosine if self.has_two_tap_component() => 45.0,
             Kind::ExactCosine => 115.0,
             Kind::NearCosine | Kind::RootNyquist => 135.0,
         }
-    }
-
-    /// With an odd number of channels, exactness leaves one polyphase component just two taps, so
-    /// the stopband falls no faster than the reciprocal of the length.
-    fn has_two_tap_component(&self) -> bool {
-        !self.period.is_multiple_of(4)
     }
 }

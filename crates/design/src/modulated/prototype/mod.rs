@@ -22,13 +22,13 @@ use crate::{Progress, Refusal};
 use family::{Family, Kind, MOST_TAPS};
 use search::Search;
 
-const STOPBAND_DB: RangeInclusive<f64> = 20.0..=120.0;
+const STOPBAND_DB: RangeInclusive<f64> = 20.0..=125.0;
 
 /// What is asked of a prototype.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Request {
     pub channels: usize,
-    /// The least attenuation in the stopband, below the gain at DC: 20 to 120.
+    /// The least attenuation in the stopband, below the gain at DC: 20 to 125.
     pub stopband_db: f64,
     /// The stopband starts at `1 + rolloff` times half the channels' spacing: above 0, at most 1.
     pub rolloff: f64,
@@ -42,14 +42,16 @@ pub struct Request {
 /// of 2M, and `Σ p² = 1/2`.
 ///
 /// The bank is paraunitary (Koilpillai and Vaidyanathan 1992) to 1e-12 where that is in reach: up to
-/// 1024 taps and about 110 dB for even M, and about 40 dB for odd M. Elsewhere the round trip's
+/// 1024 taps and about 110 dB, for even M. Elsewhere the round trip's
 /// error is `stopband_db` below the input's peak or less.
 pub fn cosine(request: &Request, progress: Progress) -> Result<Vec<f64>, Refusal> {
     let period = request.channels.saturating_mul(2);
     request.check(32, period)?;
     let family = |kind| Family { kind, period, rolloff: request.rolloff };
     let (exact, near) = (family(Kind::ExactCosine), family(Kind::NearCosine));
-    let taps = Search::new(request, progress).first_of(&[exact], &near)?;
+    // An odd M would leave one phase of an exact prototype just two taps.
+    let exact = Some(exact).filter(|_| request.channels.is_multiple_of(2));
+    let taps = Search::new(request, progress).first_of(exact.as_slice(), &near)?;
     Ok(taps.iter().map(|tap| tap * FRAC_1_SQRT_2).collect())
 }
 

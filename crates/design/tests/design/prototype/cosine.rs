@@ -75,10 +75,9 @@ fn exactness_reaches_100_db() {
 }
 
 #[test]
-fn odd_channels_are_exact_while_the_stopband_is_shallow() {
-    for channels in [3, 5] {
-        assert!(checked(&request(channels, 33.0, 1.0)).1 < 1e-12);
-    }
+fn odd_channels_never_take_more_taps_for_less_attenuation() {
+    let lengths = [30.0, 35.0, 50.0].map(|stopband_db| checked(&request(3, stopband_db, 1.0)).0);
+    assert!(lengths.is_sorted(), "{lengths:?}");
 }
 
 #[test]

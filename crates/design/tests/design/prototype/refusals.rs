@@ -14,7 +14,7 @@ fn with_taps(taps: usize) -> Request {
 #[test]
 fn each_limit_names_its_key() {
     let channels = [0, 1, 65, usize::MAX].map(|channels| request(channels, 60.0, 1.0));
-    let stopbands = [19.9, 120.1, f64::NAN].map(|stopband_db| request(4, stopband_db, 1.0));
+    let stopbands = [19.9, 125.1, f64::NAN].map(|stopband_db| request(4, stopband_db, 1.0));
     let rolloffs = [0.0, 1.1, f64::NAN, 1e-3, 5e-324].map(|rolloff| request(4, 60.0, rolloff));
     let taps = [0, 1, 2049, usize::MAX].map(with_taps);
     let cases: [(_, &[Request]); 4] = [
