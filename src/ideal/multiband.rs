@@ -147,11 +147,18 @@ pub fn design(kind: &Multiband) -> Result<(Designed, Option<String>), Refusal> {
             &request(asked, TWO_IMAGES_DB + ACCURACY_DB),
             progress,
         )?),
-        Multiband::Channeliser { prototype: asked, .. } => {
-            let taps =
-                prototype::channeliser(&request(asked, SHORT_TAPS_DB + ACCURACY_DB), progress)?;
-            let edge = (1.0 + asked.rolloff) / (2 * asked.channels) as f64;
-            Designed::Prototype(modulated::shortened(&taps, edge, asked.stopband_db + ACCURACY_DB))
+        &Multiband::Channeliser { prototype: ref asked, oversampling: frames } => {
+            let designer = if frames > 1 { prototype::oversampled } else { prototype::channeliser };
+            let taps = designer(&request(asked, SHORT_TAPS_DB + ACCURACY_DB), progress)?;
+            let modulation =
+                Modulation::Fourier { channels: asked.channels, is_complex: true, frames };
+            let edge = modulation.spacing() * (1.0 + asked.rolloff) / 2.0;
+            Designed::Prototype(modulated::shortened(
+                &taps,
+                modulation,
+                edge,
+                asked.stopband_db + ACCURACY_DB,
+            ))
         }
     };
     Ok((designed, None))

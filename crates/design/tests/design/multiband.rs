@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use banksmith_design::measures::{attenuation_db, is_paraunitary};
-use banksmith_design::modulated::{Modulated, Modulation, phasor};
+use banksmith_design::modulated::{self, Modulated, Modulation, phasor, prototype};
 use banksmith_design::paraunitary::fit::{self, Greedy, Method, Start, Variant, scores};
 use banksmith_design::paraunitary::{Householder, Paraunitary};
 use banksmith_design::{Bank, Output, Process, deviation, frame, reference, rounded};
@@ -154,4 +154,27 @@ fn a_shifted_boxcar_has_its_first_side_lobe_13_decibels_down() {
         .map(|part| (0..64).map(|n| part(TAU * -0.3 * f64::from(n))).collect::<Vec<_>>());
     assert!((attenuation_db([&real, &imaginary], -0.3, 1.0 / 64.0) - 13.26).abs() < 0.02);
     assert!(attenuation_db([&real, &imaginary], 0.3, 1.0 / 64.0) < 0.01);
+}
+
+#[test]
+fn short_taps_keep_an_oversampled_channelisers_stopband_and_round_trip() {
+    for (channels, stopband_db, rolloff) in [(2, 50.0, 0.5), (6, 70.0, 1.0), (16, 60.0, 0.5)] {
+        let request =
+            prototype::Request { channels, stopband_db: stopband_db + 0.7, rolloff, taps: None };
+        let modulation = Modulation::Fourier { channels, is_complex: false, frames: 2 };
+        let edge = (1.0 + rolloff) / (2 * channels) as f64;
+        let taps = modulated::shortened(
+            &prototype::oversampled(&request, &|_| ()).unwrap(),
+            modulation,
+            edge,
+            stopband_db,
+        );
+        assert!(
+            taps.iter().all(|tap| (tap * f64::from(1 << 24)).fract() == 0.0)
+                && taps.iter().sum::<f64>() == 1.0
+        );
+        assert!(attenuation_db([&taps, &[]], 0.0, edge) >= stopband_db);
+        let error = Modulated::new(modulation, taps).unwrap().bank().round_trip().error;
+        assert!(20.0 * error.log10() <= 10.0 - stopband_db, "{channels} channels: {error}");
+    }
 }

@@ -60,8 +60,19 @@ pub fn cosine(request: &Request, progress: Progress) -> Result<Vec<f64>, Refusal
 /// up to `stopband_db` below lag 0 or less.
 pub fn channeliser(request: &Request, progress: Progress) -> Result<Vec<f64>, Refusal> {
     request.check(64, 1)?;
-    let family =
-        Family { kind: Kind::RootNyquist, period: request.channels, rolloff: request.rolloff };
+    with_unit_gain(Kind::RootNyquist, request, progress)
+}
+
+/// The same for an even number of channels that are decimated by half that, with whole beats of taps.
+/// The round trip's error, aliasing included, is `stopband_db` below the input's peak or less.
+pub fn oversampled(request: &Request, progress: Progress) -> Result<Vec<f64>, Refusal> {
+    request.check(64, request.channels)?;
+    // Such a bank reconstructs just when a cosine bank of half as many channels does.
+    with_unit_gain(Kind::NearCosine, request, progress)
+}
+
+fn with_unit_gain(kind: Kind, request: &Request, progress: Progress) -> Result<Vec<f64>, Refusal> {
+    let family = Family { kind, period: request.channels, rolloff: request.rolloff };
     let taps = Search::new(request, progress).first_of(&[], &family)?;
     let gain: f64 = taps.iter().sum();
     Ok(taps.iter().map(|tap| tap / gain).collect())
@@ -100,7 +111,7 @@ impl Request {
             return Ok(());
         }
         let cause = if (least..=most).contains(&taps) {
-            format!("the length is a multiple of {step}, twice the channels, and {taps} is not")
+            format!("the length is a multiple of {step}, and {taps} is not")
         } else {
             format!("this prototype has {least} to {most} taps, not {taps}")
         };
