@@ -28,6 +28,8 @@ struct Page<'a> {
     warnings: Vec<String>,
     /// A figure and what it is.
     headlines: Vec<(String, String)>,
+    is_multiband: bool,
+    /// The cores' comes first.
     tables: Vec<Table>,
     overview: Option<Overview>,
     responses: Vec<Figure>,
@@ -197,6 +199,9 @@ pub fn page(design: &Design, figures: &Figures) -> String {
         timing: timing(design, core),
     };
     let [responses, functions] = curves::figures(&analysis);
+    let mut tables = analysis.tables();
+    tables.rotate_right(1);
+    tables.extend(design.ideal.pair().and_then(centres));
     Page {
         name: &design.spec.name,
         asked: asked(design),
@@ -204,12 +209,8 @@ pub fn page(design: &Design, figures: &Figures) -> String {
         reset: design.spec.hardware.reset_polarity.to_string(),
         warnings: warnings(design, figures),
         headlines: headlines(design, figures, &analysis),
-        tables: analysis
-            .tables()
-            .into_iter()
-            .rev()
-            .chain(design.ideal.pair().and_then(centres))
-            .collect(),
+        is_multiband: design.spec.is_multiband(),
+        tables,
         overview: design
             .ideal
             .transform

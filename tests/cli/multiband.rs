@@ -263,6 +263,7 @@ fn complex_samples_are_mixed_down_and_come_back_from_an_oversampled_channeliser(
     );
     scratch.check();
     assert_eq!(centres(&manifest), [0.0, 0.25, -0.5, -0.25]);
+    assert_mentions(&scratch.read("out/report.html"), &["centre (cycles/sample)", "-0.25"]);
     let tone: Vec<[f64; 2]> = (0..64)
         .map(|n| (-0.25 * TAU * f64::from(n) + 0.5).sin_cos())
         .map(|(sin, cos)| [cos, sin].map(|part| (400.0 * part).round()))
@@ -355,6 +356,21 @@ fn short_weights_spare_the_stopband_and_can_be_explored() {
         &scratch.succeed("explore bank.toml --set bank.taps=4 -o plot.svg"),
         &["lifting", "deviation"],
     );
+}
+
+#[test]
+fn synthesis_of_many_channels_is_serial_at_a_sample_a_clock() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "bank.toml",
+        "[bank]\nkind = 'cosine'\nchannels = 8\nstopband_db = 20\n[input]\nbits = 6",
+    );
+    scratch.generate("bank.toml", "hardware.samples_per_clock=1 hardware.effort=0");
+    assert_mentions(
+        &scratch.read("out/rtl/bank_synthesis.v"),
+        &["digit-serial", "A block takes 8 clocks"],
+    );
+    scratch.check();
 }
 
 /// The flags of one random bank of each kind in turn.

@@ -45,9 +45,16 @@ pub struct Level<'a> {
     pub narrowings: &'a [Narrowing],
 }
 
+/// The clocks for which a serial engine can keep its results at little cost.
+const BRIEF_HOLD: u32 = 2;
+
 enum Engine {
     Pipelined(Box<Pipeline>),
-    Serial(Plan),
+    /// Behind it, a register may hold each block while its samples leave.
+    Serial {
+        plan: Plan,
+        is_buffered: bool,
+    },
     Folded(Program),
 }
 
@@ -128,14 +135,25 @@ impl Level<'_> {
         let estimate = pipeline.estimate_with(channels);
         let mut engines = vec![(Engine::Pipelined(Box::new(pipeline)), estimate)];
         if let (Share::Interval { clocks, .. }, true) = (self.share, self.has_ready()) {
-            let (bits, hold) = (self.wide_bits(), self.beats(1) as u32);
+            let (bits, [takes, gives]) =
+                (self.wide_bits(), [0, 1].map(|side| self.beats(side) as u32));
             let widest = bits.iter().copied().max().unwrap_or(1);
-            let duty = Duty { interval: [self.beats(0) as u32, clocks], hold, channels };
+            let serial = |is_buffered: bool| {
+                let hold = if is_buffered { BRIEF_HOLD } else { gives };
+                let duty = Duty { interval: [takes.max(gives), clocks], hold, channels };
+                let plan = Plan::cheapest(self.pipeline, widest, duty)?;
+                let buffer = if is_buffered { bits.iter().sum() } else { 0 };
+                let cells =
+                    plan.estimate.cells + f64::from(buffer) * f64::from(hardware.fabric().register);
+                let estimate = Estimate { cells, ..plan.estimate };
+                Some((Engine::Serial { plan, is_buffered }, estimate))
+            };
             if self.pipeline.operators().1 == 0 {
-                engines.extend(Plan::cheapest(self.pipeline, widest, duty).map(|plan| {
-                    let estimate = plan.estimate;
-                    (Engine::Serial(plan), estimate)
-                }));
+                engines.extend(
+                    serial(false)
+                        .into_iter()
+                        .chain((gives > BRIEF_HOLD).then(|| serial(true)).flatten()),
+                );
             }
             let keeps_up = |program: &Program| self.folded_interval(program) <= clocks;
             engines.extend(Program::new(self.pipeline, widest).filter(keeps_up).map(|program| {
@@ -156,7 +174,8 @@ impl Level<'_> {
         let mut profile = Profile { cells: cells - memories, period_ns, ..Profile::default() };
         let names = names(self.pipeline, self.fields[0].iter().map(|field| &field.name[..]));
         let is_narrowed = self.narrowings.iter().any(|&own| own != Narrowing::NONE);
-        let taker = |b: &mut Builder| if is_narrowed { b.open("result_ready", 1) } else { ready };
+        let is_held = is_narrowed || matches!(engine, Engine::Serial { is_buffered: true, .. });
+        let taker = |b: &mut Builder| if is_held { b.open("result_ready", 1) } else { ready };
         let (results, latency) = match &engine {
             Engine::Pipelined(pipeline) => {
                 (profile.adders, profile.multipliers) = pipeline.operators();
@@ -168,7 +187,7 @@ impl Level<'_> {
                 let waits = if self.has_ready() { self.beats(1) as u32 } else { 1 };
                 return (results, profile, latency * waits);
             }
-            Engine::Serial(plan) => {
+            Engine::Serial { plan, .. } => {
                 (profile.adders, profile.interval) = (self.pipeline.operators().0, plan.frame);
                 profile.startup = serial::warm_up_frames(self.pipeline, plan) * plan.frame;
                 profile.manner = Some(match plan.digit {
@@ -193,12 +212,15 @@ impl Level<'_> {
                 (results, folded::latency(program) + u32::from(is_queued) * profile.interval)
             }
         };
-        if !is_narrowed {
-            return (results, profile, latency);
+        if is_narrowed {
+            b.section("", "Output format");
+            let narrowed = b.narrow(results, &self.formats());
+            return (b.hold("narrowed", narrowed, ready), profile, latency + 2);
+        } else if is_held {
+            b.section("", "Holds a block while its samples leave");
+            return (b.hold("held", results, ready), profile, latency + 1);
         }
-        b.section("", "Output format");
-        let narrowed = b.narrow(results, &self.formats());
-        (b.hold("narrowed", narrowed, ready), profile, latency + 2)
+        (results, profile, latency)
     }
 
     fn port_flow(&self, b: &mut Builder, stream: &Stream) -> (Net, Vec<usize>, Flow) {
