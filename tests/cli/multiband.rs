@@ -401,6 +401,7 @@ fn draw(kind: usize, random: &mut Xoshiro256PlusPlus) -> Vec<String> {
             pick(&["input.complex=true", "rolloff=0.8"])
         ),
         2 => format!("kind=biorthogonal taps={taps} {lossless} {method}"),
+        3 if channels % 2 == 1 => "kind=cosine stopband_db=25".into(),
         3 => format!("kind=cosine stopband_db=25 {lossless}"),
         4 => format!("kind=low-delay taps={taps} {lossless} {method}"),
         _ => format!("kind=linear-phase taps={} {lossless} {method}", 3 * channels),
@@ -424,7 +425,9 @@ fn random_banks_of_many_channels_verify_at_random_rates() {
     let (scratch, mut random) = (Scratch::new(), Xoshiro256PlusPlus::seed_from_u64(8));
     scratch.write("bank.toml", "");
     for kind in 0..std::env::var("BANKSMITH_DRAWS").map_or(4, |count| count.parse().unwrap()) {
-        scratch.generate("bank.toml", &draw(kind, &mut random).join(" "));
+        let settings = draw(kind, &mut random).join(" ");
+        println!("{settings}");
+        scratch.generate("bank.toml", &settings);
         scratch.check();
     }
 }

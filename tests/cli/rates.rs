@@ -155,7 +155,8 @@ fn random_banks_rates_and_channels_verify() {
     scratch.write_samples("taps.csv", &noise(23, 11));
     let draws = std::env::var("BANKSMITH_DRAWS").map_or(9, |count| count.parse().unwrap());
     for kind in 0..draws {
-        scratch.succeed(&format!("gen {} -o out", draw(kind, &mut random)));
+        // Shown only if the test fails.
+        println!("{}", scratch.succeed(&format!("gen {} -o out", draw(kind, &mut random))));
         scratch.succeed("verify out --simulator verilator");
         scratch.lint();
     }
