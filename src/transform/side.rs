@@ -18,6 +18,10 @@ use crate::spec::{Boundary, Spec};
 /// A block RAM of 4096 bits is worth some 250 cells.
 const CELLS_PER_MEMORY_BIT: f32 = 0.06;
 
+/// How often queues may be doubled for an endless stream to keep its rate.
+const MOST_SPARE_ROOM: u32 = 4;
+
+#[derive(Clone)]
 pub struct Side {
     pub role: Role,
     pub kernels: Vec<Kernel>,
@@ -212,6 +216,27 @@ impl Side {
         transform: &Transform,
         spec: &Spec,
     ) -> Result<[Core; 2], String> {
+        // How long bands wait for the output depends on the tree and on every latency, so it is measured.
+        let keeps_up = |[analysis, _]: &[Core; 2]| {
+            transform.shape.is_framed()
+                || analysis.pace(transform).clocks_per_beat
+                    <= 1.01 * f64::from(spec.hardware.load.rate.clocks)
+        };
+        let least = Self::with_spare_room(sides.clone(), transform, spec, 0)?;
+        if keeps_up(&least) {
+            return Ok(least);
+        }
+        let roomier = (1..=MOST_SPARE_ROOM)
+            .map(|spare| Self::with_spare_room(sides.clone(), transform, spec, spare));
+        Ok(roomier.flatten().find(keeps_up).unwrap_or(least))
+    }
+
+    fn with_spare_room(
+        sides: [Self; 2],
+        transform: &Transform,
+        spec: &Spec,
+        spare_room: u32,
+    ) -> Result<[Core; 2], String> {
         let load = spec.hardware.load;
         let kernels = sides.iter().flat_map(|side| &side.kernels);
         let longest_kernel =
@@ -228,6 +253,7 @@ impl Side {
                 cascade: &cascade,
                 pipelines: &pipelines,
                 longest_kernel,
+                spare_room,
                 delay,
                 samples_per_clock: load.rate.samples,
                 clocks_per_sample: load.rate.clocks,

@@ -163,6 +163,19 @@ fn random_banks_rates_and_channels_verify() {
 }
 
 #[test]
+fn an_endless_transform_keeps_its_rate_however_long_its_bands_wait() {
+    for settings in [
+        "bank.levels=2 hardware.channels=2",
+        "bank.levels=2 bank.tree=full",
+        "bank.levels=4 hardware.channels=3",
+    ] {
+        let manifest =
+            Scratch::new().generate("db3", &format!("{settings} input.bits=8 hardware.effort=0"));
+        assert!(manifest["cores"][0]["clocks_per_beat"].as_f64().unwrap() < 1.02, "{settings}");
+    }
+}
+
+#[test]
 fn a_channel_that_outlives_a_reset_or_a_stray_beat_that_counts_is_caught() {
     let scratch = Scratch::new();
     scratch.generate(

@@ -66,10 +66,8 @@ impl Transform<'_> {
         let depth = self.cascade.shape.tree.splits()[split].path.len();
         let read_ahead = usize::from(axis == Axis::Vertical || self.channels > 1);
         let clocks = kernel_stages as usize + read_ahead + TURNAROUND;
-        match clocks.div_ceil(self.clocks_per_beat(depth, axis)) {
-            1 => 1,
-            beats => (beats + 1).next_power_of_two() - 1,
-        }
+        let places = (clocks.div_ceil(self.clocks_per_beat(depth, axis)) + 1).next_power_of_two();
+        (places << self.spare_room.saturating_sub((depth == 0).into())) - 1
     }
 
     /// How far a band can get ahead of the others that synthesis needs with it, in items.

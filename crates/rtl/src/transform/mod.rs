@@ -40,6 +40,9 @@ pub struct Transform<'a> {
     pub pipelines: &'a [&'a Pipeline],
     /// The most stages that any kernel of either side has. Queues are sized for it.
     pub longest_kernel: u32,
+    /// How often queues are doubled, the first level's once less, for bands that wait to be merged.
+    /// With any, the second level also asks for its kernel a clock sooner.
+    pub spare_room: u32,
     /// By how many words one pass of analysis and one of synthesis together delay a line.
     pub delay: u32,
     /// The rate over all channels. One of the two is 1.
@@ -203,7 +206,7 @@ impl<'a> Assembly<'a> {
             framing: plan.cascade.framing,
             last_beat: plan.last_beat(),
             capacity: plan.beats_in_flight(split, stage.axis, kernel.depth()),
-            is_busy: plan.clocks_per_beat(depth, stage.axis) <= 2,
+            is_busy: plan.clocks_per_beat(depth, stage.axis) <= 2 << plan.spare_room.min(1),
             first_context: kernel.contexts(),
             channels,
             results: kernel.results.clone(),
