@@ -85,7 +85,8 @@ fn multiband(
     ladder.shortened(deviation, source).map(Rationalised::Ladder)
 }
 
-/// Of two channels, an orthogonal bank becomes a lattice. Any other, or one that must stay as it is, keeps its taps.
+/// Of two channels, an orthogonal bank becomes a lattice. Any other, or one that must stay as it is,
+/// keeps its taps.
 pub fn search(described: &Described, source: &Source) -> Result<Option<Rationalised>, Refusal> {
     let spec = source.spec();
     let Some(asked) = spec.coefficients.rational else { return Ok(None) };

@@ -25,7 +25,7 @@ pub fn lags(node: &Node, path: &Path, count: usize) -> Result<Vec<f64>> {
         decimal_comma: table.read("decimal_comma", Node::boolean)?.unwrap_or(false),
         ..Options::default()
     };
-    let samples = signal::read_values(path, &options).map_err(|error| match error.to_string().contains(" --") {
+    let samples = signal::read_values(path, &options).map_err(|error| match ["--column", "--decimal-comma"].iter().any(|flag| error.to_string().contains(flag)) {
         true => error.help("in a spec, that is a key: signal = { file = \"…\", column = 2, decimal_comma = true }"),
         false => error,
     })?;
