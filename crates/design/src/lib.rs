@@ -35,6 +35,7 @@ mod response;
 mod shorten;
 pub mod standards;
 mod taps;
+mod vector;
 mod wavelets;
 
 pub use bank::{Bank, RoundTrip, rounded};

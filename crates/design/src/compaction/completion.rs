@@ -3,9 +3,10 @@
 use nalgebra::DVector;
 
 use super::filter::Factors;
-use super::lanes::{Lanes, add_scaled, dot, remove};
+use super::lanes::{Lanes, remove};
 use crate::Process;
 use crate::paraunitary::Paraunitary;
+use crate::vector::{add_scaled, dot};
 
 /// The multiplications, as `Lanes::work` counts them, that the choice of a factor may take.
 const WORK: usize = 1_000_000_000;

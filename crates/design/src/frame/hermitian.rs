@@ -1,7 +1,7 @@
 //! The two ends of the spectrum of a Hermitian matrix. The eigensolver of nalgebra would find all
 //! of it, and in complex numbers its bits depend on the machine.
 
-use super::vector::{Complex, add_turned, inner, normalise};
+use crate::vector::{Complex, add_turned, inner, normalise};
 
 /// An end of a spectrum.
 #[derive(Clone, Copy, PartialEq)]

@@ -11,7 +11,6 @@ mod hermitian;
 mod polyphase;
 mod spectrum;
 mod valley;
-mod vector;
 
 pub use bounds::{Bounds, bounds};
 pub use dual::dual;

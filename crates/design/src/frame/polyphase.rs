@@ -4,7 +4,7 @@ use std::iter::successors;
 
 use rustfft::FftPlannerScalar;
 
-use super::vector::{Complex, dot, strided_dot};
+use crate::vector::{Complex, dot, strided_dot};
 
 /// The matrix at one frequency: the bands' responses to the first lane, then to the second, and so
 /// on.

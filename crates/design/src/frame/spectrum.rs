@@ -8,7 +8,7 @@ use super::Bounds;
 use super::hermitian::{End, Hermitian, Tridiagonal};
 use super::polyphase::{Polyphase, Response};
 use super::valley::{LEAST_VALLEYS, Point, bottom, valleys};
-use super::vector::peak;
+use crate::vector::peak;
 
 /// Points around the circle for each beat of delay: what is wanted, and what large banks keep.
 const DENSITY: usize = 16;

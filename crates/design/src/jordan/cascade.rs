@@ -7,8 +7,9 @@ use std::ops::Range;
 
 use nalgebra::DMatrix;
 
-use super::vector::{add_multiple, dot};
+use super::vector::dot;
 use crate::Side;
+use crate::vector::add_scaled;
 
 /// One of the free weights, which linear phase makes two places share.
 #[derive(Clone, Copy)]
@@ -132,7 +133,7 @@ impl Cascade {
                     let by = Weight { sign: sign * weight.sign, ..weight };
                     let (span, shift, value) = (spans[source].clone(), delay * size, by.of(values));
                     let [sum, term] = rows.get_disjoint_mut([target, source]).ok()?;
-                    add_multiple(&mut sum[span.start + shift..], value, &term[span.clone()]);
+                    add_scaled(&mut sum[span.start + shift..], value, &term[span.clone()]);
                     spans[target] =
                         hull(take(&mut spans[target]), span.start + shift..span.end + shift);
                     work += span.len();
@@ -176,7 +177,7 @@ fn replace(
         let sum = &mut rows[lane][span.clone()];
         sum.fill(0.0);
         for (column, input) in inputs.iter().enumerate() {
-            add_multiple(sum, entry(row, column), input);
+            add_scaled(sum, entry(row, column), input);
         }
     }
     inputs
@@ -211,8 +212,8 @@ impl Pass<'_> {
                     let moved = span.start + shift..span.end + shift;
                     let (term, slope) = (take(&mut rows[source]), take(&mut slopes[target]));
                     gradient[by.index] += by.sign * dot(&slope[moved.clone()], &term[span.clone()]);
-                    add_multiple(&mut slopes[source][span.clone()], value, &slope[moved.clone()]);
-                    add_multiple(&mut rows[target][moved], -value, &term[span]);
+                    add_scaled(&mut slopes[source][span.clone()], value, &slope[moved.clone()]);
+                    add_scaled(&mut rows[target][moved], -value, &term[span]);
                     (rows[source], slopes[target]) = (term, slope);
                 }
                 Record::Rotate { lane, right } => {

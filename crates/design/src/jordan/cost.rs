@@ -4,7 +4,8 @@ use std::f64::consts::PI;
 
 use super::cascade::Cascade;
 use super::descent::Objective;
-use super::vector::{add_multiple, dot, scaled};
+use super::vector::{dot, scaled};
+use crate::vector::add_scaled;
 
 /// How far beyond a band's edge its stopband starts, in band widths, times the root of the beats.
 /// Longer filters thus get both steeper and quieter.
@@ -73,8 +74,8 @@ impl Band {
             let (real, imaginary) = (dot(cosines, taps), dot(sines, taps));
             let magnitude = (real * real + imaginary * imaginary + f64::MIN_POSITIVE).sqrt();
             let pull = 2.0 * share * (magnitude - 1.0) / magnitude;
-            add_multiple(&mut slopes, pull * real, cosines);
-            add_multiple(&mut slopes, pull * imaginary, sines);
+            add_scaled(&mut slopes, pull * real, cosines);
+            add_scaled(&mut slopes, pull * imaginary, sines);
             cost += share * (magnitude - 1.0) * (magnitude - 1.0);
         }
         (cost, slopes)
@@ -100,7 +101,7 @@ impl Objective for Cost<'_> {
             let excess = energy * dual_energy - 1.0;
             total += cost + NOISE * excess * excess;
             let pull = 4.0 * NOISE * excess;
-            add_multiple(&mut slopes, pull * dual_energy, taps);
+            add_scaled(&mut slopes, pull * dual_energy, taps);
             by_analysis.push(slopes);
             by_synthesis.push(scaled(dual, pull * energy));
         }

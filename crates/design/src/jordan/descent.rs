@@ -4,7 +4,8 @@
 
 use std::collections::VecDeque;
 
-use super::vector::{add_multiple, dot, scaled};
+use super::vector::{dot, scaled};
+use crate::vector::add_scaled;
 
 /// How many past steps shape the next.
 const MEMORY: usize = 12;
@@ -48,7 +49,7 @@ impl Descent {
                 return;
             }
             let mut point = self.point.clone();
-            add_multiple(&mut point, 1.0, &step);
+            add_scaled(&mut point, 1.0, &step);
             step = match objective.at(&point) {
                 Some((cost, gradient)) if cost <= self.cost - 1e-4 * promise => {
                     self.remember(step, &gradient);
@@ -62,7 +63,7 @@ impl Descent {
 
     fn remember(&mut self, of_point: Vec<f64>, gradient: &[f64]) {
         let mut of_gradient = gradient.to_vec();
-        add_multiple(&mut of_gradient, -1.0, &self.gradient);
+        add_scaled(&mut of_gradient, -1.0, &self.gradient);
         let curvature = dot(&of_point, &of_gradient);
         if curvature > 0.0 {
             self.past.truncate(MEMORY - 1);
@@ -81,13 +82,13 @@ impl Descent {
         let mut shares = Vec::with_capacity(MEMORY);
         for past in &self.past {
             let share = dot(&past.of_point, &step) / past.curvature;
-            add_multiple(&mut step, -share, &past.of_gradient);
+            add_scaled(&mut step, -share, &past.of_gradient);
             shares.push(share);
         }
         step = scaled(&step, latest.curvature / dot(&latest.of_gradient, &latest.of_gradient));
         for (past, share) in self.past.iter().zip(shares).rev() {
             let back = dot(&past.of_gradient, &step) / past.curvature;
-            add_multiple(&mut step, share - back, &past.of_point);
+            add_scaled(&mut step, share - back, &past.of_point);
         }
         step
     }

@@ -2,7 +2,8 @@
 
 use super::cascade::Cascade;
 use super::descent::Objective;
-use super::vector::{add_multiple, dot, scaled};
+use super::vector::{dot, scaled};
+use crate::vector::add_scaled;
 
 /// Each band's squared differences over the wanted filter's energy, summed.
 pub struct Fit<'a> {
@@ -23,7 +24,7 @@ impl Fit<'_> {
         let error = |(taps, wanted): (&Vec<f64>, &Vec<f64>)| {
             let scale = dot(wanted, wanted).sqrt().recip();
             let mut error = scaled(taps, scale);
-            add_multiple(&mut error, -scale, wanted);
+            add_scaled(&mut error, -scale, wanted);
             error
         };
         filters.iter().zip(self.wanted).map(error).collect()

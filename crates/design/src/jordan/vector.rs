@@ -15,12 +15,6 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     (a + b) + (c + d)
 }
 
-pub fn add_multiple(sum: &mut [f64], weight: f64, term: &[f64]) {
-    for (sum, value) in sum.iter_mut().zip(term) {
-        *sum += weight * value;
-    }
-}
-
 pub fn scaled(values: &[f64], factor: f64) -> Vec<f64> {
     values.iter().map(|value| value * factor).collect()
 }

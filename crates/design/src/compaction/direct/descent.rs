@@ -1,7 +1,8 @@
 //! The way down to a local minimum of the loss, by the method of Broyden, Fletcher, Goldfarb and
 //! Shanno (1970). Its dense matrix costs less than a gradient does.
 
-use crate::compaction::lanes::{Lanes, add_scaled, dot};
+use crate::compaction::lanes::Lanes;
+use crate::vector::{add_scaled, dot};
 
 /// The longest step, in about radians.
 const REACH: f64 = 0.5;

@@ -5,7 +5,7 @@ use nalgebra::Complex;
 
 use super::product::Product;
 use super::roots::zeros;
-use crate::compaction::lanes::{add_scaled, dot};
+use crate::vector::{add_scaled, dot};
 
 /// Double zeros on the unit circle are parted by lifting the response this much, or by a hundred
 /// times more until the iteration converges.

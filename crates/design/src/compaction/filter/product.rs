@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustfft::num_complex::Complex;
 use rustfft::{Fft, FftPlannerScalar};
 
-use crate::compaction::lanes::dot;
+use crate::vector::dot;
 
 /// Points per tap, which put one near enough to each minimum for Newton's method.
 const OVERSAMPLING: usize = 32;

@@ -6,7 +6,7 @@ mod stage;
 
 use nalgebra::{DMatrix, DVector};
 
-pub use stage::{add_scaled, dot, remove};
+pub use stage::remove;
 
 use super::toeplitz::predictor;
 use crate::Process;

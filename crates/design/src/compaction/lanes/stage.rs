@@ -4,20 +4,7 @@
 //! `R[k] + Q (R[k+1] - R[k]) P + P (R[k-1] - R[k]) Q`, a change of rank two. Each stage uses up one
 //! lag. The matrices lie one after another, row by row, in one slice.
 
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let (b, mut sum) = (&b[..a.len()], 0.0);
-    for n in 0..a.len() {
-        sum += a[n] * b[n];
-    }
-    sum
-}
-
-pub fn add_scaled(sum: &mut [f64], scale: f64, term: &[f64]) {
-    let term = &term[..sum.len()];
-    for n in 0..sum.len() {
-        sum[n] += scale * term[n];
-    }
-}
+use crate::vector::{add_scaled, dot};
 
 /// Takes out the part along a unit vector, and returns its size.
 pub fn remove(vector: &mut [f64], unit: &[f64]) -> f64 {

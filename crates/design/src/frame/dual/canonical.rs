@@ -9,7 +9,7 @@ use super::polish::polished;
 use super::synthesis::{Synthesis, magnitude};
 use super::{TYPED, most_beats};
 use crate::frame::polyphase::{Polyphase, Response};
-use crate::frame::vector::{Complex, add_scaled, add_turned, dot, inner, normalise};
+use crate::vector::{Complex, add_scaled, add_turned, dot, inner, normalise};
 
 /// The complex products that inverting the responses may take.
 const WORK: usize = 1 << 27;

@@ -3,7 +3,7 @@
 
 use super::synthesis::{Synthesis, correlations, magnitude, round_trip, shortfall};
 use crate::frame::polyphase::Polyphase;
-use crate::frame::vector::{add_scaled, dot};
+use crate::vector::{add_scaled, dot};
 
 /// The products that all lanes together may take.
 const WORK: usize = 1 << 27;

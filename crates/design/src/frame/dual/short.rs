@@ -9,7 +9,7 @@ use super::most_beats;
 use super::polish::POLISHED;
 use super::synthesis::{Synthesis, correlations, magnitude, shortfall};
 use crate::frame::polyphase::Polyphase;
-use crate::frame::vector::{add_scaled, dot, peak, rotate};
+use crate::vector::{add_scaled, dot, peak, rotate};
 
 /// The noise gain that is accepted, over the least possible.
 const EXCESS_NOISE: f64 = 2.0;

@@ -1,7 +1,7 @@
 //! Synthesis filters, with what their round trip gets wrong.
 
 use crate::frame::polyphase::Polyphase;
-use crate::frame::vector::{add_scaled, dot, peak};
+use crate::vector::{add_scaled, dot, peak};
 
 /// The share of a lane's largest weight that rounding in doubles may leave in the place of a zero.
 const DUST: f64 = 1e-14;

@@ -6,7 +6,7 @@ use microlp::{ComparisonOp, OptimizationDirection, Problem};
 use super::Trial;
 use crate::frame::hermitian::{End, Hermitian};
 use crate::frame::spectrum::{Scan, Spectrum};
-use crate::frame::vector::{Complex, add_turned, dot, peak};
+use crate::vector::{Complex, add_turned, dot, peak};
 
 /// The most cuts that a trial adds at each end.
 const MOST_NEW: usize = 16;

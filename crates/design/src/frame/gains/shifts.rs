@@ -3,7 +3,7 @@
 
 use super::cuts::Cuts;
 use super::{SHIFT_WORK, Trial};
-use crate::frame::vector::peak;
+use crate::vector::peak;
 
 /// The share of the largest weight that stands in for a weight of zero.
 const FAINTEST: f64 = 1e-6;

@@ -3,7 +3,8 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::conditions::Group;
-use super::dense::{add_scaled, columns, columns_mut};
+use super::dense::{columns, columns_mut};
+use crate::vector::add_scaled;
 
 /// Sparse directions in the space of the taps.
 pub struct Basis(Vec<Vec<(usize, f64)>>);

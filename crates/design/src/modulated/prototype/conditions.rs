@@ -34,7 +34,7 @@ impl Conditions {
 
     /// Components `k` and `M + k` of 2M are power complementary (Koilpillai and Vaidyanathan 1992):
     /// each of M components is orthogonal to its even shifts. Half of them mirror the others.
-    pub fn power_complementary(taps: usize, channels: usize, exact: bool) -> Self {
+    pub fn power_complementary(taps: usize, channels: usize) -> Self {
         let mut conditions =
             Self { taps, products: Vec::new(), groups: Vec::new(), gain: channels as f64 };
         let component = |first: usize| -> Vec<usize> {
@@ -44,26 +44,15 @@ impl Conditions {
             conditions.add_orthogonal(&component(first), 2);
         }
         if channels % 2 == 1 {
-            let middle = component(channels / 2);
-            if exact {
-                // It mirrors itself, so only its central pair of taps can stay.
-                let outwards = &middle[middle.len() / 2..];
-                conditions.add(outwards, outwards.iter().map(|&tap| vec![(outwards[0], tap); 2]));
-            } else {
-                conditions.add_orthogonal(&middle, 2);
-            }
+            conditions.add_orthogonal(&component(channels / 2), 2);
         }
         conditions
     }
 
     fn add_orthogonal(&mut self, taps: &[usize], shift: usize) {
         let lag = |lag: usize| taps.iter().copied().zip(taps[lag..].iter().copied()).collect();
-        self.add(taps, (0..taps.len()).step_by(shift).map(lag));
-    }
-
-    fn add(&mut self, taps: &[usize], products: impl Iterator<Item = Vec<(usize, usize)>>) {
         let first = self.count();
-        self.products.extend(products);
+        self.products.extend((0..taps.len()).step_by(shift).map(lag));
         let mut taps = taps.to_vec();
         taps.sort_unstable();
         taps.dedup();

@@ -3,6 +3,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use crate::vector::add_scaled;
+
 pub fn columns(matrix: &DMatrix<f64>) -> impl Iterator<Item = &[f64]> {
     matrix.as_slice().chunks_exact(matrix.nrows())
 }
@@ -24,13 +26,6 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     }
     let sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
     a_rest.iter().zip(b_rest).fold(sum, |sum, (a, b)| sum + a * b)
-}
-
-/// Over the shorter of the two.
-pub fn add_scaled(sums: &mut [f64], scale: f64, terms: &[f64]) {
-    for (sum, term) in sums.iter_mut().zip(terms) {
-        *sum += scale * term;
-    }
 }
 
 /// `A x`.

@@ -16,7 +16,7 @@ pub enum Kind {
     ExactCosine,
     /// The same with an error as far down as the stopband.
     NearCosine,
-    /// For an oversampled bank of `period` channels, with such an error.
+    /// For a channeliser of `period` channels, with such an error.
     RootNyquist,
 }
 
@@ -41,7 +41,7 @@ impl Family {
         let stopband = Stopband::new(taps, edge, self.period);
         let conditions = match self.kind {
             Kind::RootNyquist => Conditions::nyquist(taps, self.period),
-            _ => Conditions::power_complementary(taps, self.period / 2, exact),
+            _ => Conditions::power_complementary(taps, self.period / 2),
         };
         let start = kaiser::start(taps, self.period, self.rolloff, &conditions);
         let descent = Descent::new(&stopband, &conditions, start);

@@ -1,22 +1,15 @@
 //! The inner loops. Unlike nalgebra's products, they give the same bits on every machine.
+//! Where two slices differ in length, the shorter counts.
 
 pub type Complex = nalgebra::Complex<f64>;
 
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let (mut sum, mut n, length) = (0.0, 0, a.len().min(b.len()));
-    // Tests build with little optimisation, where this is much quicker than iterators.
-    while n < length {
-        sum += a[n] * b[n];
-        n += 1;
-    }
-    sum
+    a.iter().zip(b).fold(0.0, |sum, (a, b)| sum + a * b)
 }
 
 pub fn add_scaled(sums: &mut [f64], factor: f64, terms: &[f64]) {
-    let (mut n, length) = (0, sums.len().min(terms.len()));
-    while n < length {
-        sums[n] += factor * terms[n];
-        n += 1;
+    for (sum, term) in sums.iter_mut().zip(terms) {
+        *sum += factor * term;
     }
 }
 
