@@ -14,6 +14,7 @@ mod linear_phase;
 mod modulated;
 mod paired;
 mod polyphase;
+pub mod recursive;
 mod samples;
 
 use banksmith_graph::network::Network;

@@ -35,7 +35,7 @@ mod response;
 mod shorten;
 pub mod standards;
 mod taps;
-mod vector;
+pub mod vector;
 mod wavelets;
 
 pub use bank::{Bank, RoundTrip, rounded};
@@ -46,7 +46,7 @@ pub use lattice::{Lattice, Section};
 pub use lifting::{Lifting, Output, Step, UserStep};
 pub use process::Process;
 pub use refusal::Refusal;
-pub use shorten::deviation;
+pub use shorten::{deviation, few_digits};
 pub use taps::{filters_of, matrices_of};
 pub use wavelets::{wavelet, wavelet_names};
 

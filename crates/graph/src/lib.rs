@@ -15,6 +15,7 @@ mod model;
 mod multiples;
 mod narrowing;
 pub mod network;
+mod paths;
 mod response;
 mod rounding;
 mod unrolling;

@@ -1,8 +1,9 @@
-//! A datapath before it has bits: sums of real multiples of earlier signals.
+//! A datapath before it has bits: sums of real multiples of signals.
 
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
+use crate::paths::{Edge, Paths};
 use crate::{Label, Response};
 
 /// The inputs are signals `0..inputs`; each sum is the next one.
@@ -18,6 +19,17 @@ pub struct Source {
 impl Source {
     pub fn delayed(self, beats: u32) -> Self {
         Self { delay: self.delay + beats, ..self }
+    }
+}
+
+/// A signal that is used before it is made, and so can only be read with a delay.
+#[derive(Clone, Copy, Debug)]
+pub struct Feedback(usize);
+
+impl Feedback {
+    /// The signal one beat ago.
+    pub fn past(self) -> Source {
+        Source { signal: SignalId::MAX - self.0, delay: 1 }
     }
 }
 
@@ -56,6 +68,17 @@ impl std::ops::Neg for Weight {
 /// One term of a sum.
 pub type Product = (Weight, Source);
 
+/// How a sum loses bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rounds {
+    /// Wherever that is cheapest; but nowhere in a loop that also rounds toward zero.
+    Freely,
+    /// It is one adder that rounds to whole numbers, so that it can be undone.
+    ToWhole,
+    /// It is one signal whose magnitude never grows, so that it adds no energy to a loop.
+    TowardZero,
+}
+
 /// One signal of the datapath.
 #[derive(Clone, Debug)]
 pub struct Sum {
@@ -63,11 +86,10 @@ pub struct Sum {
     pub label: Option<Label>,
     /// Sums of one stage do not read each other, and may share adders.
     pub stage: usize,
-    /// It is one adder that rounds to whole numbers, so that it can be undone.
-    pub integer: bool,
+    pub rounds: Rounds,
 }
 
-/// Built front to back, so that a sum reads only earlier signals.
+/// Built front to back, so that a sum reads only earlier signals, or the past of a [`Feedback`].
 #[derive(Clone, Debug)]
 pub struct Network {
     inputs: usize,
@@ -75,6 +97,8 @@ pub struct Network {
     sums: Vec<Sum>,
     outputs: Vec<Source>,
     stage: usize,
+    /// What each feedback turned out to be.
+    fed_back: Vec<Option<Source>>,
 }
 
 impl Network {
@@ -87,6 +111,7 @@ impl Network {
             sums: Vec::new(),
             outputs: Vec::new(),
             stage: 0,
+            fed_back: Vec::new(),
         };
         (network, (0..inputs).map(|signal| Source { signal, delay: 0 }).collect())
     }
@@ -103,22 +128,62 @@ impl Network {
     /// Adds a stage of sums, each with its label.
     pub fn stage(&mut self, sums: Vec<(Option<Label>, Vec<Product>)>) -> Vec<Source> {
         self.stage += 1;
-        sums.into_iter().map(|(label, products)| self.push(products, label, false)).collect()
+        sums.into_iter()
+            .map(|(label, products)| self.push(products, label, Rounds::Freely))
+            .collect()
     }
 
     /// Adds a stage that rounds `±lane + change` to a whole number.
     pub fn integer_stage(&mut self, label: Option<Label>, lane: Product, change: Source) -> Source {
         self.stage += 1;
-        self.push(vec![lane, (Weight::ONE, change)], label, true)
+        self.push(vec![lane, (Weight::ONE, change)], label, Rounds::ToWhole)
     }
 
-    fn push(&mut self, products: Vec<Product>, label: Option<Label>, integer: bool) -> Source {
-        self.sums.push(Sum { products, label, stage: self.stage, integer });
+    /// Adds a stage that rounds a signal toward zero.
+    pub fn passive_stage(&mut self, label: Option<Label>, source: Source) -> Source {
+        self.stage += 1;
+        self.push(vec![(Weight::ONE, source)], label, Rounds::TowardZero)
+    }
+
+    fn push(&mut self, products: Vec<Product>, label: Option<Label>, rounds: Rounds) -> Source {
+        self.sums.push(Sum { products, label, stage: self.stage, rounds });
         Source { signal: self.inputs + self.sums.len() - 1, delay: 0 }
     }
 
-    pub fn with_outputs(self, outputs: Vec<Source>) -> Self {
+    /// Opens a loop, which must be [closed](Self::close) before the outputs are given. Every
+    /// coefficient in a loop must be exact, so that no search can move a pole.
+    pub fn feedback(&mut self) -> Feedback {
+        self.fed_back.push(None);
+        Feedback(self.fed_back.len() - 1)
+    }
+
+    /// Says which signal a feedback is. That may be the past of another.
+    pub fn close(&mut self, feedback: Feedback, source: Source) {
+        self.fed_back[feedback.0] = Some(source);
+    }
+
+    pub fn with_outputs(mut self, mut outputs: Vec<Source>) -> Self {
+        let products = self.sums.iter_mut().flat_map(|sum| &mut sum.products);
+        for source in products.map(|product| &mut product.1).chain(&mut outputs) {
+            while let Some(made) = self.fed_back.get(SignalId::MAX - source.signal) {
+                *source = made.expect("every loop is closed").delayed(source.delay);
+            }
+        }
         Self { outputs, ..self }
+    }
+
+    pub fn has_loops(&self) -> bool {
+        self.sums().any(|(id, sum)| sum.products.iter().any(|(_, source)| source.signal >= id))
+    }
+
+    fn paths(&self, values: &[f64]) -> Result<Paths, SignalId> {
+        let edge = |&(weight, source): &Product| Edge {
+            from: source.signal,
+            gain: weight.value(values),
+            delay: source.delay,
+        };
+        let sums = self.sums.iter().map(|sum| sum.products.iter().map(edge).collect());
+        Paths::new(std::iter::repeat_n(Vec::new(), self.inputs).chain(sums).collect())
     }
 
     pub fn inputs(&self) -> usize {
@@ -151,16 +216,10 @@ impl Network {
 
     /// Each signal's response to the inputs, with these values for the coefficients.
     pub fn signal_responses(&self, values: &[f64]) -> Vec<Response> {
-        let mut responses: Vec<Response> =
+        let mut drives: Vec<Response> =
             (0..self.inputs).map(|lane| Response::unit(self.inputs, lane)).collect();
-        for sum in &self.sums {
-            let mut response = Response::zero(self.inputs);
-            for (weight, source) in &sum.products {
-                response.add(&responses[source.signal], weight.value(values), source.delay);
-            }
-            responses.push(response);
-        }
-        responses
+        drives.resize(self.inputs + self.sums.len(), Response::zero(self.inputs));
+        Paths::or_endless(self.paths(values), drives)
     }
 
     /// Each output's response to the inputs.
@@ -181,13 +240,10 @@ impl Network {
         for (lane, source) in self.outputs.iter().enumerate() {
             sensitivities[source.signal].add(&Response::unit(lanes, lane), 1.0, source.delay);
         }
-        for (id, sum) in self.sums().rev() {
-            let (earlier, rest) = sensitivities.split_at_mut(id);
-            for (weight, source) in &sum.products {
-                earlier[source.signal].add(&rest[0], weight.value(values), source.delay);
-            }
+        match self.paths(values) {
+            Ok(paths) => paths.sensitivities(sensitivities),
+            endless => Paths::or_endless(endless, sensitivities),
         }
-        sensitivities
     }
 
     /// The worst error that the integer stages alone can cause, at any output.
@@ -203,7 +259,7 @@ impl Network {
     fn over_integer_stages(&self, gain: fn(&Response, usize) -> f64) -> f64 {
         let sensitivities = self.sensitivities(&self.values());
         let at = |lane: usize| -> f64 {
-            let integer = self.sums().filter(|(_, sum)| sum.integer);
+            let integer = self.sums().filter(|(_, sum)| sum.rounds == Rounds::ToWhole);
             integer.map(|(id, _)| gain(&sensitivities[id], lane)).sum()
         };
         (0..self.outputs.len()).map(at).fold(0.0, f64::max)

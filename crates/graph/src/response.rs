@@ -92,6 +92,21 @@ impl Response {
         }
     }
 
+    /// Without the last weights, as many as sum to less than `share` of them all.
+    #[must_use]
+    pub fn without_tail(mut self, share: f64) -> Self {
+        let size = |weights: &[f64]| weights.iter().map(|weight| weight.abs()).sum::<f64>();
+        let mut room = share * size(&self.stored);
+        while let Some(last) = self.stored.len().checked_sub(self.lanes) {
+            room -= size(&self.stored[last..]);
+            if room < 0.0 {
+                break;
+            }
+            self.stored.truncate(last);
+        }
+        self
+    }
+
     pub fn minus(&self, other: &Self) -> Self {
         let mut difference = self.clone();
         difference.add(other, -1.0, 0);

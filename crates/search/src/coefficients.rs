@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use banksmith_graph::network::Network;
+use banksmith_graph::network::{Network, Rounds};
 use banksmith_graph::{Rounding, log2, pow2};
 use nalgebra::DMatrix;
 use rand::Rng;
@@ -185,7 +185,7 @@ pub fn unavoidable(network: &Network, problem: &Problem) -> Vec<Rounding> {
     let sensitivities = network.sensitivities(&network.values());
     let at = |(lane, aim): (usize, &crate::Aim)| {
         let mut total = Rounding::default();
-        for (id, _) in network.sums().filter(|(_, sum)| sum.integer) {
+        for (id, _) in network.sums().filter(|(_, sum)| sum.rounds == Rounds::ToWhole) {
             let path = &sensitivities[id];
             total.add(
                 &Rounding {

@@ -1,7 +1,7 @@
 //! From dyadic coefficients to adders: signed digits, shared pairs, then one tree for each sum.
 
 use banksmith_graph::log2;
-use banksmith_graph::network::{Network, Product, Source, Sum};
+use banksmith_graph::network::{Network, Product, Rounds, Source, Sum};
 use banksmith_shiftadd::{Digit, Options, Term, share, signed_digits, solve};
 use num_rational::BigRational;
 
@@ -70,7 +70,7 @@ impl Lowering {
             terms,
             region: sum.stage,
             label: None,
-            integer: sum.integer,
+            integer: sum.rounds == Rounds::ToWhole,
             choices: None,
         });
         Term { delay, ..Term::of(self.tops.len() - 1) }

@@ -1,7 +1,7 @@
 //! A modulated bank as its prototype's polyphase window, then a fast transform. Synthesis is the
 //! transpose of both. Mirrored taps of the window share one coefficient, so it stays symmetric.
 
-mod mixer;
+pub(crate) mod mixer;
 mod transforms;
 
 use banksmith_design::modulated::{self, Modulation};

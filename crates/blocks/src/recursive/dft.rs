@@ -1,0 +1,1 @@
+//! DFT banks with a recursive prototype.

@@ -1,0 +1,1 @@
+//! The two-channel all-pass pair.

@@ -1,0 +1,1 @@
+//! Finite frames whose inverse runs backwards.

@@ -1,0 +1,1 @@
+//! Cosine-modulated banks with a recursive prototype.

@@ -1,0 +1,1 @@
+//! Causal and stable banks of the least delay.
