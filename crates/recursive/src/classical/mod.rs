@@ -1,1 +1,3 @@
-//! Filters from band edges.
+//! The classical approximations.
+
+pub(crate) mod jacobi;

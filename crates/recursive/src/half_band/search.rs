@@ -1,0 +1,180 @@
+//! The cheapest dyadic coefficients that meet an attenuation: branch and bound, a coefficient at a
+//! time, with those that are still free fitted again at every node (after Lim and Parker 1983).
+
+use banksmith_design::Refusal;
+use banksmith_math::{Rational, from_f64};
+use num_traits::One;
+
+use super::leakage::{Fit, Grid, bilinear, elliptic};
+use super::{HalfBand, MOST_FRACTION_BITS, MOST_SECTIONS};
+
+/// In cycles per sample.
+pub const NARROWEST_TRANSITION: f64 = 0.001;
+pub const DEEPEST_STOPBAND_DB: f64 = 140.0;
+
+/// Left for the rounding in the datapath.
+const SPARE_DB: f64 = 0.1;
+
+/// An order counts only if its ideal coefficients leave this much to spend on short ones.
+const SLACK_DB: f64 = 0.1;
+
+/// The grids on which the search runs, and on which its results are checked.
+const COARSE: usize = 6;
+const FINE: usize = 128;
+
+/// A coefficient is tried with up to so many more bits and digits than it needs.
+const EXTRA_BITS: u32 = 6;
+const EXTRA_DIGITS: u32 = 2;
+
+/// The nodes that each level keeps are this over the cube of the number of sections.
+const WORK: usize = 100_000;
+
+/// Signed digits and two for each section, and then fraction bits.
+type Cost = (u32, u32);
+
+#[derive(Clone)]
+struct Node {
+    fit: Fit,
+    /// Of the sections that are fixed.
+    coefficients: Vec<f64>,
+    /// With one digit for each coefficient that is still free.
+    cost: Cost,
+}
+
+struct Search {
+    grid: Grid,
+    fine: Grid,
+    ideal: Fit,
+    limit: f64,
+}
+
+impl Search {
+    fn new(transition: f64, sections: usize, limit: f64) -> Self {
+        let (grid, ideal) = elliptic(transition, sections, COARSE);
+        Self { grid, fine: elliptic(transition, sections, FINE).0, ideal, limit }
+    }
+
+    /// The ways to fix one more section that cost less than `bound`. The values that can still meet
+    /// the limit form an interval, so each failure closes one side.
+    fn children(&self, node: &Node, section: usize, free: &[usize], bound: Cost) -> Vec<Node> {
+        let centre = bilinear(node.fit.slopes[section]).clamp(0.0, 1.0);
+        // A pole much nearer the circle than any ideal one would only ring.
+        let highest = bilinear(self.ideal.slopes[self.ideal.slopes.len() - 1] / 4.0);
+        let mut ends = [0.0, highest];
+        let (mut most_bits, mut most_digits) = (MOST_FRACTION_BITS as u32, u32::MAX);
+        let mut children = Vec::new();
+        for bits in 1.. {
+            if bits > most_bits {
+                break;
+            }
+            let scale = (1u64 << bits) as f64;
+            let below = ((centre * scale) as i64 - 1) | 1;
+            for (side, first, stride) in [(0, below, -2), (1, below + 2, 2)] {
+                let mut start = node.fit.clone();
+                start.reference.remove(if section == 0 { 0 } else { free.len() + 1 });
+                for numerator in (0..1 << EXTRA_BITS).map(|step| first + stride * step) {
+                    let value = numerator as f64 / scale;
+                    if value <= ends[0] || value >= ends[1] {
+                        break;
+                    }
+                    let digits = ((3 * numerator) ^ numerator).count_ones();
+                    let cost = (node.cost.0 + digits - 1, node.cost.1 + bits);
+                    if digits > most_digits || cost >= bound {
+                        continue;
+                    }
+                    start.slopes[section] = bilinear(value);
+                    let Some(fit) = self.grid.refit(start, free, self.limit) else {
+                        ends[side] = value;
+                        break;
+                    };
+                    most_bits = most_bits.min(bits + EXTRA_BITS);
+                    most_digits = most_digits.min(digits + EXTRA_DIGITS);
+                    let mut coefficients = node.coefficients.clone();
+                    coefficients[section] = value;
+                    start = fit.clone();
+                    children.push(Node { fit, coefficients, cost });
+                }
+            }
+        }
+        children
+    }
+
+    /// The cheapest design below `bound` that is found by keeping `width` nodes at each level.
+    fn run(&self, order: &[usize], width: usize, bound: Cost) -> Option<Node> {
+        let (coefficients, cost) = (vec![0.0; order.len()], (3 * order.len() as u32, 0));
+        let mut nodes = vec![Node { fit: self.ideal.clone(), coefficients, cost }];
+        for (level, &section) in order.iter().enumerate() {
+            let free = &order[level + 1..];
+            nodes.truncate(width);
+            nodes =
+                nodes.iter().flat_map(|node| self.children(node, section, free, bound)).collect();
+            // Half the slack costs each free coefficient a bit, which is a third of a digit.
+            nodes.sort_by_cached_key(|node| {
+                let lost_bits = -libm::log2(1.0 - node.fit.peak / self.limit);
+                let digits = f64::from(node.cost.0) + lost_bits * free.len() as f64 / 3.0;
+                (digits.to_bits(), node.cost.1, node.fit.peak.to_bits())
+            });
+        }
+        nodes.into_iter().find(|node| self.fine.peak(&node.fit.slopes) <= self.limit)
+    }
+}
+
+/// The leak of a stopband that is so far down.
+fn leak_at(decibels: f64) -> f64 {
+    1.0 / (libm::exp10(decibels / 10.0) - 1.0).sqrt()
+}
+
+fn least_sections(transition: f64, stopband_db: f64) -> Result<usize, Refusal> {
+    if !(NARROWEST_TRANSITION..0.5).contains(&transition) {
+        return Err(Refusal::new(
+            "transition",
+            format!("a half-band cannot have a transition of {transition} cycles per sample"),
+            format!("give at least {NARROWEST_TRANSITION} and less than 0.5"),
+        ));
+    }
+    if !(stopband_db > 3.0 && stopband_db <= DEEPEST_STOPBAND_DB) {
+        return Err(Refusal::new(
+            "stopband_db",
+            format!("a half-band cannot be designed for {stopband_db} dB"),
+            format!("ask for more than 3 and at most {DEEPEST_STOPBAND_DB}"),
+        ));
+    }
+    let leak = |sections: usize| elliptic(transition, sections, 1).1.peak;
+    let enough = leak_at(stopband_db + SPARE_DB + SLACK_DB);
+    (1..=MOST_SECTIONS).find(|&sections| leak(sections) <= enough).ok_or_else(|| {
+        let most = (-20.0 * libm::log10(leak(MOST_SECTIONS)) - SPARE_DB - SLACK_DB).floor();
+        Refusal::new(
+            "stopband_db",
+            format!("{stopband_db} dB takes more than {MOST_SECTIONS} sections at this transition"),
+            format!("ask for at most {most}, or widen the transition"),
+        )
+    })
+}
+
+/// The pair of first-order cascades with the fewest adders that the search finds, whose low band is
+/// `stopband_db` down from `0.25 + transition / 2` cycles per sample.
+pub fn design(transition: f64, stopband_db: f64) -> Result<HalfBand, Refusal> {
+    let least = least_sections(transition, stopband_db)?;
+    let searches = [least, MOST_SECTIONS.min(least + 1)]
+        .map(|sections| Search::new(transition, sections, leak_at(stopband_db + SPARE_DB)));
+    let mut best: Option<Node> = None;
+    // A narrow pass finds the bound that prunes the wide one.
+    for width in [4, WORK / (least + 1).pow(3)] {
+        for search in &searches {
+            let mut order: Vec<usize> = (0..search.ideal.slopes.len()).collect();
+            for _ in 0..2 {
+                let bound = best.as_ref().map_or((u32::MAX, 0), |best| best.cost);
+                best = search.run(&order, width, bound).or(best);
+                order.reverse();
+            }
+        }
+    }
+    let best = best.ok_or_else(|| {
+        let cause = format!("no short coefficients were found that reach {stopband_db} dB");
+        Refusal::new("stopband_db", cause, "ask for a decibel less")
+    })?;
+    HalfBand::new([0, 1].map(|branch| {
+        let own = best.coefficients.iter().skip(branch).step_by(2);
+        own.filter_map(|&a| Some(vec![Rational::one(), from_f64(a)?])).collect()
+    }))
+}
