@@ -2,8 +2,9 @@
 
 use banksmith_graph::Label;
 use banksmith_graph::network::{Network, Product, Source, Weight};
-use banksmith_recursive::half_band::{self, inner_reflection};
+use banksmith_recursive::half_band::{self, factors, inner_reflection};
 use num_rational::BigRational;
+use num_traits::Zero;
 
 use super::Rounding;
 use crate::Datapath;
@@ -38,6 +39,15 @@ impl Builder {
         self.network.stage(vec![(Label::new(letter, self.section), products)])[0]
     }
 
+    /// A multiple of a signal, through a stage for each of the coefficient's factors but the last.
+    fn product(&mut self, coefficient: &BigRational, source: Source) -> Product {
+        let weights: Vec<Weight> =
+            factors(coefficient).iter().filter_map(|own| self.network.weight(own, true)).collect();
+        weights[1..].iter().fold((weights[0], source), |product, &weight| {
+            (weight, self.network.stage(vec![(None, vec![product])])[0])
+        })
+    }
+
     /// A sum that a loop remembers.
     fn state(&mut self, letter: char, products: Vec<Product>) -> Source {
         if self.rounding == Rounding::Cheapest {
@@ -50,12 +60,18 @@ impl Builder {
     /// `y = x[n - N] + Σ d_i (x[n - N + i] - y[n - i])`, after Mitra and Hirano (1974).
     fn direct(&mut self, input: Source, denominator: &[BigRational]) -> Source {
         let order = denominator.len() as u32 - 1;
+        if denominator[1..].iter().all(Zero::is_zero) {
+            return input.delayed(order);
+        }
         let feedback = self.network.feedback();
         let mut products = vec![(ONE, input.delayed(order))];
         for ((age, letter), value) in (1..).zip(['d', 'e']).zip(&denominator[1..]) {
-            let Some(weight) = self.network.weight(value, true) else { continue };
+            if value.is_zero() {
+                continue;
+            }
             let (new, old) = (input.delayed(order - age), feedback.past().delayed(age - 1));
-            products.push((weight, self.sum(letter, vec![(ONE, new), (-ONE, old)])));
+            let difference = self.sum(letter, vec![(ONE, new), (-ONE, old)]);
+            products.push(self.product(value, difference));
         }
         let output = self.state('v', products);
         self.network.close(feedback, output);
@@ -63,19 +79,20 @@ impl Builder {
     }
 
     fn transposed(&mut self, input: Source, coefficient: &BigRational) -> Source {
-        let Some(weight) = self.network.weight(coefficient, true) else { return input.delayed(1) };
         let feedback = self.network.feedback();
         let inner = self.sum('w', vec![(ONE, input), (-ONE, feedback.past())]);
-        let product = self.state('m', vec![(weight, inner)]);
+        let product = self.product(coefficient, inner);
+        let product = self.state('m', vec![product]);
         self.network.close(feedback, product);
         self.sum('v', vec![(ONE, product), (ONE, inner.delayed(1))])
     }
 
     /// The terms of the waves that leave a one-multiplier section, inward and outward.
     fn junction(&mut self, letter: char, k: &BigRational, waves: [Source; 2]) -> [Vec<Product>; 2] {
-        let scattered = self.network.weight(k, true).map(|weight| {
+        let scattered = (!k.is_zero()).then(|| {
             let difference = self.sum(letter, vec![(ONE, waves[0]), (-ONE, waves[1])]);
-            (ONE, self.network.stage(vec![(None, vec![(weight, difference)])])[0])
+            let product = self.product(k, difference);
+            (ONE, self.network.stage(vec![(None, vec![product])])[0])
         });
         waves.map(|wave| [(ONE, wave)].into_iter().chain(scattered).collect())
     }
@@ -96,7 +113,7 @@ impl Builder {
     fn all_pass(&mut self, input: Source, denominator: &[BigRational], form: Form) -> Source {
         self.section += 1;
         match (denominator, inner_reflection(denominator)) {
-            ([_, a], _) if form == Form::Transposed => self.transposed(input, a),
+            ([_, a], _) if form == Form::Transposed && !a.is_zero() => self.transposed(input, a),
             ([_, _, outer], Some(inner)) if self.rounding == Rounding::Passive => {
                 self.lattice(input, &inner, outer)
             }

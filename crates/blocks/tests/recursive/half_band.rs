@@ -18,7 +18,7 @@ fn pair(branches: [&str; 2]) -> half_band::HalfBand {
 #[test]
 fn every_network_is_the_pair() {
     for branches in [
-        ["1 1/8, 1 9/16", "1 3/8, 1 3/4"],
+        ["1 1/8, 1 9/16", "1 3/8, 1 -105/128"],
         ["1 3/8", ""],
         ["", ""],
         ["1 -3/16 1/32", "1 3/16 -1/32"],

@@ -1,6 +1,7 @@
 //! The two-channel all-pass pair, `H0,1 = (A0(z²) ± z^-1 A1(z²)) / 2` (Vaidyanathan, Regalia and
 //! Mitra 1987). Its bands are power-complementary and free of aliasing whatever its coefficients.
 
+mod factors;
 mod leakage;
 mod search;
 
@@ -11,6 +12,7 @@ use num_traits::{One, Signed, Zero};
 
 use crate::{Transfer, Transfers};
 
+pub use factors::factors;
 pub use search::{DEEPEST_STOPBAND_DB, NARROWEST_TRANSITION, design};
 
 /// The most sections in both branches together.

@@ -5,11 +5,12 @@ use banksmith_design::Refusal;
 use banksmith_math::{Rational, from_f64};
 use num_traits::One;
 
+use super::factors::factored;
 use super::leakage::{Fit, Grid, bilinear, elliptic};
 use super::{HalfBand, MOST_FRACTION_BITS, MOST_SECTIONS};
 
-/// In cycles per sample.
-pub const NARROWEST_TRANSITION: f64 = 0.001;
+/// In cycles per sample. Narrower ones ring for longer than [`crate::LONGEST_RESPONSE`].
+pub const NARROWEST_TRANSITION: f64 = 0.002;
 pub const DEEPEST_STOPBAND_DB: f64 = 140.0;
 
 /// Left for the rounding in the datapath.
@@ -22,14 +23,16 @@ const SLACK_DB: f64 = 0.1;
 const COARSE: usize = 6;
 const FINE: usize = 128;
 
-/// A coefficient is tried with up to so many more bits and digits than it needs.
+/// A coefficient is tried with up to so many more bits and adders than it needs.
 const EXTRA_BITS: u32 = 6;
-const EXTRA_DIGITS: u32 = 2;
+const EXTRA_ADDERS: u32 = 2;
 
-/// The nodes that each level keeps are this over the cube of the number of sections.
+/// The nodes that each level keeps are this over the cube of the number of sections, up to a limit.
 const WORK: usize = 100_000;
+const WIDEST: usize = 400;
 
-/// Signed digits and two for each section, and then fraction bits.
+/// Adders and registers, and then fraction bits. A section takes two adders and a register besides
+/// the adders of its coefficient.
 type Cost = (u32, u32);
 
 #[derive(Clone)]
@@ -37,7 +40,7 @@ struct Node {
     fit: Fit,
     /// Of the sections that are fixed.
     coefficients: Vec<f64>,
-    /// With one digit for each coefficient that is still free.
+    /// As if each free coefficient were a power of two.
     cost: Cost,
 }
 
@@ -59,10 +62,10 @@ impl Search {
     fn children(&self, node: &Node, section: usize, free: &[usize], bound: Cost) -> Vec<Node> {
         let centre = bilinear(node.fit.slopes[section]).clamp(0.0, 1.0);
         // A pole much nearer the circle than any ideal one would only ring.
-        let highest = bilinear(self.ideal.slopes[self.ideal.slopes.len() - 1] / 4.0);
+        let highest = bilinear(self.ideal.slopes[self.ideal.slopes.len() - 1] / 2.0);
         let mut ends = [0.0, highest];
-        let (mut most_bits, mut most_digits) = (MOST_FRACTION_BITS as u32, u32::MAX);
-        let mut children = Vec::new();
+        let (mut most_bits, mut most_adders) = (MOST_FRACTION_BITS as u32, u32::MAX);
+        let (mut children, mut has_fitted) = (Vec::new(), false);
         for bits in 1.. {
             if bits > most_bits {
                 break;
@@ -77,9 +80,11 @@ impl Search {
                     if value <= ends[0] || value >= ends[1] {
                         break;
                     }
-                    let digits = ((3 * numerator) ^ numerator).count_ones();
-                    let cost = (node.cost.0 + digits - 1, node.cost.1 + bits);
-                    if digits > most_digits || cost >= bound {
+                    let adders = factored(numerator).0;
+                    let cost = (node.cost.0 + adders, node.cost.1 + bits);
+                    // Until one fits, even dear values are tried, since they narrow the interval.
+                    let is_cheap = adders <= most_adders && cost < bound;
+                    if has_fitted && !is_cheap {
                         continue;
                     }
                     start.slopes[section] = bilinear(value);
@@ -87,12 +92,13 @@ impl Search {
                         ends[side] = value;
                         break;
                     };
+                    has_fitted = true;
                     most_bits = most_bits.min(bits + EXTRA_BITS);
-                    most_digits = most_digits.min(digits + EXTRA_DIGITS);
+                    most_adders = most_adders.min(adders + EXTRA_ADDERS);
                     let mut coefficients = node.coefficients.clone();
                     coefficients[section] = value;
                     start = fit.clone();
-                    children.push(Node { fit, coefficients, cost });
+                    children.extend(is_cheap.then_some(Node { fit, coefficients, cost }));
                 }
             }
         }
@@ -108,11 +114,11 @@ impl Search {
             nodes.truncate(width);
             nodes =
                 nodes.iter().flat_map(|node| self.children(node, section, free, bound)).collect();
-            // Half the slack costs each free coefficient a bit, which is a third of a digit.
+            // Half the slack costs each free coefficient a bit, which is a third of an adder.
             nodes.sort_by_cached_key(|node| {
                 let lost_bits = -libm::log2(1.0 - node.fit.peak / self.limit);
-                let digits = f64::from(node.cost.0) + lost_bits * free.len() as f64 / 3.0;
-                (digits.to_bits(), node.cost.1, node.fit.peak.to_bits())
+                let adders = f64::from(node.cost.0) + lost_bits * free.len() as f64 / 3.0;
+                (adders.to_bits(), node.cost.1, node.fit.peak.to_bits())
             });
         }
         nodes.into_iter().find(|node| self.fine.peak(&node.fit.slopes) <= self.limit)
@@ -159,7 +165,7 @@ pub fn design(transition: f64, stopband_db: f64) -> Result<HalfBand, Refusal> {
         .map(|sections| Search::new(transition, sections, leak_at(stopband_db + SPARE_DB)));
     let mut best: Option<Node> = None;
     // A narrow pass finds the bound that prunes the wide one.
-    for width in [4, WORK / (least + 1).pow(3)] {
+    for width in [4, (WORK / (least + 1).pow(3)).min(WIDEST)] {
         for search in &searches {
             let mut order: Vec<usize> = (0..search.ideal.slopes.len()).collect();
             for _ in 0..2 {

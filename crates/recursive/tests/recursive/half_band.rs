@@ -2,7 +2,7 @@
 
 use banksmith_math::{Polynomial, Rational, signed_digit_count};
 use banksmith_recursive::Transfer;
-use banksmith_recursive::half_band::{HalfBand, design};
+use banksmith_recursive::half_band::{HalfBand, design, factors};
 
 /// Commas part the sections of a branch.
 fn pair(branches: [&str; 2]) -> Result<HalfBand, banksmith_design::Refusal> {
@@ -24,9 +24,12 @@ fn attenuation(pair: &HalfBand, edge: f64) -> f64 {
     -20.0 * (0..=300).map(gain).fold(0.0, f64::max).log10()
 }
 
+/// The sections, and their adders.
 fn size(pair: &HalfBand) -> (usize, usize) {
     let sections = || pair.branches().iter().flatten();
-    (sections().count(), sections().map(|own| signed_digit_count(&own[1]).unwrap()).sum())
+    let parts = sections().flat_map(|section| factors(&section[1]));
+    let adders: usize = parts.map(|part| signed_digit_count(&part).unwrap() - 1).sum();
+    (sections().count(), 2 * sections().count() + adders)
 }
 
 #[test]
@@ -79,7 +82,7 @@ fn bad_requests_are_refused() {
         (f64::NAN, 60.0, "transition"),
         (0.1, f64::NAN, "stopband_db"),
         (0.1, 141.0, "stopband_db"),
-        (0.001, 140.0, "stopband_db"),
+        (0.002, 140.0, "stopband_db"),
     ] {
         assert_eq!(design(transition, decibels).unwrap_err().parameter, parameter);
     }
@@ -98,8 +101,8 @@ fn bad_requests_are_refused() {
 }
 
 #[test]
-fn sixty_decibels_from_three_tenths_take_ten_digits() {
+fn sixty_decibels_from_three_tenths_take_thirteen_adders() {
     let pair = design(0.1, 60.0).unwrap();
     assert!(attenuation(&pair, 0.3) >= 60.1);
-    assert_eq!(size(&pair), (4, 10));
+    assert_eq!(size(&pair), (4, 13));
 }
