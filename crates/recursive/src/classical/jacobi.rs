@@ -22,4 +22,11 @@ impl Modulus {
         let sine = Complex::new(libm::sin(re) * libm::cosh(im), libm::cos(re) * libm::sinh(im));
         self.0[1..].iter().rev().fold(sine, |w, k| w * (1.0 + k) / (w * w * k + 1.0))
     }
+
+    /// The `v` for which `sn(jv)` is `j` times `value`.
+    pub fn inverse_sn_imaginary(&self, value: f64) -> f64 {
+        let descend =
+            |y: f64, k: &[f64]| 2.0 * y / (1.0 + k[1]) / (1.0 + libm::hypot(1.0, k[0] * y));
+        libm::asinh(self.0.windows(2).fold(value, descend)) / FRAC_PI_2
+    }
 }
