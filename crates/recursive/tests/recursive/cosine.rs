@@ -1,1 +1,0 @@
-//! Cosine-modulated banks with a recursive prototype.
