@@ -3,7 +3,7 @@
 //! No test depends on a polynomial's scale. Dividing out what the coefficients share keeps their
 //! length linear in the number of steps, at the price of about one common divisor a step.
 
-use banksmith_math::Rational;
+use banksmith_math::{Rational, convolve};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
@@ -13,7 +13,7 @@ const LEADING_BITS: u64 = 126;
 
 /// The greatest common divisor, by the method of Lehmer (1938). The library's takes a pass over
 /// both numbers for each bit, and this one for each word.
-fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
+pub fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
     let (a, b) = (a.abs(), b.abs());
     let (mut large, mut small) = if a < b { (b, a) } else { (a, b) };
     while small.bits() > LEADING_BITS {
@@ -63,6 +63,12 @@ pub fn whole(values: &[Rational]) -> Vec<BigInt> {
     primitive(numerators(values, &common_denominator(values)))
 }
 
+/// The bits of the largest numerator over a common denominator. The numbers in a test grow by
+/// twice as many at each section.
+pub fn width(values: &[Rational]) -> u64 {
+    numerators(values, &common_denominator(values)).iter().map(BigInt::bits).max().unwrap_or(0)
+}
+
 /// The numbers over their greatest common divisor.
 pub fn primitive(values: Vec<BigInt>) -> Vec<BigInt> {
     let common = values.iter().fold(BigInt::zero(), |common, value| gcd(&common, value));
@@ -90,6 +96,19 @@ pub fn over_factor(
         Some(last.clone())
     };
     values.into_iter().scan(BigInt::zero(), divide).collect()
+}
+
+/// `Σ c_i top^i bottom^(m - i)` in rising powers, for the falling coefficients `c` of a polynomial
+/// of degree `m` and two linear ones: the substitution of `top / bottom` for its variable.
+pub fn substituted(falling: &[BigInt], top: &[BigInt; 2], bottom: &[BigInt; 2]) -> Vec<BigInt> {
+    let (mut sum, mut power) = (Vec::new(), vec![BigInt::one()]);
+    for term in falling {
+        sum = convolve::<BigInt>(&sum, top);
+        sum.resize(power.len(), BigInt::zero());
+        sum.iter_mut().zip(&power).for_each(|(sum, power)| *sum += term * power);
+        power = convolve::<BigInt>(&power, bottom);
+    }
+    sum
 }
 
 #[cfg(test)]

@@ -7,19 +7,18 @@ use num_traits::{One, Signed, Zero};
 use crate::integers::{common_denominator, fraction, numerators};
 
 /// The entries over their common denominator, and that denominator.
-fn cleared(matrix: &[Vec<Rational>]) -> (Vec<Vec<BigInt>>, BigInt) {
+pub(crate) fn cleared(matrix: &[Vec<Rational>]) -> (Vec<Vec<BigInt>>, BigInt) {
     let scale = common_denominator(matrix.iter().flatten());
     (matrix.iter().map(|row| numerators(row, &scale)).collect(), scale)
 }
 
-fn dot(left: &[BigInt], right: &[BigInt]) -> BigInt {
+pub(crate) fn dot(left: &[BigInt], right: &[BigInt]) -> BigInt {
     left.iter().zip(right).filter(|(a, _)| !a.is_zero()).map(|(a, b)| a * b).sum()
 }
 
-/// The denominator `det(I - A z^-1)` of a state matrix `A`, with one more coefficient than `A` has
-/// rows. The method of Berkowitz (1984) takes in a row and a column at a time, and never divides.
-pub fn characteristic(matrix: &[Vec<Rational>]) -> Vec<Rational> {
-    let (rows, scale) = cleared(matrix);
+/// `det(I - A z^-1)` by the method of Berkowitz (1984), which takes in a row and a column at a
+/// time and never divides.
+pub(crate) fn berkowitz(rows: &[Vec<BigInt>]) -> Vec<BigInt> {
     let mut found = vec![BigInt::one()];
     for (size, border) in rows.iter().enumerate() {
         let block = &rows[..size];
@@ -32,7 +31,17 @@ pub fn characteristic(matrix: &[Vec<Rational>]) -> Vec<Rational> {
         found = convolve::<BigInt>(&found, &series);
         found.truncate(size + 2);
     }
-    (0..).zip(&found).filter_map(|(power, term)| fraction(term, &scale.pow(power))).collect()
+    found
+}
+
+/// The denominator `det(I - A z^-1)` of a state matrix `A`, with one more coefficient than `A` has
+/// rows.
+pub fn characteristic(matrix: &[Vec<Rational>]) -> Vec<Rational> {
+    let (rows, scale) = cleared(matrix);
+    (0..)
+        .zip(berkowitz(&rows))
+        .filter_map(|(power, term)| fraction(&term, &scale.pow(power)))
+        .collect()
 }
 
 /// Whether `xᵀ A x` is never negative, by the elimination of Bareiss (1968) on `A + Aᵀ`.

@@ -96,7 +96,7 @@ pub(crate) fn lattice(
         verdict.sections.extend(value.map(|value| Section { number, value, point }));
         rest = step.rest();
     }
-    verdict.outside += verdict.lattice_count();
+    verdict.step_up();
     verdict
 }
 

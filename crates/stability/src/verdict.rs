@@ -3,7 +3,7 @@
 use std::fmt;
 
 use banksmith_math::{Rational, to_f64};
-use num_traits::{One, Signed};
+use num_traits::Signed;
 
 /// A test, which gives the numbers of its sections their meaning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,46 +104,60 @@ impl Verdict {
         }
     }
 
-    /// The poles beyond the boundary, apart from a common factor's, if the sections are a
-    /// lattice's: one that is not passive exchanges the two sides.
-    pub(crate) fn lattice_count(&self) -> usize {
-        let step_up = |count, (order, section): (usize, &Section)| {
-            if self.test.passes(&section.value) { count } else { order - count }
-        };
-        (1..).zip(self.sections.iter().rev()).fold(0, step_up)
+    /// Turns the count of what is left behind a lattice's sections into that at its input. A
+    /// section that is not passive exchanges the two sides of the boundary.
+    pub(crate) fn step_up(&mut self) {
+        for section in self.sections.iter().rev() {
+            if !self.test.passes(&section.value) {
+                self.outside = section.number - self.on_circle - self.outside;
+            }
+        }
+    }
+
+    /// Takes the count from another test of the same polynomial.
+    pub(crate) fn counted_by(self, other: &Self) -> Self {
+        Self { outside: other.outside, on_circle: other.on_circle, ..self }
     }
 }
 
-/// Six digits, or as many more as it takes not to look like 1.
-fn decimal(value: &Rational) -> String {
+/// A section's number in six digits, or as many more as it takes not to look like 1.
+pub fn decimal(value: &Rational) -> String {
     let nearest = to_f64(value);
     let short = format!("{nearest:.5e}").parse().unwrap_or(nearest);
-    let shown = if short.abs() == 1.0 && !value.abs().is_one() { nearest } else { short };
-    if shown == 0.0 || (1e-5..1e9).contains(&shown.abs()) {
+    let shown = if short.abs() == 1.0 { nearest } else { short };
+    if shown.abs() == 1.0 && !value.is_integer() {
+        let is_below = (value.numer().magnitude() < value.denom().magnitude()) == (shown > 0.0);
+        format!("just {} {shown}", if is_below { "below" } else { "above" })
+    } else if shown == 0.0 || (1e-5..1e9).contains(&shown.abs()) {
         format!("{shown}")
     } else {
         format!("{shown:e}")
     }
 }
 
+/// Says where the poles lie.
+pub(crate) fn poles(test: Test, outside: usize, on_circle: usize) -> String {
+    let [beyond, on] = test.places();
+    let lie = |count| if count == 1 { "1 pole lies".into() } else { format!("{count} poles lie") };
+    match (outside, on_circle) {
+        (0, 0) => format!("no pole lies {beyond} or {on}"),
+        (_, 0) => format!("{} {beyond}", lie(outside)),
+        (0, _) => format!("{} {on}", lie(on_circle)),
+        _ => format!("{} {beyond} and {on_circle} {on}", lie(outside)),
+    }
+}
+
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let [beyond, on] = self.test.places();
-        let Some(section) = self.failing else {
-            return write!(f, "no pole lies {beyond} or {on}");
-        };
-        let poles =
-            |count| if count == 1 { "1 pole lies".into() } else { format!("{count} poles lie") };
-        match (self.outside, self.on_circle) {
-            (0, 0) => return write!(f, "the denominator is zero"),
-            (outside, 0) => write!(f, "{} {beyond}", poles(outside)),
-            (0, on_circle) => write!(f, "{} {on}", poles(on_circle)),
-            (outside, on_circle) => write!(f, "{} {beyond} and {on_circle} {on}", poles(outside)),
-        }?;
-        write!(f, ", and section {section} ")?;
-        match &self.failing_value {
-            Some(value) => write!(f, "has {} {}", self.test.quantity(), decimal(value)),
-            None => write!(f, "is singular"),
+        let poles = poles(self.test, self.outside, self.on_circle);
+        match (self.failing, &self.failing_value) {
+            (None, _) => f.write_str(&poles),
+            _ if self.outside + self.on_circle == 0 => f.write_str("the denominator is zero"),
+            (Some(section), None) => write!(f, "{poles}, and section {section} is singular"),
+            (Some(section), Some(value)) => {
+                let (quantity, value) = (self.test.quantity(), decimal(value));
+                write!(f, "{poles}, and section {section} has {quantity} {value}")
+            }
         }
     }
 }

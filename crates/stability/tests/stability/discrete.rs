@@ -1,4 +1,4 @@
-use banksmith_stability::{is_stable, reflections, schur_cohn, schur_cohn_at};
+use banksmith_stability::{is_stable, reflections, schur_cohn, schur_cohn_at, sigma};
 
 use super::*;
 
@@ -38,6 +38,14 @@ fn a_singular_section_is_taken_at_another_point() {
 }
 
 #[test]
+fn the_sigma_test_counts_with_its_own_sections() {
+    let (stable, unstable) = (sigma(&fractions(STABLE)), sigma(&fractions(SINGULAR)));
+    assert_eq!((values(&stable), counts(&stable)), (fractions("29/64 20/107 9/116"), (0, 0)));
+    assert_eq!((values(&unstable), counts(&unstable)), (fractions("23/11 288/541 11/552"), (1, 0)));
+    assert_eq!(unstable.failing, Some(3));
+}
+
+#[test]
 fn a_verdict_reads_as_a_clause() {
     for (denominator, clause) in [
         (
@@ -46,6 +54,7 @@ fn a_verdict_reads_as_a_clause() {
         ),
         ("1 -1", "1 pole lies on the unit circle, and section 1 has the reflection coefficient -1"),
         ("1 100000001/100000000", "coefficient 1.00000001"),
+        ("100000000000000000 -100000000000000001", "coefficient just below -1"),
         ("0 1", "1 pole lies outside the unit circle, and section 1 is singular"),
         ("0 0", "the denominator is zero"),
         ("", "the denominator is zero"),
@@ -73,6 +82,7 @@ fn known_poles_are_counted() {
     ]) {
         assert_eq!(is_stable(&denominator), expected == (0, 0));
         assert_eq!(counts(&schur_cohn(&denominator)), expected, "{denominator:?}");
+        assert_eq!(counts(&sigma(&denominator)), expected, "{denominator:?}");
         let extended = schur_cohn_at(&denominator, &points("2 -3/2")).unwrap();
         assert_eq!(counts(&extended), expected, "{denominator:?}");
     }

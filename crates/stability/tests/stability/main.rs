@@ -1,7 +1,9 @@
 //! The stability tests against published examples, and against polynomials with known roots.
 
+mod continuous;
 mod discrete;
 mod matrices;
+mod matrix_test;
 
 use banksmith_math::{Rational, convolve};
 use banksmith_stability::Verdict;
@@ -10,6 +12,10 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 fn fractions(text: &str) -> Vec<Rational> {
     text.split_whitespace().map(|word| word.parse().unwrap()).collect()
+}
+
+fn rows(text: &str) -> Vec<Vec<Rational>> {
+    text.split(';').map(fractions).collect()
 }
 
 fn ratio(numerator: i64, denominator: i64) -> Rational {

@@ -2,10 +2,6 @@ use banksmith_stability::{characteristic, is_positive_semidefinite};
 
 use super::*;
 
-fn rows(text: &str) -> Vec<Vec<Rational>> {
-    text.split(';').map(fractions).collect()
-}
-
 #[test]
 fn the_characteristic_polynomial_is_exact() {
     assert_eq!(characteristic(&[]), fractions("1"));
