@@ -14,8 +14,8 @@ use crate::explore::Exploration;
 use crate::figures::Figures;
 use crate::spec::Source;
 use crate::{
-    coefficients, files, folder, generate, handover, ideal, mcm, report, signal, sim, spec, stored,
-    synth, verify,
+    coefficients, files, folder, generate, handover, ideal, mcm, report, signal, sim, spec,
+    stability, stored, synth, verify,
 };
 
 /// Where results go unless a flag says otherwise.
@@ -119,6 +119,11 @@ pub enum Command {
         after_help = "Examples:\n  banksmith coefficients lowpass.coe --json\n  banksmith coefficients lowpass.fcf -o lowpass.csv"
     )]
     Coefficients(coefficients::Request),
+    /// Test a denominator's stability exactly, and count the poles that are unstable
+    #[command(
+        after_help = "Examples:\n  banksmith stability 1 -5/4 25/32 -1/4\n  banksmith stability --file lowpass.fcf --json\n  banksmith stability 1 2 2 1 --test sector --damping 0.45"
+    )]
+    Stability(stability::Request),
     /// Print the JSON Schema of a spec, for editors
     #[command(after_help = "Example:\n  banksmith schema > banksmith.schema.json")]
     Schema,
@@ -244,7 +249,7 @@ fn explore(spec: &str, overrides: &[String], output: Option<PathBuf>, json: bool
 
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
-    match Command::parse().run() {
+    match Command::parse_from(stability::with_negative_numbers(std::env::args_os())).run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             // If stderr is closed, the exit status is all that is left to say.
@@ -277,6 +282,7 @@ impl Command {
                 synth::run(&design, folder, &options, &mut say)
             }
             Self::Coefficients(request) => request.run().map(|report| say(&report)),
+            Self::Stability(request) => request.run(say),
             Self::Fusesoc(request) => request
                 .run(|spec, overrides| Subject { spec, overrides }.design(None))
                 .map(|report| say(&report)),

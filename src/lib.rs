@@ -30,6 +30,7 @@ mod round_trip;
 mod signal;
 mod sim;
 mod spec;
+mod stability;
 mod stored;
 mod synth;
 mod text;

@@ -20,6 +20,7 @@ mod rates;
 mod rational;
 mod reports;
 mod signals;
+mod stability;
 mod standards;
 mod support;
 mod sweep;

@@ -60,7 +60,9 @@ pub fn routh(denominator: &[Rational]) -> Verdict {
             return verdict.counted_by(&mapped_lattice(denominator, &[]));
         };
         let term = |index: usize| match rest.get(index + 1) {
-            Some(next) if index % 2 == 0 => &rest[index] * value.denom() - next * value.numer() * 2,
+            Some(next) if index.is_multiple_of(2) => {
+                &rest[index] * value.denom() - next * value.numer() * 2
+            }
             _ => &rest[index] * value.denom(),
         };
         rest = primitive((1..=number).map(term).collect());

@@ -72,7 +72,8 @@ impl Remainder {
         let gain = (identity - &(&back * &partial)).inverse()?;
         let length = self.numerator.len() - usize::from(count == 0);
         let advanced = pairs().skip(1).map(|(n, d)| n - &(reflection * d));
-        let advanced = advanced.chain([identity - identity]).zip(&self.denominator);
+        let zero = Square::diagonal(identity.size(), &Rational::zero());
+        let advanced = advanced.chain([zero]).zip(&self.denominator);
         let next = Self {
             numerator: advanced.take(length).map(|(n, d)| &n + &(&passed * d)).collect(),
             denominator: pairs().take(length).map(|(n, d)| &gain * &(d - &(&back * n))).collect(),

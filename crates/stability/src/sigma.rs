@@ -23,7 +23,7 @@ fn section_value(denominator: &[BigInt]) -> Option<Rational> {
 /// `[(σ + x) D - (1 - σ) x N] / (1 + x)²`, where `x = z^-1` and `N / D` is 1 at `x = -1`.
 fn next_denominator(denominator: &[BigInt], sigma: &Rational) -> Vec<BigInt> {
     let (order, one) = (denominator.len() - 1, BigInt::one());
-    let complement = (sigma.denom() - sigma.numer()) * if order % 2 == 0 { 1 } else { -1 };
+    let complement = (sigma.denom() - sigma.numer()) * if order.is_multiple_of(2) { 1 } else { -1 };
     let term = |power: usize| {
         let delayed = power.checked_sub(1).map(|earlier| {
             sigma.denom() * &denominator[earlier] - &complement * &denominator[order - earlier]

@@ -31,12 +31,20 @@ impl Test {
         }
     }
 
-    /// Where a pole may not lie: beyond the boundary, and on it.
-    fn places(self) -> [&'static str; 2] {
+    /// Where a pole may lie: within the boundary, beyond it, and on it.
+    fn places(self) -> [&'static str; 3] {
         match self {
-            Self::SchurCohn | Self::Sigma => ["outside the unit circle", "on the unit circle"],
-            Self::Lattice | Self::Routh => ["in the right half-plane", "on the imaginary axis"],
-            Self::Sector => ["beyond the sector's upper edge", "on the sector's upper edge"],
+            Self::SchurCohn | Self::Sigma => {
+                ["inside the unit circle", "outside the unit circle", "on the unit circle"]
+            }
+            Self::Lattice | Self::Routh => {
+                ["in the left half-plane", "in the right half-plane", "on the imaginary axis"]
+            }
+            Self::Sector => [
+                "inside the sector",
+                "beyond the sector's upper edge",
+                "on the sector's upper edge",
+            ],
         }
     }
 
@@ -137,10 +145,10 @@ pub fn decimal(value: &Rational) -> String {
 
 /// Says where the poles lie.
 pub(crate) fn poles(test: Test, outside: usize, on_circle: usize) -> String {
-    let [beyond, on] = test.places();
+    let [within, beyond, on] = test.places();
     let lie = |count| if count == 1 { "1 pole lies".into() } else { format!("{count} poles lie") };
     match (outside, on_circle) {
-        (0, 0) => format!("no pole lies {beyond} or {on}"),
+        (0, 0) => format!("every pole lies {within}"),
         (_, 0) => format!("{} {beyond}", lie(outside)),
         (0, _) => format!("{} {on}", lie(on_circle)),
         _ => format!("{} {beyond} and {on_circle} {on}", lie(outside)),
