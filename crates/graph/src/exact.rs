@@ -38,7 +38,7 @@ fn trimmed(taps: &[BigRational]) -> &[BigRational] {
 }
 
 impl Graph {
-    /// What each output would be if nothing were rounded.
+    /// What each output of a graph without loops would be if nothing were rounded.
     pub fn exact_responses(&self) -> Vec<ExactResponse> {
         self.outputs().iter().map(|output| self.exact_response(output.tap)).collect()
     }
@@ -87,6 +87,6 @@ impl Graph {
                     && built.iter().all(|tap| (tap * &scale).is_integer())
             })
         };
-        !self.drops_bits() && self.outputs().iter().zip(wanted).all(fits)
+        !self.drops_bits() && !self.has_loops() && self.outputs().iter().zip(wanted).all(fits)
     }
 }

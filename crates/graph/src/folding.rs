@@ -76,8 +76,11 @@ impl Pair {
 
 impl Graph {
     /// How many samples each node's centre lags behind the beat's newest; `None` for a constant.
-    /// Fails if an adder is neither aligned nor a pair.
+    /// Fails if an adder is neither aligned nor a pair, or is in a loop.
     fn lags(&self) -> Option<Vec<Option<i64>>> {
+        if self.has_loops() {
+            return None;
+        }
         let inputs = self.inputs().count();
         let mut lags: Vec<Option<i64>> = Vec::new();
         for (id, node) in self.nodes().iter().enumerate() {

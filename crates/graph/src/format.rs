@@ -1,15 +1,16 @@
 //! Range analysis: the words that each node can hold, on any input.
 
-use std::collections::BTreeMap;
-
 use crate::model::align;
-use crate::{Add, Cut, Extension, Graph, GraphError, NodeId, Op, Response, Tap, Unrolling, pow2};
+use crate::{Add, Extension, Graph, GraphError, NodeId, Op, Response, Tap, Unrolling, pow2};
 
 /// The widest word that the models hold.
 pub const MAX_BITS: u32 = 120;
 
 /// Covers the error of summing responses in doubles, relative to the range.
 const SLACK: f64 = 1e-12;
+
+/// The same where loops magnify that error, and responses end in a tail that is left out.
+const LOOP_SLACK: f64 = 1e-8;
 
 /// A range of words, both ends included, each worth `2^lsb`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,6 +73,7 @@ impl Graph {
         let errors = self.node_errors();
         // Unlike a mirror, a clamp gives words that no endless signal would.
         let clamps = self.folding().is_some_and(|folding| folding.extension == Extension::Clamp);
+        let slack = if self.has_loops() { LOOP_SLACK } else { SLACK };
         let mut formats: Vec<Format> = Vec::with_capacity(responses.len());
         for (id, node) in self.nodes().iter().enumerate() {
             let lsb = node.op.lsb();
@@ -81,16 +83,24 @@ impl Graph {
                 Op::Add(add) => {
                     let (least, greatest) = responses[id].extremes(&intervals);
                     let (centre, radius) = errors[id];
-                    let radius = radius + SLACK * (greatest - least + radius);
+                    let radius = radius + slack * (greatest - least + radius);
                     let min = ((least + centre - radius) * pow2(-lsb)).ceil() as i128;
                     let max = ((greatest + centre + radius) * pow2(-lsb)).floor() as i128;
                     // Interval arithmetic is usually far looser, but it needs no slack.
-                    let (low, high) =
-                        self.interval(&add, &formats).ok_or(GraphError::TooWide(id))?;
-                    if clamps { (low, high) } else { (min.max(low), max.min(high)) }
+                    match add.a.node.max(add.b.node) < id {
+                        true => {
+                            let (low, high) =
+                                self.interval(&add, &formats).ok_or(GraphError::TooWide(id))?;
+                            if clamps { (low, high) } else { (min.max(low), max.min(high)) }
+                        }
+                        false => (min, max),
+                    }
                 }
             };
             formats.push(Format { min, max, lsb });
+        }
+        for (id, add) in self.adders().filter(|(id, add)| add.a.node.max(add.b.node) >= *id) {
+            self.interval(&add, &formats).ok_or(GraphError::TooWide(id))?;
         }
         for output in self.outputs() {
             let id = output.tap.node;
@@ -111,7 +121,8 @@ impl Graph {
 
     /// The centre and radius of each node's distance from its response.
     fn node_errors(&self) -> Vec<(f64, f64)> {
-        let (mut errors, cuts) = (vec![(0.0, 0.0); self.nodes().len()], self.cuts());
+        let (mut errors, paths) = (vec![(0.0, 0.0); self.nodes().len()], self.paths());
+        let spread = paths.spreader();
         for (id, node) in self.nodes().iter().enumerate() {
             let (mut centre, mut radius) = (0.0, 0.0);
             match node.op {
@@ -122,32 +133,16 @@ impl Graph {
             for (tap, negate) in node.op.operands() {
                 let lsb = node.op.lsb();
                 let half_loss = (pow2(lsb) - pow2(lsb - self.dropped(tap, lsb).max(0))) / 2.0;
-                centre += tap.gain(negate) * errors[tap.node].0
-                    + if negate { half_loss } else { -half_loss };
+                centre += if negate { half_loss } else { -half_loss };
                 radius += half_loss;
             }
-            errors[id].0 = centre;
-            if radius > 0.0 {
-                spread(&cuts, id, |reached, gain| errors[reached].1 += radius * gain);
+            if radius > 0.0 || centre != 0.0 {
+                spread(id, &mut |reached, path: &Response| {
+                    errors[reached].0 += centre * path.sum(0);
+                    errors[reached].1 += radius * path.sum_of_magnitudes(0);
+                });
             }
         }
         errors
-    }
-}
-
-/// Visits every node that `source` reaches, itself included, with the worst-case gain to it.
-fn spread(cuts: &[Vec<Cut>], source: NodeId, mut visit: impl FnMut(NodeId, f64)) {
-    let mut paths = BTreeMap::from([(source, Response::unit(1, 0))]);
-    while let Some((reached, path)) = paths.pop_first() {
-        visit(reached, path.sum_of_magnitudes(0));
-        for cut in &cuts[reached] {
-            if let Cut::Adder { id, tap, negate } = *cut {
-                paths.entry(id).or_insert_with(|| Response::zero(1)).add(
-                    &path,
-                    tap.gain(negate),
-                    tap.delay,
-                );
-            }
-        }
     }
 }

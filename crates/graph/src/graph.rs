@@ -23,6 +23,14 @@ pub struct Tap {
 }
 
 impl Tap {
+    /// A shift that leaves nothing of a word but its sign: -1 step if it is negative, else 0. A word
+    /// less its sign is rounded toward zero, or at worst by one whole step.
+    pub const SIGN: i32 = -300;
+
+    pub fn is_sign(self) -> bool {
+        self.shift == Self::SIGN
+    }
+
     /// The node's present value.
     pub fn of(node: NodeId) -> Self {
         Self { node, delay: 0, shift: 0 }
@@ -63,6 +71,10 @@ impl Add {
     /// Each operand, and whether it is subtracted.
     pub fn operands(&self) -> [(Tap, bool); 2] {
         [(self.a, false), (self.b, self.subtract)]
+    }
+
+    pub fn rounds_toward_zero(&self) -> bool {
+        self.b == Tap { shift: Tap::SIGN, ..self.a } && self.subtract && self.carry
     }
 
     /// What the carry adds to the plain sum or difference: -1, 0 or 1 times `2^lsb`.
@@ -181,9 +193,13 @@ pub enum GraphError {
     SharedLabel(Label),
     #[error("node {0} needs more than {max} bits", max = crate::MAX_BITS)]
     TooWide(NodeId),
+    #[error("node {0} feeds a loop, but is not zero at rest")]
+    Restless(NodeId),
+    #[error("the loop at node {0} is unstable, or too slow to die away")]
+    Unstable(NodeId),
 }
 
-/// Inputs first, then nodes that read only earlier ones.
+/// Inputs first, then nodes that read earlier ones, or the past of any. Every loop dies away.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "Parts")]
 pub struct Graph {
@@ -220,7 +236,8 @@ impl Graph {
         // The delay from the inputs to each node, which bounds the work of every analysis.
         let mut spans = Vec::with_capacity(graph.nodes.len());
         let span_of = |tap: Tap, lsb: i32, spans: &[u32]| {
-            let span = spans.get(tap.node).ok_or(GraphError::Undefined(tap.node))?;
+            let fed_back = (tap.delay > 0 && tap.node < graph.nodes.len()).then_some(&0);
+            let span = spans.get(tap.node).or(fed_back).ok_or(GraphError::Undefined(tap.node))?;
             let span = span.saturating_add(tap.delay);
             let exponent = tap.shift.unsigned_abs().max(lsb.unsigned_abs());
             (span <= MAX_DELAY && exponent <= MAX_EXPONENT)
@@ -250,6 +267,9 @@ impl Graph {
         }
         for output in &graph.outputs {
             span_of(output.tap, output.lsb, &spans)?;
+        }
+        if graph.has_loops() {
+            graph.check_loops()?;
         }
         Ok(graph)
     }
@@ -291,8 +311,13 @@ impl Graph {
         })
     }
 
-    /// The most beats for which an input still reaches some word.
+    /// The most beats for which an input still reaches some word; through a loop, until what is left
+    /// of it is below the precision of a double.
     pub fn memory(&self) -> u32 {
+        if self.has_loops() {
+            let responses = self.node_responses().into_iter().chain(self.responses());
+            return responses.map(|response| response.span() as u32).max().unwrap_or(0);
+        }
         let mut spans: Vec<u32> = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
             let span = node.op.operands().map(|(tap, _)| spans[tap.node] + tap.delay).max();
@@ -302,11 +327,12 @@ impl Graph {
         outputs.chain(spans.iter().copied()).max().unwrap_or(0)
     }
 
-    /// The most adders in a row, whatever the delays between them.
+    /// The most adders in a row, whatever the delays between them, and without going round a loop.
     pub fn depth(&self) -> usize {
         let mut depths: Vec<usize> = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
-            depths.push(node.op.operands().map(|(tap, _)| depths[tap.node] + 1).max().unwrap_or(0));
+            let depth = |(tap, _): (Tap, bool)| depths.get(tap.node).map_or(1, |depth| depth + 1);
+            depths.push(node.op.operands().map(depth).max().unwrap_or(0));
         }
         depths.into_iter().max().unwrap_or(0)
     }

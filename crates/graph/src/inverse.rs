@@ -3,6 +3,8 @@
 //! An adder whose result and one operand are known gives back the other operand, if it read that
 //! one whole. The known operand is recomputed by a copy of the very same adders, so however they
 //! round, they round alike in both directions.
+//!
+//! In a graph with loops the past counts as known: by the time that it is read, it has been recovered.
 
 use crate::{Add, Graph, Input, Node, NodeId, Op, Output, Tap};
 
@@ -33,15 +35,42 @@ struct Inverter<'a> {
     forward: &'a Graph,
     known: Vec<Option<Recovered>>,
     nodes: Vec<Node>,
+    has_loops: bool,
+}
+
+/// Stands in the inverse for a forward node that is still to be recovered, and the reverse.
+fn pending(node: NodeId) -> NodeId {
+    NodeId::MAX - node
 }
 
 impl Inverter<'_> {
+    fn is_past(&self, tap: Tap) -> bool {
+        self.has_loops && tap.delay > 0
+    }
+
+    /// Points every read of the past at what has since been recovered.
+    fn close_loops(&mut self) -> Option<()> {
+        let mut id = 0;
+        while let Some(node) = self.nodes.get(id) {
+            if let Op::Add(mut add) = node.op {
+                for tap in [&mut add.a, &mut add.b] {
+                    if pending(tap.node) < self.known.len() {
+                        *tap = self.copy(Tap::of(pending(tap.node)))?.through(*tap).at(0)?;
+                    }
+                }
+                self.nodes[id].op = Op::Add(add);
+            }
+            id += 1;
+        }
+        Some(())
+    }
+
     /// Which nodes before `end` follow from the known ones.
     fn computable(&self, end: NodeId) -> Vec<bool> {
         let mut computable: Vec<bool> = Vec::with_capacity(end);
         for (node, known) in self.forward.nodes()[..end].iter().zip(&self.known) {
             let follows = !matches!(node.op, Op::Input(_))
-                && node.op.operands().all(|(tap, _)| computable[tap.node]);
+                && node.op.operands().all(|(tap, _)| self.is_past(tap) || computable[tap.node]);
             computable.push(follows || known.is_some());
         }
         computable
@@ -49,6 +78,9 @@ impl Inverter<'_> {
 
     fn copy(&mut self, tap: Tap) -> Option<Recovered> {
         if self.known[tap.node].is_none() {
+            if self.is_past(tap) {
+                return Some(Recovered { node: pending(tap.node), lag: 0, shift: 0 }.through(tap));
+            }
             let node = self.forward.nodes()[tap.node];
             self.known[tap.node] = Some(match node.op {
                 Op::Add(add) => {
@@ -66,7 +98,7 @@ impl Inverter<'_> {
 
     /// Adds the adder `like`, on these operands, to stand for the forward node `of`.
     fn add(&mut self, [a, b]: [Recovered; 2], like: Add, of: NodeId) -> Option<Recovered> {
-        let lag = a.lag.max(b.lag);
+        let lag = if self.has_loops { 0 } else { a.lag.max(b.lag) };
         let op = Op::Add(Add { a: a.at(lag)?, b: b.at(lag)?, ..like });
         self.nodes.push(Node { op, label: self.forward.nodes()[of].label });
         Some(Recovered { node: self.nodes.len() - 1, lag, shift: 0 })
@@ -75,7 +107,7 @@ impl Inverter<'_> {
     fn undo(&mut self, id: NodeId, add: Add, result: Recovered) -> Option<()> {
         let computable = self.computable(id);
         let (lost, kept, lost_is_subtracted) =
-            match (computable[add.a.node], computable[add.b.node]) {
+            match [add.a, add.b].map(|tap| self.is_past(tap) || computable[tap.node]).into() {
                 (false, true) => (add.a, add.b, false),
                 (true, false) => (add.b, add.a, add.subtract),
                 _ => return Some(()),
@@ -106,6 +138,7 @@ impl Graph {
             forward: self,
             known: vec![None; self.nodes().len()],
             nodes: inputs.iter().map(|&input| Op::Input(input).into()).collect(),
+            has_loops: self.has_loops(),
         };
         for (node, output) in self.outputs().iter().enumerate() {
             if self.dropped(output.tap, output.lsb) != 0 {
@@ -119,6 +152,7 @@ impl Graph {
                 inverter.undo(id, add, result)?;
             }
         }
+        inverter.close_loops()?;
         let output = |&tap: &Tap| {
             let lsb = self.nodes()[tap.node].op.lsb() + tap.shift;
             Some(Output { tap: inverter.known[tap.node]?.through(tap).at(0)?, lsb })

@@ -9,21 +9,21 @@ pub(crate) fn align(word: i128, dropped: i32) -> i128 {
 }
 
 /// A node's recent words: a ring whose length is a power of two.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Ring {
     start: usize,
     mask: usize,
 }
 
 /// A tap, resolved once so that each beat need not look it up.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Read {
     ring: Ring,
     delay: usize,
     dropped: i32,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 enum Step {
     Input(usize),
     Constant(i64),
@@ -31,7 +31,7 @@ enum Step {
 }
 
 /// Runs a graph whose [`Graph::formats`] exist, starting at rest.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Model {
     steps: Vec<(Ring, Step)>,
     outputs: Vec<Read>,
@@ -53,28 +53,33 @@ impl Model {
             (id, pair, [(); 2].map(|()| delays.next().unwrap_or(0)))
         };
         let pairs = graph.pairs().into_iter().map(with_delays).collect();
-        let mut model =
-            Self { steps: Vec::new(), outputs: Vec::new(), words: Vec::new(), beat: 0, pairs };
-        let read = |model: &Self, tap: Tap, lsb: i32| Read {
-            ring: model.steps[tap.node].0,
+        let mut rings = Vec::with_capacity(depths.len());
+        let mut start = 0;
+        for length in depths.into_iter().map(|depth| (depth + 1).next_power_of_two()) {
+            rings.push(Ring { start, mask: length - 1 });
+            start += length;
+        }
+        let read = |tap: Tap, lsb: i32| Read {
+            ring: rings[tap.node],
             delay: tap.delay as usize,
             dropped: graph.dropped(tap, lsb),
         };
+        let outputs = graph.outputs().iter().map(|output| read(output.tap, output.lsb)).collect();
+        let mut model = Self { steps: Vec::new(), outputs, words: vec![0; start], beat: 0, pairs };
         let rest: Vec<i64> = graph.inputs().map(|input| input.rest).collect();
-        for (id, depth) in depths.into_iter().enumerate() {
+        // A word that is read before it is made rests at zero.
+        for (id, &ring) in rings.iter().enumerate() {
             let step = match graph.nodes()[id].op {
                 Op::Input(_) => Step::Input(id),
                 Op::Constant { word, .. } => Step::Constant(word),
                 Op::Add(Add { a, b, subtract, carry, lsb }) => {
-                    Step::Add { a: read(&model, a, lsb), b: read(&model, b, lsb), subtract, carry }
+                    Step::Add { a: read(a, lsb), b: read(b, lsb), subtract, carry }
                 }
             };
-            let (start, length) = (model.words.len(), (depth + 1).next_power_of_two());
-            model.words.resize(start + length, model.evaluate(&step, &rest));
-            model.steps.push((Ring { start, mask: length - 1 }, step));
+            let word = model.evaluate(&step, &rest);
+            model.words[ring.start..=ring.start + ring.mask].fill(word);
+            model.steps.push((ring, step));
         }
-        model.outputs =
-            graph.outputs().iter().map(|output| read(&model, output.tap, output.lsb)).collect();
         model
     }
 

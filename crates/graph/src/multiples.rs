@@ -27,7 +27,10 @@ impl Graph {
     /// Every adder that is a multiple. Its source is not one itself.
     pub fn multiples(&self) -> BTreeMap<NodeId, Multiple> {
         let mut multiples: BTreeMap<NodeId, Multiple> = BTreeMap::new();
-        for (id, add) in self.adders().filter(|(_, add)| add.offset() == 0) {
+        let fed_back: Vec<NodeId> = self.fed_back().collect();
+        let is_plain =
+            |&(id, add): &(NodeId, crate::Add)| add.offset() == 0 && !fed_back.contains(&id);
+        for (id, add) in self.adders().filter(is_plain) {
             let operand = |(tap, negate): (Tap, bool)| {
                 let itself = Multiple { node: tap.node, delay: 0, factor: 1 };
                 let Multiple { node, delay, factor } = *multiples.get(&tap.node).unwrap_or(&itself);

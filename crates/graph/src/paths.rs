@@ -19,6 +19,9 @@ pub struct Edge {
     pub delay: u32,
 }
 
+/// Is shown a sum, and a response there.
+pub type Visit<'a> = &'a mut dyn FnMut(usize, &Response);
+
 /// Consecutive sums that hold one loop or more, and must be computed beat by beat.
 #[derive(Clone, Debug)]
 struct Knot {
@@ -92,7 +95,8 @@ impl Knot {
         for (sum, edges) in self.inner.iter().enumerate() {
             let term =
                 |edge: &Edge| edge.gain * history[now + edge.from - edge.delay as usize * size];
-            history.push(edges.iter().map(term).fold(drive(sum), |total, term| total + term));
+            let value = edges.iter().map(term).fold(drive(sum), |total, term| total + term);
+            history.push(value);
         }
     }
 
@@ -196,7 +200,7 @@ impl Paths {
     }
 
     /// Gives a function that visits every sum that a source reaches, with the response there.
-    pub fn spreader(&self) -> impl Fn(usize, &mut dyn FnMut(usize, &Response)) + '_ {
+    pub fn spreader(&self) -> impl Fn(usize, Visit) + '_ {
         let mut readers = vec![Vec::new(); self.edges.len()];
         for (sum, own) in self.edges.iter().enumerate() {
             own.iter().for_each(|edge| readers[edge.from].push((sum, *edge)));

@@ -1,6 +1,6 @@
 //! Impulse responses: what a graph would compute if it never rounded.
 
-use crate::{Graph, Op, Tap};
+use crate::{Graph, Tap};
 
 /// `2^exponent`, exactly and without the platform's maths library.
 #[inline]
@@ -145,18 +145,10 @@ impl Graph {
     /// Each node's response to the inputs, one lane per input.
     pub fn node_responses(&self) -> Vec<Response> {
         let lanes = self.inputs().count();
-        let mut responses: Vec<Response> = Vec::with_capacity(self.nodes().len());
-        for (id, node) in self.nodes().iter().enumerate() {
-            let mut response = match node.op {
-                Op::Input(_) => Response::unit(lanes, id),
-                _ => Response::zero(lanes),
-            };
-            for (tap, negate) in node.op.operands() {
-                response.add(&responses[tap.node], tap.gain(negate), tap.delay);
-            }
-            responses.push(response);
-        }
-        responses
+        let mut drives: Vec<Response> =
+            (0..lanes).map(|lane| Response::unit(lanes, lane)).collect();
+        drives.resize(self.nodes().len(), Response::zero(lanes));
+        self.paths().responses(drives)
     }
 
     /// Each output's response to the inputs, one lane per input.
@@ -178,13 +170,7 @@ impl Graph {
             let tap = output.tap;
             sensitivities[tap.node].add(&Response::unit(lanes, lane), tap.gain(false), tap.delay);
         }
-        for (id, add) in self.adders().rev() {
-            let (earlier, rest) = sensitivities.split_at_mut(id);
-            for (tap, negate) in add.operands() {
-                earlier[tap.node].add(&rest[0], tap.gain(negate), tap.delay);
-            }
-        }
-        sensitivities
+        self.paths().sensitivities(sensitivities)
     }
 
     /// The beats that drive a response to its greatest value (or least) on the last of them.

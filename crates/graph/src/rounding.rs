@@ -97,9 +97,12 @@ impl Graph {
                 continue;
             }
             let (high, low) = (step * pow2(top), step * pow2(bottom));
+            // A sign is at one end of its range or the other, not spread evenly over it.
+            let spread =
+                if matches!(cut, Cut::Adder { tap, .. } if tap.is_sign()) { 4.0 } else { 12.0 };
             for (lane, error) in errors.iter_mut().enumerate() {
                 error.mean -= (high - low) / 2.0 * path.sum(lane);
-                error.variance += (high * high - low * low) / 12.0 * path.energy(lane);
+                error.variance += (high * high - low * low) / spread * path.energy(lane);
                 error.radius += (high - low) / 2.0 * path.sum_of_magnitudes(lane);
             }
         }

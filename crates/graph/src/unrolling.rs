@@ -8,22 +8,31 @@ use crate::{Add, Graph, Node, NodeId, Op, Output, Tap};
 pub struct Unrolling {
     inputs: usize,
     blocks: usize,
+    /// In a graph with loops, how many other nodes there are. A block may then read any node of the
+    /// block before, so those go block by block too.
+    looped: Option<usize>,
 }
 
 impl Unrolling {
     pub fn new(graph: &Graph, blocks: usize) -> Self {
-        Self { inputs: graph.inputs().count(), blocks }
+        let inputs = graph.inputs().count();
+        Self { inputs, blocks, looped: graph.has_loops().then(|| graph.nodes().len() - inputs) }
     }
 
     pub fn copy(self, node: NodeId, block: usize) -> NodeId {
-        if node < self.inputs { block * self.inputs + node } else { node * self.blocks + block }
+        match self.looped {
+            _ if node < self.inputs => block * self.inputs + node,
+            Some(others) => self.inputs * (self.blocks - 1) + block * others + node,
+            None => node * self.blocks + block,
+        }
     }
 
     /// The node and the block of a copy.
     pub fn original(self, copy: NodeId) -> (NodeId, usize) {
-        match copy < self.inputs * self.blocks {
-            true => (copy % self.inputs, copy / self.inputs),
-            false => (copy / self.blocks, copy % self.blocks),
+        match (copy.checked_sub(self.inputs * self.blocks), self.looped) {
+            (None, _) => (copy % self.inputs, copy / self.inputs),
+            (Some(other), Some(others)) => (self.inputs + other % others, other / others),
+            (Some(_), None) => (copy / self.blocks, copy % self.blocks),
         }
     }
 

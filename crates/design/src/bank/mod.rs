@@ -108,7 +108,7 @@ impl Bank {
     }
 
     /// Filters of unit gain that reconstruct by construction, or are not meant to.
-    pub(crate) fn unchecked([analysis, synthesis]: [Vec<Vec<Rational>>; 2], lanes: usize) -> Self {
+    pub fn unchecked([analysis, synthesis]: [Vec<Vec<Rational>>; 2], lanes: usize) -> Self {
         Self { lanes, analysis, synthesis, gain: Rational::one() }
     }
 
