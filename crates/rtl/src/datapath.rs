@@ -23,6 +23,7 @@ pub struct Timing {
 #[derive(Clone, Copy)]
 struct Holder {
     signal: SignalId,
+    bits: Span,
     inverted: bool,
 }
 
@@ -35,6 +36,17 @@ pub struct Remembered {
     pub signal: SignalId,
     pub next: Expr,
     pub rest: u128,
+    /// The wires that must show the same to a beat so many stages earlier.
+    pub ahead: Vec<(u32, SignalId)>,
+}
+
+/// What is known of a datapath's signals once they are all made.
+#[derive(Clone, Default)]
+struct Known {
+    /// The main holder of each view first, then its twin; by the lead of the reader.
+    holders: BTreeMap<(View, u32), Vec<Holder>>,
+    rest: BTreeMap<SignalId, u128>,
+    same_as: BTreeMap<Bit, Bit>,
 }
 
 /// For an adder, one of its two operands and its stage: when it reads another tap instead.
@@ -47,12 +59,11 @@ pub struct Datapath<'a> {
     pub loads: BTreeMap<Timing, Vec<Load>>,
     /// By stage.
     pub remembered: BTreeMap<i32, Vec<Remembered>>,
-    /// The main holder of each view first, then its twin.
-    holders: BTreeMap<View, Vec<Holder>>,
-    rest: BTreeMap<SignalId, u128>,
-    /// Registers that copy one net at one time are merged by synthesis; these maps find them.
+    known: Known,
+    /// From the pass before, for the words that a loop reads before they are made.
+    foreseen: Known,
+    /// Registers that copy one net at one time are merged by synthesis; this finds them.
     first_copy: BTreeMap<(Option<Timing>, Bit), Bit>,
-    same_as: BTreeMap<Bit, Bit>,
 }
 
 fn range(span: Span) -> Range<u32> {
@@ -68,6 +79,25 @@ impl<'a> Datapath<'a> {
         folds: Folds<'a>,
         signals: &'a mut Signals,
     ) -> Self {
+        // Each pass makes the same signals. The first finds which they are, taking the loops to be at
+        // rest, and the second finds which of them are one net.
+        let mut foreseen = Known::default();
+        for pass in (0..2).filter(|_| pipeline.graph().has_loops()) {
+            let mut scratch = signals.clone();
+            foreseen = Datapath::lay(pipeline, names, inputs, folds, &mut scratch, foreseen).known;
+            foreseen.same_as.retain(|_, _| pass > 0);
+        }
+        Self::lay(pipeline, names, inputs, folds, signals, foreseen)
+    }
+
+    fn lay(
+        pipeline: &'a Pipeline,
+        names: &[String],
+        inputs: &[SignalId],
+        folds: Folds<'a>,
+        signals: &'a mut Signals,
+        foreseen: Known,
+    ) -> Self {
         let first_group = signals.group;
         let mut datapath = Self {
             pipeline,
@@ -75,10 +105,9 @@ impl<'a> Datapath<'a> {
             folds,
             remembered: BTreeMap::new(),
             loads: BTreeMap::new(),
-            holders: BTreeMap::new(),
-            rest: BTreeMap::new(),
+            known: Known::default(),
+            foreseen,
             first_copy: BTreeMap::new(),
-            same_as: BTreeMap::new(),
         };
         let formulas = formulas(pipeline.graph(), names);
         let first_stage =
@@ -89,10 +118,8 @@ impl<'a> Datapath<'a> {
                 Op::Input(input) => {
                     datapath.signals.group = first_group;
                     let signal = inputs[piece.node];
-                    datapath.rest.insert(signal, input.rest as u128);
-                    datapath
-                        .holders
-                        .insert((index, (0, 0)), vec![Holder { signal, inverted: false }]);
+                    datapath.known.rest.insert(signal, input.rest as u128);
+                    datapath.hold(index, (0, 0), 0, signal, false);
                     datapath.delay_line(index, name, 0);
                 }
                 Op::Add(add) => {
@@ -133,12 +160,31 @@ impl<'a> Datapath<'a> {
         &self.pipeline.layout().pieces[index]
     }
 
-    /// One bit of a view in the wanted polarity, from the holder that needs no inverter if any.
-    fn view_bit(&self, view: View, index: u32, invert: bool) -> Bit {
-        let holders = &self.holders[&view];
-        let fits = |holder: &&Holder| {
-            holder.inverted == invert && self.signals.list[holder.signal].bits.contains(&index)
+    fn hold(
+        &mut self,
+        piece: usize,
+        view: (u32, u32),
+        lead: u32,
+        signal: SignalId,
+        inverted: bool,
+    ) {
+        let Range { start, end } = self.signals.list[signal].bits;
+        let holder = Holder { signal, bits: Span::new(start as i32, end as i32), inverted };
+        self.known.holders.entry(((piece, view), lead)).or_default().push(holder);
+    }
+
+    /// One bit of a piece, as a stage sees it so many beats old, in the wanted polarity and from the
+    /// holder that needs no inverter if any.
+    fn view_bit(&self, piece: usize, (stage, delay): (i32, u32), index: u32, invert: bool) -> Bit {
+        let view =
+            ((piece, self.pipeline.view(piece, stage, delay)), self.pipeline.lead(piece, stage));
+        let Some(holders) = self.known.holders.get(&view).or(self.foreseen.holders.get(&view))
+        else {
+            assert!(self.foreseen.holders.is_empty(), "every view has a holder");
+            return Bit::Constant(invert);
         };
+        let fits =
+            |holder: &&Holder| holder.inverted == invert && range(holder.bits).contains(&index);
         let holder = holders.iter().find(fits).unwrap_or(&holders[0]);
         Bit::Net { signal: holder.signal, index, inverted: holder.inverted != invert }
     }
@@ -157,18 +203,19 @@ impl<'a> Datapath<'a> {
             .pieces_of(tap.node)
             .find(|&piece| self.piece(piece).bits.bits().contains(&index))
         {
-            Some(piece) => self.view_bit(
-                (piece, self.pipeline.view(piece, stage, tap.delay)),
-                index as u32,
-                invert,
-            ),
+            Some(piece) => self.view_bit(piece, (stage, tap.delay), index as u32, invert),
             None => Bit::Constant((format.min >> index & 1 == 1) != invert),
         }
     }
 
     fn identity(&self, bit: Bit) -> Bit {
         let Bit::Net { inverted, .. } = bit else { return bit };
-        self.same_as.get(&bit.inverted_if(inverted)).map_or(bit, |same| same.inverted_if(inverted))
+        let net = bit.inverted_if(inverted);
+        self.known
+            .same_as
+            .get(&net)
+            .or(self.foreseen.same_as.get(&net))
+            .map_or(bit, |same| same.inverted_if(inverted))
     }
 
     /// The bits of an operand that a piece reads, through a multiplexer if it folds.
@@ -211,7 +258,7 @@ impl<'a> Datapath<'a> {
         let (bits, rest) = (value.width(), self.at_rest(&value, Span::new(0, 1)));
         let signal = self.signals.add(format!("{name}_product"), 0..bits, Source::Wire(value));
         self.signals.list[signal].signed = true;
-        self.rest.insert(signal, rest);
+        self.known.rest.insert(signal, rest);
         Expr::Bits(signal, range(self.piece(index).bits))
     }
 
@@ -232,11 +279,7 @@ impl<'a> Datapath<'a> {
             .map(|(letter, side)| self.operand(index, format!("{name}_{letter}"), add, side));
         let mut carry = match piece.bits.start {
             0 => Bit::Constant(add.carry != slot.inverted),
-            start => self.view_bit(
-                (index - 1, self.pipeline.view(index - 1, slot.stage, 0)),
-                start.into(),
-                slot.inverted,
-            ),
+            start => self.view_bit(index - 1, (slot.stage, 0), start.into(), slot.inverted),
         };
         let flip = inverted != slot.inverted;
         let mut start = usize::from(piece.chain.start - piece.bits.start);
@@ -303,14 +346,13 @@ impl<'a> Datapath<'a> {
                     Source::Wire(next),
                 );
                 self.signals.comment(signal, formula);
-                self.rest.insert(signal, rest);
-                self.holders
-                    .insert((index, (0, 0)), vec![Holder { signal, inverted: word.inverted }]);
+                self.known.rest.insert(signal, rest);
+                self.hold(index, (0, 0), 0, signal, word.inverted);
                 for (bit, copy) in range(driven).zip(copies) {
                     let copy = copy.map(|copy| {
                         (Bit::Net { signal, index: bit, inverted: false }, self.identity(copy))
                     });
-                    self.same_as.extend(copy);
+                    self.known.same_as.extend(copy);
                 }
                 if let Some(own) = registers.get(1) {
                     let signal = self.copy(index, name.into(), own);
@@ -389,20 +431,29 @@ impl<'a> Datapath<'a> {
             let sum =
                 self.declare(index, format!("{name}_next"), bits, inverted, Source::Wire(next));
             self.signals.comment(sum, std::mem::take(comment));
-            self.rest.insert(sum, rest);
+            self.known.rest.insert(sum, rest);
             next = self.signals.whole(sum);
         }
         let open = Source::Wire(Expr::constant(0, bits.len()));
         let signal = self.declare(index, format!("{name}_past"), bits, inverted, open);
-        self.rest.insert(signal, rest);
-        self.holders.entry((index, (stage, age))).or_default().push(Holder { signal, inverted });
-        let word = Remembered { signal, next: next.clone(), rest: rest >> bits.start };
+        self.known.rest.insert(signal, rest);
+        self.hold(index, (stage, age), 0, signal, inverted);
+        let leads = self.pipeline.reads_ahead(index).into_keys();
+        let mut ahead = Vec::new();
+        for (_, lead) in leads.filter(|&(delay, _)| (0, delay) == (stage, age)) {
+            let open = Source::Wire(Expr::constant(0, bits.len()));
+            let signal = self.declare(index, format!("{name}_ahead{lead}"), bits, inverted, open);
+            self.known.rest.insert(signal, rest);
+            self.hold(index, (stage, age), lead, signal, inverted);
+            ahead.push((lead, signal));
+        }
+        let word = Remembered { signal, next: next.clone(), rest: rest >> bits.start, ahead };
         self.remembered.entry(self.timing(index, register).stage).or_default().push(word);
         (signal, next)
     }
 
     fn copy(&mut self, index: usize, name: String, register: &Register) -> SignalId {
-        let main = self.holders[&(index, (register.stage, register.age - 1))][0];
+        let main = self.known.holders[&((index, (register.stage, register.age - 1)), 0)][0];
         let bit = |index| Bit::Net {
             signal: main.signal,
             index,
@@ -437,12 +488,9 @@ impl<'a> Datapath<'a> {
         let reset = self.at_rest(&next, register.bits);
         let signal =
             self.declare(index, name, register.bits, register.inverted, Source::Register { reset });
-        self.rest.insert(signal, reset);
+        self.known.rest.insert(signal, reset);
         for stage in register.serves[0]..=register.serves[1] {
-            self.holders
-                .entry((index, (stage, register.age)))
-                .or_default()
-                .push(Holder { signal, inverted: register.inverted });
+            self.hold(index, (stage, register.age), 0, signal, register.inverted);
         }
         let timing = self.timing(index, register);
         let enable = (self.pipeline.hardware().interface == Interface::AxiStream
@@ -451,7 +499,7 @@ impl<'a> Datapath<'a> {
         for (index, copy) in range(register.bits).zip(copies) {
             let Some(copy) = copy.map(|copy| self.identity(copy)) else { continue };
             let bit = Bit::Net { signal, index, inverted: false };
-            self.same_as.insert(bit, *self.first_copy.entry((enable, copy)).or_insert(bit));
+            self.known.same_as.insert(bit, *self.first_copy.entry((enable, copy)).or_insert(bit));
         }
         self.loads.entry(timing).or_default().push(Load { comment, ..Load::new(signal, next) });
         signal
@@ -460,7 +508,8 @@ impl<'a> Datapath<'a> {
     /// The word that a signal with these bits settles to while the inputs rest. A graph that folds
     /// never needs it.
     fn at_rest(&self, next: &Expr, bits: Span) -> u128 {
-        next.evaluate(&|signal| self.rest.get(&signal).copied().unwrap_or(0)).0 << bits.start
+        let rest = |signal| self.known.rest.get(&signal).or(self.foreseen.rest.get(&signal));
+        next.evaluate(&|signal| rest(signal).copied().unwrap_or(0)).0 << bits.start
     }
 
     fn declare(

@@ -1,6 +1,6 @@
 //! Says what each adder computes, in terms that a reader can find in the same file.
 
-use banksmith_graph::{Graph, NodeId, Op, Unrolling, pow2};
+use banksmith_graph::{Graph, Node, NodeId, Op, Unrolling, pow2};
 use banksmith_schedule::Pipeline;
 
 /// An operand with more terms than this is referred to by its name.
@@ -47,13 +47,18 @@ pub fn unrolled_names(pipeline: &Pipeline, blocks: usize, inputs: &[String]) -> 
 /// For each node, its value before rounding, such as `3/4 x0 - 1/16 x1[k-1]`.
 pub fn formulas(graph: &Graph, names: &[String]) -> Vec<String> {
     let mut sums: Vec<Vec<Term>> = Vec::new();
+    let mut is_named: Vec<bool> = graph.nodes().iter().map(|node| node.label.is_some()).collect();
+    for (id, add) in graph.adders() {
+        is_named[id] |= add.rounds_toward_zero();
+        [add.a.node, add.b.node].into_iter().for_each(|node| is_named[node] |= node >= id);
+    }
     for node in graph.nodes() {
         let mut terms: Vec<Term> = Vec::new();
-        for (tap, negate) in node.op.operands() {
+        for (tap, negate) in node.op.operands().filter(|(tap, _)| !tap.is_sign()) {
             let operand = &graph.nodes()[tap.node];
             let itself = [Term { node: tap.node, delay: 0, weight: 1.0 }];
             let by_name = !matches!(operand.op, Op::Add(_) | Op::Constant { word: 0, .. })
-                || operand.label.is_some()
+                || is_named[tap.node]
                 || sums[tap.node].len() > MOST_TERMS;
             for inner in if by_name { &itself[..] } else { &sums[tap.node] } {
                 let (delay, weight) = (inner.delay + tap.delay, inner.weight * tap.gain(negate));
@@ -67,7 +72,13 @@ pub fn formulas(graph: &Graph, names: &[String]) -> Vec<String> {
         terms.sort_by_key(|term| (term.delay, term.node));
         sums.push(terms);
     }
-    sums.iter().map(|terms| formula(graph, terms, names)).collect()
+    let text = |(terms, node): (&Vec<Term>, &Node)| match node.op {
+        Op::Add(add) if add.rounds_toward_zero() => {
+            formula(graph, terms, names) + ", rounded toward zero"
+        }
+        _ => formula(graph, terms, names),
+    };
+    sums.iter().zip(graph.nodes()).map(text).collect()
 }
 
 fn formula(graph: &Graph, terms: &[Term], names: &[String]) -> String {

@@ -268,7 +268,7 @@ impl Netlist {
 }
 
 /// The signals of a netlist under construction.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Signals {
     pub list: Vec<Signal>,
     pub group: usize,

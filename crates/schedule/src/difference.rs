@@ -22,6 +22,22 @@ pub struct Programme {
 }
 
 impl Programme {
+    /// Variables with values that already keep these `(from, to, least)`, which may form cycles.
+    pub fn starting_at(values: Vec<i64>, gaps: &[(usize, usize, i64)]) -> Self {
+        let (excess, touching) = (vec![0; values.len()], vec![Vec::new(); values.len()]);
+        let mut programme = Self { values, excess, arcs: Vec::new(), touching };
+        for &(from, to, least) in gaps.iter().filter(|gap| gap.0 != gap.1) {
+            programme.connect(from, to, least);
+        }
+        programme
+    }
+
+    fn connect(&mut self, from: usize, to: usize, least: i64) {
+        self.touching[from].push(self.arcs.len());
+        self.touching[to].push(self.arcs.len());
+        self.arcs.push(Arc { from, to, least, flow: 0 });
+    }
+
     /// A new variable, at least `least` above each of the given earlier ones.
     pub fn variable(&mut self, after: &[(usize, i64)]) -> usize {
         let to = self.values.len();
@@ -29,11 +45,7 @@ impl Programme {
             .push(after.iter().map(|&(from, least)| self.values[from] + least).max().unwrap_or(0));
         self.excess.push(0);
         self.touching.push(Vec::new());
-        for &(from, least) in after {
-            self.touching[from].push(self.arcs.len());
-            self.touching[to].push(self.arcs.len());
-            self.arcs.push(Arc { from, to, least, flow: 0 });
-        }
+        after.iter().for_each(|&(from, least)| self.connect(from, to, least));
         to
     }
 

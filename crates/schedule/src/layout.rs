@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use banksmith_graph::{Add, Formats, Graph, Multiple, NodeId, Op, Tap};
+use banksmith_graph::{Add, Formats, Graph, Multiple, NodeId, Op, Tap, components};
 
 use crate::Hardware;
 use crate::schedule::Arithmetic;
@@ -51,7 +51,7 @@ impl Span {
     }
 }
 
-/// Some bits of an earlier piece, numbered as in its node's word.
+/// Some bits of a piece, numbered as in its node's word.
 #[derive(Clone, Copy, Debug)]
 pub struct Read {
     pub piece: usize,
@@ -86,7 +86,7 @@ impl Piece {
     }
 }
 
-/// Every piece of a graph, each after those that it reads.
+/// Every piece of a graph, each after those that it reads without a delay.
 #[derive(Clone, Debug)]
 pub struct Layout {
     pub pieces: Vec<Piece>,
@@ -112,72 +112,65 @@ impl Layout {
             true => (graph.multiples(), graph.products()),
             false => Default::default(),
         };
-        let all = Span::new(0, u8::MAX.into());
+        let mut in_loop = vec![false; graph.nodes().len()];
+        graph.loops().concat().into_iter().for_each(|id| in_loop[id] = true);
         for (id, node) in graph.nodes().iter().enumerate() {
             let first = layout.pieces.len();
             let width = formats[id].bits() as i32;
-            let whole = |product: Option<Multiple>, reads| Piece {
+            let whole = |product: Option<Multiple>| Piece {
                 node: id,
                 bits: Span::new(0, width),
                 chain: Span::EMPTY,
                 carries_on: false,
                 product,
-                reads,
+                reads: Vec::new(),
             };
             match node.op {
                 Op::Constant { .. } => {}
-                Op::Input(_) => layout.pieces.push(whole(None, Vec::new())),
+                Op::Input(_) => layout.pieces.push(whole(None)),
                 Op::Add(_) if multiples.contains_key(&id) => {
-                    if let Some(&product) = products.get(&id) {
-                        let reads = layout.reads(formats, product.tap(), 0, [all, all], false);
-                        layout.pieces.push(whole(Some(product), reads));
-                    }
+                    layout.pieces.extend(products.get(&id).map(|&product| whole(Some(product))))
                 }
                 Op::Add(add) => {
                     let passed = passed_bits(graph, &add).min(width - 1);
-                    let between = detours.get(&id).into_iter().flatten().map(|&tap| (tap, false));
                     let chain = width - passed;
+                    // A loop has no register to spare for the cut.
+                    let limb = limb.filter(|_| !in_loop[id]);
                     let count =
                         limb.map_or(1, |limb| chain.unsigned_abs().div_ceil(limb.max(1)) as i32);
-                    for index in 0..count {
+                    layout.pieces.extend((0..count).map(|index| {
                         let [start, end] =
                             [index, index + 1].map(|cut| passed + chain * cut / count);
-                        let bits = Span::new(if index == 0 { 0 } else { start }, end);
-                        let chain = Span::new(start, end);
-                        let mut reads = Vec::new();
-                        for (tap, negate) in add.operands().into_iter().chain(between.clone()) {
-                            let dropped = graph.dropped(tap, add.lsb);
-                            reads.extend(layout.reads(
-                                formats,
-                                tap,
-                                dropped,
-                                [bits, chain],
-                                negate,
-                            ));
-                        }
-                        if index > 0 {
-                            let (piece, carry) =
-                                (layout.pieces.len() - 1, Span::new(start, start + 1));
-                            reads.push(Read {
-                                piece,
-                                delay: 0,
-                                bits: carry,
-                                polar: carry,
-                                negate: false,
-                            });
-                        }
-                        layout.pieces.push(Piece {
-                            node: id,
-                            bits,
-                            chain,
+                        Piece {
+                            bits: Span::new(if index == 0 { 0 } else { start }, end),
+                            chain: Span::new(start, end),
                             carries_on: index + 1 < count,
-                            product: None,
-                            reads,
-                        });
-                    }
+                            ..whole(None)
+                        }
+                    }));
                 }
             }
             layout.of_node.push(first..layout.pieces.len());
+        }
+        let all = Span::new(0, u8::MAX.into());
+        for index in 0..layout.pieces.len() {
+            let Piece { node, bits, chain, product, .. } = layout.pieces[index];
+            let mut reads = Vec::new();
+            if let Some(product) = product {
+                reads = layout.reads(formats, product.tap(), 0, [all, all], false);
+            } else if let Op::Add(add) = graph.nodes()[node].op {
+                let between = detours.get(&node).into_iter().flatten().map(|&tap| (tap, false));
+                for (tap, negate) in add.operands().into_iter().chain(between) {
+                    let dropped = graph.dropped(tap, add.lsb);
+                    reads.extend(layout.reads(formats, tap, dropped, [bits, chain], negate));
+                }
+                if bits.start > 0 {
+                    let carry = Span { start: bits.start, end: bits.start + 1 };
+                    let piece = index - 1;
+                    reads.push(Read { piece, delay: 0, bits: carry, polar: carry, negate: false });
+                }
+            }
+            layout.pieces[index].reads = reads;
         }
         for output in graph.outputs() {
             let reads = layout.reads(
@@ -196,6 +189,17 @@ impl Layout {
     /// multiplier has made idle.
     pub fn pieces_of(&self, node: NodeId) -> Range<usize> {
         self.of_node[node].clone()
+    }
+
+    /// The pieces, each loop's together, with each group after those that it reads.
+    pub(crate) fn groups(&self) -> Vec<Vec<usize>> {
+        components(self.pieces.len(), |piece| {
+            self.pieces[piece].reads.iter().map(|read| read.piece)
+        })
+    }
+
+    pub(crate) fn is_loop(&self, group: &[usize]) -> bool {
+        group.len() > 1 || self.pieces[group[0]].reads.iter().any(|read| read.piece == group[0])
     }
 
     /// The reads that supply a reader's `bits`, of which `polar` need the right polarity.

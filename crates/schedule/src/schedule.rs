@@ -1,12 +1,12 @@
 //! A graph with every piece in its stage, and what that costs.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use banksmith_graph::{Detours, Formats, Graph, GraphError, Multiple, Tap, Unrolling};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    DelayLine, Demand, Driver, Fabric, Hardware, Interface, Layout, Read, Register, polarity,
+    DelayLine, Demand, Driver, Fabric, Hardware, Interface, Layout, Read, Register, Span, polarity,
     retime,
 };
 
@@ -142,7 +142,9 @@ impl Pipeline {
     pub fn unrolled(&self, blocks: usize) -> Self {
         let planned = match blocks {
             1 => return self.clone(),
-            _ if blocks * self.layout.pieces.len() > MOST_RETIMED => self.repeated(blocks),
+            _ if blocks * self.layout.pieces.len() > MOST_RETIMED && !self.graph().has_loops() => {
+                self.repeated(blocks)
+            }
             _ => Self::plan_for(&self.arithmetic.unrolled(blocks), self.hardware, None, false),
         };
         planned.expect("retiming gives a valid schedule")
@@ -170,6 +172,7 @@ impl Pipeline {
         let fabric = hardware.fabric();
         let whole = Layout::new(arithmetic, &hardware, None);
         let longest = whole.pieces.iter().map(|piece| piece.chain.len()).max().unwrap_or(0);
+        let in_loops = retime::loop_depth(&whole, &hardware, 1);
         let finish = |layout: Layout, schedule: Schedule| {
             let mut pipeline = Self::assemble(arithmetic.clone(), layout, hardware, schedule)?;
             if fabric.inverter > 0.0 {
@@ -183,7 +186,7 @@ impl Pipeline {
                 let reads = layout.pieces.iter_mut().flat_map(|piece| &mut piece.reads);
                 reads.chain(&mut layout.outputs).for_each(|read| read.delay = 0);
             }
-            let stages = retime::stages(&layout, hardware.interface, depth);
+            let stages = retime::stages(&layout, &hardware, depth);
             let slots = stages.into_iter().map(|stage| Slot { stage, inverted: false }).collect();
             finish(layout, Schedule { limb, slots })
         };
@@ -197,6 +200,14 @@ impl Pipeline {
         };
         if let Some(Ok(hinted)) = hint.map(|slots| finish(whole, Schedule { limb: None, slots })) {
             consider(&mut best, hinted);
+        }
+        // The loops set the clock, so the other adders can do with fewer registers.
+        for slower in
+            [2, in_loops / 2, in_loops * 3 / 4, in_loops].into_iter().collect::<BTreeSet<_>>()
+        {
+            if (depth + 1..=in_loops).contains(&slower) {
+                consider(&mut best, retimed(None, slower)?);
+            }
         }
         while depth > 1 && !best.meets_clock() {
             depth = (depth * 3 / 4).max(1);
@@ -233,10 +244,18 @@ impl Pipeline {
         };
         let mut readers = vec![Vec::new(); pieces.len()];
         for (index, (piece, slot)) in pieces.iter().zip(slots).enumerate() {
+            let is_at_hand = |read: &Read| {
+                let looks_ahead = slots[read.piece].stage - hardware.reach()..;
+                slot.stage >= soonest(read, (read.piece >= index).into())
+                    || (hardware.reach() > 0
+                        && read.delay > 0
+                        && slot.stage > 0
+                        && looks_ahead.contains(&slot.stage))
+            };
             let valid = slot.stage.unsigned_abs() <= MAX_STAGE
                 && (!piece.is_input() || *slot == Slot::default())
                 && (hardware.interface == Interface::Strobe || slot.stage >= 0)
-                && piece.reads.iter().all(|read| slot.stage >= soonest(read, 0));
+                && piece.reads.iter().all(is_at_hand);
             if !valid {
                 return Err(ScheduleError::Stage(index));
             }
@@ -300,9 +319,41 @@ impl Pipeline {
 
     /// The view `(stage, age)` of a piece that a reader in `stage` needs to get it `delay` beats old.
     pub fn view(&self, piece: usize, stage: i32, delay: u32) -> (u32, u32) {
-        let later = stage - self.schedule.slots[piece].stage;
+        let later = stage + self.lead(piece, stage) as i32 - self.schedule.slots[piece].stage;
         let stages = if self.hardware.interface == Interface::Strobe { 0 } else { later };
         (stages.unsigned_abs(), (later + delay as i32).unsigned_abs())
+    }
+
+    /// By how many stages a reader is ahead of a piece whose past it reads, where channels take turns.
+    pub fn lead(&self, piece: usize, stage: i32) -> u32 {
+        (self.schedule.slots[piece].stage - stage).clamp(0, self.hardware.reach()).unsigned_abs()
+    }
+
+    /// Each delay and lead at which a piece is read ahead, with the bits.
+    pub fn reads_ahead(&self, piece: usize) -> BTreeMap<(u32, u32), Span> {
+        let mut reads = BTreeMap::new();
+        for &(reader, read) in &self.readers[piece] {
+            if let lead @ 1.. = self.lead(piece, self.slot(reader).stage) {
+                let bits = reads.entry((read.delay, lead)).or_insert(read.bits);
+                *bits = bits.hull(read.bits);
+            }
+        }
+        reads
+    }
+
+    /// The most adders of one loop that lie in a row between registers; 0 without loops.
+    pub fn loop_depth(&self) -> u32 {
+        let mut depths = vec![0; self.layout.pieces.len()];
+        for group in self.layout.groups().iter().filter(|group| self.layout.is_loop(group)) {
+            for &piece in group {
+                let stage = self.schedule.slots[piece].stage;
+                let chained = self.layout.pieces[piece].reads.iter().filter(|read| {
+                    group.contains(&read.piece) && self.view(read.piece, stage, read.delay).1 == 0
+                });
+                depths[piece] = 1 + chained.map(|read| depths[read.piece]).max().unwrap_or(0);
+            }
+        }
+        depths.into_iter().max().unwrap_or(0)
     }
 
     /// A piece's registers, youngest first, starting with the word itself.
@@ -369,6 +420,8 @@ impl Pipeline {
                     .min(piece.chain.len());
                 let start =
                     if direct { arrivals[read.piece] - fabric.overlap_ns(rippling) } else { 0.0 };
+                let choices = self.lead(read.piece, self.schedule.slots[index].stage) + 1;
+                let start = start + choices.next_power_of_two().ilog2() as f32 * fabric.register_ns;
                 start + if inverts(index, read) { fabric.inverter_ns } else { 0.0 }
             };
             let carries = u32::from(piece.carries_on) + u32::from(piece.bits.start > 0);
@@ -396,6 +449,11 @@ impl Pipeline {
         };
         let multipliers: f32 =
             pieces.iter().filter_map(|piece| piece.product).map(multiplier).sum();
+        let choices = (0..pieces.len())
+            .filter(|_| self.hardware.reach() > 0)
+            .flat_map(|piece| self.reads_ahead(piece));
+        let choices: u32 = choices.map(|((_, lead), bits)| lead * bits.len()).sum();
+        let datapath = datapath + choices as f32 * fabric.register / 2.0;
         let mut control = (self.output_stage + 2) as f32 * fabric.register;
         if self.hardware.interface == Interface::AxiStream && fabric.memory.is_none() {
             let bits: u32 = self.layout.outputs.iter().map(|read| read.bits.len()).sum();

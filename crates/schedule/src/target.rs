@@ -1,5 +1,8 @@
 //! What the user asks of the hardware, and what each target charges for it.
 
+/// Each further stage of a loop takes one more word to choose from.
+const LONGEST_REACH: u32 = 7;
+
 /// The technology whose costs the search minimises. The Verilog is portable whichever it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Target {
@@ -34,6 +37,8 @@ pub struct Hardware {
     pub memory_price: Option<f32>,
     /// Adders that only multiply by a constant give way to a multiplier.
     pub has_multipliers: bool,
+    /// How many beats of other channels come between two of one. A loop has their time to spare.
+    pub other_channels: u32,
 }
 
 /// A target's prices per bit, in its own cells, and its delays in nanoseconds.
@@ -194,7 +199,17 @@ impl Hardware {
         }
         // A memory takes one register for each bit. At a price above two, a search finds less.
         let price = if self.fabric().history(channels as usize, 64).0 { 1.2 } else { 2.0 };
-        Self { interface: Interface::AxiStream, memory_price: Some(price), ..self }
+        Self {
+            interface: Interface::AxiStream,
+            memory_price: Some(price),
+            other_channels: channels - 1,
+            ..self
+        }
+    }
+
+    /// By how many stages an adder may come before the one whose past it reads.
+    pub fn reach(&self) -> i32 {
+        self.other_channels.min(LONGEST_REACH) as i32
     }
 
     pub fn period_ns(&self) -> Option<f32> {

@@ -1,6 +1,6 @@
 //! Cancels the DC bias of truncation with the adders' free carry-ins.
 
-use banksmith_graph::{Add, Formats, Graph, GraphError, NodeId, Op, Response, Tap, pow2};
+use banksmith_graph::{Add, Formats, Graph, GraphError, Model, NodeId, Op, Response, Tap, pow2};
 
 /// In output steps: a bias that is worth a bit more in some word, and one that is worth an adder.
 const NOTICEABLE: f64 = 0.07;
@@ -40,8 +40,9 @@ pub fn longest_chains(graph: &Graph) -> Result<Vec<NodeId>, GraphError> {
 /// and get the carry that keeps them short.
 fn free_carries(graph: &mut Graph, products: &[NodeId]) -> Option<Vec<NodeId>> {
     let formats = graph.formats().ok()?;
-    let adders: Vec<_> =
-        graph.adders().filter(|(id, _)| products.binary_search(id).is_err()).collect();
+    let feeds_loop = graph.feeds_loop();
+    let is_free = |id: NodeId| products.binary_search(&id).is_err() && !feeds_loop[id];
+    let adders: Vec<_> = graph.adders().filter(|&(id, _)| is_free(id)).collect();
     let longest = adders.iter().map(|&adder| chain(graph, &formats, adder)).max().unwrap_or(0);
     let (free, long): (Vec<_>, Vec<_>) =
         adders.into_iter().partition(|&(id, _)| formats[id].bits() <= longest);
@@ -121,7 +122,7 @@ fn choose_carries(graph: &mut Graph, free: &[NodeId], sensitivities: &[Response]
 }
 
 /// The graph, with the carries that leave the least bias. `None` if its words are too wide.
-/// The adders of `products` stay exact.
+/// The adders of `products` stay exact, and those that feed a loop stay as they are.
 pub fn cancel(mut graph: Graph, adjustable: &[NodeId], products: &[NodeId]) -> Option<Graph> {
     if graph.rounding().iter().all(|rounding| rounding.radius == 0.0) {
         return graph.formats().is_ok().then_some(graph);
@@ -145,7 +146,8 @@ pub fn cancel(mut graph: Graph, adjustable: &[NodeId], products: &[NodeId]) -> O
                 .iter()
                 .any(|&product| graph.nodes()[product].op.operands().any(|own| own.0.node == id))
         };
-        words.retain(|&(id, _)| !is_multiplied(id));
+        let feeds_loop = graph.feeds_loop();
+        words.retain(|&(id, _)| !is_multiplied(id) && !feeds_loop[id]);
         let longest = graph.adders().map(|adder| chain(&graph, &formats, adder)).max().unwrap_or(0);
         words.retain(|&(id, _)| formats[id].bits() < longest);
         words.sort_by_key(|&(id, _)| formats[id].bits());
@@ -174,6 +176,14 @@ fn add_constants(graph: &Graph, bias: &[f64]) -> Option<Graph> {
     {
         let dropped = graph.dropped(output.tap, output.lsb).clamp(0, 30);
         let (word, lsb) = ((-bias * pow2(dropped)).round() as i64, output.lsb - dropped);
+        // Behind a loop, silence must still give zero.
+        let word = match graph.has_loops() {
+            true => {
+                let rest = Model::new(graph).word(output.tap.node) as i64;
+                word.clamp(-rest, (1 << dropped) - 1 - rest)
+            }
+            false => word,
+        };
         if (word as f64 * pow2(-dropped) + bias).abs() < bias.abs() {
             nodes.push(Op::Constant { word, lsb }.into());
             nodes.push(

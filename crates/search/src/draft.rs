@@ -1,7 +1,7 @@
 //! Adders whose operands may both be negative, and their conversion to a graph, where only the
 //! second may be.
 
-use banksmith_graph::{Add, Graph, GraphError, Label, Node, NodeId, Op, Output, Tap};
+use banksmith_graph::{Add, Graph, Label, Node, NodeId, Op, Output, Tap};
 use banksmith_schedule::{Pipeline, Slot};
 use banksmith_shiftadd::Term;
 
@@ -19,7 +19,8 @@ pub struct Adder {
     pub choices: Option<(i32, Slot)>,
 }
 
-/// Nodes `0..inputs` are the inputs, and the adders follow, each after its operands.
+/// Nodes `0..inputs` are the inputs, and the adders follow, each after those that it reads without
+/// a delay.
 #[derive(Clone, Debug)]
 pub struct Draft {
     pub inputs: usize,
@@ -34,28 +35,50 @@ pub struct Rough {
     pub graph: Graph,
     /// The adders whose lowest bit may move.
     pub adjustable: Vec<NodeId>,
+    /// Those that may drop nothing, because their loop rounds only toward zero.
+    pub exact: Vec<NodeId>,
     /// One for each input and each adder of the draft, if it had them.
     pub slots: Option<Vec<Slot>>,
     /// Each draft node's place in the graph, and whether it is built negated.
     built: Vec<(NodeId, bool)>,
 }
 
+/// How often the signs in loops are guessed again before a draft is given up.
+const SIGN_GUESSES: usize = 8;
+
+impl Adder {
+    /// The terms that can come first, where a graph has no minus. A sign never does.
+    fn leaders(&self) -> &[Term] {
+        &self.terms[..if self.terms[1].shift == Tap::SIGN { 1 } else { 2 }]
+    }
+}
+
 impl Draft {
+    /// The nodes that are read before they are made.
+    fn fed_back(&self) -> impl Iterator<Item = usize> + '_ {
+        let adders = (self.inputs..).zip(&self.adders);
+        adders.flat_map(|(id, adder)| {
+            adder.terms.into_iter().map(|term| term.node).filter(move |&node| node >= id)
+        })
+    }
+
     /// Which adders an output depends on, and which of them had better be built negated so that
-    /// no output needs an adder just for its sign.
-    fn wanted_signs(&self) -> Vec<Option<bool>> {
+    /// no output needs an adder just for its sign, and the loops close with these signs.
+    fn wanted_signs(&self, guesses: &[bool]) -> Vec<Option<bool>> {
         let count = self.inputs + self.adders.len();
-        let mut possible = vec![[true, false]; count];
+        let mut possible: Vec<[bool; 2]> =
+            guesses.iter().map(|&negated| [!negated, negated]).collect();
         for (index, adder) in self.adders.iter().enumerate() {
             let can = |negated: bool| {
                 adder
-                    .terms
+                    .leaders()
                     .iter()
                     .any(|term| possible[term.node][usize::from(negated != term.negate)])
             };
             possible[self.inputs + index] = [can(false), can(true)];
         }
         let mut wanted = vec![None; count];
+        self.fed_back().for_each(|node| wanted[node] = Some(guesses[node]));
         for term in self.outputs.iter().flatten() {
             wanted[term.node].get_or_insert(term.negate);
         }
@@ -67,7 +90,7 @@ impl Draft {
                     && wanted[term.node].is_none_or(|other| other == sign)
             };
             let natural = |term: &&Term| negated != term.negate;
-            if let Some(term) = adder.terms.iter().filter(leads).min_by_key(natural) {
+            if let Some(term) = adder.leaders().iter().filter(leads).min_by_key(natural) {
                 wanted[term.node] = Some(negated != term.negate);
             }
         }
@@ -76,10 +99,10 @@ impl Draft {
 
     fn live(&self) -> Vec<bool> {
         let mut live = vec![false; self.inputs + self.adders.len()];
-        self.outputs.iter().flatten().for_each(|term| live[term.node] = true);
-        for (index, adder) in self.adders.iter().enumerate().rev() {
-            if live[self.inputs + index] {
-                adder.terms.iter().for_each(|term| live[term.node] = true);
+        let mut reached: Vec<usize> = self.outputs.iter().flatten().map(|term| term.node).collect();
+        while let Some(node) = reached.pop() {
+            if !std::mem::replace(&mut live[node], true) && node >= self.inputs {
+                reached.extend(self.adders[node - self.inputs].terms.map(|term| term.node));
             }
         }
         live
@@ -100,25 +123,46 @@ impl Draft {
         }
     }
 
-    pub fn rough(&self, problem: &Problem) -> Result<Rough, GraphError> {
-        let (wanted, live) = (self.wanted_signs(), self.live());
+    /// Each node's place in the graph, and whether it is built negated. The readers of a loop must
+    /// know that before the node is built, so it is guessed until it comes true.
+    fn places(&self) -> Option<Vec<(NodeId, bool)>> {
+        let live = self.live();
+        let mut negated = vec![false; live.len()];
+        for _ in 0..SIGN_GUESSES {
+            let guesses = negated.clone();
+            let wanted = self.wanted_signs(&guesses);
+            for (node, adder) in (self.inputs..).zip(&self.adders) {
+                let wanted = wanted[node].unwrap_or(false);
+                let leads = |term: &Term| (term.negate != negated[term.node]) == wanted;
+                negated[node] = wanted == adder.leaders().iter().any(leads);
+            }
+            if self.fed_back().all(|node| negated[node] == guesses[node]) {
+                let mut ids = 0..;
+                let id = |node: usize| {
+                    ids.by_ref()
+                        .take((node < self.inputs || live[node]).into())
+                        .next()
+                        .unwrap_or(NodeId::MAX)
+                };
+                return Some((0..live.len()).map(id).zip(negated).collect());
+            }
+        }
+        None
+    }
+
+    pub fn rough(&self, problem: &Problem) -> Option<Rough> {
+        let built = self.places()?;
         let mut nodes: Vec<Node> =
             problem.inputs.iter().map(|&input| Op::Input(input).into()).collect();
         let mut slots = Some(vec![Slot::default(); self.inputs]);
         let mut adjustable = Vec::new();
-        let mut built: Vec<(NodeId, bool)> = (0..self.inputs).map(|node| (node, false)).collect();
         let read = |built: &[(NodeId, bool)], term: Term| {
             let (node, negated) = built[term.node];
             (Tap { node, delay: term.delay, shift: term.shift }, term.negate != negated)
         };
-        for (index, adder) in self.adders.iter().enumerate() {
-            if !live[self.inputs + index] {
-                built.push((NodeId::MAX, false));
-                continue;
-            }
+        let adders = self.adders.iter().zip(&built[self.inputs..]);
+        for (adder, &(_, negated)) in adders.filter(|(_, place)| place.0 != NodeId::MAX) {
             let [a, b] = adder.terms.map(|term| read(&built, term));
-            let negated =
-                if a.1 == b.1 { a.1 } else { wanted[self.inputs + index].unwrap_or(false) };
             let (a, b) = if a.1 == negated { (a, b) } else { (b, a) };
             let subtract = b.1 != negated;
             let lsb = adder.choices.filter(|_| !adder.integer).map_or(0, |choices| choices.0);
@@ -130,7 +174,6 @@ impl Draft {
                 slots.push(Slot { inverted: polar && slot.inverted != negated, ..slot });
                 slots
             });
-            built.push((nodes.len(), negated));
             nodes.push(Node {
                 op: Op::Add(Add { a: a.0, b: b.0, subtract, carry: subtract, lsb }),
                 label: adder.label,
@@ -153,6 +196,13 @@ impl Draft {
             };
             outputs.push(Output { tap, lsb });
         }
-        Ok(Rough { graph: Graph::new(nodes, outputs)?, adjustable, slots, built })
+        let graph = Graph::new(nodes, outputs).ok()?;
+        let is_passive =
+            |&id: &NodeId| matches!(graph.nodes()[id].op, Op::Add(add) if add.rounds_toward_zero());
+        let passive = graph.loops().into_iter().filter(|members| members.iter().any(is_passive));
+        let mut exact: Vec<NodeId> = passive.flatten().filter(|id| !is_passive(id)).collect();
+        exact.sort_unstable();
+        adjustable.retain(|id| exact.binary_search(id).is_err());
+        Some(Rough { graph, adjustable, exact, slots, built })
     }
 }

@@ -74,8 +74,12 @@ pub fn search(networks: &[Network], problem: &Problem, effort: &Effort) -> Optio
     // A tap that melts away takes its word of memory along, and is then too dear to come back.
     let kept_bits = if problem.hardware.memory_price.is_some() { 3.0 } else { 0.0 };
     let melt = (meltable_bits(problem) - kept_bits).max(0.0);
-    // Annealing would break the symmetry that folding needs, and take products apart.
-    let courses = if work == 0.0 || problem.folding.is_some() || problem.hardware.has_multipliers {
+    // Annealing would break the symmetry that folding needs, take products apart, and move poles.
+    let courses = if work == 0.0
+        || networks.iter().any(Network::has_loops)
+        || problem.folding.is_some()
+        || problem.hardware.has_multipliers
+    {
         Vec::new()
     } else if problem.keeps_responses || work < 6.0 * adders * WORK_TO_REGROW {
         vec![course(cheapest, 0.5, 0.0)]

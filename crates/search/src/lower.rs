@@ -1,7 +1,9 @@
 //! From dyadic coefficients to adders: signed digits, shared pairs, then one tree for each sum.
 
-use banksmith_graph::log2;
-use banksmith_graph::network::{Network, Product, Rounds, Source, Sum};
+use std::collections::BTreeMap;
+
+use banksmith_graph::network::{Network, Product, Rounds, SignalId, Source, Sum};
+use banksmith_graph::{Tap, log2};
 use banksmith_shiftadd::{Digit, Options, Term, share, signed_digits, solve};
 use num_rational::BigRational;
 
@@ -45,6 +47,8 @@ struct Lowering {
     retimes: bool,
     /// For each signal of the network, or `None` if it came out as zero.
     signals: Vec<Option<Term>>,
+    /// For each signal that is read before it is made, a node that stands for its last beat.
+    pasts: BTreeMap<SignalId, usize>,
 }
 
 impl Lowering {
@@ -56,8 +60,44 @@ impl Lowering {
         self.depths[term.node] - if self.retimes { term.delay as i32 } else { 0 }
     }
 
+    /// A signal, or else its last beat, and how old that is.
+    fn at_hand(&self, signal: SignalId) -> (Option<Term>, u32) {
+        self.signals
+            .get(signal)
+            .map_or_else(|| (Some(Term::of(self.pasts[&signal])), 1), |&own| (own, 0))
+    }
+
     fn read(&self, source: Source) -> Option<Term> {
-        self.signals[source.signal].map(|term| Term { delay: term.delay + source.delay, ..term })
+        let (term, age) = self.at_hand(source.signal);
+        term.map(|term| Term { delay: term.delay + source.delay - age, ..term })
+    }
+
+    /// What comes round a loop counts as late, so that each sum takes it last.
+    fn expect_feedback(&mut self, stage: &[&Sum]) {
+        let late = self.depths.iter().max().map_or(0, |depth| depth + 2);
+        let signals = stage.iter().flat_map(|sum| &sum.products).map(|product| product.1.signal);
+        for signal in signals.filter(|&signal| signal >= self.signals.len()) {
+            let depth = &mut self.depths[self.pasts[&signal]];
+            *depth = if *depth == 0 { late } else { *depth };
+        }
+    }
+
+    /// Replaces the nodes that stood for the past. `None` if one came out as zero, or as itself.
+    fn close_loops(mut self) -> Option<Draft> {
+        let (count, signals) = (self.pasts.len(), Vec::from_iter(self.pasts.keys().copied()));
+        self.draft.inputs -= count;
+        let inputs = self.draft.inputs;
+        let terms = self.draft.adders.iter_mut().flat_map(|adder| &mut adder.terms);
+        for term in terms.chain(self.draft.outputs.iter_mut().flatten()) {
+            let (is_sign, mut steps) = (term.shift == Tap::SIGN, 0..count);
+            while let Some(&signal) = signals.get(term.node.wrapping_sub(inputs)) {
+                steps.next()?;
+                *term = self.signals[signal]?.within(Term { delay: term.delay + 1, ..*term });
+            }
+            term.node -= if term.node < inputs { 0 } else { count };
+            term.shift = if is_sign { Tap::SIGN } else { term.shift };
+        }
+        Some(self.draft)
     }
 
     fn add(&mut self, terms: [Term; 2], sum: &Sum) -> Term {
@@ -138,14 +178,18 @@ impl Lowering {
         products.sort_by_key(|(_, (_, source))| source.signal);
         let mut sums = vec![Vec::new(); stage.len()];
         for products in products.chunk_by(|a, b| a.1.1.signal == b.1.1.signal) {
-            let Some(source) = self.signals[products[0].1.1.signal] else { continue };
+            let (Some(source), age) = self.at_hand(products[0].1.1.signal) else { continue };
             let constants: Vec<&[Digit]> =
                 products.iter().map(|(_, (weight, _))| &digits[weight.coefficient][..]).collect();
             for (&(index, (weight, source)), term) in
                 products.iter().zip(self.multiples(source, &constants, slack, stage[0])?)
             {
                 sums[index].extend(term.map(|term| {
-                    term.within(Term { delay: source.delay, negate: weight.negate, ..Term::of(0) })
+                    term.within(Term {
+                        delay: source.delay - age,
+                        negate: weight.negate,
+                        ..Term::of(0)
+                    })
                 }));
             }
         }
@@ -218,21 +262,27 @@ pub fn lower(network: &Network, values: &[f64], problem: &Problem, style: Style)
         network.coefficients().iter().zip(values).map(digits).collect::<Option<_>>()?;
     let (responses, sensitivities) =
         (network.signal_responses(values), network.sensitivities(values));
-    let inputs = network.inputs();
+    let sums: Vec<_> = network.sums().collect();
+    let stages = || sums.chunk_by(|a, b| a.1.stage == b.1.stage);
+    let fed_back = stages().flat_map(|stage| {
+        let signals = stage.iter().flat_map(|own| &own.1.products).map(|product| product.1.signal);
+        signals.filter(|&signal| signal >= stage[0].0)
+    });
+    let fed_back: std::collections::BTreeSet<SignalId> = fed_back.collect();
+    let sources = || (0..network.inputs()).chain(fed_back.iter().copied());
+    let inputs = sources().count();
     let mut lowering = Lowering {
         draft: Draft { inputs, adders: Vec::new(), outputs: Vec::new() },
-        tops: responses[..inputs]
-            .iter()
-            .map(|response| log2(problem.magnitude(response)))
-            .collect(),
+        tops: sources().map(|signal| log2(problem.magnitude(&responses[signal]))).collect(),
         depths: vec![0; inputs],
         retimes: problem.fate.retimes_delays(),
-        signals: (0..inputs).map(|node| Some(Term::of(node))).collect(),
+        signals: (0..network.inputs()).map(|node| Some(Term::of(node))).collect(),
+        pasts: fed_back.iter().copied().zip(network.inputs()..).collect(),
     };
 
-    let sums: Vec<_> = network.sums().collect();
-    for stage in sums.chunk_by(|a, b| a.1.stage == b.1.stage) {
+    for stage in stages() {
         let (ids, parts): (Vec<_>, Vec<&Sum>) = stage.iter().copied().unzip();
+        lowering.expect_feedback(&parts);
         let floor =
             |&id: &usize| (-log2(problem.noise_gain(&sensitivities[id])) / 2.0 - 1.0).min(200.0);
         let shared = match style.sharing {
@@ -245,8 +295,14 @@ pub fn lower(network: &Network, values: &[f64], problem: &Problem, style: Style)
             Sharing::Constants(slack) => lowering.share_constants(&parts, &digits, slack)?,
         };
         for (&(id, sum), terms) in stage.iter().zip(shared) {
-            let joins = terms.len() > 1;
-            let root = lowering.join(terms, sum, style.order);
+            let joins = terms.len() > 1 || sum.rounds == Rounds::TowardZero;
+            let root = match (sum.rounds, &terms[..]) {
+                (Rounds::TowardZero, &[term]) => {
+                    let sign = Term { shift: Tap::SIGN, negate: !term.negate, ..term };
+                    Some(lowering.add([term, sign], sum))
+                }
+                _ => lowering.join(terms, sum, style.order),
+            };
             if let Some(root) = root.filter(|_| joins) {
                 lowering.tops[root.node] = log2(problem.magnitude(&responses[id]));
                 lowering.draft.adders[root.node - inputs].label = sum.label;
@@ -256,5 +312,5 @@ pub fn lower(network: &Network, values: &[f64], problem: &Problem, style: Style)
     }
     lowering.draft.outputs =
         network.outputs().iter().map(|&source| lowering.read(source)).collect();
-    Some(lowering.draft)
+    lowering.close_loops()
 }

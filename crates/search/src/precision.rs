@@ -2,12 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use banksmith_graph::{Cut, Deviation, Graph, NodeId, Op, Response, Rounding, Tap, log2};
+use banksmith_graph::{Cut, Deviation, Graph, Model, NodeId, Op, Response, Rounding, Tap, log2};
 
 use crate::draft::Rough;
 use crate::{Problem, bias};
 
 const ATTEMPTS: usize = 12;
+
+/// The lowest bit of an exact adder while those before it are still being chosen.
+const FINER_THAN_ANY: i32 = -100;
 
 /// The lowest bit at which an adder loses nothing.
 fn exact_lsb(graph: &Graph, id: NodeId) -> i32 {
@@ -15,13 +18,18 @@ fn exact_lsb(graph: &Graph, id: NodeId) -> i32 {
     graph.nodes()[id].op.operands().map(lsb).min().unwrap_or(0)
 }
 
+/// The graph in which these adders keep every bit, and no more.
+fn keeping_bits(graph: &Graph, adders: &[NodeId]) -> Graph {
+    let mut kept = graph.clone();
+    for (id, add) in graph.adders().filter(|(id, _)| adders.binary_search(id).is_ok()) {
+        kept.set_rounding(id, exact_lsb(&kept, id), add.subtract);
+    }
+    kept
+}
+
 /// The graph with every bit kept.
 fn unrounded(graph: &Graph) -> Graph {
-    let mut unrounded = graph.clone();
-    for (id, add) in graph.adders() {
-        unrounded.set_rounding(id, exact_lsb(&unrounded, id), add.subtract);
-    }
-    unrounded
+    keeping_bits(graph, &graph.adders().map(|(id, _)| id).collect::<Vec<_>>())
 }
 
 /// The graph with every bit kept in those adjustable adders that only multiply one word, so that
@@ -34,7 +42,7 @@ fn with_whole_products(graph: &Graph, adjustable: &[NodeId]) -> (Graph, Vec<Node
             let (node, delay) = sources.get(&tap.node).copied().unwrap_or((tap.node, 0));
             (node, delay + tap.delay)
         });
-        if a == b {
+        if a == b && !add.rounds_toward_zero() && a.0 < id {
             sources.insert(id, a);
             graph.set_rounding(id, exact_lsb(&graph, id), add.subtract);
         }
@@ -47,6 +55,9 @@ struct Ledger<'a> {
     problem: &'a Problem,
     graph: Graph,
     adjustable: &'a [NodeId],
+    exact: &'a [NodeId],
+    /// Whether carries or constants will cancel the mean.
+    cancels_bias: bool,
     cuts: Vec<Vec<Cut>>,
     sensitivities: Vec<Response>,
     deviations: Vec<Deviation>,
@@ -103,12 +114,15 @@ impl Ledger<'_> {
         accepted
     }
 
-    /// Each output's usage of its limit, trusting the carries to cancel the mean.
+    /// Each output's usage of its limit.
     fn usages(&self) -> impl Iterator<Item = f64> {
         let outputs =
             self.problem.aims.iter().zip(&self.deviations).zip(&self.totals).zip(&self.limits);
         outputs.map(|(((aim, deviation), total), limit)| {
-            aim.usage(deviation, &Rounding { mean: 0.0, ..*total }) / limit
+            aim.usage(
+                deviation,
+                &Rounding { mean: if self.cancels_bias { 0.0 } else { total.mean }, ..*total },
+            ) / limit
         })
     }
 
@@ -149,9 +163,9 @@ impl Ledger<'_> {
             self.adjustable.iter().map(|&id| log2(gain(id)).max(-200.0)).collect();
         let set = |ledger: &mut Self, level: f64| {
             for (&id, gain) in ledger.adjustable.iter().zip(&gains) {
-                ledger.write(id, ((level - gain).floor() as i32).max(exact_lsb(&ledger.graph, id)));
+                ledger.write(id, (level - gain).floor() as i32);
             }
-            ledger.recount();
+            ledger.shed_zeros();
         };
         let (mut fitting, mut failing) = (-24.0, 2.0);
         for _ in 0..9 {
@@ -168,7 +182,9 @@ impl Ledger<'_> {
             let before = self.excess();
             let mut ranked = self.ranked(-1, Self::excess);
             // The longest carry chains set the clock, so they are left alone if others will do.
-            let Ok(longest) = bias::longest_chains(&self.graph) else { return false };
+            let Ok(longest) = bias::longest_chains(&keeping_bits(&self.graph, self.exact)) else {
+                return false;
+            };
             let all = ranked.clone();
             ranked.retain(|id| !longest.contains(id));
             for ranked in [ranked, all] {
@@ -194,6 +210,11 @@ impl Ledger<'_> {
                 break;
             }
         }
+        self.shed_zeros();
+    }
+
+    /// Takes away the low bits that can only be zero.
+    fn shed_zeros(&mut self) {
         for &id in self.adjustable {
             self.write(id, self.lsb(id).max(exact_lsb(&self.graph, id)));
         }
@@ -210,6 +231,8 @@ pub fn fit(rough: &Rough, problem: &Problem) -> Option<Graph> {
     let mut ledger = Ledger {
         problem,
         adjustable: &rough.adjustable,
+        exact: &rough.exact,
+        cancels_bias: !(problem.is_undone && graph.has_loops()),
         cuts: graph.cuts(),
         sensitivities: graph.sensitivities(),
         deviations: problem.deviations(&graph.responses()),
@@ -218,6 +241,7 @@ pub fn fit(rough: &Rough, problem: &Problem) -> Option<Graph> {
         totals: Vec::new(),
         limits: vec![0.998; problem.aims.len()],
     };
+    rough.exact.iter().for_each(|&id| ledger.write(id, FINER_THAN_ANY));
     if rough.slots.is_some() {
         ledger.recount()
     } else {
@@ -231,20 +255,32 @@ pub fn fit(rough: &Rough, problem: &Problem) -> Option<Graph> {
             return None;
         }
         ledger.trim();
-        let (graph, products) = match problem.hardware.has_multipliers {
-            true => with_whole_products(&ledger.graph, &rough.adjustable),
-            false => (ledger.graph.clone(), Vec::new()),
-        };
-        let graph = bias::cancel(graph, &rough.adjustable, &products)?;
+        let mut graph = keeping_bits(&ledger.graph, &rough.exact);
+        let mut products = Vec::new();
+        if problem.hardware.has_multipliers {
+            (graph, products) = with_whole_products(&graph, &rough.adjustable);
+            graph = keeping_bits(&graph, &rough.exact);
+        }
+        if ledger.cancels_bias {
+            graph = bias::cancel(graph, &rough.adjustable, &products)?;
+        }
         let outputs = problem
             .aims
             .iter()
             .zip(&ledger.deviations)
             .zip(graph.rounding())
             .zip(problem.measured_usage(&graph));
+        // Silence must stay silent, since the next core's loops rest at zero only then.
+        let at_rest = Model::new(&graph);
+        let is_restless = at_rest.outputs().map(|word| word != 0 && graph.has_loops());
         let usages: Vec<f64> = outputs
-            .map(|(((aim, deviation), rounding), measured)| {
-                aim.usage(deviation, &rounding).max(measured)
+            .zip(is_restless)
+            .map(|((((aim, deviation), rounding), measured), is_restless)| {
+                aim.usage(deviation, &rounding).max(measured).max(if is_restless {
+                    2.0
+                } else {
+                    0.0
+                })
             })
             .collect();
         if usages.iter().all(|&usage| usage <= 1.0) {

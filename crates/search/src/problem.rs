@@ -67,6 +67,8 @@ pub struct Problem {
     pub(crate) hardware: Hardware,
     pub(crate) fate: Fate,
     pub(crate) keeps_responses: bool,
+    /// The graph will be run backwards.
+    pub(crate) is_undone: bool,
     /// The responses, if the outputs must equal them to the last bit.
     pub(crate) exactly: Option<Vec<ExactResponse>>,
     /// How the graph must fold at the ends of a frame, and how many samples late it then is.
@@ -97,6 +99,7 @@ impl Problem {
             hardware,
             fate: Fate::default(),
             keeps_responses: false,
+            is_undone: false,
             exactly: None,
             folding: None,
             test_signal,
@@ -147,6 +150,15 @@ impl Problem {
     /// No bit may be dropped. The aims then only guide the search, and should allow less than a step.
     pub fn exactly(self, responses: Vec<ExactResponse>) -> Self {
         Self { keeps_responses: true, exactly: Some(responses), ..self }
+    }
+
+    /// The graph will be run backwards, so its loops keep their delays in place, and take no carries.
+    pub fn undone(self) -> Self {
+        Self { is_undone: true, ..self }
+    }
+
+    pub(crate) fn may_move_delays(&self) -> bool {
+        !self.is_undone && self.fate.retimes_delays()
     }
 
     /// Only graphs will do that can fold, and whose second output is `lag` samples late.
@@ -215,7 +227,7 @@ pub fn measure(graph: &Graph, responses: &[Response], signal: &[Vec<i64>]) -> Ve
     };
     let history: Vec<f64> = signal.iter().rev().flat_map(values).collect();
     let weights: Vec<Vec<f64>> = responses.iter().map(Response::weights).collect();
-    let settled = responses.iter().map(Response::span).max().unwrap_or(0);
+    let settled = responses.iter().map(Response::span).max().unwrap_or(0).min(signal.len() / 2);
     let mut errors = vec![Vec::with_capacity(signal.len()); responses.len()];
     let mut model = Model::new(graph);
     for (index, beat) in signal.iter().enumerate() {

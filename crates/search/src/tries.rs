@@ -1,7 +1,7 @@
 //! Seeded tries over all networks.
 
 use banksmith_graph::network::Network;
-use banksmith_schedule::{Pipeline, Slot};
+use banksmith_schedule::{Pipeline, Slot, balanced};
 use rand::SeedableRng;
 use rayon::prelude::*;
 
@@ -52,7 +52,7 @@ pub struct Try {
 
 /// Settles a draft's word lengths, carries and schedule.
 pub fn realise(network: usize, mut draft: Draft, problem: &Problem) -> Option<Try> {
-    let rough = draft.rough(problem).ok()?;
+    let rough = draft.rough(problem)?;
     if problem.folding.is_some_and(|(_, lag)| !rough.graph.folds_with_lag(lag)) {
         return None;
     }
@@ -67,8 +67,12 @@ pub fn realise(network: usize, mut draft: Draft, problem: &Problem) -> Option<Tr
         );
         slots
     });
+    let balanced = problem.may_move_delays().then(|| balanced(&graph)).flatten();
     let pipeline = Pipeline::plan(graph, problem.hardware, hint).ok()?;
     draft.adopt(&rough, &pipeline);
+    let balanced = balanced.and_then(|graph| Pipeline::plan(graph, problem.hardware, None).ok());
+    let is_better = |other: &Pipeline| problem.score(other) < problem.score(&pipeline);
+    let pipeline = balanced.filter(is_better).unwrap_or(pipeline);
     Some(Try { draft, score: problem.score(&pipeline), found: Found { network, pipeline } })
 }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::builder::{Net, choose};
 use crate::datapath::Timing;
 use crate::expr::{Expr, SignalId};
 use crate::netlist::{Block, Load, Reset, Signals, Source};
@@ -181,8 +182,9 @@ impl Stall {
 }
 
 /// A valid bit travels beside each beat. The pipeline stops a clock after the sink does, and a
-/// skid register catches the result that was on its way.
-pub fn axi_stream(parts: Parts, taken: Expr) -> Running {
+/// skid register catches the result that was on its way. Each of `counts` is kept at the number of
+/// beats from one stage to another.
+pub fn axi_stream(parts: Parts, taken: Expr, counts: BTreeMap<[u32; 2], Net>) -> Running {
     let Parts { signals, stages, .. } = parts;
     let valid = Shifter::new(signals, "valid", stages, parts.offered, "which stages hold a beat");
     let finished = valid.after(stages);
@@ -196,7 +198,13 @@ pub fn axi_stream(parts: Parts, taken: Expr) -> Running {
         .into_iter()
         .flat_map(|(timing, loads)| apart(stall.stage(signals, timing, loads)))
         .collect();
-    let Stall { stalled, running, valid, loads: control, .. } = stall;
+    let Stall { stalled, running, mut valid, loads: control, .. } = stall;
+    for ([first, last], count) in counts {
+        let [enters, leaves] = [first - 1, last].map(|stage| valid.after(stage));
+        let fewer = choose(leaves.clone(), count.less_one(), count);
+        let next = choose(enters, choose(leaves, count, count.plus(1)), fewer);
+        valid.loads.push(Load::new(count.id, next));
+    }
 
     let mut caught = Vec::new();
     let mut offered = vec![Load::new(out_valid, finished.clone() | stalled.clone())];

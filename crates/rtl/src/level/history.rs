@@ -10,8 +10,22 @@ use crate::netlist::{Load, Memory, Signals, Source};
 pub struct History<'a> {
     pub signals: &'a mut Signals,
     pub name: String,
+    /// For how many beats a word is kept.
     pub channels: usize,
     pub loads: Vec<Load>,
+}
+
+/// How many of some stages hold a beat.
+#[derive(Clone, Copy)]
+pub enum Count {
+    Always,
+    Varies(Net),
+}
+
+fn chosen(words: &[Expr], index: Net) -> Expr {
+    let Some(bit) = (words.len() - 1).checked_ilog2() else { return words[0].clone() };
+    let (low, high) = words.split_at(1 << bit);
+    choose(index.slice(bit, 1), chosen(high, index), chosen(low, index))
 }
 
 fn at_rest(words: &[Remembered]) -> Expr {
@@ -35,6 +49,32 @@ impl History<'_> {
         for (word, part) in words.iter().zip(past.parts(words.iter().map(|word| word.next.width())))
         {
             self.signals.list[word.signal].source = Source::Wire(part);
+        }
+    }
+
+    /// Adds `lead` more registers behind each word, for the readers in earlier stages. `under_way`
+    /// gives the number of beats between such a reader and this stage.
+    pub fn ahead(&mut self, words: &[Remembered], lead: u32, under_way: &dyn Fn(u32) -> Count) {
+        for word in words.chunks(1) {
+            let past = &self.signals.list[word[0].signal];
+            let (name, Source::Wire(newest)) = (past.name.clone(), past.source.clone()) else {
+                continue;
+            };
+            let (reset, bits) = at_rest(word).evaluate(&|_| 0);
+            let mut line = vec![newest];
+            for age in self.channels + 1..=self.channels + lead as usize {
+                let id =
+                    self.signals.add(format!("{name}{age}"), 0..bits, Source::Register { reset });
+                self.loads.push(Load::new(id, line[0].clone()));
+                line.insert(0, self.signals.whole(id));
+            }
+            self.signals.list[word[0].signal].source = Source::Wire(line[0].clone());
+            for &(lead, signal) in &word[0].ahead {
+                self.signals.list[signal].source = Source::Wire(match under_way(lead) {
+                    Count::Always => line[lead as usize].clone(),
+                    Count::Varies(count) => chosen(&line[..=lead as usize], count),
+                });
+            }
         }
     }
 

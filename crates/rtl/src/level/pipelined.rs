@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use banksmith_schedule::Pipeline;
 
 use super::handshake::{self, Parts, Running};
-use super::history::History;
+use super::history::{Count, History};
 use super::{Level, repeated};
-use crate::builder::{Builder, LOW, Net, any};
+use crate::builder::{Builder, LOW, Net, any, bits_for};
 use crate::datapath::{Datapath, Remembered, Timing};
 use crate::describe::unrolled_names;
 use crate::expr::Expr;
@@ -22,6 +22,8 @@ struct Stages<'a> {
     /// The stage that reads the results.
     last: i32,
     has_ready: bool,
+    /// For the first and last of some stages, the register that counts their beats.
+    counts: BTreeMap<[u32; 2], Net>,
 }
 
 impl Stages<'_> {
@@ -33,14 +35,37 @@ impl Stages<'_> {
         }
         let (fabric, channels) = (level.pipeline.hardware().fabric(), level.channels as usize);
         for (stage, words) in groups {
-            let name = format!("history{stage}");
-            let mut history = History { signals: self.signals, name, channels, loads: Vec::new() };
-            let bits = words.iter().map(|word| word.next.width() as usize).sum();
-            match fabric.history(channels, bits).0 {
-                true => history.in_memory(&words),
-                false => history.in_registers(&words),
+            let (looped, plain): (Vec<_>, Vec<_>) =
+                words.into_iter().partition(|word| !word.ahead.is_empty());
+            let leads: Vec<u32> =
+                looped.iter().flat_map(|word| &word.ahead).map(|own| own.0).collect();
+            let span = |lead: u32| [stage.unsigned_abs() + 1 - lead, stage.unsigned_abs()];
+            for &lead in leads.iter().filter(|_| self.has_ready) {
+                let [first, last] = span(lead);
+                self.counts.entry([first, last]).or_insert_with(|| {
+                    let (name, bits) = (format!("beats{first}to{last}"), bits_for(lead as usize));
+                    Net { id: self.signals.add(name, 0..bits, Source::Register { reset: 0 }), bits }
+                });
             }
-            self.loads.entry(Timing { stage, remembers: true }).or_default().extend(history.loads);
+            let under_way = |lead| {
+                if self.has_ready { Count::Varies(self.counts[&span(lead)]) } else { Count::Always }
+            };
+            let lead = leads.into_iter().max().unwrap_or(0);
+            for (words, name, lead) in [(plain, "history", 0), (looped, "loop", lead)] {
+                let (name, channels) = (format!("{name}{stage}"), channels - lead as usize);
+                let mut history =
+                    History { signals: self.signals, name, channels, loads: Vec::new() };
+                let bits = words.iter().map(|word| word.next.width() as usize).sum();
+                match fabric.history(channels, bits).0 {
+                    true => history.in_memory(&words),
+                    false => history.in_registers(&words),
+                }
+                history.ahead(&words, lead, &under_way);
+                self.loads
+                    .entry(Timing { stage, remembers: true })
+                    .or_default()
+                    .extend(history.loads);
+            }
         }
     }
 
@@ -124,16 +149,21 @@ pub fn build(
 
     let has_ready = level.has_ready();
     b.signals.group += 1;
-    let mut stages =
-        Stages { signals: &mut b.signals, loads, last: pipeline.output_stage(), has_ready };
+    let mut stages = Stages {
+        signals: &mut b.signals,
+        loads,
+        last: pipeline.output_stage(),
+        has_ready,
+        counts: BTreeMap::new(),
+    };
     stages.remember(level, remembered);
     let results = stages.narrow(level, &wide);
-    let Stages { signals, loads, last, .. } = stages;
+    let Stages { signals, loads, last, counts, .. } = stages;
     signals.group += 1;
     let parts =
         Parts { signals, offered: input.valid, loads, results, stages: last.unsigned_abs() };
     let Running { blocks, ready, valid, mut results } = if has_ready {
-        handshake::axi_stream(parts, taker.into())
+        handshake::axi_stream(parts, taker.into(), counts)
     } else {
         handshake::strobe(parts)
     };

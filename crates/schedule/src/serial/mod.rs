@@ -199,6 +199,10 @@ impl Lowering<'_> {
 impl Plan {
     /// The cheapest plan that keeps up, if any does. The results have at most `output_bits`.
     pub fn cheapest(pipeline: &Pipeline, output_bits: u32, duty: Duty) -> Option<Self> {
+        // A word takes a whole frame to pass each adder, which no loop has to spare.
+        if pipeline.graph().has_loops() {
+            return None;
+        }
         let nodes = 0..pipeline.graph().nodes().len();
         let widest = nodes.map(|id| pipeline.formats()[id].signed_bits()).max()?;
         let shortest_frame = |digit: u32| {
