@@ -10,9 +10,10 @@ use banksmith_schedule::Pipeline;
 use crate::design::{Role, Structure, delayed_samples};
 use crate::form;
 use crate::ideal::{Ideal, Pair};
+use crate::loops::Loops;
 use crate::output::{Stated, is_sound};
 use crate::ports::{self, MAX_EXACT_BITS, Tolerance};
-use crate::spec::Spec;
+use crate::spec::{LimitCycles, Recursive, Spec};
 use crate::transform::{Pace, Transform};
 
 /// The logic cells of an iCE40 that a transform takes for each of its flip-flops.
@@ -48,6 +49,7 @@ pub struct Core {
     /// field would be. In input steps.
     pub error_bounds: Vec<f64>,
     pub pace: OnceLock<Pace>,
+    pub loops: Option<Loops>,
 }
 
 /// The fields of one block.
@@ -153,6 +155,13 @@ impl Core {
             }
             narrowings.push(narrowing);
         }
+        let loops = Loops::of(&pipeline, spec.bank.samples_per_beat())?;
+        let asked = spec.bank.recursive().map(Recursive::limit_cycles);
+        if loops.as_ref().is_some_and(|loops| {
+            asked == Some(LimitCycles::None) && loops.limit_cycles != LimitCycles::None
+        }) {
+            return Err(format!("the {role} core could not be proved free of limit cycles"));
+        }
         let fields = [input, output];
         let netlist = form::netlist(spec, role, &pipeline, &fields, &narrowings);
         let kernels = vec![Kernel { structure, pipeline, ideal: responses }];
@@ -168,6 +177,7 @@ impl Core {
             drops_nothing,
             error_bounds,
             pace,
+            loops,
         })
     }
 

@@ -62,7 +62,7 @@ pub fn hardware(spec: &Spec) -> Hardware {
     };
     let has_multipliers = spec.hardware.multipliers == Multipliers::Dsp;
     let (interface, clock_mhz) = (interface(spec), spec.hardware.clock_mhz);
-    Hardware { target, interface, clock_mhz, memory_price: None, has_multipliers }
+    Hardware { target, interface, clock_mhz, has_multipliers, ..Hardware::default() }
         .with_channels(spec.hardware.load.channels)
 }
 

@@ -18,6 +18,7 @@ mod generate;
 mod handover;
 mod ideal;
 mod library;
+mod loops;
 mod manifest;
 mod mcm;
 mod noise;

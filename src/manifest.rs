@@ -5,7 +5,8 @@ use serde::Serialize;
 
 use crate::design::{Design, Role, Structure};
 use crate::ideal::{self, Filters, Pair};
-use crate::round_trip::RoundTrip;
+use crate::loops::Loops;
+use crate::round_trip::{Fraction, RoundTrip};
 use crate::spec::{Boundary, Interface, Limits, ResetPolarity, ResetStyle};
 
 pub const FILE: &str = "manifest.json";
@@ -77,6 +78,8 @@ struct Core {
     reset: Reset,
     reset_cycles: u32,
     startup_cycles: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    loops: Option<Loops>,
     input: Stream,
     output: Stream,
 }
@@ -128,7 +131,10 @@ struct Transform {
 
 #[derive(Serialize)]
 struct Filter {
+    /// Of a recursive filter, as many as a double can tell from none.
     taps: usize,
+    #[serde(flatten)]
+    recursive: Option<Fraction>,
     decimation: usize,
     interpolation: usize,
     max_error: f64,
@@ -227,6 +233,7 @@ impl Manifest {
             },
             reset_cycles: 1,
             startup_cycles: core.netlist.profile().startup,
+            loops: core.loops.clone(),
             input: Stream::of(core.netlist.input(), "s"),
             output: Stream::of(core.netlist.output(), "m"),
         };
@@ -237,6 +244,10 @@ impl Manifest {
             filter: match &design.ideal.filters {
                 Filters::Lone(fir) => Some(Filter {
                     taps: fir.taps().len(),
+                    recursive: design
+                        .ideal
+                        .recursion()
+                        .map(|own| (&own.transfers.analysis[0]).into()),
                     decimation: fir.decimation(),
                     interpolation: fir.interpolation(),
                     max_error: design.cores[0].worst_error(),

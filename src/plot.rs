@@ -7,6 +7,9 @@ use plotters::prelude::*;
 
 /// Drawn large and shown smaller, because plotters rounds each point to a whole pixel.
 const SIZE: (u32, u32) = (1100, 680);
+const MARGIN: u32 = 24;
+/// The room for the axes' labels, across and down.
+const LABELS: (u32, u32) = (136, 96);
 const FONT: (&str, u32) = ("sans-serif", 38);
 
 /// Told apart under the common kinds of colour blindness (Okabe and Ito 2008).
@@ -19,6 +22,9 @@ pub enum Stroke {
     /// A broad, pale line, for others to be compared with.
     Band,
     Dots,
+    /// These two mark points of the complex plane, whose axes then have one scale.
+    Rings,
+    Crosses,
 }
 
 pub struct Series {
@@ -67,16 +73,21 @@ impl Plot<'_> {
     fn draw(&self, svg: &mut String) -> Result<(), Box<dyn std::error::Error>> {
         let points = || self.series.iter().flat_map(|series| &series.points);
         let dotted = self.series.iter().any(|series| series.stroke == Stroke::Dots);
+        let mut x = span(points().map(|point| point.0), if dotted { 0.06 } else { 0.0 });
+        let mut y = span(points().map(|point| point.1), 0.06);
+        if self.series.iter().any(|series| series.stroke == Stroke::Crosses) {
+            let aspect = f64::from(SIZE.0 - 2 * MARGIN - LABELS.0)
+                / f64::from(SIZE.1 - 2 * MARGIN - LABELS.1);
+            let half = y.end.max(1.06 * x.end.max(-x.start) / aspect);
+            (x, y) = (-aspect * half..aspect * half, -half..half);
+        }
         let area = SVGBackend::with_string(svg, SIZE).into_drawing_area();
         area.fill(&WHITE)?;
         let mut chart = ChartBuilder::on(&area)
-            .margin(24)
-            .x_label_area_size(96)
-            .y_label_area_size(136)
-            .build_cartesian_2d(
-                span(points().map(|point| point.0), if dotted { 0.06 } else { 0.0 }),
-                span(points().map(|point| point.1), 0.06),
-            )?;
+            .margin(MARGIN)
+            .x_label_area_size(LABELS.1)
+            .y_label_area_size(LABELS.0)
+            .build_cartesian_2d(x, y)?;
         chart
             .configure_mesh()
             .max_light_lines(0)
@@ -92,7 +103,7 @@ impl Plot<'_> {
             let (colour, points) =
                 (COLOURS[series.colour % COLOURS.len()], series.points.iter().copied());
             let pen = match series.stroke {
-                Stroke::Line => colour.stroke_width(3),
+                Stroke::Line | Stroke::Rings | Stroke::Crosses => colour.stroke_width(3),
                 Stroke::Band => colour.mix(0.3).stroke_width(12),
                 Stroke::Dots => colour.filled(),
             };
@@ -101,7 +112,10 @@ impl Plot<'_> {
                 continue;
             }
             let drawn = match series.stroke {
-                Stroke::Dots => chart
+                Stroke::Crosses => chart
+                    .draw_series(points.map(|at| Cross::new(at, 10, pen)))?
+                    .legend(move |(x, y)| Cross::new((x + 20, y), 10, pen)),
+                Stroke::Dots | Stroke::Rings => chart
                     .draw_series(points.map(|at| Circle::new(at, 10, pen)))?
                     .legend(move |(x, y)| Circle::new((x + 20, y), 10, pen)),
                 _ => chart

@@ -1,13 +1,14 @@
 //! What analysis and synthesis in a row make of the input.
 
 use banksmith_graph::{Graph, GraphError, Output, Response, Tap, pow2};
-use banksmith_math::to_f64;
+use banksmith_math::{to_f64, to_f64s};
+use banksmith_recursive::Transfer;
 use num_traits::One;
 use serde::Serialize;
 
 use crate::core::Core;
 use crate::design::{Role, delayed_samples};
-use crate::ideal::{Ideal, Pair};
+use crate::ideal::{Ideal, Pair, Recursion};
 use crate::output::excess;
 use crate::spec::Number;
 use crate::transform::{Gains, Transform, magnitude};
@@ -19,6 +20,9 @@ pub struct RoundTrip {
     /// With the wait for a block to fill, as the literature counts it. Not for a transform.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub filter_delay: Option<usize>,
+    /// The filter that takes the place of a delay, behind an all-pass pair.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub allpass: Option<Fraction>,
     pub gain: f64,
     pub exact_gain: Number,
     /// The output is the input, bit for bit.
@@ -28,6 +32,19 @@ pub struct RoundTrip {
     /// The same while neither core clips, if that is less.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_error_unclipped: Option<f64>,
+}
+
+/// A transfer function, named as in SciPy.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Fraction {
+    pub b: Vec<f64>,
+    pub a: Vec<f64>,
+}
+
+impl From<&Transfer> for Fraction {
+    fn from(Transfer { numerator, denominator }: &Transfer) -> Self {
+        Self { b: to_f64s(numerator), a: to_f64s(denominator) }
+    }
 }
 
 impl RoundTrip {
@@ -45,10 +62,17 @@ impl RoundTrip {
                 || (pair.bank.gain().is_one()
                     && analysis.inverse(pair).as_ref() == Some(synthesis.graph()))
         };
+        let all_pass = ideal.recursion().and_then(Recursion::all_pass);
         let rounding = synthesis.rounding(0) / ideal.gain().abs();
         let unclipped = match ideal.transform.is_some() || analysis.is_narrowed() {
             true => magnified(&analysis.error_bounds),
             false if is_perfect() => rounding,
+            // One core's carries would keep the other's loops from resting at zero, so they cannot be one graph.
+            false if ideal.recursion().is_some() => {
+                let grid = pow2(synthesis.fields[1][0].exponent.min(0));
+                let bound = magnified(&analysis.error_bounds);
+                if all_pass.is_some() { bound } else { (bound / grid + 1e-3).floor() * grid }
+            }
             false => worst_return(pair, &analysis.graph().then(synthesis.graph())?) + rounding,
         };
 
@@ -70,6 +94,7 @@ impl RoundTrip {
         Ok(Self {
             delay: in_samples(pair.round_trip.delay).unwrap_or(0),
             filter_delay: in_samples(pair.round_trip.delay + pair.bank.lanes() - 1),
+            allpass: all_pass.map(Fraction::from),
             gain: ideal.gain(),
             exact_gain: Number(pair.bank.gain().clone()),
             lossless: max_error == 0.0 && pair.bank.gain().is_one(),

@@ -10,7 +10,7 @@ use serde::{Serialize, Serializer};
 use super::frame::FrameMerits;
 use super::source::Compaction;
 use crate::design::Role;
-use crate::ideal::{Layout, Pair};
+use crate::ideal::{Ideal, Layout, Pair, Recursion};
 
 /// The customary model of an image's rows, for a bank that has no source of its own.
 const USUAL_SOURCE: [f64; 2] = [1.0, -0.95];
@@ -89,12 +89,14 @@ pub struct BandMerits {
     /// The fewest delays that the analysis side can be built with.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub states: Option<usize>,
-    /// The round trip's worst error as a share of full scale, if nothing is rounded.
-    pub reconstruction_error: f64,
+    /// The round trip's worst error as a share of full scale, if nothing is rounded. An all-pass has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reconstruction_error: Option<f64>,
 }
 
 impl BandMerits {
-    pub fn of(exact: [&[Vec<BigRational>]; 2], pair: &Pair, source: Option<&Process>) -> Self {
+    pub fn of(exact: [&[Vec<BigRational>]; 2], pair: &Pair, ideal: &Ideal) -> Self {
+        let (source, recursion) = (ideal.source.as_ref(), ideal.recursion());
         let ([analysis, synthesis], layout, lanes) =
             (exact.map(rounded), &pair.layout, pair.bank.lanes());
         let (is_plain, gain) =
@@ -105,6 +107,7 @@ impl BandMerits {
             analysis: Filter::all(&analysis, Role::Analysis, layout),
             synthesis: Filter::all(&synthesis, Role::Synthesis, layout),
         };
+        let all_pass = recursion.and_then(Recursion::all_pass);
         let is_mirrored = |taps: &Vec<BigRational>| measures::symmetry(taps) != Symmetry::Neither;
         Self {
             frame: FrameMerits::of(&analysis, lanes, layout),
@@ -112,7 +115,8 @@ impl BandMerits {
                 Compaction::of([&analysis, &synthesis], to_f64(gain), source.unwrap_or(&usual))
             }),
             stopband_db: layout.stopband_db(filters.analysis.iter().map(Filter::parts)),
-            paraunitary: is_plain && measures::is_paraunitary(exact[0]),
+            paraunitary: all_pass.is_some()
+                || (is_plain && recursion.is_none() && measures::is_paraunitary(exact[0])),
             linear_phase: !layout.is_complex && exact.iter().copied().flatten().all(is_mirrored),
             states: (is_plain && lanes * matrices.len() <= MOST_STATES).then(|| {
                 match &matrices[1..] {
@@ -120,7 +124,9 @@ impl BandMerits {
                     delayed => Realisation::within(delayed, ROUNDED).states(),
                 }
             }),
-            reconstruction_error: RoundTrip::of(exact, lanes, gain).error,
+            reconstruction_error: all_pass
+                .is_none()
+                .then(|| RoundTrip::of(exact, lanes, gain).error),
             filters,
         }
     }

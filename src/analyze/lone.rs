@@ -1,10 +1,8 @@
 //! The figures of one filter alone.
 
-use std::f64::consts::PI;
-
 use banksmith_design::Fir;
-use banksmith_design::measures::magnitude;
-use banksmith_graph::Graph;
+use banksmith_design::measures::gains;
+use banksmith_graph::ExactResponse;
 use banksmith_math::to_f64s;
 use num_rational::BigRational;
 use serde::Serialize;
@@ -34,10 +32,10 @@ pub struct FilterMerits {
     pub group_delay: Option<f64>,
 }
 
-/// The taps that a graph would compute if it never rounded.
-pub fn realised(fir: &Fir, graph: &Graph) -> Vec<BigRational> {
+/// The taps of a core with these responses.
+pub fn realised(fir: &Fir, responses: Vec<ExactResponse>) -> Vec<BigRational> {
     let mut taps = vec![BigRational::default(); fir.taps().len()];
-    for (result, row) in graph.exact_responses().into_iter().enumerate() {
+    for (result, row) in responses.into_iter().enumerate() {
         for (sample, entry) in row.into_iter().enumerate() {
             for (delay, tap) in entry.into_iter().enumerate() {
                 let Some(index) = fir.tap_between(result, sample, delay) else { continue };
@@ -79,10 +77,8 @@ fn centre_of_symmetry(taps: &[f64]) -> Option<f64> {
 impl FilterMerits {
     pub fn of(taps: &[BigRational], fir: &Fir) -> Self {
         let (real, ideal) = (to_f64s(taps), to_f64s(fir.taps()));
-        let steps = OVERSAMPLING * real.len().max(OVERSAMPLING);
-        let gains = |taps: &[f64]| -> Vec<f64> {
-            (0..=steps).map(|step| magnitude(taps, PI * step as f64 / steps as f64)).collect()
-        };
+        let steps = (OVERSAMPLING * real.len().max(OVERSAMPLING)).next_power_of_two();
+        let gains = |taps: &[f64]| gains([taps, &[]], 2 * steps)[..=steps].to_vec();
         let error = |(n, tap): (usize, &f64)| tap - ideal.get(n).unwrap_or(&0.0);
         let errors: Vec<f64> = real.iter().enumerate().map(error).collect();
         let (own, wanted) = (gains(&real), gains(&ideal));

@@ -9,8 +9,8 @@ mod table;
 
 use banksmith_design::ladder::Rung;
 use banksmith_design::{Bank, Factors, measures, rounded};
-use banksmith_graph::ExactResponse;
-use banksmith_math::{signed_digit_count, to_f64s};
+use banksmith_graph::{ExactResponse, Graph};
+use banksmith_math::{from_f64, signed_digit_count, to_f64s};
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 use serde::Serialize;
@@ -19,6 +19,7 @@ use crate::core::Core;
 use crate::design::{Design, Role, Structure};
 use crate::figures::{self, Figures, worst_snr_db};
 use crate::ideal::{Filters, Form, Ideal, Pair};
+use crate::loops::Loops;
 use crate::round_trip::RoundTrip;
 use crate::spec::{Method, Number, Spec};
 use crate::transform::Line;
@@ -37,6 +38,7 @@ pub struct Analysis {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub source: Option<SourceMerits>,
     /// The constants of the analysis side.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     coefficients: Vec<Number>,
     /// Their signed digits.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -89,6 +91,8 @@ pub struct Cost {
     /// Not finite, and so `null`, for an exact core.
     pub snr_db: f64,
     pub max_error: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    loops: Option<Loops>,
 }
 
 impl Cost {
@@ -108,8 +112,33 @@ impl Cost {
             estimated_cells: core.estimated_cells(),
             snr_db: worst_snr_db(outputs),
             max_error: core.worst_error(),
+            loops: core.loops.clone(),
         }
     }
+}
+
+/// A recursive filter shows at least so many taps, though the last may be zero.
+const LEAST_RECURSIVE_TAPS: usize = 512;
+
+/// A graph's responses: exactly, or through loops to the precision of a double.
+fn responses(graph: &Graph) -> Vec<ExactResponse> {
+    if !graph.has_loops() {
+        return graph.exact_responses();
+    }
+    let lanes = graph.inputs().count();
+    let row = |response: banksmith_graph::Response| {
+        let weights = response.weights();
+        let lane = |lane| {
+            weights
+                .iter()
+                .skip(lane)
+                .step_by(lanes)
+                .map(|&tap| from_f64(tap).unwrap_or_default())
+                .collect()
+        };
+        (0..lanes).map(lane).collect()
+    };
+    graph.responses().into_iter().map(row).collect()
 }
 
 /// The filters that a core's first kernel would compute away from the ends of a frame if it never
@@ -119,7 +148,7 @@ fn realised(design: &Design, core: &Core, bank: &Bank) -> Vec<Vec<BigRational>> 
         if core.role == Role::Analysis { bank.analysis() } else { bank.synthesis() },
         bank.lanes(),
     );
-    let mut responses: Vec<ExactResponse> = core.graph().exact_responses();
+    let mut responses: Vec<ExactResponse> = self::responses(core.graph());
     if let Some(transform) = &design.ideal.transform {
         if let Line::Integer(_) = transform.line {
             return ideal.to_vec();
@@ -129,6 +158,10 @@ fn realised(design: &Design, core: &Core, bank: &Bank) -> Vec<Vec<BigRational>> 
         responses.iter_mut().flatten().for_each(|taps| drop(taps.drain(..delay.min(taps.len()))));
     }
     let longest = lanes * responses.iter().map(|row| row[0].len()).max().unwrap_or(0);
+    let least = design
+        .ideal
+        .recursion()
+        .map_or(0, |_| LEAST_RECURSIVE_TAPS * design.spec.input.words_per_sample());
     let filter = |(band, ideal): (usize, &Vec<BigRational>)| {
         let tap = |n: usize| {
             let taps = match core.role {
@@ -137,8 +170,9 @@ fn realised(design: &Design, core: &Core, bank: &Bank) -> Vec<Vec<BigRational>> 
             };
             taps.get(n / lanes).cloned().unwrap_or_default()
         };
-        let mut taps: Vec<BigRational> = (0..longest.max(ideal.len())).map(tap).collect();
-        while taps.len() > ideal.len() && taps.pop_if(|tap| tap.is_zero()).is_some() {}
+        let mut taps: Vec<BigRational> =
+            (0..longest.max(ideal.len()).max(least)).map(tap).collect();
+        while taps.len() > ideal.len().max(least) && taps.pop_if(|tap| tap.is_zero()).is_some() {}
         taps
     };
     ideal.iter().enumerate().map(filter).collect()
@@ -233,7 +267,7 @@ fn compare(design: &Design, pair: &Pair, built: [&[Vec<BigRational>]; 2]) -> Com
         deviation(&design.spec, &design.ideal, built),
     );
     if design.spec.is_multiband() {
-        let merits = |sides| BandMerits::of(sides, pair, design.ideal.source.as_ref()).into();
+        let merits = |sides| BandMerits::of(sides, pair, &design.ideal).into();
         let (ideal, built) = rayon::join(|| merits(sides), || merits(built));
         return Comparison::Bands { built, deviation, ideal };
     }
@@ -269,11 +303,17 @@ impl Analysis {
                 (compare(design, pair, [&analysis, &synthesis]), constants(design, pair, &analysis))
             }
             Filters::Lone(fir) => {
-                let taps = lone::realised(fir, design.cores[0].graph());
+                let mut taps = lone::realised(fir, responses(design.cores[0].graph()));
+                if design.ideal.recursion().is_some() {
+                    taps.resize(taps.len().max(LEAST_RECURSIVE_TAPS), BigRational::zero());
+                }
                 let [ideal, built] = [fir.taps(), &taps].map(|taps| FilterMerits::of(taps, fir));
                 (Comparison::Lone { built, ideal }, counted(distinct(taps)))
             }
         };
+        // The taps of an endless response are not what it is built of.
+        let (constants, spt) =
+            if design.ideal.recursion().is_some() { (Vec::new(), None) } else { (constants, spt) };
         Self {
             name: design.spec.name.clone(),
             comparison,

@@ -7,6 +7,7 @@ use super::merits::{CODING_LEVELS, LowPass, STOPBAND};
 use super::source::Scores;
 use super::{Analysis, BandMerits, Comparison, Cost, FilterMerits, Merits};
 use crate::error::listed;
+use crate::loops::Loops;
 use crate::report::{bound, decibels};
 
 /// The first row is the heading, and each row starts with its name.
@@ -114,7 +115,9 @@ fn band_rows(table: &mut Table, banks: [&BandMerits; 2], source: &str) {
     if banks.iter().all(|bank| bank.states.is_some()) {
         table.row("fewest delays", banks, |bank| fixed(bank.states.map(|states| states as f64), 0));
     }
-    table.row("reconstruction error", banks, |bank| small(bank.reconstruction_error));
+    table.row("reconstruction error", banks, |bank| {
+        bank.reconstruction_error.map_or("-".into(), small)
+    });
 }
 
 fn pair_rows(table: &mut Table, banks: [&Merits; 2]) {
@@ -250,6 +253,16 @@ impl Analysis {
         table.row("latency", cores, |core| core.latency.to_string());
         table.row("SNR", cores, |core| decibels(core.snr_db));
         table.row("error bound (input steps)", cores, |core| bound(core.max_error));
+        let mut of_loops = |name, cell: fn(&Loops) -> String| {
+            if cores.iter().any(|core| core.loops.is_some()) {
+                table.row(name, cores, |core| core.loops.as_ref().map_or("-".into(), cell));
+            }
+        };
+        of_loops("largest pole radius", |loops| loops.largest_pole_radius.to_string());
+        of_loops("limit cycles", |loops| loops.limit_cycles.to_string());
+        of_loops("  in output steps", |loops| loops.limit_cycle_steps.to_string());
+        of_loops("a loop's adders in a row", |loops| loops.loop_depth.to_string());
+        of_loops("  the loop bound", |loops| loops.loop_bound.to_string());
         table
     }
 }

@@ -1,6 +1,7 @@
 //! Which datapaths a spec allows for its bank.
 
 mod multiband;
+pub mod recursive;
 mod two_channel;
 
 use banksmith_blocks::{Coefficients, Datapath, Lone};
@@ -76,7 +77,9 @@ fn check_dyadic(source: &Source, ideal: &Ideal) -> Result<()> {
     let numbers = |numbers: &[Number]| numbers.iter().map(|number| number.0.clone()).collect();
     let mut lists: Vec<(&str, Vec<BigRational>)> = match &spec.bank {
         _ if spec.coefficients.method != Method::Given => Vec::new(),
-        spec::Bank::Wavelet { .. } | spec::Bank::Lattice { .. } => Vec::new(),
+        spec::Bank::Wavelet { .. } | spec::Bank::Lattice { .. } | spec::Bank::Recursive(_) => {
+            Vec::new()
+        }
         spec::Bank::Multiband(_) if spec.is_multiband() => Vec::new(),
         spec::Bank::Designed(_) | spec::Bank::Multiband(_) => {
             vec![("coefficients.method", ideal.taps_of(Role::Analysis).concat())]
@@ -145,6 +148,9 @@ fn lone<'a>(source: &Source, ideal: &Ideal, fir: &'a Fir) -> Result<Candidate<'a
 
 /// Every datapath that applies; an error if the one that was asked for does not.
 pub fn candidates<'a>(source: &Source, ideal: &'a Ideal) -> Result<Vec<Candidate<'a>>> {
+    if let Some(loops) = ideal.loops() {
+        return Ok(vec![recursive::candidate(source, loops)?]);
+    }
     let pair = match &ideal.filters {
         Filters::Pair(pair) => pair,
         Filters::Lone(fir) => return Ok(vec![lone(source, ideal, fir)?]),
@@ -179,6 +185,9 @@ pub fn candidates<'a>(source: &Source, ideal: &'a Ideal) -> Result<Vec<Candidate
 
 /// The analysis networks that map whole numbers to whole numbers and can be undone exactly.
 pub fn integer_networks(source: &Source, ideal: &Ideal, pair: &Pair) -> Result<Vec<Network>> {
+    if let Some(loops) = ideal.loops() {
+        return recursive::candidate(source, loops).map(|_| recursive::integer_networks(loops));
+    }
     if !structures(source, ideal, pair)?.contains(&Structure::Lifting) {
         return Ok(Vec::new());
     }

@@ -58,13 +58,17 @@ impl Job<'_> {
             * networks.iter().map(Network::integer_rounding).fold(f64::INFINITY, f64::min)
             + 1.0;
         // Only steps that define the bank may shape the ports.
-        let own = if matches!(pair.form, Form::Lifting(_) | Form::Ladder(_)) { error } else { 0.0 };
-        let steps = own.max(4.0 * self.ideal.taps() as f64);
+        let steps = match (&pair.form, self.ideal.recursion()) {
+            (_, Some(_)) => error,
+            (Form::Lifting(_) | Form::Ladder(_), _) => error.max(4.0 * self.ideal.taps() as f64),
+            _ => 4.0 * self.ideal.taps() as f64,
+        };
         let (bands, mut aims) =
             self.outputs(Role::Analysis, &inputs, Tolerance::Whole { steps, share: 0.0 })?;
         aims.iter_mut().for_each(|aim| aim.peak = aim.peak.min(error));
         // Over the many steps of a ladder, that bound lies far above the typical error.
-        if self.source.spec().is_multiband() {
+        // Around loops no carry may cancel the bias, so only the bound applies.
+        if self.source.spec().is_multiband() && self.ideal.recursion().is_none() {
             let noise = networks.iter().map(Network::integer_noise).fold(f64::INFINITY, f64::min);
             aims.iter_mut().for_each(|aim| aim.power = Some(4.0 * noise + 1.0));
         }
@@ -78,7 +82,8 @@ impl Job<'_> {
         let widened: Vec<Input> = widened.collect();
         let signal = noise::white(&widened, noise::BEATS, 1);
         let problem = Problem::new(widened, aims, hardware, signal)
-            .destined(form::fate(self.source.spec(), Role::Analysis));
+            .destined(form::fate(self.source.spec(), Role::Analysis))
+            .undone();
         let found = self
             .search_with(effort, Role::Analysis, networks, problem)
             .ok_or_else(|| self.out_of_reach(&[]))?;

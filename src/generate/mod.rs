@@ -200,7 +200,6 @@ impl<'a> Job<'a> {
         inputs: Vec<Input>,
         tolerance: Tolerance,
     ) -> Result<Task> {
-        let (structures, networks) = self.networks(role, candidates);
         let (stated, tolerance) = self.stated_for_level(role, &inputs, tolerance)?;
         let (natural, mut aims) = self.outputs(role, &inputs, tolerance)?;
         if let Some((format, fields)) = Stated::of(self.source.spec(), role).zip(stated.as_ref()) {
@@ -210,6 +209,12 @@ impl<'a> Job<'a> {
                 aim.peak = aim.peak.min(format.room(field, magnitude));
             }
         }
+        let following =
+            |loops| datapaths::recursive::following(self.source.spec(), loops, &aims[0], inputs[0]);
+        let (structures, networks) = match self.ideal.loops().and_then(following) {
+            Some(networks) => (vec![Structure::Lattice; networks.len()], networks),
+            None => self.networks(role, candidates),
+        };
         let signal = match role {
             Role::Analysis => self.noise.clone(),
             Role::Synthesis => noise::bands(self.ideal, &self.noise, &inputs),
@@ -231,6 +236,14 @@ impl<'a> Job<'a> {
                     self.ideal.title
                 ))
                 .help("ask for max_error or snr_db, or choose another structure");
+        }
+        if self.ideal.recursion().is_some() {
+            return self
+                .refuse(format!(
+                    "the loops of {} would need longer words than can be built for this accuracy",
+                    self.ideal.title
+                ))
+                .help("ask for less accuracy, or use fewer input bits");
         }
         let shortfalls = tasks.iter().map(|task| shortfall(&task.networks, &task.problem));
         let (peak, power) = shortfalls

@@ -132,7 +132,9 @@ impl Described {
                 let title = format!("a scheme of {} lifting steps", steps.len());
                 (scheme.bank(), Form::Lifting(scheme), title)
             }
-            spec::Bank::Fir { .. } => unreachable!("one filter alone is no pair"),
+            spec::Bank::Fir { .. } | spec::Bank::Recursive(_) => {
+                unreachable!("it is no pair of finite filters")
+            }
             spec::Bank::Designed(designer) => {
                 let bank = match &findings.designed {
                     Some(known) => designed(known)?.0,

@@ -4,7 +4,7 @@ use banksmith_design::Bank;
 use banksmith_design::measures::{Parts, attenuation_db};
 use banksmith_design::modulated::Modulation;
 
-use crate::spec::{Multiband, Spec};
+use crate::spec::{AllPassPair, Multiband, Recursive, Spec};
 
 #[derive(Clone, Debug)]
 pub struct Band {
@@ -53,6 +53,26 @@ pub fn modulation(spec: &Spec) -> Option<Modulation> {
     }
 }
 
+/// Where a recursive bank's bands lie, and how far from its centre each one's stopband starts.
+fn recursive_places(spec: &Spec) -> Option<(Modulation, f64)> {
+    let uniform = |channels: usize, transition: f64| {
+        (Modulation::Cosine { channels }, (0.5 / channels as f64 + transition) / 2.0)
+    };
+    Some(match *spec.bank.recursive()? {
+        Recursive::HalfBand { pair: AllPassPair::Designed { transition, .. }, .. } => {
+            uniform(2, transition)
+        }
+        Recursive::StateSpace { channels, transition, .. } => uniform(channels, transition),
+        Recursive::Cosine { channels, rolloff, .. } => {
+            uniform(channels, rolloff * 0.5 / channels as f64)
+        }
+        Recursive::Dft { channels, stopband, .. } => {
+            (Modulation::Fourier { channels, is_complex: spec.input.complex, frames: 1 }, stopband)
+        }
+        Recursive::HalfBand { .. } | Recursive::Filter { .. } => return None,
+    })
+}
+
 impl Layout {
     pub fn of(spec: &Spec, bank: &Bank) -> Self {
         let (kind, channels) = (spec.bank.multiband(), bank.channels());
@@ -62,6 +82,10 @@ impl Layout {
         );
         // Such bands lie where a cosine-modulated bank's do.
         let places = modulation(spec).or(is_uniform.then_some(Modulation::Cosine { channels }));
+        let rolloff =
+            kind.and_then(Multiband::prototype).map_or(1.0, |prototype| prototype.rolloff);
+        let places = places.map(|places| (places, places.spacing() * (1.0 + rolloff) / 2.0));
+        let (places, stopband) = places.or_else(|| recursive_places(spec)).unzip();
         let is_complex = matches!(places, Some(Modulation::Fourier { .. }));
         let words: Vec<usize> = places.map_or(vec![1; channels], |places| {
             places.parts().chunk_by(|a, b| a.channel == b.channel).map(<[_]>::len).collect()
@@ -74,14 +98,12 @@ impl Layout {
             words,
             centre: places.map(|places| places.centre(index)),
         };
-        let rolloff =
-            kind.and_then(Multiband::prototype).map_or(1.0, |prototype| prototype.rolloff);
         Self {
             bands: words.into_iter().enumerate().map(band).collect(),
             frames: places.map_or(1, Modulation::frames),
             words_per_sample: spec.input.words_per_sample(),
             is_complex,
-            stopband: places.map(|places| places.spacing() * (1.0 + rolloff) / 2.0),
+            stopband,
         }
     }
 

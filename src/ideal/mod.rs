@@ -6,6 +6,7 @@ mod framed;
 mod layout;
 mod multiband;
 mod rational;
+mod recursive;
 
 use std::sync::OnceLock;
 
@@ -27,6 +28,7 @@ use described::Described;
 pub use described::names;
 pub use layout::{Band, Layout, sample_names, word_names};
 pub use rational::Rationalised;
+pub use recursive::{Loops, Recursion};
 
 /// The factorisation that the user wrote down or the rational method found, if any.
 #[derive(Clone, Debug)]
@@ -49,6 +51,7 @@ pub enum Designed {
     /// Analysis filters of whole beats, whose reverses stand in for an inverse.
     Reversible(Vec<Vec<f64>>),
     Prototype(Vec<f64>),
+    Recursive(Box<Recursion>),
 }
 
 /// What searches found. A stored design keeps it, because a later search may find otherwise.
@@ -113,12 +116,20 @@ impl Ideal {
     /// Searches for whatever `findings` does not hold.
     pub fn new(source: &Source, mut findings: Findings) -> Result<Self> {
         let spec = source.spec();
-        if let spec::Bank::Fir { taps, gain, decimation, interpolation } = &spec.bank {
-            let scaled = |tap: &Number| gain.iter().fold(tap.0.clone(), |tap, gain| tap * &gain.0);
-            let fir = Fir::new(taps.iter().map(scaled).collect(), *decimation, *interpolation)
-                .map_err(|refusal| refused(source, "bank", refusal))?;
-            let title = described::title_of(&fir);
-            let (filters, responses) = (Filters::Lone(fir), Default::default());
+        let plain = match &spec.bank {
+            spec::Bank::Fir { taps, gain, decimation, interpolation } => {
+                let scaled =
+                    |tap: &Number| gain.iter().fold(tap.0.clone(), |tap, gain| tap * &gain.0);
+                let fir = Fir::new(taps.iter().map(scaled).collect(), *decimation, *interpolation)
+                    .map_err(|refusal| refused(source, "bank", refusal))?;
+                let title = described::title_of(&fir);
+                Some((Filters::Lone(fir), title))
+            }
+            spec::Bank::Recursive(kind) => Some(recursive::filters(source, kind, &mut findings)?),
+            _ => None,
+        };
+        if let Some((filters, title)) = plain {
+            let responses = Default::default();
             return Ok(Self { filters, title, findings, transform: None, source: None, responses });
         }
         let described = Described::new(source, &mut findings)?;
@@ -167,6 +178,26 @@ impl Ideal {
 
     pub fn pair(&self) -> Option<&Pair> {
         if let Filters::Pair(pair) = &self.filters { Some(pair) } else { None }
+    }
+
+    pub fn recursion(&self) -> Option<&Recursion> {
+        if let Some(Designed::Recursive(own)) = &self.findings.designed { Some(own) } else { None }
+    }
+
+    pub fn loops(&self) -> Option<&Loops> {
+        self.recursion()?.loops.as_ref()
+    }
+
+    /// What analysis and then synthesis should make of some words.
+    pub fn returned(&self, pair: &Pair, words: &[f64]) -> Vec<f64> {
+        match self.recursion().and_then(|own| own.all_pass()?.impulse_response()) {
+            Some(taps) => {
+                (1..=words.len()).map(|end| f64::convolved(&taps, &words[..end])).collect()
+            }
+            None => std::iter::repeat_n(0.0, pair.round_trip.delay)
+                .chain(words.iter().copied())
+                .collect(),
+        }
     }
 
     /// The roles of a design's cores.

@@ -174,6 +174,7 @@ impl Designed {
             Self::Reversible(filters) => {
                 (Bank::time_reversed(filters, filters.len(), |_| 1.0), Form::Filters)
             }
+            Self::Recursive(_) => return None,
             Self::Prototype(taps) => {
                 let modulated = Modulated::new(modulation?, taps.clone())?;
                 return Some((modulated.bank(), Form::Modulated(modulated)));

@@ -26,7 +26,7 @@ const BANDS_FLOOR_DB: f64 = -120.0;
 fn response(filters: &[Vec<f64>], band: usize) -> Curve {
     let depth = if filters.len() == 1 { LONE_FLOOR_DB } else { FLOOR_DB };
     // Fewer points would miss the peaks of a long filter's lobes.
-    let points = POINTS.max(2 * filters[band].len());
+    let points = (2 * filters[band].len()).clamp(POINTS, 4 * POINTS);
     let most: f64 = filters[band].iter().map(|tap| tap.abs()).sum();
     let floor = depth + 20.0 * libm::log10(most).trunc();
     let point = |step: usize| {
@@ -38,7 +38,11 @@ fn response(filters: &[Vec<f64>], band: usize) -> Curve {
 }
 
 fn impulse(filters: &[Vec<f64>], band: usize) -> Curve {
-    filters[band].iter().enumerate().map(|(n, &tap)| (n as f64, tap)).collect()
+    // An endless response is shown until nothing of it can be seen.
+    let taps =
+        banksmith_graph::Response::from_lanes(&filters[band..=band]).without_tail(1e-3).weights();
+    let shown = if 2 * taps.len() < filters[band].len() { &taps } else { &filters[band] };
+    shown.iter().enumerate().map(|(n, &tap)| (n as f64, tap)).collect()
 }
 
 /// The scaling function for band 0 and the wavelet for band 1, by the cascade algorithm.

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use askama::Template;
-use banksmith_graph::{NodeId, Op, Tap, pow2};
+use banksmith_graph::{Node, NodeId, Op, Tap, pow2};
 use banksmith_rtl::names;
 use banksmith_schedule::Pipeline;
 
@@ -79,7 +79,7 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn sum(&self, operands: impl Iterator<Item = (Tap, bool)>) -> Terms {
         let mut sum = Terms::new();
-        for (tap, negate) in operands {
+        for (tap, negate) in operands.filter(|(tap, _)| !tap.is_sign()) {
             for (&(delay, node), weight) in &self.terms[tap.node] {
                 *sum.entry((delay + tap.delay, node)).or_default() += weight * tap.gain(negate);
             }
@@ -101,8 +101,9 @@ impl Builder<'_> {
             (terms.len() > MOST_LINES).then(|| format!("and {} more", terms.len() - MOST_LINES)),
         );
         let sources: Vec<usize> = terms.keys().map(|(_, node)| self.block_of[node]).collect();
+        let earlier = sources.iter().filter_map(|&source| self.blocks.get(source));
         let column =
-            sources.iter().map(|&source| self.blocks[source].column + 1).max().unwrap_or(0);
+            earlier.map(|source| source.column + 1).max().unwrap_or(class.eq("sum").into());
         let step = constant(pow2(lsb));
         let (title, format) = (title.into(), format!("{bits} bits, step {step}"));
         self.blocks.push(Block {
@@ -125,21 +126,27 @@ fn blocks(core: &Core, pipeline: &Pipeline, detail: Detail) -> Vec<Block> {
     } else {
         names(pipeline, inputs)
     };
-    let mut builder =
-        Builder { names, blocks: Vec::new(), block_of: BTreeMap::new(), terms: Vec::new() };
+    let fed_back: Vec<NodeId> = graph.fed_back().collect();
+    let is_shown = |&id: &NodeId| match graph.nodes()[id] {
+        Node { op: Op::Add(_), label } => {
+            detail == Detail::Adders || label.is_some() || fed_back.contains(&id)
+        }
+        Node { op, .. } => matches!(op, Op::Input(_)),
+    };
+    let ids = || 0..graph.nodes().len();
+    let mut builder = Builder {
+        names,
+        blocks: Vec::new(),
+        block_of: ids().filter(is_shown).zip(0..).collect(),
+        terms: ids().map(|id| [((0, id), 1.0)].into()).collect(),
+    };
     for (id, node) in graph.nodes().iter().enumerate() {
         let terms = builder.sum(node.op.operands());
-        let class = match node.op {
-            Op::Input(_) => "port",
-            Op::Add(_) if detail == Detail::Adders || node.label.is_some() => "sum",
-            _ => {
-                builder.terms.push(terms);
-                continue;
-            }
-        };
-        builder.block_of.insert(id, builder.blocks.len());
-        builder.show(class, &names[id], (formats[id].bits(), node.op.lsb()), &terms);
-        builder.terms.push([((0, id), 1.0)].into());
+        let class = if matches!(node.op, Op::Input(_)) { "port" } else { "sum" };
+        match is_shown(&id) {
+            true => builder.show(class, &names[id], (formats[id].bits(), node.op.lsb()), &terms),
+            false => builder.terms[id] = terms,
+        }
     }
     let last = builder.blocks.iter().map(|block| block.column + 1).max().unwrap_or(0);
     for (index, output) in graph.outputs().iter().enumerate() {

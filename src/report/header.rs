@@ -17,6 +17,13 @@ fn particulars(core: &Core) -> String {
     let (netlist, mut lines) = (&core.netlist, Vec::new());
     let profile = netlist.profile();
     lines.extend(profile.manner.as_ref().map(|manner| format!("The arithmetic is {manner}.")));
+    if let Some(loops) = &core.loops {
+        lines.push(format!("It is recursive, with {}.", loops.timing()));
+        lines.push(format!(
+            "On silent input, {}.",
+            loops.guarantee().replace("no limit cycle", "there is no limit cycle")
+        ));
+    }
     if core.cascade.is_none() && profile.interval > 1 {
         let beats = core.beats_per_block().into_iter().max().unwrap_or(1);
         let samples = if beats > 1 { ", and its samples go one in a beat" } else { "" };
@@ -122,10 +129,9 @@ pub fn header(design: &Design, core: &Core) -> String {
                 round_trip(design, trip)
             ),
         ),
-        (Filters::Pair(pair), role, _) => (
-            format!("One-level {role}"),
-            of_bank(design.spec.bank.samples_per_beat(), &pair.layout),
-        ),
+        (Filters::Pair(pair), role, _) => {
+            (format!("One-level {role}"), of_bank(design, &pair.layout))
+        }
     };
     let is_beat_a_block = core.netlist.input().words().len() == core.fields[0].len()
         && core.beats_per_block() == [1; 2];
@@ -164,10 +170,11 @@ fn coefficients(layout: &Layout) -> &'static str {
     if layout.frames > 1 { "two coefficients" } else { "one coefficient" }
 }
 
-fn of_bank(size: usize, layout: &Layout) -> String {
+fn of_bank(design: &Design, layout: &Layout) -> String {
+    let size = design.spec.bank.samples_per_beat();
     let newest =
         |age: usize| if size > 1 { format!("{size}k+{}", size - 1 - age) } else { "k".into() };
-    let equation = match (layout.is_complex, layout.frames) {
+    let equation = match (layout.is_complex && design.ideal.recursion().is_none(), layout.frames) {
         (false, _) => format!(
             "band[k] = sum over n of h[n] x[{}-n], where h is the band's analysis filter.",
             newest(0)
@@ -213,7 +220,13 @@ fn of_filter(fir: &Fir) -> String {
 /// The ideal filters, if they are short enough to be worth reading.
 fn listed_taps(design: &Design, role: Role) -> String {
     let ideal = &design.ideal;
+    let mut filters = ideal.taps_of(role);
     let (names, title) = match ideal.filters {
+        Filters::Lone(_) if ideal.recursion().is_some() => {
+            let transfers = ideal.recursion().into_iter().flat_map(|own| &own.transfers.analysis);
+            filters = transfers.flat_map(|own| [&own.numerator[..], &own.denominator]).collect();
+            (vec!["b".into(), "a".into()], "filter, of which h is the response".into())
+        }
         Filters::Pair(_) => (ideal.output_names(Role::Analysis), format!("{role} filters")),
         Filters::Lone(_) => (vec!["h".into()], "filter".into()),
     };
@@ -225,11 +238,16 @@ fn listed_taps(design: &Design, role: Role) -> String {
         let lines: Vec<String> = taps.chunks(8).map(|line| line.join(" ")).collect();
         format!("\n  {name:width$}{}", lines.join(&format!("\n  {:width$}", "")))
     };
-    if ideal.taps() > 32 || ideal.taps() * names.len() > 128 {
+    let longest = if ideal.pair().is_some() {
+        ideal.taps()
+    } else {
+        filters.iter().map(|taps| taps.len()).max().unwrap_or(0)
+    };
+    if longest > 32 || longest * names.len() > 128 {
         return String::new();
     }
     format!(
         "\n\nThe ideal {title}:{}",
-        names.into_iter().zip(ideal.taps_of(role)).map(list).collect::<String>()
+        names.into_iter().zip(filters).map(list).collect::<String>()
     )
 }

@@ -4,6 +4,7 @@ mod curves;
 mod diagram;
 mod header;
 mod page;
+mod poles;
 mod tree;
 mod warnings;
 
@@ -95,6 +96,8 @@ pub fn round_trip(design: &Design, trip: &RoundTrip) -> String {
     };
     let delay = if design.ideal.transform.is_some() {
         String::new()
+    } else if let Some(filter) = &trip.allpass {
+        format!(" through an all-pass filter of order {}", filter.a.len() - 1)
     } else {
         format!(", {} samples late", trip.delay)
     };
@@ -130,6 +133,11 @@ pub fn summary(design: &Design, figures: &Figures) -> String {
             design.job_of(core),
             core.kernel().structure
         ));
+        if let Some(loops) = &core.loops {
+            lines.extend(
+                [loops.timing(), loops.guarantee()].map(|line| format!("  {:11} {line}", "")),
+            );
+        }
     }
     lines.extend(
         design.round_trip.iter().map(|trip| format!("  round trip  {}", round_trip(design, trip))),

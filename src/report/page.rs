@@ -7,7 +7,7 @@ use banksmith_rtl::{Field, Port};
 use super::curves::{self, Figure};
 use super::diagram::{Detail, Diagram};
 use super::tree::Overview;
-use super::{asked, bound, constant, decibels, round_trip, warnings, worst_bound};
+use super::{asked, bound, constant, decibels, poles, round_trip, warnings, worst_bound};
 use crate::analyze::{Analysis, Table};
 use crate::core::{Core, Kernel};
 use crate::design::Design;
@@ -26,6 +26,7 @@ struct Page<'a> {
     round_trip: Option<String>,
     reset: String,
     warnings: Vec<String>,
+    guarantees: Vec<String>,
     /// A figure and what it is.
     headlines: Vec<(String, String)>,
     is_multiband: bool,
@@ -198,7 +199,15 @@ pub fn page(design: &Design, figures: &Figures) -> String {
         connections: connections(core),
         timing: timing(design, core),
     };
-    let [responses, functions] = curves::figures(&analysis);
+    let guarantee = |core: &Core| {
+        let (job, promise) = (design.job_of(core), core.loops.as_ref()?.guarantee());
+        Some(format!(
+            "The {job} core's loops, as quantised, passed an exact test of stability. Once its input is silent, {}.",
+            promise.replace("no limit cycle", "there is no limit cycle")
+        ))
+    };
+    let [mut responses, functions] = curves::figures(&analysis);
+    responses.extend(design.cores.iter().filter_map(|core| poles::figure(design, core)));
     let mut tables = analysis.tables();
     tables.rotate_right(1);
     tables.extend(design.ideal.pair().and_then(centres));
@@ -208,6 +217,7 @@ pub fn page(design: &Design, figures: &Figures) -> String {
         round_trip: design.round_trip.as_ref().map(|trip| round_trip(design, trip)),
         reset: design.spec.hardware.reset_polarity.to_string(),
         warnings: warnings(design, figures),
+        guarantees: design.cores.iter().filter_map(guarantee).collect(),
         headlines: headlines(design, figures, &analysis),
         is_multiband: design.spec.is_multiband(),
         tables,

@@ -19,7 +19,7 @@ const CLEAR_DB: f64 = 13.0;
 fn shortcomings(design: &Design, figures: &Figures) -> Vec<String> {
     let mut warnings: Vec<String> = design.ideal.findings.remark.iter().cloned().collect();
     let kind = design.spec.bank.multiband();
-    let asked = kind.and_then(Multiband::prototype).map(|prototype| prototype.stopband_db);
+    let asked = design.spec.bank.stopband_db();
     if let Some((asked, built)) =
         asked.and_then(|asked| Some((asked, analyze::stopband_db(design)?)))
         && built < asked
@@ -80,8 +80,13 @@ pub fn warnings(design: &Design, figures: &Figures) -> Vec<String> {
         {
             let reached = 1000.0 / profile.period_ns;
             warnings.push(format!(
-                "The cost model expects only {reached:.0} MHz of the {} core on this target.",
-                core.role
+                "The cost model expects only {reached:.0} MHz of the {} core on this target.{}",
+                core.role,
+                if core.loops.is_some() {
+                    " No register can cut a loop, but hardware.channels gives it one for each."
+                } else {
+                    ""
+                }
             ));
         }
         if hardware.multipliers == Multipliers::Dsp && profile.multipliers == 0 {

@@ -14,7 +14,7 @@ use banksmith_rtl::{Drive, Field};
 use crate::core::Core;
 use crate::design::Design;
 use crate::error::{Error, Place, Result, listed};
-use crate::ideal::{Filters, Pair, word_names};
+use crate::ideal::{Filters, Ideal, Pair, word_names};
 use crate::signal::{Reader, Writer};
 use crate::{bench, signal};
 use stream::Job;
@@ -69,9 +69,13 @@ fn borrowed(names: &[String]) -> Vec<&str> {
 }
 
 /// A band is as long as `pywt.dwt` makes it, or longer if the round trip needs that. A lone filter
-/// gives results until it has left the signal.
-fn length_after(filters: &Filters, words: usize) -> usize {
-    match filters {
+/// gives results until it has left the signal. What is recursive never leaves it, and ends with it.
+fn length_after(ideal: &Ideal, words: usize) -> usize {
+    match &ideal.filters {
+        Filters::Lone(_) if ideal.recursion().is_some() => words.max(1),
+        Filters::Pair(pair) if ideal.recursion().is_some() => {
+            (words + pair.round_trip.delay).div_ceil(pair.bank.lanes())
+        }
         Filters::Pair(pair) => {
             let Pair { bank, round_trip, layout, .. } = &**pair;
             let longest = bank.analysis().iter().map(Vec::len).max().unwrap_or(1);
@@ -177,7 +181,7 @@ impl Run<'_> {
             Filters::Lone(fir) => rate.map(|rate| rate_after(fir, rate)),
         };
         let columns = names.map_or(1, <[_]>::len);
-        let length = |samples| length_after(filters, samples);
+        let length = |samples| length_after(&self.design.ideal, samples);
         let job = Job {
             core: &self.design.cores[0],
             skip: 0,

@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 
 use super::table::Table;
 use super::tree::{Node, Value};
-use super::{Designer, Multiband, Number, designer, multiband};
+use super::{Designer, Multiband, Number, Recursive, designer, multiband, recursive};
 use crate::error::{Result, listed};
 
 pub(super) const MAX_TAPS: usize = 1024;
@@ -74,6 +74,9 @@ pub enum Bank {
     /// One of any number of channels.
     #[serde(untagged)]
     Multiband(Multiband),
+    /// A filter or a bank that feeds back.
+    #[serde(untagged)]
+    Recursive(Recursive),
 }
 
 impl Bank {
@@ -83,6 +86,7 @@ impl Bank {
             Self::Fir { decimation, .. } => *decimation,
             Self::Filters { analysis, decimation, .. } => decimation.unwrap_or(analysis.len()),
             Self::Multiband(kind) => kind.channels(),
+            Self::Recursive(kind) => kind.samples_per_beat(),
             _ => 2,
         }
     }
@@ -91,12 +95,30 @@ impl Bank {
         if let Self::Multiband(kind) = self { Some(kind) } else { None }
     }
 
+    pub fn recursive(&self) -> Option<&Recursive> {
+        if let Self::Recursive(kind) = self { Some(kind) } else { None }
+    }
+
+    /// The attenuation that was asked for.
+    pub fn stopband_db(&self) -> Option<f64> {
+        match self {
+            Self::Multiband(kind) => kind.prototype().map(|prototype| prototype.stopband_db),
+            _ => self.recursive()?.stopband_db(),
+        }
+    }
+
+    /// Whether it is one filter alone.
+    pub(super) fn is_lone(&self) -> bool {
+        matches!(self, Self::Fir { .. }) || self.recursive().is_some_and(Recursive::is_lone)
+    }
+
     /// Whether it is of a kind that is not made for two channels alone.
     pub(super) fn is_multiband(&self) -> bool {
         match self {
             Self::Filters { analysis, decimation, .. } => {
                 analysis.len() > 2 || decimation.is_some()
             }
+            Self::Recursive(kind) => !kind.is_lone(),
             _ => self.multiband().is_some(),
         }
     }
@@ -200,7 +222,7 @@ pub(super) fn kinds() -> impl Iterator<Item = &'static Kind> {
 }
 
 fn designers() -> impl Iterator<Item = &'static Kind> {
-    designer::KINDS.iter().chain(multiband::KINDS)
+    designer::KINDS.iter().chain(multiband::KINDS).chain(recursive::KINDS)
 }
 
 /// The keys that belong to one kind of bank or another, each once.
@@ -358,7 +380,7 @@ fn step(node: &Node) -> Result<Step> {
     Ok(Step { kind, taps: numbers(taps, MAX_TAPS, "taps")?, offset: offset.unwrap_or(0) })
 }
 
-fn gain(node: &Node) -> Result<Number> {
+pub(super) fn gain(node: &Node) -> Result<Number> {
     let gain = node.exact()?;
     if gain.is_zero() {
         return Err(node

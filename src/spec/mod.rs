@@ -4,6 +4,7 @@
 //! place (`tree`). One set of rules (`sections`, `bank`, `name`) turns that tree into a [`Spec`].
 
 mod bank;
+mod choices;
 mod designer;
 mod files;
 mod flag;
@@ -13,6 +14,7 @@ mod number;
 mod output;
 mod rate;
 mod recording;
+mod recursive;
 pub mod schema;
 mod sections;
 mod source;
@@ -29,11 +31,13 @@ use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub use bank::{Bank, Rotation, Step, StepKind};
+pub use choices::*;
 pub use designer::Designer;
 pub use multiband::{Jordan, Multiband, Prototype, Statistics};
 pub use number::{Number, exact_value};
 pub use output::{Format, Output};
 pub use rate::Load;
+pub use recursive::{AllPassPair, Iir, Recursive};
 pub use source::Source;
 pub use suggest::nearest;
 pub use transform::{Limits, Transform, Tree, standard_name};
@@ -105,7 +109,7 @@ pub struct Input {
     pub bits: u32,
     /// Whether samples are two's complement.
     pub signed: bool,
-    /// Whether each is two such words. Only with a channeliser.
+    /// Whether each is two such words. Only with a bank of complex channels.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub complex: bool,
     #[serde(flatten)]
@@ -213,184 +217,4 @@ pub struct Hardware {
     pub reset_style: ResetStyle,
     /// How much work the search does, as a multiple of the default.
     pub effort: f64,
-}
-
-/// Defines an enum whose values are words in the spec. The first is the default.
-macro_rules! choice {
-    ($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident = $word:literal,)+ }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-        pub enum $name {
-            $($(#[$variant_doc])* #[serde(rename = $word)] $variant,)+
-        }
-
-        impl $name {
-            pub(crate) const WORDS: &[(&str, Self)] = &[$(($word, Self::$variant)),+];
-
-            /// The word for this value in a spec.
-            pub fn name(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $word,)+
-                }
-            }
-        }
-
-        impl Default for $name {
-            fn default() -> Self {
-                Self::WORDS[0].1
-            }
-        }
-
-        impl std::fmt::Display for $name {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.pad(self.name())
-            }
-        }
-    };
-}
-
-choice! {
-    /// How coefficients are chosen.
-    Method {
-        /// The cheapest that meet the accuracy.
-        Accurate = "accurate",
-        /// Few signed digits, with reconstruction and the first moments exact.
-        Rational = "rational",
-        /// The user's own, exactly. Never with a named wavelet.
-        Given = "given",
-    }
-}
-
-choice! {
-    /// What lies beyond the ends of a frame.
-    Boundary {
-        /// Nothing: the stream is endless.
-        None = "none",
-        /// Zeros.
-        Zero = "zero",
-        /// The frame's reflection in its first and last sample.
-        Mirror = "mirror",
-        /// The frame again.
-        Periodization = "periodization",
-        /// Nothing: the ends have filters of their own.
-        Orthogonal = "orthogonal",
-    }
-}
-
-choice! {
-    /// How a Daublet is computed (Hatano).
-    Solver {
-        /// From the roots of the half-band filter.
-        Roots = "roots",
-        /// By Newton's method on the taps.
-        NewtonTaps = "newton-taps",
-        /// By Newton's method on the factor without zeros at the Nyquist frequency.
-        NewtonFactor = "newton-factor",
-    }
-}
-
-choice! {
-    /// How a bank is adapted to a signal.
-    Algorithm {
-        /// The coding gain itself is maximised.
-        Direct = "direct",
-        /// The principal-component bank is approximated stage by stage.
-        Greedy = "greedy",
-        /// The same in random order.
-        GreedyShuffled = "greedy-shuffled",
-        /// That bank is sampled on a grid of frequencies.
-        Pointwise = "pointwise",
-        /// Two channels in closed form.
-        Analytical = "analytical",
-        /// The first filter comes from a windowed spectrum.
-        Window = "window",
-        /// The first filter comes from a linear programme.
-        LinearProgramme = "linear-programme",
-        /// The first filter is two short ones in a row.
-        Multistage = "multistage",
-    }
-}
-
-choice! {
-    /// The datapath to build.
-    Structure {
-        /// The cheapest of those that apply.
-        Auto = "auto",
-        /// A cascade of rotations.
-        Lattice = "lattice",
-        /// Alternating predict and update steps.
-        Lifting = "lifting",
-        /// The filters themselves, at the lower rate.
-        Polyphase = "polyphase",
-    }
-}
-
-choice! {
-    /// The device to build for.
-    Target {
-        /// No device in particular.
-        Generic = "generic",
-        /// Lattice iCE40 HX8K.
-        Ice40Hx8k = "ice40-hx8k",
-        /// Lattice iCE40 UltraPlus 5K.
-        Ice40Up5k = "ice40-up5k",
-        /// Lattice ECP5 85K.
-        Ecp5_85k = "ecp5-85k",
-        /// AMD 7 series.
-        Xilinx7 = "xilinx7",
-        /// Standard cells.
-        Asic = "asic",
-    }
-}
-
-choice! {
-    /// The handshake at the ports.
-    Interface {
-        /// AXI4-Stream, with back-pressure.
-        AxiStream = "axi-stream",
-        /// A valid signal alone.
-        Strobe = "strobe",
-    }
-}
-
-choice! {
-    /// The level at which the reset port resets.
-    ResetPolarity {
-        /// `aresetn`.
-        Low = "low",
-        /// `areset`.
-        High = "high",
-    }
-}
-
-choice! {
-    /// When a reset takes effect.
-    ResetStyle {
-        /// At the next rising edge of the clock.
-        Synchronous = "synchronous",
-        /// At once.
-        Asynchronous = "asynchronous",
-    }
-}
-
-choice! {
-    /// What multiplies by the coefficients.
-    Multipliers {
-        /// Shifts and adders.
-        ShiftAdd = "shift-add",
-        /// The DSP blocks of an FPGA.
-        Dsp = "dsp",
-    }
-}
-
-choice! {
-    /// How results are rounded to a stated format.
-    Rounding {
-        /// Halves go up.
-        Nearest = "nearest",
-        /// Down.
-        Floor = "floor",
-        /// Halves go to the even neighbour.
-        Convergent = "convergent",
-    }
 }

@@ -195,7 +195,7 @@ impl From<Multiband> for Bank {
     }
 }
 
-fn whole(node: &Node, least: usize, most: usize) -> Result<usize> {
+pub(super) fn whole(node: &Node, least: usize, most: usize) -> Result<usize> {
     Ok(node.integer(least as i32..=most as i32)? as usize)
 }
 
@@ -211,7 +211,7 @@ fn reals(node: &Node) -> Result<Vec<f64>> {
 }
 
 /// A list of exactly `count` things called `plural`.
-fn exactly<T>(
+pub(super) fn exactly<T>(
     node: &Node,
     count: usize,
     plural: &str,
@@ -343,13 +343,18 @@ fn biorthogonal(keys: Keys) -> Result<Bank> {
     Ok(Multiband::Biorthogonal(data).into())
 }
 
+pub(super) fn stopband_db(node: &Node) -> Result<f64> {
+    node.real("a number from 20 to 120", |value| (20.0..=120.0).contains(&value))
+}
+
+pub(super) fn rolloff(node: &Node) -> Result<f64> {
+    node.real("a number from 0.05 to 1", |value| (0.05..=1.0).contains(&value))
+}
+
 fn prototype(keys: &Keys, most: usize, usual_rolloff: f64) -> Result<Prototype> {
-    let decibels = |value| (20.0..=120.0).contains(&value);
-    let rolloff =
-        |node: &Node| node.real("a number from 0.05 to 1", |value| (0.05..=1.0).contains(&value));
     Ok(Prototype {
         channels: whole(keys.required("channels")?, 2, most)?,
-        stopband_db: keys.required("stopband_db")?.real("a number from 20 to 120", decibels)?,
+        stopband_db: stopband_db(keys.required("stopband_db")?)?,
         rolloff: keys.table.read("rolloff", rolloff)?.unwrap_or(usual_rolloff),
         taps: keys.table.read("taps", |node| whole(node, 0, MAX_PROTOTYPE))?,
     })

@@ -6,13 +6,16 @@ use super::table::{ACCURACY_KEYS, Table};
 use super::tree::Node;
 use super::{
     Accuracy, Bank, Coefficients, Hardware, Input, Interface, Method, Multiband, Multipliers,
-    Output, Rational, ResetPolarity, ResetStyle, Spec, Structure, Target, Transform, bank, name,
-    output, rate, transform,
+    Output, Rational, Recursive, ResetPolarity, ResetStyle, Spec, Structure, Target, Transform,
+    bank, name, output, rate, transform,
 };
 use crate::error::Result;
 
 /// It admits each of Murugesan and Tay's lattices.
 const DEFAULT_DEVIATION: f64 = 2.5e-3;
+
+/// It leaves a recursive filter a stopband of some 55 dB.
+const RECURSIVE_DEVIATION: f64 = 1e-6;
 
 /// Checks a whole spec. `file_stem` may supply the default name.
 pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
@@ -30,7 +33,7 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
         _ => name::made_from(file_stem.unwrap_or_default()),
     };
     let transform = transform::read(top.section("bank")?, &bank)?;
-    let is_lone = matches!(bank, Bank::Fir { .. });
+    let is_lone = bank.is_lone();
     let names_error = ["snr_db", "max_error"].iter().any(|name| accuracy_keys.get(name).is_some());
     let keeps_products = bank.is_integer_filter() && !names_error;
     let hardware = hardware(hardware_keys, &bank, transform.as_ref())?;
@@ -52,10 +55,15 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
         (Some(standard), _) if !standard.steps.is_empty() => Accuracy::Lossless,
         // Decoders in floating point differ by more than a step among themselves.
         (Some(_), _) => Accuracy::MaxError(0.5),
-        (None, Method::Rational) if transform.is_none() && !is_multiband => Accuracy::Exact,
+        (None, Method::Rational) if transform.is_none() && !is_multiband && !is_lone => {
+            Accuracy::Exact
+        }
         (None, Method::Given) if keeps_products => Accuracy::Exact,
         _ => Accuracy::MaxError(usual_error(&bank, input)),
     };
+    if bank.recursive().is_some() && accuracy_keys.read("exact", Node::boolean)? == Some(true) {
+        accuracy_keys.refuse("exact", "cannot hold in a loop, whose words would grow for ever")?;
+    }
     let asked = accuracy(accuracy_keys, coefficients.method)?;
     let output = output::read(output_keys, is_lone, asked.unwrap_or(usual))?;
     let accuracy = asked.unwrap_or(match usual {
@@ -79,6 +87,17 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
             "needs perfect reconstruction, and a channeliser is off by its stopband at best",
         )?;
     }
+    if accuracy == Accuracy::Lossless
+        && matches!(bank.recursive(), Some(Recursive::HalfBand { .. }))
+    {
+        let refusal = accuracy_keys.refuse(
+            "lossless",
+            "needs perfect reconstruction, and an all-pass pair restores only the magnitude",
+        );
+        refusal.map_err(|error| {
+            error.help("on frames, the kind `anticausal` restores the phase too")
+        })?;
+    }
     Ok(Spec {
         name: top.read("name", name::read)?.unwrap_or(default_name),
         input,
@@ -91,13 +110,13 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
     })
 }
 
-/// One step, or the power of two that keeps errors well under a modulated bank's stopband. A
+/// One step, or the power of two that keeps errors well under the asked stopband. A
 /// channeliser has unit gain, so its channels hold less of the input's rounding than a step.
 fn usual_error(bank: &Bank, input: Input) -> f64 {
-    let Some(prototype) = bank.multiband().and_then(Multiband::prototype) else { return 1.0 };
-    let stopband_bits = prototype.stopband_db / (20.0 * std::f64::consts::LOG10_2);
+    let Some(stopband_db) = bank.stopband_db() else { return 1.0 };
+    let stopband_bits = stopband_db / (20.0 * std::f64::consts::LOG10_2);
     let gained_bits = match bank.multiband() {
-        Some(Multiband::Channeliser { .. }) => prototype.channels.ilog2() as i32 / 2,
+        Some(Multiband::Channeliser { prototype, .. }) => prototype.channels.ilog2() as i32 / 2,
         _ => 0,
     };
     banksmith_graph::pow2((input.bits as i32 - 5 - stopband_bits.ceil() as i32).min(-gained_bits))
@@ -105,8 +124,13 @@ fn usual_error(bank: &Bank, input: Input) -> f64 {
 
 fn input(table: Table, bank: &Bank, transform: Option<&Transform>) -> Result<Input> {
     let complex = table.read("complex", Node::boolean)?.unwrap_or(false);
-    if complex && !matches!(bank.multiband(), Some(Multiband::Channeliser { .. })) {
-        let refusal = table.refuse("complex", "is for a bank of kind `channeliser`");
+    if complex
+        && !matches!(
+            bank,
+            Bank::Multiband(Multiband::Channeliser { .. }) | Bank::Recursive(Recursive::Dft { .. })
+        )
+    {
+        let refusal = table.refuse("complex", "is for a bank of kind `channeliser` or `iir-dft`");
         refusal.map_err(|error| error.help("other banks take I and Q as hardware.channels = 2"))?;
     }
     Ok(Input {
@@ -157,7 +181,8 @@ fn coefficients(
         }
         return Ok(Coefficients { method, rational: None });
     }
-    for name in ["vanishing_moments", "residual"].into_iter().filter(|_| is_multiband) {
+    let (is_recursive, is_wavelet) = (bank.recursive().is_some(), !is_multiband && !bank.is_lone());
+    for name in ["vanishing_moments", "residual"].into_iter().filter(|_| !is_wavelet) {
         table.refuse(name, "is for wavelets, and this bank keeps only its reconstruction")?;
     }
     let moments = table.read("vanishing_moments", |node| node.integer(1..=512))?.unwrap_or(1);
@@ -166,8 +191,12 @@ fn coefficients(
     }
     let size = |node: &Node| node.real("a number from 0 to 1", |size| (0.0..=1.0).contains(&size));
     let rational = Rational {
-        vanishing_moments: (!is_multiband).then_some(moments as usize),
-        deviation: table.read("deviation", size)?.unwrap_or(DEFAULT_DEVIATION),
+        vanishing_moments: is_wavelet.then_some(moments as usize),
+        deviation: table.read("deviation", size)?.unwrap_or(if is_recursive {
+            RECURSIVE_DEVIATION
+        } else {
+            DEFAULT_DEVIATION
+        }),
         residual: table.read("residual", size)?,
     };
     Ok(Coefficients { method, rational: Some(rational) })
@@ -189,6 +218,12 @@ fn method(node: &Node, bank: &Bank) -> Result<Method> {
         (Method::Given, Bank::Multiband(kind)) if !matches!(kind, Multiband::Householder { .. }) => Err(node
             .error("the method `given` builds your own coefficients, and this kind of bank computes them")
             .help("choose rational or accurate")),
+        (Method::Given, Bank::Recursive(kind)) if kind.is_written_out() => Err(node
+            .error("the method `given` builds your own coefficients, and a lattice has others")
+            .help("choose accurate or rational; both keep a lattice's coefficients that are short already")),
+        (method @ (Method::Rational | Method::Given), Bank::Recursive(kind)) if !kind.is_written_out() => Err(node
+            .error(format!("this kind's designer chooses short coefficients itself, so `{method}` has nothing to add"))
+            .help("leave coefficients.method out")),
         (method, _) => Ok(method),
     }
 }

@@ -127,7 +127,7 @@ fn boundary(table: Table, bank: &Bank, dimensions: usize) -> Result<Boundary> {
 }
 
 pub(super) fn read(table: Table, bank: &Bank) -> Result<Option<Transform>> {
-    if let Bank::Fir { .. } = bank {
+    if bank.is_lone() {
         let refuse = |key| table.refuse(key, "is for a bank of two filters, and this is one alone");
         return KEYS.into_iter().try_for_each(refuse).map(|()| None);
     }

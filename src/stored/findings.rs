@@ -3,15 +3,19 @@
 use banksmith_design::ladder::{Ladder, Rung, Term};
 use banksmith_design::paraunitary::{Householder, Paraunitary, Stage};
 use banksmith_design::{Bank, Lattice, Output, Section};
+use banksmith_recursive::{Transfer, Transfers};
 use nalgebra::{DMatrix, DVector};
 use num_rational::BigRational;
+use num_traits::Zero;
 use serde::{Deserialize, Serialize};
 
-use crate::ideal::{Designed, Findings, Rationalised};
+use crate::ideal::{Designed, Findings, Rationalised, Recursion};
 use crate::spec::Number;
 
 /// No filter that a spec can describe has more taps.
 const MOST_TAPS: usize = 4096;
+
+const LONGEST_FRACTION: usize = 20_000;
 
 type Restored<T> = Result<T, String>;
 
@@ -35,8 +39,42 @@ enum StoredDesigned {
     },
     Reversible(Vec<Vec<f64>>),
     Prototype(Vec<f64>),
+    Recursive {
+        lanes: usize,
+        analysis: Vec<StoredTransfer>,
+        synthesis: Vec<StoredTransfer>,
+        round_trip: StoredTransfer,
+    },
     #[serde(untagged)]
     Filters(StoredBank),
+}
+
+/// The numerator and the denominator, whose fractions may be longer than any that a spec can hold.
+#[derive(Serialize, Deserialize)]
+struct StoredTransfer([Vec<String>; 2]);
+
+impl From<&Transfer> for StoredTransfer {
+    fn from(Transfer { numerator, denominator }: &Transfer) -> Self {
+        Self(
+            [numerator, denominator]
+                .map(|terms| terms.iter().map(BigRational::to_string).collect()),
+        )
+    }
+}
+
+impl StoredTransfer {
+    fn restore(self) -> Restored<Transfer> {
+        let term = |text: &String| text.parse().ok().filter(|_| text.len() <= LONGEST_FRACTION);
+        let terms = |texts: Vec<String>| -> Option<Vec<BigRational>> {
+            (1..=MOST_TAPS).contains(&texts.len()).then(|| texts.iter().map(term).collect())?
+        };
+        match self.0.map(terms) {
+            [Some(numerator), Some(denominator)] if !denominator[0].is_zero() => {
+                Ok(Transfer { numerator, denominator })
+            }
+            _ => Err("one of its transfer functions is not a fraction".into()),
+        }
+    }
 }
 
 /// Each band's lane and gain.
@@ -115,6 +153,17 @@ impl From<&Designed> for StoredDesigned {
             },
             Designed::Reversible(filters) => Self::Reversible(filters.clone()),
             Designed::Prototype(taps) => Self::Prototype(taps.clone()),
+            Designed::Recursive(recursion) => {
+                let Transfers { lanes, analysis, synthesis, round_trip } = &recursion.transfers;
+                let [analysis, synthesis] =
+                    [analysis, synthesis].map(|side| side.iter().map(Into::into).collect());
+                Self::Recursive {
+                    lanes: *lanes,
+                    analysis,
+                    synthesis,
+                    round_trip: round_trip.into(),
+                }
+            }
         }
     }
 }
@@ -149,6 +198,18 @@ impl StoredDesigned {
                 if taps.len() <= MOST_TAPS && taps.iter().all(|tap| tap.abs() <= 1.0) =>
             {
                 Ok(Designed::Prototype(taps))
+            }
+            Self::Recursive { lanes, analysis, synthesis, round_trip } => {
+                let [analysis, synthesis] = [analysis, synthesis].map(|side| {
+                    side.into_iter().map(StoredTransfer::restore).collect::<Restored<_>>()
+                });
+                let transfers = Transfers {
+                    lanes,
+                    analysis: analysis?,
+                    synthesis: synthesis?,
+                    round_trip: round_trip.restore()?,
+                };
+                Ok(Designed::Recursive(Recursion { transfers, loops: None }.into()))
             }
             _ => Err("its bank is not one that a designer gives".into()),
         }

@@ -73,7 +73,7 @@ impl Transform {
         // A frame's first beat must not see what the last frame left, which takes a gate a bit.
         let is_masked = !matches!(self.spec.boundary, Boundary::None | Boundary::Mirror);
         let cells = f32::from(is_masked) + CELLS_PER_MEMORY_BIT * columns.max(20) as f32;
-        Hardware { memory_price: Some(cells.min(32.0)), ..base }
+        Hardware { memory_price: Some(cells.min(32.0)), other_channels: 0, ..base }
     }
 
     /// What each output of a real bank's kernel should be.
@@ -273,6 +273,7 @@ impl Side {
                 error_bounds,
                 cascade: Some(cascade),
                 pace: Default::default(),
+                loops: None,
             })
         });
         Ok([analysis?, synthesis?])

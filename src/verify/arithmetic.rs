@@ -2,7 +2,7 @@
 
 use banksmith_design::Fir;
 use banksmith_graph::{Model, exact_pow2};
-use banksmith_math::to_f64;
+use banksmith_math::{from_f64, to_f64};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
@@ -45,7 +45,7 @@ pub fn reference(design: &Design, pair: &Pair) -> Result<Finding> {
     let expected = pair.round_trip;
     let error = largest_difference(
         returned.into_iter().flatten().skip(expected.delay).map(|value| value / ideal.gain()),
-        samples.into_iter().flatten(),
+        ideal.returned(pair, &samples.concat()).into_iter().skip(expected.delay),
     );
     let growth =
         ports::full_scale(&design.cores[1].kernel().ideal, &design.cores[1].inputs()) / full_scale;
@@ -169,10 +169,12 @@ pub fn round_trip(design: &Design, trip: &RoundTrip) -> Result<Finding> {
     let bands: Vec<i64> = bands.into_iter().map(|word| word as i64).collect();
     let lsb = synthesis.fields[1][0].exponent;
     let returned = synthesis.stream_model().words(&bands).into_iter();
-    let delayed = std::iter::repeat_n(0, trip.delay * design.spec.input.words_per_sample())
-        .chain(samples.into_iter().flatten());
-    let distance = |(word, sample): (i128, i64)| {
-        to_f64(&(exact_value(word, lsb) - &*trip.exact_gain * BigInt::from(sample))).abs()
+    let pair = design.ideal.pair().expect("a round trip has two sides");
+    let samples: Vec<f64> = samples.into_iter().flatten().map(|word| word as f64).collect();
+    let delayed = design.ideal.returned(pair, &samples);
+    let distance = |(word, sample): (i128, f64)| {
+        to_f64(&(exact_value(word, lsb) - &*trip.exact_gain * from_f64(sample).unwrap_or_default()))
+            .abs()
     };
     let error = returned.zip(delayed).map(distance).fold(0.0, f64::max) / trip.gain.abs();
     if error > trip.max_error {

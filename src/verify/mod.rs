@@ -5,6 +5,7 @@ mod episodes;
 mod formal;
 mod frames;
 mod scenario;
+mod silence;
 mod stimulus;
 mod verilog;
 
@@ -125,6 +126,9 @@ pub fn all(
     let (models, scenarios) = rayon::join(models, || Scenario::all(design, true));
     for finding in models {
         report(finding?);
+    }
+    for (core, loops) in design.cores.iter().filter_map(|core| Some((core, core.loops.as_ref()?))) {
+        report(silence::check(design, core, loops)?);
     }
     let scenarios = scenarios?;
     for scenario in &scenarios {

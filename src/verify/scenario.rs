@@ -211,7 +211,7 @@ impl Player<'_> {
         let mut rounds = words.len().div_ceil(width * channels);
         if profile.interval > 1 || channels > 1 {
             let affordable = cycles / profile.interval as usize / channels;
-            let least = if cycles < MOST_CYCLES { 3 } else { core.graph().memory() as usize + 2 };
+            let least = if cycles < MOST_CYCLES { 3 } else { memory(core) + 2 };
             rounds = rounds.min(affordable.max(least) * per_block).max(least * per_block);
         }
         let start = self.scenario.cycles.len();
@@ -271,6 +271,12 @@ impl Player<'_> {
     }
 }
 
+/// The beats in which an input reaches every word. A loop has then been round many times.
+fn memory(core: &Core) -> usize {
+    let most = if core.loops.is_some() { stimulus::SHORT } else { usize::MAX };
+    most.min(core.graph().memory() as usize)
+}
+
 impl<'a> Scenario<'a> {
     /// `blocks` at full rate, then noise under each kind of traffic for `phase` cycles or more,
     /// with resets in mid-stream.
@@ -289,8 +295,7 @@ impl<'a> Scenario<'a> {
         // Long enough for a beat to reach the outputs through every register.
         let (profile, channels) = (core.netlist.profile(), player.channels.len());
         let (interval, startup) = (profile.interval as usize, profile.startup as usize);
-        let mut through =
-            core.netlist.latency() as usize + core.graph().memory() as usize * channels * interval;
+        let mut through = core.netlist.latency() as usize + memory(core) * channels * interval;
         if channels * interval > 1 {
             through = through.min(LONGEST_PHASE + 2 * interval);
         }

@@ -36,6 +36,13 @@ const SETTINGS: &[&[&str]] = &[
     &["kind=interpolating", "degree=1", "frequencies=[0]", "targets=[[[1,0],[0,1]]]"],
     &["kind=biorthogonal", "channels=2", "taps=4", "finite_blocks=[1]", "infinite_blocks=[1]"],
     &["kind=channeliser", "channels=2", "stopband_db=40"],
+    &["kind=iir", "b=[1]", "a=[2,1]"],
+    &["kind=iir"],
+    &["kind=iir", "passband=0.1", "stopband=0.2", "stopband_db=40"],
+    &["kind=iir-halfband"],
+    &["kind=iir-state-space", "channels=3"],
+    &["kind=iir-dft", "channels=8", "order=3", "passband=0.03", "stopband=0.09"],
+    &["kind=iir-cosine", "channels=4", "delay=23"],
 ];
 
 /// What the parser makes of `key = value` in each of the settings.

@@ -6,9 +6,10 @@ use Shape::*;
 use crate::spec::bank::{self, MAX_FILTERS, MAX_TAPS};
 use crate::spec::multiband::{MAX_CHANNELISER, MAX_DEGREE, MAX_PROTOTYPE};
 use crate::spec::rate::{MAX_CHANNELS, MAX_SAMPLES};
+use crate::spec::recursive::{MAX_DELAY, MAX_ORDER, MAX_SECTIONS};
 use crate::spec::{
-    Algorithm, Boundary, Interface, Method, Multipliers, ResetPolarity, ResetStyle, Rounding,
-    Solver, Structure, Target, output,
+    Algorithm, Boundary, Construction, DftForm, Interface, LimitCycles, Method, Multipliers,
+    ResetPolarity, ResetStyle, Response, Rounding, Sections, Solver, Structure, Target, output,
 };
 
 #[derive(Clone, Copy)]
@@ -60,6 +61,9 @@ const TAPS: Shape = Either(&[List(&Exact, MAX_TAPS), FILE]);
 const VECTORS: Shape = List(&List(&Exact, 32), MAX_DEGREE);
 const BLOCKS: Shape = Either(&[List(&Whole(1, MAX_TAPS as i32), MAX_TAPS), Empty]);
 const MATRIX: Shape = List(&List(&Either(&[Exact, Pair(&Exact)]), 32), 32);
+const POLYNOMIAL: Shape = Either(&[List(&Exact, MAX_ORDER + 1), FILE]);
+const EDGES: Shape = Either(&[Positive(Some(0.5)), List(&Positive(Some(0.5)), 2)]);
+const BRANCH: Shape = Either(&[List(&List(&Exact, 3), MAX_SECTIONS), Empty]);
 const SECTIONS: Shape = List(&Either(&[Exact, Pair(&Exact)]), MAX_TAPS / 2);
 
 impl Shape {
@@ -115,14 +119,14 @@ const BANK: &[Key] = &[
         "The vanishing moments that a designer must give, or [analysis, synthesis]."),
     key("solver", Words(|| words(Solver::WORDS)), "How `daublet` computes its taps."),
     key("transition", Positive(Some(0.5)),
-        "For `selective`: the width of the transition band, in cycles per sample."),
+        "The width of a designer's transition band, in cycles per sample."),
     key("weight", Exact, "For `basic`: the weight that is free once two moments are given up."),
     key("remainder", TAPS,
         "For `lagrange` and `complementary`: the shorter filter's factor beside its binomial."),
     key("vector", TAPS, "For `null-space`: the free vector."),
     key("sigma", Exact, "For `null-space`: the free scalar."),
-    key("degree", COUNT, "The delays of a paraunitary lattice, or for `spline` the degree of the B-spline."),
-    key("order", COUNT, "For `spline`: the order of its dual."),
+    key("degree", COUNT, "The delays of a paraunitary lattice or a state-space bank, or for `spline` the degree of the B-spline."),
+    key("order", COUNT, "The order of a recursive prototype's denominator, or for `spline` of its dual."),
     key("low_pass", TAPS, "For `dual`: the synthesis low-pass, as taps or a file's name."),
     key("channels", Whole(2, MAX_CHANNELISER as i32), "The number of bands: up to 32, or 64 for `channeliser`."),
     key("signal", Either(&[Text("."), Table(RECORDING_KEYS)]), "For `adapted`: a recording, relative to the spec."),
@@ -138,9 +142,24 @@ const BANK: &[Key] = &[
     key("targets", List(&MATRIX, MAX_DEGREE), "For `interpolating`: the unitary polyphase matrix at each frequency."),
     key("finite_blocks", BLOCKS, "The sizes of the Jordan blocks at zero. The largest is the delay in blocks."),
     key("infinite_blocks", BLOCKS, "The sizes of the Jordan blocks at infinity."),
-    key("stopband_db", Real(20.0, 120.0), "For `cosine` and `channeliser`: each channel's attenuation."),
+    key("stopband_db", Real(20.0, 120.0), "The attenuation that a designer must give each channel."),
     key("rolloff", Real(0.05, 1.0), "The width of a channel's transition band, over the spacing of channels."),
     key("oversampling", Whole(1, 2), "For `channeliser`: 2 decimates by half the number of channels."),
+    key("b", POLYNOMIAL, "For `iir`: the numerator, in rising powers of 1/z."),
+    key("a", POLYNOMIAL, "For `iir`: the denominator."),
+    key("sos", List(&List(&Exact, 6), MAX_SECTIONS), "For `iir`: second-order sections, each [b0, b1, b2, a0, a1, a2]."),
+    key("allpass", POLYNOMIAL, "For `iir`: the denominator of an all-pass filter."),
+    key("passband", EDGES, "Where the passband ends, in cycles per sample; for `iir` perhaps at both ends."),
+    key("stopband", EDGES, "Where the stopband starts, likewise."),
+    key("ripple_db", Real(0.001, 3.0), "The passband's ripple, from peak to peak."),
+    key("response", Words(|| words(Response::WORDS)), "For `iir`: the shape of a filter that is designed from its edges."),
+    key("sections", Words(|| words(Sections::WORDS)), "For `iir`: the sections of its lattice."),
+    key("limit_cycles", Words(|| words(LimitCycles::WORDS)),
+        "Whether loops round toward zero and so have none, or round as is cheapest."),
+    key("branches", Pair(&BRANCH), "The all-pass sections of both branches of a pair, each as its denominator."),
+    key("construction", Words(|| words(Construction::WORDS)), "How `iir-state-space` keeps both sides stable."),
+    key("form", Words(|| words(DftForm::WORDS)), "Where `iir-dft` has its loops."),
+    key("delay", Whole(0, MAX_DELAY as i32), "For `iir-cosine`: the round trip's delay in samples, a block's wait included."),
     key("levels", Whole(1, 12), "How many times the signal is split."),
     key("dimensions", Whole(1, 2), "1 for signals, 2 for images."),
     key("boundary", Words(|| words(Boundary::WORDS)),
@@ -180,7 +199,7 @@ const RECORDING_KEYS: &[Key] = &[
 const INPUT: &[Key] = &[
     key("bits", Whole(2, 32), "The width of a sample."),
     key("signed", Boolean, "Whether samples are two's complement."),
-    key("complex", Boolean, "For `channeliser`: whether a sample is two words, I and Q."),
+    key("complex", Boolean, "For `channeliser` and `iir-dft`: whether a sample is two words, I and Q."),
     key("max_width", Whole(1, 65535), "The widest image, in pixels."),
     key("max_height", Whole(1, 65535), "The tallest image, in pixels."),
     key("max_length", Whole(1, 1 << 24), "The longest frame under the boundary `periodization`."),

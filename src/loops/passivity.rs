@@ -1,0 +1,101 @@
+//! The proof that a loop has no limit cycle (Fettweis and Meerkötter 1975).
+//!
+//! Let a loop round only toward zero, and let some weighted sum of squares of its rounded words be
+//! one that its exact arithmetic cannot increase. Without input that sum then never grows. On a
+//! cycle it is constant, so nothing is rounded there, and a stable linear loop has no cycle but zero.
+//! Nor has one that would die away even if all its coefficients were positive.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use banksmith_graph::{Graph, NodeId, Op, Tap};
+use banksmith_stability::is_positive_semidefinite;
+use num_rational::BigRational;
+use num_traits::{One, Signed, Zero};
+
+use super::{Expansion, Form, transition, variables};
+
+type Matrix = Vec<Vec<BigRational>>;
+
+/// Solves the equations whose last column is their right side, if no pivot vanishes.
+fn solve(mut rows: Matrix) -> Option<Vec<BigRational>> {
+    for pivot in 0..rows.len() {
+        let scale = Some(rows[pivot][pivot].clone()).filter(|scale| !scale.is_zero())?;
+        let unit: Vec<BigRational> = rows[pivot].iter().map(|entry| entry / &scale).collect();
+        for row in rows.iter_mut().filter(|row| !row[pivot].is_zero()) {
+            let factor = row[pivot].clone();
+            row.iter_mut().zip(&unit).for_each(|(entry, unit)| *entry -= unit * &factor);
+        }
+        rows[pivot] = unit;
+    }
+    rows.iter_mut().map(Vec::pop).collect()
+}
+
+/// The positive `v`, if any, for which `v = size(T) v + driven`.
+fn levels(
+    transition: &Matrix,
+    size: fn(&BigRational) -> BigRational,
+    driven: impl Iterator<Item = BigRational>,
+) -> Option<Vec<BigRational>> {
+    let equation = |((index, row), driven): ((usize, &Vec<BigRational>), BigRational)| {
+        let mut equation: Vec<BigRational> = row.iter().map(|entry| -size(entry)).collect();
+        equation[index] += BigRational::one();
+        equation.push(driven);
+        equation
+    };
+    let levels = solve(transition.iter().enumerate().zip(driven).map(equation).collect());
+    levels.filter(|levels| levels.iter().all(Signed::is_positive))
+}
+
+/// Whether `Q - T Q Tᵀ` is positive semidefinite, so that the squares over these powers never grow.
+fn contracts(transition: &Matrix, powers: &[BigRational]) -> bool {
+    let entry = |row: usize, column: usize| {
+        let terms = transition[row].iter().zip(&transition[column]).zip(powers);
+        let terms = terms.filter(|((a, b), _)| !a.is_zero() && !b.is_zero());
+        let own = if row == column { powers[row].clone() } else { BigRational::zero() };
+        terms.fold(own, |rest, ((a, b), power)| rest - a * b * power)
+    };
+    let indices = || 0..powers.len();
+    let matrix: Matrix =
+        indices().map(|row| indices().map(|column| entry(row, column)).collect()).collect();
+    is_positive_semidefinite(&matrix)
+}
+
+pub fn holds(graph: &Graph, members: &[NodeId]) -> bool {
+    let mut rounded = BTreeSet::new();
+    for &id in members {
+        let Op::Add(add) = graph.nodes()[id].op else { return false };
+        let loses = |tap: Tap| members.contains(&tap.node) && graph.dropped(tap, add.lsb) > 0;
+        if add.rounds_toward_zero() {
+            rounded.insert(id);
+        } else if loses(add.a) || loses(add.b) {
+            return false;
+        }
+    }
+    // Every cycle must pass a rounded word, so that the others are sums of those.
+    let unrounded = |id: NodeId| {
+        let sources = graph.nodes()[id].op.operands().map(|(tap, _)| tap.node);
+        sources.filter(|node| members.contains(node) && !rounded.contains(node))
+    };
+    let groups = banksmith_graph::components(graph.nodes().len(), unrounded);
+    if groups.iter().any(|group| group.len() > 1 || unrounded(group[0]).any(|id| id == group[0])) {
+        return false;
+    }
+
+    let others: BTreeSet<NodeId> =
+        graph.loops().concat().into_iter().filter(|id| !members.contains(id)).collect();
+    let mut expansion =
+        Expansion::new(graph, |tap: Tap| rounded.contains(&tap.node) || others.contains(&tap.node));
+    let forms: BTreeMap<NodeId, Form> = rounded.iter().map(|&id| (id, expansion.of(id))).collect();
+    let variables = variables(&forms, 0);
+    let transition = transition(&variables, &forms, 0);
+    let driven = |&(node, age): &(NodeId, u32)| {
+        let outer = forms[&node].iter().filter(|(read, _)| age == 0 && !rounded.contains(&read.0));
+        outer.map(|(_, weight)| weight * weight).sum()
+    };
+    let ones = vec![BigRational::one(); variables.len()];
+    // The waves of a lossless lattice are uncorrelated on white noise, so their powers simply add.
+    let powers = || levels(&transition, |entry| entry * entry, variables.iter().map(driven));
+    contracts(&transition, &ones)
+        || powers().is_some_and(|powers| contracts(&transition, &powers))
+        || levels(&transition, Signed::abs, ones.into_iter()).is_some()
+}
