@@ -104,7 +104,8 @@ impl Loops {
         let denominators: std::collections::BTreeSet<_> = denominators.collect::<Result<_, _>>()?;
         let poles: Vec<Point> = denominators.iter().flat_map(|own| roots(own)).collect();
         let radius = poles.iter().map(|pole| pole.norm_sqr().sqrt()).fold(0.0, f64::max);
-        let is_passive = loops.iter().all(|members| passivity::holds(graph, members));
+        let is_passive = graph.loops_rest_at_zero()
+            && loops.iter().all(|members| passivity::holds(graph, members));
         let steps = graph.rounding().into_iter().zip(graph.outputs()).map(|(error, output)| {
             ((error.mean.abs() + error.radius) * pow2(-output.lsb) * (1.0 + 1e-12)) as u64
         });

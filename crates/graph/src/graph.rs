@@ -193,8 +193,8 @@ pub enum GraphError {
     SharedLabel(Label),
     #[error("node {0} needs more than {max} bits", max = crate::MAX_BITS)]
     TooWide(NodeId),
-    #[error("node {0} feeds a loop, but is not zero at rest")]
-    Restless(NodeId),
+    #[error("a loop does not come to rest while the inputs do")]
+    Restless,
     #[error("the loop at node {0} is unstable, or too slow to die away")]
     Unstable(NodeId),
 }

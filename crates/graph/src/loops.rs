@@ -4,7 +4,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 use crate::paths::{Edge, Paths};
-use crate::{Graph, GraphError, NodeId, Op, Tap};
+use crate::{Graph, GraphError, Model, NodeId, Op, Tap};
 
 /// Splits `0..count` into the largest groups whose members all reach each other, each after the
 /// groups that it reads. Without a read of a later member, they keep their order.
@@ -59,20 +59,20 @@ impl Graph {
         feeds
     }
 
-    /// Every loop must rest at zero, which is then what reset gives, and must die away.
-    pub(crate) fn check_loops(&self) -> Result<(), GraphError> {
-        let is_restless = |(node, feeds): (&crate::Node, bool)| {
-            feeds
-                && match node.op {
-                    Op::Input(input) => input.rest != 0,
-                    Op::Constant { word, .. } => word != 0,
-                    Op::Add(add) => add.offset() != 0,
-                }
+    /// Whether nothing that feeds a loop adds anything to it while the inputs rest.
+    pub fn loops_rest_at_zero(&self) -> bool {
+        let is_quiet = |op: Op| match op {
+            Op::Input(input) => input.rest == 0,
+            Op::Constant { word, .. } => word == 0,
+            Op::Add(add) => add.offset() == 0,
         };
-        if let Some(id) = self.nodes().iter().zip(self.feeds_loop()).position(is_restless) {
-            return Err(GraphError::Restless(id));
-        }
-        Paths::new(self.edges()).map(drop).map_err(GraphError::Unstable)
+        self.nodes().iter().zip(self.feeds_loop()).all(|(node, feeds)| !feeds || is_quiet(node.op))
+    }
+
+    /// Every loop must die away, and come to a rest that reset can give.
+    pub(crate) fn check_loops(&self) -> Result<(), GraphError> {
+        Paths::new(self.edges()).map_err(GraphError::Unstable)?;
+        Model::settled(self).1.then_some(()).ok_or(GraphError::Restless)
     }
 
     fn edges(&self) -> Vec<Vec<Edge>> {

@@ -8,6 +8,9 @@ pub(crate) fn align(word: i128, dropped: i32) -> i128 {
     word >> dropped.clamp(0, most) << (-dropped).clamp(0, most)
 }
 
+/// The beats in which a loop must find its rest.
+const SETTLING_BEATS: usize = 512;
+
 /// A node's recent words: a ring whose length is a power of two.
 #[derive(Clone, Copy, Debug)]
 struct Ring {
@@ -43,6 +46,11 @@ pub struct Model {
 
 impl Model {
     pub fn new(graph: &Graph) -> Self {
+        Self::settled(graph).0
+    }
+
+    /// Also says whether the loops, started from zeros, came to rest.
+    pub(crate) fn settled(graph: &Graph) -> (Self, bool) {
         let mut depths = vec![0; graph.nodes().len()];
         let operands = graph.adders().flat_map(|(_, add)| [add.a, add.b]);
         for tap in operands.chain(graph.outputs().iter().map(|output| output.tap)) {
@@ -67,7 +75,6 @@ impl Model {
         let outputs = graph.outputs().iter().map(|output| read(output.tap, output.lsb)).collect();
         let mut model = Self { steps: Vec::new(), outputs, words: vec![0; start], beat: 0, pairs };
         let rest: Vec<i64> = graph.inputs().map(|input| input.rest).collect();
-        // A word that is read before it is made rests at zero.
         for (id, &ring) in rings.iter().enumerate() {
             let step = match graph.nodes()[id].op {
                 Op::Input(_) => Step::Input(id),
@@ -80,7 +87,21 @@ impl Model {
             model.words[ring.start..=ring.start + ring.mask].fill(word);
             model.steps.push((ring, step));
         }
-        model
+        if !graph.has_loops() || graph.loops_rest_at_zero() {
+            return (model, true);
+        }
+        model.words.fill(0);
+        let is_at_rest = (0..SETTLING_BEATS).any(|_| {
+            let before = model.words.clone();
+            model.step(&rest);
+            let is_level = |ring: &Ring| {
+                before[ring.start..=ring.start + ring.mask]
+                    .windows(2)
+                    .all(|pair| pair[0] == pair[1])
+            };
+            model.words == before && rings.iter().all(is_level)
+        });
+        (model, is_at_rest)
     }
 
     /// Takes one word per input, each inside its range.

@@ -61,14 +61,22 @@ fn a_geometric_series_is_summed_to_the_precision_of_a_double() {
 }
 
 #[test]
-fn loops_that_do_not_die_away_or_rest_at_zero_are_refused() {
+fn loops_that_do_not_die_away_or_come_to_rest_are_refused() {
     let fed = |shift, delay| graph(&[add(Tap::of(0), tap(1, delay, shift), false, 0)]);
     assert_eq!(fed(0, 1), Err(GraphError::Unstable(1)));
     assert_eq!(fed(1, 1), Err(GraphError::Unstable(1)));
     assert_eq!(fed(-1, 0), Err(GraphError::Undefined(1)));
     assert_eq!(leaky(20), Err(GraphError::Unstable(1)));
+    // y = x - floor(y[k-1] / 2) - 1 goes -1, 0, -1, 0.
+    let borrowing = Add { carry: false, ..add(Tap::of(0), tap(1, 1, -1), true, 0) };
+    assert_eq!(graph(&[borrowing]), Err(GraphError::Restless));
+}
+
+#[test]
+fn a_loop_with_a_carry_starts_at_its_fixed_point() {
+    // y = x + floor(y[k-1] / 2) + 1.
     let carried = Add { carry: true, ..add(Tap::of(0), tap(1, 1, -1), false, 0) };
-    assert_eq!(graph(&[carried]), Err(GraphError::Restless(1)));
+    assert_eq!(Model::new(&graph(&[carried]).unwrap()).output(0), 1);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use banksmith_graph::{Add, Multiple, NodeId, Op, Tap, pow2};
+use banksmith_graph::{Add, Model, Multiple, NodeId, Op, Tap, pow2};
 use banksmith_schedule::{Interface, Piece, Pipeline, Register, Span};
 
 use crate::describe::{formulas, number};
@@ -60,6 +60,7 @@ pub struct Datapath<'a> {
     /// By stage.
     pub remembered: BTreeMap<i32, Vec<Remembered>>,
     known: Known,
+    at_rest: Model,
     /// From the pass before, for the words that a loop reads before they are made.
     foreseen: Known,
     /// Registers that copy one net at one time are merged by synthesis; this finds them.
@@ -106,6 +107,7 @@ impl<'a> Datapath<'a> {
             remembered: BTreeMap::new(),
             loads: BTreeMap::new(),
             known: Known::default(),
+            at_rest: Model::new(pipeline.graph()),
             foreseen,
             first_copy: BTreeMap::new(),
         };
@@ -181,7 +183,8 @@ impl<'a> Datapath<'a> {
         let Some(holders) = self.known.holders.get(&view).or(self.foreseen.holders.get(&view))
         else {
             assert!(self.foreseen.holders.is_empty(), "every view has a holder");
-            return Bit::Constant(invert);
+            let word = self.at_rest.word(self.piece(piece).node);
+            return Bit::Constant((word >> index & 1 == 1) != invert);
         };
         let fits =
             |holder: &&Holder| holder.inverted == invert && range(holder.bits).contains(&index);

@@ -1,6 +1,8 @@
 //! Cancels the DC bias of truncation with the adders' free carry-ins.
 
-use banksmith_graph::{Add, Formats, Graph, GraphError, Model, NodeId, Op, Response, Tap, pow2};
+use banksmith_graph::{
+    Add, Formats, Graph, GraphError, Model, NodeId, Op, Output, Response, Tap, pow2,
+};
 
 /// In output steps: a bias that is worth a bit more in some word, and one that is worth an adder.
 const NOTICEABLE: f64 = 0.07;
@@ -166,7 +168,53 @@ pub fn cancel(mut graph: Graph, adjustable: &[NodeId], products: &[NodeId]) -> O
         };
         (bias, graph) = better;
     }
+    while let Some(shared) = graph.has_loops().then(|| share_constant(&graph, &bias)).flatten() {
+        (graph, bias) = shared;
+    }
     add_constants(&graph, &bias)
+}
+
+/// Where two biased outputs are a sum and a difference, one constant on their common operand serves
+/// both. Also gives the bias that is left.
+fn share_constant(graph: &Graph, bias: &[f64]) -> Option<(Graph, Vec<f64>)> {
+    let adder = |(output, &bias): (&Output, &f64)| match graph.nodes()[output.tap.node].op {
+        Op::Add(add) if bias.abs() > INTOLERABLE => {
+            Some((output.tap.node, add, bias * pow2(output.lsb - output.tap.shift)))
+        }
+        _ => None,
+    };
+    let biased: Vec<_> = graph.outputs().iter().zip(bias).filter_map(adder).collect();
+    let pairs =
+        biased.iter().flat_map(|sum| biased.iter().map(move |difference| [sum, difference]));
+    let [sum, difference] = pairs.into_iter().find(|[sum, difference]| {
+        !sum.1.subtract && difference.1.subtract && [sum.1.a, sum.1.b].contains(&difference.1.a)
+    })?;
+    let (common, first) = (difference.1.a, sum.0.min(difference.0));
+    let lsb = sum.1.lsb.min(difference.1.lsb);
+    let word = (-(sum.2 + difference.2) / 2.0 * pow2(-lsb)).round() as i64;
+
+    let moved = |tap: Tap| Tap { node: tap.node + if tap.node < first { 0 } else { 2 }, ..tap };
+    let mut nodes = graph.nodes().to_vec();
+    for (id, add) in graph.adders() {
+        let is_served = |tap: Tap| tap == common && [sum.0, difference.0].contains(&id);
+        let [a, b] =
+            [add.a, add.b].map(|tap| if is_served(tap) { Tap::of(first + 1) } else { moved(tap) });
+        nodes[id].op = Op::Add(Add { a, b, ..add });
+    }
+    let offset = Add { a: moved(common), b: Tap::of(first), subtract: false, carry: false, lsb };
+    nodes.splice(first..first, [Op::Constant { word, lsb }.into(), Op::Add(offset).into()]);
+    let outputs = graph.outputs().iter().map(|output| Output { tap: moved(output.tap), ..*output });
+    let mut shared = Graph::new(nodes, outputs.collect()).ok().filter(Graph::loops_rest_at_zero)?;
+    let sensitivities = shared.sensitivities();
+    let left = choose_carries(
+        &mut shared,
+        &[first + 1, first + 2, sum.0.max(difference.0) + 2],
+        &sensitivities,
+    );
+    let count = |bias: &[f64]| bias.iter().filter(|bias| bias.abs() > INTOLERABLE).count();
+    let is_silent =
+        shared.loops_rest_at_zero() && Model::new(&shared).outputs().all(|word| word == 0);
+    (is_silent && count(&left) + 2 <= count(bias)).then_some((shared, left))
 }
 
 /// Where the carries did not suffice, adds a constant in front of the output.

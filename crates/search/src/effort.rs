@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::anneal::Course;
 use crate::draft::Draft;
-use crate::tries::{Found, Try, is_flat, realise, tries};
+use crate::tries::{Found, Try, is_flat, polished, realise, tries};
 use crate::{Fate, Problem};
 
 /// The work for a bank of eight taps at an effort of 1: about two seconds on two cores.
@@ -17,6 +17,12 @@ const WORK_TO_REGROW: f64 = 1.4e6;
 
 /// A circuit of fewer adders is quick enough to be melted several times.
 const FEW_ADDERS: f64 = 128.0;
+
+/// The taps that polishing may sum at an effort of 1, the moves that make a run worth starting, and
+/// the most runs.
+const POLISHED_TAPS: f64 = 2e8;
+const MOVES_PER_ADDER: f64 = 1000.0;
+const MOST_POLISHED: f64 = 16.0;
 
 /// How hard to search.
 pub struct Effort<'a> {
@@ -49,9 +55,27 @@ fn meltable_bits(problem: &Problem) -> f64 {
     (bits - 1.4).max(0.0)
 }
 
+/// Annealing would move poles, so with loops only the words of the best tries are worked on.
+fn polishing(tries: Vec<Try>, problem: &Problem, amount: f64) -> Option<Found> {
+    let adders = tries.first()?.draft.adders.len() as f64;
+    let taps: usize = problem.aims.iter().map(|aim| aim.ideal.span()).sum();
+    let moves = amount * POLISHED_TAPS / (taps + 100) as f64;
+    let runs = (moves / (MOVES_PER_ADDER * adders)).min(MOST_POLISHED * amount).ceil();
+    let each = (moves / runs).min(4.0 * MOVES_PER_ADDER * adders) as usize;
+    let starts = &tries[..tries.len().min(MOST_POLISHED as usize / 2)];
+    let run = |seed: usize| polished(&starts[seed % starts.len()], problem, each, seed as u64);
+    let runs = if problem.is_undone { 0 } else { runs as usize };
+    let polished: Vec<Try> = (0..runs).into_par_iter().filter_map(run).collect();
+    let best = tries.into_iter().chain(polished).min_by(|a, b| a.score.total_cmp(&b.score));
+    best.map(|best| best.found)
+}
+
 /// The cheapest pipeline found. It depends on the arguments alone, not on the number of threads.
 pub fn search(networks: &[Network], problem: &Problem, effort: &Effort) -> Option<Found> {
     let tries = tries(networks, problem);
+    if networks.iter().any(Network::has_loops) {
+        return polishing(tries, problem, effort.amount);
+    }
     // The fewer stages hem a network in, the more it gains from melting: a flat one overtakes
     // cascades that start far ahead of it.
     let promise = |start: &&Try| match &networks[start.found.network] {
@@ -74,12 +98,8 @@ pub fn search(networks: &[Network], problem: &Problem, effort: &Effort) -> Optio
     // A tap that melts away takes its word of memory along, and is then too dear to come back.
     let kept_bits = if problem.hardware.memory_price.is_some() { 3.0 } else { 0.0 };
     let melt = (meltable_bits(problem) - kept_bits).max(0.0);
-    // Annealing would break the symmetry that folding needs, take products apart, and move poles.
-    let courses = if work == 0.0
-        || networks.iter().any(Network::has_loops)
-        || problem.folding.is_some()
-        || problem.hardware.has_multipliers
-    {
+    // Annealing would break the symmetry that folding needs, and take products apart.
+    let courses = if work == 0.0 || problem.folding.is_some() || problem.hardware.has_multipliers {
         Vec::new()
     } else if problem.keeps_responses || work < 6.0 * adders * WORK_TO_REGROW {
         vec![course(cheapest, 0.5, 0.0)]

@@ -2,30 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use banksmith_graph::{Cut, Deviation, Graph, Model, NodeId, Op, Response, Rounding, Tap, log2};
+use banksmith_graph::{Graph, NodeId, Op, log2};
 
 use crate::draft::Rough;
+use crate::ledger::{Ledger, exact_lsb, keeping_bits};
 use crate::{Problem, bias};
 
 const ATTEMPTS: usize = 12;
-
-/// The lowest bit of an exact adder while those before it are still being chosen.
-const FINER_THAN_ANY: i32 = -100;
-
-/// The lowest bit at which an adder loses nothing.
-fn exact_lsb(graph: &Graph, id: NodeId) -> i32 {
-    let lsb = |(tap, _): (Tap, bool)| graph.nodes()[tap.node].op.lsb() + tap.shift;
-    graph.nodes()[id].op.operands().map(lsb).min().unwrap_or(0)
-}
-
-/// The graph in which these adders keep every bit, and no more.
-fn keeping_bits(graph: &Graph, adders: &[NodeId]) -> Graph {
-    let mut kept = graph.clone();
-    for (id, add) in graph.adders().filter(|(id, _)| adders.binary_search(id).is_ok()) {
-        kept.set_rounding(id, exact_lsb(&kept, id), add.subtract);
-    }
-    kept
-}
 
 /// The graph with every bit kept.
 fn unrounded(graph: &Graph) -> Graph {
@@ -50,88 +33,15 @@ fn with_whole_products(graph: &Graph, adjustable: &[NodeId]) -> (Graph, Vec<Node
     (graph, sources.into_keys().collect())
 }
 
-/// A graph's rounding error, kept up to date node by node.
-struct Ledger<'a> {
-    problem: &'a Problem,
-    graph: Graph,
-    adjustable: &'a [NodeId],
-    exact: &'a [NodeId],
-    /// Whether carries or constants will cancel the mean.
-    cancels_bias: bool,
-    cuts: Vec<Vec<Cut>>,
-    sensitivities: Vec<Response>,
-    deviations: Vec<Deviation>,
-    parts: Vec<Vec<Rounding>>,
-    totals: Vec<Rounding>,
-    /// The share of each output's allowance that may be used.
-    limits: Vec<f64>,
-}
-
 impl Ledger<'_> {
-    fn lsb(&self, id: NodeId) -> i32 {
-        self.graph.nodes()[id].op.lsb()
-    }
-
-    fn operands(&self, id: NodeId) -> impl Iterator<Item = NodeId> + use<> {
-        self.graph.nodes()[id].op.operands().map(|(tap, _)| tap.node)
-    }
-
-    fn write(&mut self, id: NodeId, lsb: i32) {
-        if let Op::Add(add) = self.graph.nodes()[id].op {
-            self.graph.set_rounding(id, lsb, add.subtract);
+    /// The graph with its exact adders as short as they can be, and those that a multiplier replaces.
+    pub fn tightened(&self) -> (Graph, Vec<NodeId>) {
+        let graph = keeping_bits(&self.graph, self.exact);
+        if !self.problem.hardware.has_multipliers {
+            return (graph, Vec::new());
         }
-    }
-
-    fn recount(&mut self) {
-        self.parts = (0..self.cuts.len())
-            .map(|id| self.graph.rounding_from(id, &self.cuts[id], &self.sensitivities))
-            .collect();
-        self.totals = vec![Rounding::default(); self.limits.len()];
-        for part in &self.parts {
-            self.totals.iter_mut().zip(part).for_each(|(total, part)| total.add(part, 1.0));
-        }
-    }
-
-    /// Moves an adder's lowest bit, and keeps the move if `accept` likes the outcome.
-    fn attempt(&mut self, id: NodeId, step: i32, accept: impl FnOnce(&Self) -> bool) -> bool {
-        let (lsb, totals) = (self.lsb(id), self.totals.clone());
-        self.write(id, lsb + step);
-        let mut replaced = Vec::new();
-        for node in self.operands(id).chain([id]) {
-            let part = self.graph.rounding_from(node, &self.cuts[node], &self.sensitivities);
-            for ((total, old), new) in self.totals.iter_mut().zip(&self.parts[node]).zip(&part) {
-                total.add(old, -1.0);
-                total.add(new, 1.0);
-            }
-            replaced.push((node, std::mem::replace(&mut self.parts[node], part)));
-        }
-        let accepted = accept(self);
-        if !accepted {
-            self.write(id, lsb);
-            self.totals = totals;
-            replaced.into_iter().rev().for_each(|(node, part)| self.parts[node] = part);
-        }
-        accepted
-    }
-
-    /// Each output's usage of its limit.
-    fn usages(&self) -> impl Iterator<Item = f64> {
-        let outputs =
-            self.problem.aims.iter().zip(&self.deviations).zip(&self.totals).zip(&self.limits);
-        outputs.map(|(((aim, deviation), total), limit)| {
-            aim.usage(
-                deviation,
-                &Rounding { mean: if self.cancels_bias { 0.0 } else { total.mean }, ..*total },
-            ) / limit
-        })
-    }
-
-    fn fits(&self) -> bool {
-        self.usages().all(|usage| usage <= 1.0)
-    }
-
-    fn excess(&self) -> f64 {
-        self.usages().map(|usage| (usage - 1.0).max(0.0)).sum()
+        let (graph, products) = with_whole_products(&graph, self.adjustable);
+        (keeping_bits(&graph, self.exact), products)
     }
 
     /// The adjustable adders, by what `measure` becomes when each alone takes this step.
@@ -148,7 +58,7 @@ impl Ledger<'_> {
     }
 
     /// Gives every adder the same share of the error, as large as fits.
-    fn share_equally(&mut self) {
+    pub fn share_equally(&mut self) {
         let gain = |id: NodeId| match self.problem.limits_power() {
             true => self.problem.noise_gain(&self.sensitivities[id]).sqrt(),
             false => self
@@ -227,21 +137,7 @@ pub fn fit(rough: &Rough, problem: &Problem) -> Option<Graph> {
     if let Some(responses) = &problem.exactly {
         return Some(unrounded(&rough.graph)).filter(|graph| graph.computes_exactly(responses));
     }
-    let graph = rough.graph.clone();
-    let mut ledger = Ledger {
-        problem,
-        adjustable: &rough.adjustable,
-        exact: &rough.exact,
-        cancels_bias: !(problem.is_undone && graph.has_loops()),
-        cuts: graph.cuts(),
-        sensitivities: graph.sensitivities(),
-        deviations: problem.deviations(&graph.responses()),
-        graph,
-        parts: Vec::new(),
-        totals: Vec::new(),
-        limits: vec![0.998; problem.aims.len()],
-    };
-    rough.exact.iter().for_each(|&id| ledger.write(id, FINER_THAN_ANY));
+    let mut ledger = Ledger::new(rough, problem, !(problem.is_undone && rough.graph.has_loops()));
     if rough.slots.is_some() {
         ledger.recount()
     } else {
@@ -255,34 +151,11 @@ pub fn fit(rough: &Rough, problem: &Problem) -> Option<Graph> {
             return None;
         }
         ledger.trim();
-        let mut graph = keeping_bits(&ledger.graph, &rough.exact);
-        let mut products = Vec::new();
-        if problem.hardware.has_multipliers {
-            (graph, products) = with_whole_products(&graph, &rough.adjustable);
-            graph = keeping_bits(&graph, &rough.exact);
-        }
+        let (mut graph, products) = ledger.tightened();
         if ledger.cancels_bias {
             graph = bias::cancel(graph, &rough.adjustable, &products)?;
         }
-        let outputs = problem
-            .aims
-            .iter()
-            .zip(&ledger.deviations)
-            .zip(graph.rounding())
-            .zip(problem.measured_usage(&graph));
-        // Silence must stay silent, since the next core's loops rest at zero only then.
-        let at_rest = Model::new(&graph);
-        let is_restless = at_rest.outputs().map(|word| word != 0 && graph.has_loops());
-        let usages: Vec<f64> = outputs
-            .zip(is_restless)
-            .map(|((((aim, deviation), rounding), measured), is_restless)| {
-                aim.usage(deviation, &rounding).max(measured).max(if is_restless {
-                    2.0
-                } else {
-                    0.0
-                })
-            })
-            .collect();
+        let usages = ledger.final_usages(&graph);
         if usages.iter().all(|&usage| usage <= 1.0) {
             return Some(graph);
         }

@@ -1,12 +1,14 @@
 //! Seeded tries over all networks.
 
 use banksmith_graph::network::Network;
+use banksmith_graph::{Graph, Model};
 use banksmith_schedule::{Pipeline, Slot, balanced};
 use rand::SeedableRng;
 use rayon::prelude::*;
 
-use crate::draft::Draft;
+use crate::draft::{Draft, Rough};
 use crate::lower::{Order, Sharing, Style, lower};
+use crate::polish::polish;
 use crate::{Problem, Random, coefficients, precision};
 
 /// Each round of tries takes the next of these.
@@ -56,24 +58,41 @@ pub fn realise(network: usize, mut draft: Draft, problem: &Problem) -> Option<Tr
     if problem.folding.is_some_and(|(_, lag)| !rough.graph.folds_with_lag(lag)) {
         return None;
     }
-    let graph =
-        precision::fit(&rough, problem)?.with_folding(problem.folding.map(|folding| folding.0));
+    let (score, pipeline) = planned(precision::fit(&rough, problem)?, &rough, problem)?;
+    if !rough.graph.has_loops() {
+        draft.adopt(&rough, &pipeline);
+    }
+    Some(Try { draft, score, found: Found { network, pipeline } })
+}
+
+/// The same adders with other word lengths and carries.
+pub fn polished(start: &Try, problem: &Problem, moves: usize, seed: u64) -> Option<Try> {
+    let rough = start.draft.rough(problem)?;
+    let graph = polish(&rough, problem, moves, &mut Random::seed_from_u64(seed))?;
+    let (score, pipeline) = planned(graph, &rough, problem)?;
+    Some(Try { draft: start.draft.clone(), score, found: Found { pipeline, ..start.found } })
+}
+
+/// The graph's pipeline, or if that is better the one with its loops balanced; and its score.
+fn planned(graph: Graph, rough: &Rough, problem: &Problem) -> Option<(f64, Pipeline)> {
+    let graph = graph.with_folding(problem.folding.map(|folding| folding.0));
     // Adders that were appended for an output's sign or bias go behind all the others.
     let hint = rough.slots.clone().map(|mut slots| {
         let last = slots.iter().map(|slot| slot.stage).max().unwrap_or(0);
-        let appended = draft.inputs + graph.adders().count() - slots.len();
+        let appended = problem.inputs.len() + graph.adders().count() - slots.len();
         slots.extend(
             (1..=appended as i32).map(|later| Slot { stage: last + later, inverted: false }),
         );
         slots
     });
     let balanced = problem.may_move_delays().then(|| balanced(&graph)).flatten();
-    let pipeline = Pipeline::plan(graph, problem.hardware, hint).ok()?;
-    draft.adopt(&rough, &pipeline);
-    let balanced = balanced.and_then(|graph| Pipeline::plan(graph, problem.hardware, None).ok());
-    let is_better = |other: &Pipeline| problem.score(other) < problem.score(&pipeline);
-    let pipeline = balanced.filter(is_better).unwrap_or(pipeline);
-    Some(Try { draft, score: problem.score(&pipeline), found: Found { network, pipeline } })
+    let balanced = balanced.filter(|moved| Model::new(moved).outputs().all(|word| word == 0));
+    let plans = [(graph, hint)].into_iter().chain(balanced.map(|moved| (moved, None)));
+    let pipelines =
+        plans.filter_map(|(graph, hint)| Pipeline::plan(graph, problem.hardware, hint).ok());
+    pipelines
+        .map(|pipeline| (problem.score(&pipeline), pipeline))
+        .min_by(|a, b| a.0.total_cmp(&b.0))
 }
 
 /// Why [`search`](crate::search) found nothing.
