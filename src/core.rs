@@ -160,10 +160,14 @@ impl Core {
         if loops.as_ref().is_some_and(|loops| {
             asked == Some(LimitCycles::None) && loops.limit_cycles != LimitCycles::None
         }) {
-            return Err(format!("the {role} core could not be proved free of limit cycles"));
+            return Err(format!(
+                "the {role} core could not be proved free of limit cycles; `bank.limit_cycles = \"bounded\"` does without that proof"
+            ));
         }
         let fields = [input, output];
         let netlist = form::netlist(spec, role, &pipeline, &fields, &narrowings);
+        let loops = loops
+            .map(|loops| Loops { timing: netlist.profile().loop_timing.map(Into::into), ..loops });
         let kernels = vec![Kernel { structure, pipeline, ideal: responses }];
         let (cascade, pace) = (None, OnceLock::new());
         Ok(Self {

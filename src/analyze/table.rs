@@ -261,8 +261,12 @@ impl Analysis {
         of_loops("largest pole radius", |loops| loops.largest_pole_radius.to_string());
         of_loops("limit cycles", |loops| loops.limit_cycles.to_string());
         of_loops("  in output steps", |loops| loops.limit_cycle_steps.to_string());
-        of_loops("a loop's adders in a row", |loops| loops.loop_depth.to_string());
-        of_loops("  the loop bound", |loops| loops.loop_bound.to_string());
+        of_loops("a loop's adders in a row", |loops| {
+            fixed(loops.timing.map(|own| own.loop_depth.into()), 0)
+        });
+        of_loops("  the loop bound", |loops| {
+            fixed(loops.timing.map(|own| own.loop_bound.into()), 0)
+        });
         table
     }
 }

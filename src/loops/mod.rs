@@ -6,8 +6,9 @@ mod poles;
 use std::collections::BTreeMap;
 
 use banksmith_graph::{Graph, NodeId, Op, Tap, exact_pow2, pow2};
-use banksmith_schedule::{Pipeline, loop_bound};
+use banksmith_schedule::Pipeline;
 use num_rational::BigRational;
+use num_traits::Zero;
 use serde::Serialize;
 
 use crate::spec::LimitCycles;
@@ -48,6 +49,7 @@ impl<'a, Stop: Fn(Tap) -> bool> Expansion<'a, Stop> {
                 *sum.entry((node, delay + tap.delay)).or_default() += weight * &gain;
             }
         }
+        sum.retain(|_, weight| !weight.is_zero());
         self.known.insert(id, sum.clone());
         sum
     }
@@ -77,6 +79,19 @@ fn variables(forms: &BTreeMap<NodeId, Form>, least: u32) -> Vec<(NodeId, u32)> {
     forms.keys().flat_map(ages).collect()
 }
 
+/// The fewest adders in a row that the loops allow, and the most that they have.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Timing {
+    pub loop_bound: u32,
+    pub loop_depth: u32,
+}
+
+impl From<[u32; 2]> for Timing {
+    fn from([loop_bound, loop_depth]: [u32; 2]) -> Self {
+        Self { loop_bound, loop_depth }
+    }
+}
+
 /// It serialises to a core's `loops` in the manifest.
 #[derive(Clone, Debug, Serialize)]
 pub struct Loops {
@@ -85,9 +100,9 @@ pub struct Loops {
     pub limit_cycles: LimitCycles,
     /// The most that an output can go on showing once the input is silent, in its own steps.
     pub limit_cycle_steps: u64,
-    /// The fewest adders in a row that the loops allow, and the most that they have.
-    pub loop_bound: u32,
-    pub loop_depth: u32,
+    /// Unless the core is folded onto one adder.
+    #[serde(flatten)]
+    pub timing: Option<Timing>,
     /// In the z-plane of the beats.
     #[serde(skip)]
     pub poles: Vec<Point>,
@@ -97,8 +112,7 @@ impl Loops {
     /// `None` if the graph has none. Fails, with the reason, unless each passes the exact test.
     pub fn of(pipeline: &Pipeline, samples_per_beat: usize) -> Result<Option<Self>, String> {
         let graph = pipeline.graph();
-        let channels = pipeline.hardware().other_channels + 1;
-        let Some(loop_bound) = loop_bound(graph, channels) else { return Ok(None) };
+        let Some(timing) = pipeline.loop_timing() else { return Ok(None) };
         let loops = graph.loops();
         let denominators = loops.iter().map(|members| poles::denominator(graph, members));
         let denominators: std::collections::BTreeSet<_> = denominators.collect::<Result<_, _>>()?;
@@ -114,17 +128,20 @@ impl Loops {
                 / 1e6,
             limit_cycles: if is_passive { LimitCycles::None } else { LimitCycles::Bounded },
             limit_cycle_steps: if is_passive { 0 } else { steps.max().unwrap_or(0) },
-            loop_bound,
-            loop_depth: pipeline.loop_depth(),
+            timing: Some(timing.into()),
             poles,
         }))
     }
 
     pub fn timing(&self) -> String {
-        let Self { largest_pole_radius: radius, loop_bound, loop_depth, .. } = *self;
-        let adders = crate::error::counted(loop_depth as usize, "adder");
+        let depth = |Timing { loop_bound, loop_depth }| {
+            let adders = crate::error::counted(loop_depth as usize, "adder");
+            format!(", and {adders} in a row in a loop whose bound is {loop_bound}")
+        };
         format!(
-            "poles within {radius}; its loops have {adders} in a row, and their bound is {loop_bound}"
+            "poles within {}{}",
+            self.largest_pole_radius,
+            self.timing.map(depth).unwrap_or_default()
         )
     }
 

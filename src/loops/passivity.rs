@@ -60,6 +60,32 @@ fn contracts(transition: &Matrix, powers: &[BigRational]) -> bool {
     is_positive_semidefinite(&matrix)
 }
 
+/// The same sums without their delays, if each word is read at one age once some sums are taken a
+/// few beats sooner. Over a whole cycle those make no difference, so moving delays keeps the proof.
+fn timeless(forms: &BTreeMap<NodeId, Form>) -> Option<BTreeMap<NodeId, Form>> {
+    let (mut ages, mut waiting) = (BTreeMap::<NodeId, i64>::new(), Vec::from_iter(forms.values()));
+    while !waiting.is_empty() {
+        let lead = |form: &Form| {
+            form.keys().find_map(|&(node, age)| Some(i64::from(age) - ages.get(&node)?))
+        };
+        let next = waiting.iter().enumerate().find_map(|(at, form)| Some((at, lead(form)?)));
+        let (at, lead) = next.unwrap_or((0, 0));
+        for &(node, age) in
+            waiting.swap_remove(at).keys().filter(|read| forms.contains_key(&read.0))
+        {
+            let age = i64::from(age) - lead;
+            (*ages.entry(node).or_insert(age) == age).then_some(())?;
+        }
+    }
+    let at_once = |form: &Form| {
+        let term = |(&(node, age), weight): (&(NodeId, u32), &BigRational)| {
+            ((node, if forms.contains_key(&node) { 0 } else { age }), weight.clone())
+        };
+        form.iter().map(term).collect()
+    };
+    Some(forms.iter().map(|(&id, form)| (id, at_once(form))).collect())
+}
+
 pub fn holds(graph: &Graph, members: &[NodeId]) -> bool {
     let mut rounded = BTreeSet::new();
     for &id in members {
@@ -86,6 +112,7 @@ pub fn holds(graph: &Graph, members: &[NodeId]) -> bool {
     let mut expansion =
         Expansion::new(graph, |tap: Tap| rounded.contains(&tap.node) || others.contains(&tap.node));
     let forms: BTreeMap<NodeId, Form> = rounded.iter().map(|&id| (id, expansion.of(id))).collect();
+    let forms = timeless(&forms).unwrap_or(forms);
     let variables = variables(&forms, 0);
     let transition = transition(&variables, &forms, 0);
     let driven = |&(node, age): &(NodeId, u32)| {

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-use crate::multiband;
 use crate::support::{BINARY, Scratch, assert_mentions, in_project, outcome};
+use crate::{multiband, recursive};
 
 fn files_in(folder: &str, extension: &str) -> BTreeSet<std::path::PathBuf> {
     let paths = fs::read_dir(in_project(folder)).unwrap().map(|entry| entry.unwrap().path());
@@ -14,7 +14,10 @@ fn files_in(folder: &str, extension: &str) -> BTreeSet<std::path::PathBuf> {
 
 /// Whether the test of its figure verifies it.
 fn is_measured(example: &Path) -> bool {
-    multiband::EXAMPLES.iter().any(|name| example.ends_with(format!("{name}.toml")))
+    multiband::EXAMPLES
+        .iter()
+        .chain(&recursive::EXAMPLES)
+        .any(|name| example.ends_with(format!("{name}.toml")))
 }
 
 #[test]

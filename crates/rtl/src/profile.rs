@@ -14,6 +14,8 @@ pub struct Profile {
     /// Those of one level's engine, as the target's cost model counts them, without memories.
     pub cells: f64,
     pub period_ns: f64,
+    /// Of a pipeline with loops: the fewest adders in a row that they allow, and the most that they have.
+    pub loop_timing: Option<[u32; 2]>,
     /// How the work is spread over clocks, unless it is one block in each.
     pub manner: Option<String>,
 }

@@ -13,7 +13,7 @@ pub mod serial;
 mod target;
 
 pub use layout::{Layout, Piece, Read, Span};
-pub use loops::{balanced, loop_bound};
+pub use loops::balanced;
 pub use registers::{DelayLine, Demand, Driver, Register};
 pub use schedule::{Estimate, Pipeline, Schedule, ScheduleError, Slot};
 pub use target::{Fabric, Hardware, Interface, Target};

@@ -2,8 +2,8 @@
 
 use banksmith_graph::{Graph, Node, NodeId, Op, Output, Tap};
 
-use crate::Layout;
 use crate::difference::Programme;
+use crate::{Layout, Pipeline};
 
 /// That a time is at least so much after another: `(earlier, later, least)`.
 type Gap = (usize, usize, i64);
@@ -33,17 +33,35 @@ fn inner_reads(graph: &Graph, members: &[NodeId]) -> Vec<(usize, usize, i64)> {
 
 /// The fewest adders in a row that any retiming can leave in a clock: the most adders per delay
 /// in any cycle (Renfors and Neuvo 1981), where a delay is one register for each channel.
-pub fn loop_bound(graph: &Graph, channels: u32) -> Option<u32> {
-    let bound = |members: Vec<NodeId>| {
-        let reads = inner_reads(graph, &members);
-        let fits = |&depth: &u32| {
-            let clock = i64::from(depth) * i64::from(channels);
-            let gaps = reads.iter().map(|&(from, to, delay)| (from, to, 1 - clock * delay));
-            earliest(vec![0; members.len()], &gaps.collect::<Vec<_>>()).is_some()
-        };
-        (1..).find(fits)
+fn bound(members: usize, reads: &[(usize, usize, i64)], channels: u32) -> u32 {
+    let fits = |&depth: &u32| {
+        let clock = i64::from(depth) * i64::from(channels);
+        let gaps = reads.iter().map(|&(from, to, delay)| (from, to, 1 - clock * delay));
+        earliest(vec![0; members], &gaps.collect::<Vec<_>>()).is_some()
     };
-    graph.loops().into_iter().filter_map(bound).max()
+    (1..).find(fits).unwrap_or(0)
+}
+
+impl Pipeline {
+    /// The bound of its loops, and the most adders of one that lie in a row between registers.
+    pub fn loop_timing(&self) -> Option<[u32; 2]> {
+        let (layout, channels) = (self.layout(), self.hardware().other_channels + 1);
+        let timing = |group: Vec<usize>| {
+            let (mut reads, mut depths) = (Vec::new(), vec![1; group.len()]);
+            for (reader, &piece) in group.iter().enumerate() {
+                for read in &layout.pieces[piece].reads {
+                    let Ok(source) = group.binary_search(&read.piece) else { continue };
+                    reads.push((source, reader, read.delay.into()));
+                    if self.view(read.piece, self.schedule.slots[piece].stage, read.delay).1 == 0 {
+                        depths[reader] = depths[reader].max(depths[source] + 1);
+                    }
+                }
+            }
+            [bound(group.len(), &reads, channels), depths.into_iter().max().unwrap_or(0)]
+        };
+        let loops = layout.groups().into_iter().filter(|group| layout.is_loop(group));
+        loops.map(timing).reduce(|a, b| [a[0].max(b[0]), a[1].max(b[1])])
+    }
 }
 
 /// By how many beats each member of a loop should run late for at most `depth` of them to lie in a
@@ -110,8 +128,9 @@ fn retimed(graph: &Graph, lags: &[i64]) -> Option<Graph> {
 /// The same words at the outputs, with the delays of each loop moved so that the fewest of its
 /// adders lie in a row (Leiserson and Saxe 1991). `None` if none need move.
 pub fn balanced(graph: &Graph) -> Option<Graph> {
-    let (mut all, least) = (vec![0; graph.nodes().len()], loop_bound(graph, 1)?);
-    for members in graph.loops() {
+    let (mut all, loops) = (vec![0; graph.nodes().len()], graph.loops());
+    let least = loops.iter().map(|own| bound(own.len(), &inner_reads(graph, own), 1)).max()?;
+    for members in loops {
         let lags = (least.into()..).find_map(|depth| lags(graph, &members, depth))?;
         members.into_iter().zip(lags).for_each(|(id, lag)| all[id] = lag);
     }
@@ -161,7 +180,7 @@ mod tests {
     use banksmith_graph::{Add, Input, Model};
 
     use super::*;
-    use crate::{Hardware, Pipeline};
+    use crate::Hardware;
 
     /// Six adders in one loop, whose two delays lie together. The output leaves after the first.
     fn ring() -> Graph {
@@ -173,15 +192,16 @@ mod tests {
         Graph::new(nodes, vec![Output { tap: Tap::of(1), lsb: 0 }]).unwrap()
     }
 
-    fn depth(graph: Graph, channels: u32) -> u32 {
+    fn timing(graph: Graph, channels: u32) -> [u32; 2] {
         Pipeline::plan(graph, Hardware::default().with_channels(channels), None)
             .unwrap()
-            .loop_depth()
+            .loop_timing()
+            .unwrap()
     }
 
     #[test]
     fn the_bound_is_adders_over_registers() {
-        assert_eq!([1, 2, 3].map(|channels| loop_bound(&ring(), channels)), [3, 2, 1].map(Some));
+        assert_eq!([1, 2, 3].map(|channels| timing(ring(), channels)[0]), [3, 2, 1]);
     }
 
     #[test]
@@ -190,12 +210,12 @@ mod tests {
         let beats: Vec<Vec<i64>> =
             (0..100).map(|beat| vec![beat * beat * 37 % 256 - 128]).collect();
         assert_eq!(Model::new(&moved).run(&beats), Model::new(&ring()).run(&beats));
-        assert_eq!([depth(ring(), 1), depth(moved, 1)], [6, 3]);
+        assert_eq!([timing(ring(), 1), timing(moved, 1)], [[3, 6], [3, 3]]);
     }
 
     #[test]
     fn channels_cut_the_loop() {
-        assert!(depth(ring(), 2) < 6);
-        assert_eq!(depth(ring(), 8), 1);
+        assert!(timing(ring(), 2)[1] < 6);
+        assert_eq!(timing(ring(), 8), [1, 1]);
     }
 }

@@ -341,21 +341,6 @@ impl Pipeline {
         reads
     }
 
-    /// The most adders of one loop that lie in a row between registers; 0 without loops.
-    pub fn loop_depth(&self) -> u32 {
-        let mut depths = vec![0; self.layout.pieces.len()];
-        for group in self.layout.groups().iter().filter(|group| self.layout.is_loop(group)) {
-            for &piece in group {
-                let stage = self.schedule.slots[piece].stage;
-                let chained = self.layout.pieces[piece].reads.iter().filter(|read| {
-                    group.contains(&read.piece) && self.view(read.piece, stage, read.delay).1 == 0
-                });
-                depths[piece] = 1 + chained.map(|read| depths[read.piece]).max().unwrap_or(0);
-            }
-        }
-        depths.into_iter().max().unwrap_or(0)
-    }
-
     /// A piece's registers, youngest first, starting with the word itself.
     pub fn registers(&self, piece: usize) -> Vec<Register> {
         let (mut line, mut registers) = (DelayLine::default(), Vec::new());

@@ -157,10 +157,6 @@ impl Problem {
         Self { is_undone: true, ..self }
     }
 
-    pub(crate) fn may_move_delays(&self) -> bool {
-        !self.is_undone && self.fate.retimes_delays()
-    }
-
     /// Only graphs will do that can fold, and whose second output is `lag` samples late.
     pub fn folding(self, folding: Folding, lag: u32) -> Self {
         Self { folding: Some((folding, lag)), ..self }

@@ -85,7 +85,7 @@ fn planned(graph: Graph, rough: &Rough, problem: &Problem) -> Option<(f64, Pipel
         );
         slots
     });
-    let balanced = problem.may_move_delays().then(|| balanced(&graph)).flatten();
+    let balanced = (!problem.is_undone).then(|| balanced(&graph)).flatten();
     let balanced = balanced.filter(|moved| Model::new(moved).outputs().all(|word| word == 0));
     let plans = [(graph, hint)].into_iter().chain(balanced.map(|moved| (moved, None)));
     let pipelines =

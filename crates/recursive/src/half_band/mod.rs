@@ -7,7 +7,7 @@ mod search;
 
 use banksmith_design::Refusal;
 use banksmith_math::{Polynomial, Rational, fraction_bits};
-use banksmith_stability::is_stable;
+use banksmith_stability::schur_cohn;
 use num_traits::{One, Signed, Zero};
 
 use crate::{Transfer, Transfers};
@@ -28,18 +28,22 @@ pub struct HalfBand {
 }
 
 /// The denominator with a first coefficient of 1, or what is wrong with it and how to mend that.
-fn monic(section: &[Rational]) -> Result<Vec<Rational>, (&'static str, String)> {
+fn monic(section: &[Rational]) -> Result<Vec<Rational>, (String, String)> {
     if !(2..=3).contains(&section.len()) || section[0].is_zero() {
-        return Err(("is not of first or second order", "give [1, a] or [1, d1, d2]".into()));
+        return Err((
+            "is not of first or second order".into(),
+            "give [1, a] or [1, d1, d2]".into(),
+        ));
     }
     let monic: Vec<Rational> = section.iter().map(|value| value / &section[0]).collect();
-    if !is_stable(&monic) {
+    let verdict = schur_cohn(&monic);
+    if !verdict.is_stable() {
         let fix = "keep |a| < 1, or |d2| < 1 and |d1| < 1 + d2";
-        return Err(("has a pole on or outside the unit circle", fix.into()));
+        return Err((format!("is unstable: {verdict}"), fix.into()));
     }
     if monic.iter().any(|value| fraction_bits(value).is_none_or(|bits| bits > MOST_FRACTION_BITS)) {
         let fix = format!("round its coefficients to {MOST_FRACTION_BITS} fraction bits or fewer");
-        return Err(("cannot be built exactly", fix));
+        return Err(("cannot be built exactly".into(), fix));
     }
     Ok(monic)
 }
@@ -62,7 +66,8 @@ impl HalfBand {
         for (branch, sections) in branches.iter_mut().enumerate() {
             for (index, section) in sections.iter_mut().enumerate() {
                 *section = monic(section).map_err(|(fault, fix)| {
-                    let cause = format!("section {index} of branch {branch} {fault}");
+                    let cause =
+                        format!("denominator {} of branch {} {fault}", index + 1, branch + 1);
                     Refusal::new("branches", cause, fix)
                 })?;
             }
@@ -86,7 +91,11 @@ impl HalfBand {
             if let Some(index) = sections.iter().position(|section| !is_passive(section)) {
                 return Err(Refusal::new(
                     "branches",
-                    format!("section {index} of branch {branch} cannot be kept from limit cycles"),
+                    format!(
+                        "denominator {} of branch {} cannot be kept from limit cycles",
+                        index + 1,
+                        branch + 1
+                    ),
                     "make d1 / (1 + d2) dyadic, or keep |d1| + |d2| < 1",
                 ));
             }

@@ -186,7 +186,9 @@ impl Stall {
 /// beats from one stage to another.
 pub fn axi_stream(parts: Parts, taken: Expr, counts: BTreeMap<[u32; 2], Net>) -> Running {
     let Parts { signals, stages, .. } = parts;
-    let valid = Shifter::new(signals, "valid", stages, parts.offered, "which stages hold a beat");
+    // A loop may go on after the results have left.
+    let last = parts.loads.keys().map(|timing| timing.stage.unsigned_abs()).fold(stages, u32::max);
+    let valid = Shifter::new(signals, "valid", last, parts.offered, "which stages hold a beat");
     let finished = valid.after(stages);
     let out_valid = register(signals, "out_valid", 0..1, 0, "");
     let shown = signals.whole(out_valid);

@@ -179,6 +179,7 @@ impl Level<'_> {
         let (results, latency) = match &engine {
             Engine::Pipelined(pipeline) => {
                 (profile.adders, profile.multipliers) = pipeline.operators();
+                profile.loop_timing = pipeline.loop_timing();
                 profile.interval = self.beats(0).max(self.beats(1)) as u32;
                 profile.manner = (self.blocks() > 1)
                     .then(|| format!("unrolled for {} blocks in a beat", self.blocks()));
