@@ -82,8 +82,8 @@ pub fn warnings(design: &Design, figures: &Figures) -> Vec<String> {
             warnings.push(format!(
                 "The cost model expects only {reached:.0} MHz of the {} core on this target.{}",
                 core.role,
-                if core.loops.is_some() {
-                    " No register can cut a loop, but hardware.channels gives it one for each."
+                if core.loops.as_ref().and_then(|loops| loops.timing).is_some_and(|own| own.loop_depth > 1) {
+                    " A loop has only its own delays for registers, which more hardware.channels would multiply."
                 } else {
                     ""
                 }

@@ -223,7 +223,7 @@ fn draw(kind: usize, random: &mut Xoshiro256PlusPlus) -> Vec<String> {
         3 => format!(
             "kind=iir-dft channels=4 decimation={} order={} passband=0.06 stopband=0.2 ripple_db=0.5 form={} input.complex={}",
             pick(&["1", "2", "4"]),
-            pick(&["1", "2"]),
+            pick(&["2", "3"]),
             pick(&["per-channel", "per-branch", "shared"]),
             pick(&["false", "true"]),
         ),

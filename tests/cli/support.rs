@@ -12,6 +12,8 @@ use tempfile::TempDir;
 pub const BINARY: &str = env!("CARGO_BIN_EXE_banksmith");
 pub const LIBERTY: &str = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
 
+const LARGE_VERILOG: u64 = 60_000;
+
 pub fn in_project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
@@ -113,10 +115,12 @@ impl Scratch {
         serde_json::from_str(&self.succeed(&format!("analyze {arguments} --json"))).unwrap()
     }
 
-    /// Verifies `out` under Icarus, which starts quickest, and lints its cores.
+    /// Verifies `out` and lints its cores. Icarus starts quickest, and Verilator runs quickest.
     #[track_caller]
     pub fn check(&self) {
-        self.succeed("verify out --simulator icarus");
+        let bytes: u64 = self.cores().iter().map(|core| core.1.metadata().unwrap().len()).sum();
+        let simulator = if bytes < LARGE_VERILOG { "icarus" } else { "verilator" };
+        self.succeed(&format!("verify out --simulator {simulator}"));
         self.lint();
     }
 

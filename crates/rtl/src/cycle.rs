@@ -124,7 +124,7 @@ impl CycleModel {
                 }
                 Step::Join { to, high, low, up } => words[to] = words[high] << up | words[low],
                 Step::Choose { to, condition, then, otherwise } => {
-                    words[to] = words[if words[condition] == 1 { then } else { otherwise }]
+                    words[to] = words[[otherwise, then][words[condition] as usize & 1]]
                 }
                 Step::Extend { to, from, width } => words[to] = extended(words[from], width),
                 Step::Multiply { to, sides: [a, b], mask } => {

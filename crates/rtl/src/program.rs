@@ -1,5 +1,7 @@
 //! One clock of a netlist as a flat list of steps, which runs much faster than a walk of its trees.
 
+use std::collections::HashMap;
+
 use crate::Netlist;
 use crate::expr::{Expr, Operator, SignalId, mask};
 use crate::netlist::{Block, Load, Memory, Reset, Signal, Source};
@@ -7,7 +9,7 @@ use crate::netlist::{Block, Load, Memory, Reset, Signal, Source};
 /// A place for a word. The first are the signals', in which bit `i` of the signal is bit `i`.
 pub type Slot = usize;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Step {
     Slice { to: Slot, from: Slot, down: u32, mask: u128 },
     Apply { to: Slot, operator: Operator, sides: [Slot; 2], mask: u128 },
@@ -39,8 +41,19 @@ impl Program {
             at_rest: signals.iter().map(Signal::reset).collect(),
             reset: obeying.flat_map(|block| &block.loads).map(|load| load.register).collect(),
         };
-        let mut compiler = Compiler { signals, program, homes: vec![None; signals.len()] };
+        let mut compiler = Compiler {
+            signals,
+            program,
+            homes: vec![None; signals.len()],
+            constants: HashMap::new(),
+            computed: HashMap::new(),
+            order: Vec::new(),
+        };
         (0..signals.len()).for_each(|signal| _ = compiler.home(signal));
+        for block in blocks {
+            block.enable.iter().for_each(|enable| _ = compiler.value(enable));
+        }
+        compiler.group_steps();
         blocks.iter().for_each(|block| compiler.block(block));
         compiler.program
     }
@@ -51,18 +64,60 @@ struct Compiler<'a> {
     program: Program,
     /// Where each signal is found, once it has been computed.
     homes: Vec<Option<Slot>>,
+    constants: HashMap<u128, Slot>,
+    /// Each step that is sure to have run by now, as if it wrote slot 0, and where it did write.
+    computed: HashMap<Step, Slot>,
+    /// The same steps, oldest first.
+    order: Vec<Step>,
 }
 
 impl Compiler<'_> {
-    fn constant(&mut self, word: u128) -> Slot {
+    fn slot(&mut self, word: u128) -> Slot {
         self.program.at_rest.push(word);
         self.program.at_rest.len() - 1
     }
 
-    fn compute(&mut self, step: impl FnOnce(Slot) -> Step) -> Slot {
-        let to = self.constant(0);
+    fn constant(&mut self, word: u128) -> Slot {
+        let known = self.constants.get(&word).copied();
+        let slot = known.unwrap_or_else(|| self.slot(word));
+        *self.constants.entry(word).or_insert(slot)
+    }
+
+    fn compute(&mut self, step: impl Fn(Slot) -> Step) -> Slot {
+        if let Some(&known) = self.computed.get(&step(0)) {
+            return known;
+        }
+        let to = self.slot(0);
         self.program.steps.push(step(to));
+        self.computed.insert(step(0), to);
+        self.order.push(step(0));
         to
+    }
+
+    /// Puts like steps side by side, as far as they allow, so that a processor foresees each one.
+    fn group_steps(&mut self) {
+        let mut depths = vec![0; self.program.at_rest.len()];
+        let mut key = |step: &Step| {
+            let (kind, to, reads) = match *step {
+                Step::Slice { to, from, .. } => (0, to, [from; 3]),
+                Step::Extend { to, from, .. } => (1, to, [from; 3]),
+                Step::Join { to, high, low, .. } => (2, to, [high, low, low]),
+                Step::Choose { to, condition, then, otherwise } => {
+                    (3, to, [condition, then, otherwise])
+                }
+                Step::Multiply { to, sides: [a, b], .. } => (4, to, [a, b, b]),
+                Step::Apply { to, operator, sides: [a, b], .. } => {
+                    (5 + operator as u8, to, [a, b, b])
+                }
+                _ => unreachable!("wires load nothing"),
+            };
+            depths[to] = 1 + reads.map(|slot| depths[slot]).into_iter().max().unwrap_or(0);
+            (depths[to], kind)
+        };
+        let mut keyed: Vec<((u32, u8), Step)> =
+            self.program.steps.iter().map(|step| (key(step), *step)).collect();
+        keyed.sort_by_key(|own| own.0);
+        self.program.steps = keyed.into_iter().map(|own| own.1).collect();
     }
 
     fn home(&mut self, signal: SignalId) -> Slot {
@@ -137,9 +192,10 @@ impl Compiler<'_> {
         let Some(condition) = condition.map(|condition| self.value(condition)) else {
             return body(self);
         };
-        let start = self.program.steps.len();
+        let (start, known) = (self.program.steps.len(), self.order.len());
         self.program.steps.push(Step::Unless { condition, resume: 0 });
         body(self);
+        self.order.drain(known..).for_each(|skipped| _ = self.computed.remove(&skipped));
         self.program.steps[start] = Step::Unless { condition, resume: self.program.steps.len() };
     }
 

@@ -20,6 +20,11 @@ fn earliest(mut times: Vec<i64>, gaps: &[Gap]) -> Option<Vec<i64>> {
     None
 }
 
+/// The least depth from `least` on that fits, given that all from `enough` on do.
+pub fn least_depth(least: usize, enough: usize, fits: impl Fn(usize) -> bool) -> usize {
+    least + Vec::from_iter(least..enough).partition_point(|&depth| !fits(depth))
+}
+
 /// Each read within a loop, as the places of its source and its reader, and its delay.
 fn inner_reads(graph: &Graph, members: &[NodeId]) -> Vec<(usize, usize, i64)> {
     let reads = members.iter().enumerate().flat_map(|(reader, &id)| {
@@ -34,12 +39,12 @@ fn inner_reads(graph: &Graph, members: &[NodeId]) -> Vec<(usize, usize, i64)> {
 /// The fewest adders in a row that any retiming can leave in a clock: the most adders per delay
 /// in any cycle (Renfors and Neuvo 1981), where a delay is one register for each channel.
 fn bound(members: usize, reads: &[(usize, usize, i64)], channels: u32) -> u32 {
-    let fits = |&depth: &u32| {
-        let clock = i64::from(depth) * i64::from(channels);
+    let fits = |depth: usize| {
+        let clock = depth as i64 * i64::from(channels);
         let gaps = reads.iter().map(|&(from, to, delay)| (from, to, 1 - clock * delay));
         earliest(vec![0; members], &gaps.collect::<Vec<_>>()).is_some()
     };
-    (1..).find(fits).unwrap_or(0)
+    least_depth(1, members, fits) as u32
 }
 
 impl Pipeline {
@@ -151,6 +156,8 @@ pub fn stages_within(
     reach: i32,
 ) -> Option<Vec<i32>> {
     let mut times = vec![0; members.len()];
+    // Without reach all share a stage, and a loop that spills over it has no way back.
+    let last_stage = if reach == 0 { 0 } else { members.len() as i32 };
     loop {
         let before = times.clone();
         for (reader, &piece) in members.iter().enumerate() {
@@ -169,7 +176,9 @@ pub fn stages_within(
         }
         if times == before {
             return Some(times.into_iter().map(|time| time / depth).collect());
-        } else if times.iter().any(|&time| time / depth > members.len() as i32) {
+        } else if times.iter().all(|&time| time >= depth)
+            || times.iter().any(|&time| time / depth > last_stage)
+        {
             return None;
         }
     }

@@ -1,16 +1,16 @@
 //! Retiming for the fewest register bits (Leiserson and Saxe 1991).
 
 use crate::difference::Programme;
-use crate::loops::stages_within;
+use crate::loops::{least_depth, stages_within};
 use crate::{Hardware, Interface, Layout, Read};
 
 /// The fewest adders in a row, from `least` on, with which every loop closes in time.
 pub fn loop_depth(layout: &Layout, hardware: &Hardware, least: i32) -> i32 {
     let loops: Vec<_> = layout.groups().into_iter().filter(|own| layout.is_loop(own)).collect();
-    let closes = |&depth: &i32| {
-        loops.iter().all(|own| stages_within(layout, own, depth, hardware.reach()).is_some())
+    let closes = |depth: usize| {
+        loops.iter().all(|own| stages_within(layout, own, depth as i32, hardware.reach()).is_some())
     };
-    (least..).find(closes).unwrap_or(least)
+    least_depth(least as usize, loops.iter().map(Vec::len).max().unwrap_or(0), closes) as i32
 }
 
 /// A piece's time: a variable of the programme, and so much later.
@@ -57,8 +57,10 @@ pub fn stages(layout: &Layout, hardware: &Hardware, depth: i32) -> Vec<i32> {
         for (&piece, stage) in group.iter().zip(stages) {
             let takes = if is_loop { depth } else { 1 };
             times[piece] = Time { variable: ports, offset: depth * i64::from(stage), takes };
-            let outer =
-                layout.pieces[piece].reads.iter().filter(|read| !group.contains(&read.piece));
+            let outer = layout.pieces[piece]
+                .reads
+                .iter()
+                .filter(|read| group.binary_search(&read.piece).is_err());
             constraints.extend(outer.map(|read| after(&times, read, times[piece], piece)));
         }
         let variable =

@@ -61,8 +61,7 @@ fn size(bias: &[f64]) -> f64 {
 /// Flips free carries while that helps, and returns each output's bias in its own steps.
 fn choose_carries(graph: &mut Graph, free: &[NodeId], sensitivities: &[Response]) -> Vec<f64> {
     let steps: Vec<f64> = graph.outputs().iter().map(|output| pow2(output.lsb)).collect();
-    let mut bias: Vec<f64> =
-        graph.rounding().iter().zip(&steps).map(|(rounding, step)| rounding.mean / step).collect();
+    let mut bias = bias_of(graph);
     let effect = |(id, add): (NodeId, Add)| {
         let change = if add.carry { -pow2(add.lsb) } else { pow2(add.lsb) };
         (
@@ -125,7 +124,26 @@ fn choose_carries(graph: &mut Graph, free: &[NodeId], sensitivities: &[Response]
 
 /// The graph, with the carries that leave the least bias. `None` if its words are too wide.
 /// The adders of `products` stay exact, and those that feed a loop stay as they are.
-pub fn cancel(mut graph: Graph, adjustable: &[NodeId], products: &[NodeId]) -> Option<Graph> {
+pub fn cancel(graph: Graph, adjustable: &[NodeId], products: &[NodeId]) -> Option<Graph> {
+    if !graph.has_loops() {
+        return by_carries(graph, adjustable, products);
+    }
+    // Behind a loop silence must give zero, which constants can be held to and carries cannot.
+    let cancelled = by_carries(graph.clone(), adjustable, products)?;
+    if is_silent(&cancelled) { Some(cancelled) } else { add_constants(&graph, &bias_of(&graph)) }
+}
+
+pub fn is_silent(graph: &Graph) -> bool {
+    Model::new(graph).outputs().all(|word| word == 0)
+}
+
+/// Each output's, in its own steps.
+fn bias_of(graph: &Graph) -> Vec<f64> {
+    let outputs = graph.rounding().into_iter().zip(graph.outputs());
+    outputs.map(|(rounding, output)| rounding.mean / pow2(output.lsb)).collect()
+}
+
+fn by_carries(mut graph: Graph, adjustable: &[NodeId], products: &[NodeId]) -> Option<Graph> {
     if graph.rounding().iter().all(|rounding| rounding.radius == 0.0) {
         return graph.formats().is_ok().then_some(graph);
     }
@@ -212,9 +230,8 @@ fn share_constant(graph: &Graph, bias: &[f64]) -> Option<(Graph, Vec<f64>)> {
         &sensitivities,
     );
     let count = |bias: &[f64]| bias.iter().filter(|bias| bias.abs() > INTOLERABLE).count();
-    let is_silent =
-        shared.loops_rest_at_zero() && Model::new(&shared).outputs().all(|word| word == 0);
-    (is_silent && count(&left) + 2 <= count(bias)).then_some((shared, left))
+    let is_quiet = shared.loops_rest_at_zero() && is_silent(&shared);
+    (is_quiet && count(&left) + 2 <= count(bias)).then_some((shared, left))
 }
 
 /// Where the carries did not suffice, adds a constant in front of the output.

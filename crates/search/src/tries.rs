@@ -1,7 +1,7 @@
 //! Seeded tries over all networks.
 
+use banksmith_graph::Graph;
 use banksmith_graph::network::Network;
-use banksmith_graph::{Graph, Model};
 use banksmith_schedule::{Pipeline, Slot, balanced};
 use rand::SeedableRng;
 use rayon::prelude::*;
@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use crate::draft::{Draft, Rough};
 use crate::lower::{Order, Sharing, Style, lower};
 use crate::polish::polish;
-use crate::{Problem, Random, coefficients, precision};
+use crate::{Problem, Random, bias, coefficients, precision};
 
 /// Each round of tries takes the next of these.
 const STYLES: [Style; 8] = {
@@ -86,7 +86,7 @@ fn planned(graph: Graph, rough: &Rough, problem: &Problem) -> Option<(f64, Pipel
         slots
     });
     let balanced = (!problem.is_undone).then(|| balanced(&graph)).flatten();
-    let balanced = balanced.filter(|moved| Model::new(moved).outputs().all(|word| word == 0));
+    let balanced = balanced.filter(bias::is_silent);
     let plans = [(graph, hint)].into_iter().chain(balanced.map(|moved| (moved, None)));
     let pipelines =
         plans.filter_map(|(graph, hint)| Pipeline::plan(graph, problem.hardware, hint).ok());

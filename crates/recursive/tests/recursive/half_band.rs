@@ -87,7 +87,7 @@ fn bad_requests_are_refused() {
         assert_eq!(design(transition, decibels).unwrap_err().parameter, parameter);
     }
     for (branch, cause) in [
-        ("1 1/2, 1 -1", "section 1 of branch 1 has a pole"),
+        ("1 1/2, 1 -1", "denominator 2 of branch 2 is unstable: 1 pole lies on"),
         ("1 3/2 1/2", "has a pole"),
         ("1 1/3", "cannot be built"),
         ("0 1", "order"),
