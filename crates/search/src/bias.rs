@@ -124,13 +124,28 @@ fn choose_carries(graph: &mut Graph, free: &[NodeId], sensitivities: &[Response]
 
 /// The graph, with the carries that leave the least bias. `None` if its words are too wide.
 /// The adders of `products` stay exact, and those that feed a loop stay as they are.
-pub fn cancel(graph: Graph, adjustable: &[NodeId], products: &[NodeId]) -> Option<Graph> {
+pub fn cancel(mut graph: Graph, adjustable: &[NodeId], products: &[NodeId]) -> Option<Graph> {
     if !graph.has_loops() {
         return by_carries(graph, adjustable, products);
     }
     // Behind a loop silence must give zero, which constants can be held to and carries cannot.
     let cancelled = by_carries(graph.clone(), adjustable, products)?;
-    if is_silent(&cancelled) { Some(cancelled) } else { add_constants(&graph, &bias_of(&graph)) }
+    let left = bias_of(&cancelled);
+    if is_silent(&cancelled) && left.iter().all(|bias| bias.abs() <= INTOLERABLE) {
+        return Some(cancelled);
+    }
+    // A constant can only round what still has bits below the port's.
+    let feeds_loop = graph.feeds_loop();
+    for Output { tap, lsb } in graph.outputs().to_vec() {
+        if let (Op::Add(add), false) =
+            (graph.nodes()[tap.node].op, feeds_loop[tap.node] || products.contains(&tap.node))
+        {
+            graph.set_rounding(tap.node, add.lsb.min(lsb - tap.shift - 2), add.carry);
+        }
+    }
+    let widened = add_constants(&graph, &bias_of(&graph))?;
+    let is_better = !is_silent(&cancelled) || size(&bias_of(&widened)) < size(&left) / 2.0;
+    Some(if is_better { widened } else { cancelled })
 }
 
 pub fn is_silent(graph: &Graph) -> bool {
