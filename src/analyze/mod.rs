@@ -150,7 +150,7 @@ fn realised(design: &Design, core: &Core, bank: &Bank) -> Vec<Vec<BigRational>> 
     );
     let mut responses: Vec<ExactResponse> = self::responses(core.graph());
     if let Some(transform) = &design.ideal.transform {
-        if let Line::Integer(_) = transform.line {
+        if let Line::Integer(_) | Line::Embedded(_) = transform.line {
             return ideal.to_vec();
         }
         responses.truncate(lanes);
@@ -266,7 +266,7 @@ fn compare(design: &Design, pair: &Pair, built: [&[Vec<BigRational>]; 2]) -> Com
         [described.analysis(), described.synthesis()],
         deviation(&design.spec, &design.ideal, built),
     );
-    if design.spec.is_multiband() {
+    if design.spec.is_multiband() || design.ideal.recursion().is_some() {
         let merits = |sides| BandMerits::of(sides, pair, &design.ideal).into();
         let (ideal, built) = rayon::join(|| merits(sides), || merits(built));
         return Comparison::Bands { built, deviation, ideal };

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use banksmith_blocks::{IntegerPass, paired};
+use banksmith_blocks::{EmbeddedPass, IntegerPass, paired};
 use banksmith_graph::network::Network;
 use banksmith_graph::{Extension, Folding, Input, pow2};
 use banksmith_rtl::Field;
@@ -116,15 +116,21 @@ impl Job<'_> {
         budget: &Budget,
         duty: Duty,
     ) -> Result<Kernel> {
-        if let Line::Integer(standard) = &transform.line {
-            let pass = IntegerPass::new(
-                standard,
-                role.into(),
-                duty.input,
-                transform.shift_of(role, duty.pass),
-            );
-            let pipeline = pass
-                .and_then(|pass| Pipeline::plan(pass.graph, duty.hardware, None).ok())
+        let fixed = match &transform.line {
+            Line::Real(_) => None,
+            Line::Integer(standard) => {
+                let shift = transform.shift_of(role, duty.pass);
+                Some(
+                    IntegerPass::new(standard, role.into(), duty.input, shift).map(|own| own.graph),
+                )
+            }
+            Line::Embedded(embedded) => Some(
+                EmbeddedPass::new(&embedded.pair, role.into(), duty.input).map(|own| own.graph),
+            ),
+        };
+        if let Some(graph) = fixed {
+            let pipeline = graph
+                .and_then(|graph| Pipeline::plan(graph, duty.hardware, None).ok())
                 .ok_or_else(|| self.too_fine())?;
             return Ok(Kernel {
                 structure: Structure::Lifting,

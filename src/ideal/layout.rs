@@ -69,7 +69,9 @@ fn recursive_places(spec: &Spec) -> Option<(Modulation, f64)> {
         Recursive::Dft { channels, stopband, .. } => {
             (Modulation::Fourier { channels, is_complex: spec.input.complex, frames: 1 }, stopband)
         }
-        Recursive::HalfBand { .. } | Recursive::Filter { .. } => return None,
+        Recursive::HalfBand { .. } | Recursive::Anticausal { .. } | Recursive::Filter { .. } => {
+            return None;
+        }
     })
 }
 

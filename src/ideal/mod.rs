@@ -1,5 +1,6 @@
 //! The bank that the cores are held to, and the one that the spec describes.
 
+mod anticausal;
 mod described;
 mod designed;
 mod framed;
@@ -116,6 +117,11 @@ impl Ideal {
     /// Searches for whatever `findings` does not hold.
     pub fn new(source: &Source, mut findings: Findings) -> Result<Self> {
         let spec = source.spec();
+        if let (Some(spec::Recursive::Anticausal { branches }), Some(transform)) =
+            (spec.bank.recursive(), &spec.transform)
+        {
+            return anticausal::ideal(source, branches, transform);
+        }
         let plain = match &spec.bank {
             spec::Bank::Fir { taps, gain, decimation, interpolation } => {
                 let scaled =

@@ -159,7 +159,7 @@ fn lone(
     Ok(Recursion { transfers, loops: Some(Loops::Lattice(lattice)) })
 }
 
-fn too_slow(source: &Source, key: &str) -> Error {
+pub(super) fn too_slow(source: &Source, key: &str) -> Error {
     source
         .error(key, format!("a pole lies so near the unit circle that the response lasts over {LONGEST_RESPONSE} samples"))
         .help("keep poles within a radius of 0.999, or decimate the signal first")
@@ -171,6 +171,7 @@ fn bank(spec: &Spec, kind: &Recursive) -> Result<(Recursion, Option<String>), Re
     let (progress, mut remark) = (&|share| bar.show(share), None);
     let (transfers, loops) = match *kind {
         Recursive::Filter { .. } => unreachable!("one filter alone is no bank"),
+        Recursive::Anticausal { .. } => unreachable!("it is always a transform"),
         Recursive::HalfBand { ref pair, .. } => {
             let pair = match pair {
                 &AllPassPair::Designed { transition, stopband_db } => {
@@ -240,7 +241,9 @@ fn title(kind: &Recursive, transfers: &Transfers) -> String {
             format!("an all-pass filter of order {order}")
         }
         Recursive::Filter { .. } => format!("a recursive filter of order {order}"),
-        Recursive::HalfBand { .. } => format!("an all-pass pair of order {order}"),
+        Recursive::HalfBand { .. } | Recursive::Anticausal { .. } => {
+            format!("an all-pass pair of order {order}")
+        }
         Recursive::StateSpace { channels, degree, .. } => {
             format!("a state-space bank of {channels} channels and degree {degree}")
         }

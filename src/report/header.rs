@@ -10,6 +10,7 @@ use crate::design::{Design, Role};
 use crate::error::listed;
 use crate::ideal::{Band, Filters, Layout};
 use crate::plot;
+use crate::spec::Boundary;
 use crate::transform::Transform;
 
 /// A line for each of the core's manner, its channels and its clipping, if it has them.
@@ -79,6 +80,14 @@ fn conventions(transform: &Transform, core: &Core) -> String {
     add(
         shape.hides_parity() && !shape.is_image(),
         "With it, the upper bits of tuser say which levels had an odd length.",
+    );
+    let longest = format!("A frame has at most {} samples.", shape.limit.width);
+    let is_embedded = transform.spec.boundary == Boundary::Embedded;
+    add(is_embedded && !shape.is_image(), &longest);
+    add(is_embedded, "The last coefficients of each line hold the final states of the loops.");
+    add(
+        is_embedded && role == Role::Synthesis,
+        "Each line is stored and run backwards from those states, so none leaves before its end has come.",
     );
     add(shape.is_image(), "width and height are read with a frame's first beat.");
     lines.join("\n")

@@ -91,6 +91,12 @@ impl Overview {
                 bounded.compaction_limit()
             ));
         }
+        if let Line::Embedded(embedded) = &transform.line {
+            notes.push(format!(
+                "The last {} coefficients of each split hold the final states of its loops. Synthesis runs backwards from there, so its poles are those of reversed time, and its filters are shown delayed.",
+                2 * embedded.pair.order()
+            ));
+        }
         if transform.shape.least_side() > 1 {
             notes.push(format!(
                 "A frame needs at least {} samples along each axis.",

@@ -10,6 +10,7 @@ use super::{Run, channels, words_of};
 use crate::core::Core;
 use crate::error::{Error, Place, Result};
 use crate::signal::{self, Grid};
+use crate::spec::Boundary;
 use crate::transform::beats::{self, Transfer, Wiring};
 use crate::transform::{Transform, described};
 
@@ -36,7 +37,31 @@ fn implied_size(shape: &Shape, bands: &[Size]) -> Size {
     };
     Size {
         width: side(Axis::Horizontal),
-        height: if shape.is_image() { side(Axis::Vertical) } else { 1 },
+        height: if shape.is_image() { side(Axis::Vertical) } else { bands[0].height },
+    }
+}
+
+/// Whether the samples in this file have rows. An anticausal bank takes each of a picture's as a frame.
+fn has_rows(transform: &Transform, samples: &Path) -> bool {
+    transform.shape.is_image()
+        || (transform.spec.boundary == Boundary::Embedded && signal::is_image(samples))
+}
+
+/// The planes that belong to each frame: all of them, or in one dimension a row of each.
+fn frames_of(shape: &Shape, planes: &[Plane]) -> Vec<Vec<Plane>> {
+    if shape.is_image() {
+        return vec![planes.into()];
+    }
+    let row = |Plane { size, words }: &Plane, y: usize| {
+        Plane::row(words[y * size.width..][..size.width].into())
+    };
+    (0..planes[0].size.height).map(|y| planes.iter().map(|plane| row(plane, y)).collect()).collect()
+}
+
+fn counted_frames(shape: &Shape, size: Size) -> String {
+    match size.height {
+        rows @ 2.. if !shape.is_image() => format!("{rows} frames of {}", described(shape, size)),
+        _ => format!("a frame of {}", described(shape, size)),
     }
 }
 
@@ -95,7 +120,11 @@ impl Run<'_> {
         let signals: Vec<Plane> =
             signals.into_iter().map(|samples| transform.flushed(samples, lanes)).collect();
         let sizes = shape.band_sizes(signals[0].size);
-        let frames = signals.iter().map(|samples| beats::samples(shape, samples)).collect();
+        let transfers = |samples: &Plane| {
+            let frames = frames_of(shape, std::slice::from_ref(samples));
+            frames.iter().flat_map(|frame| beats::samples(shape, &frame[0])).collect()
+        };
+        let frames = signals.iter().map(transfers).collect();
         let lengths: Vec<usize> = sizes.iter().map(|size| size.area()).collect();
         let planes = |bands: Vec<Vec<i64>>| {
             let bands = bands.into_iter().zip(&sizes).map(|(words, &size)| Plane { size, words });
@@ -140,7 +169,12 @@ impl Run<'_> {
                 lanes,
             );
         }
-        let frames = channels.iter().map(|bands| beats::coefficients(shape, bands, size)).collect();
+        let frame = if shape.is_image() { size } else { Size { height: 1, ..size } };
+        let transfers = |bands: &Vec<Plane>| {
+            let frames = frames_of(shape, bands);
+            frames.iter().flat_map(|bands| beats::coefficients(shape, bands, frame)).collect()
+        };
+        let frames = channels.iter().map(transfers).collect();
         let plane = |mut own: Vec<Vec<i64>>| Plane {
             size,
             words: own.remove(0).into_iter().take(size.area()).collect(),
@@ -160,7 +194,8 @@ impl Run<'_> {
         output: &Path,
     ) -> Result<String> {
         let (shape, range) = (&transform.shape, self.design.spec.input.range());
-        let (signals, sample_rate) = if shape.is_image() {
+        let has_rows = has_rows(transform, input);
+        let (signals, sample_rate) = if has_rows {
             let Grid { width, height, values } =
                 signal::read_image(input, options, range, shape.limit.width)?;
             (vec![Plane { size: Size { width, height }, words: values }], None)
@@ -176,11 +211,11 @@ impl Run<'_> {
             .map_err(|error| error.at(Place::Named(input.display().to_string())))?;
         let (count, all) = (names.len(), self.bands(transform, cascade, signals)?.into_iter());
         let grids = all.map(|bands| bands.into_iter().map(|band| grid(band, cascade.output_lsb)));
-        if !shape.is_image() {
+        if !has_rows {
             let columns = grids.map(|bands| bands.map(|band| band.values).collect()).collect();
             let names: Vec<&str> = names.iter().map(String::as_str).collect();
             channels::write(output, Some(&names), columns, sample_rate, size.width)?;
-        } else if signal::is_image(output) {
+        } else if shape.is_image() && signal::is_image(output) {
             let grids: Vec<Grid<f64>> = grids.flatten().collect();
             let placed: Vec<_> = shape.tree.bands().iter().cloned().zip(&grids).collect();
             signal::draw_bands(output, &placed)?;
@@ -189,9 +224,9 @@ impl Run<'_> {
             signal::write_planes(output, &bands, [size.width, size.height])?;
         }
         Ok(format!(
-            "Wrote {}: {count} bands of a frame of {}{each}, by {}",
+            "Wrote {}: {count} bands of {}{each}, by {}",
             output.display(),
-            described(shape, size),
+            counted_frames(shape, size),
             self.engine()
         ))
     }
@@ -204,7 +239,8 @@ impl Run<'_> {
     ) -> Result<String> {
         let (shape, names, core) =
             (transform.finite_shape(), transform.band_names(), &self.design.cores[1]);
-        let (grids, noted, sample_rate) = if shape.is_image() {
+        let has_rows = has_rows(transform, output);
+        let (grids, noted, sample_rate) = if has_rows {
             let (grids, size) = signal::read_planes(input, &names)?;
             (vec![grids], size, None)
         } else {
@@ -252,16 +288,16 @@ impl Run<'_> {
         let samples = self.samples(transform, cascade, bands, size)?.into_iter();
         let samples: Vec<Grid<f64>> =
             samples.map(|plane| grid(plane, cascade.output_lsb)).collect();
-        if shape.is_image() {
+        if has_rows {
             signal::write_image(output, &samples[0], self.design.spec.input.range())?;
         } else {
             let columns = samples.into_iter().map(|own| vec![own.values]).collect();
             channels::write(output, None, columns, sample_rate, size.width)?;
         }
         Ok(format!(
-            "Wrote {}: a frame of {}{each}, by {}",
+            "Wrote {}: {}{each}, by {}",
             output.display(),
-            described(&shape, size),
+            counted_frames(&shape, size),
             self.engine()
         ))
     }

@@ -123,11 +123,15 @@ impl Bank {
         }
     }
 
+    pub(super) fn is_anticausal(&self) -> bool {
+        matches!(self, Self::Recursive(Recursive::Anticausal { .. }))
+    }
+
     /// Whether it can be a level of a transform.
     pub(super) fn splits_in_two(&self) -> bool {
         match self {
             Self::Multiband(kind) => kind.channels() == 2 && kind.can_be_shortened(),
-            _ => !self.is_multiband(),
+            _ => !self.is_multiband() || self.is_anticausal(),
         }
     }
 

@@ -61,6 +61,8 @@ choice! {
         Periodization = "periodization",
         /// Nothing: the ends have filters of their own.
         Orthogonal = "orthogonal",
+        /// Nothing: the last coefficients hold the states of the loops.
+        Embedded = "embedded",
     }
 }
 

@@ -106,6 +106,9 @@ impl Rates {
             Some(transform) if transform.boundary == Boundary::Periodization => {
                 (vec![1], "`periodization` replays each stored line a word at a time")
             }
+            Some(transform) if transform.boundary == Boundary::Embedded => {
+                (vec![1], "synthesis reverses each stored line a word at a time")
+            }
             Some(transform) if transform.dimensions == 2 => {
                 (powers(MAX_PIXELS), "a beat of an image holds a power of two of pixels, up to 8")
             }

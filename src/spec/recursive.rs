@@ -1,5 +1,6 @@
 //! The kinds of filter and bank that feed back. Each designer checks its further limits.
 
+use num_rational::BigRational;
 use num_traits::Zero;
 use serde::Serialize;
 
@@ -34,6 +35,9 @@ pub enum Recursive {
         pair: AllPassPair,
         limit_cycles: LimitCycles,
     },
+    /// The denominator of each section.
+    #[serde(rename = "anticausal")]
+    Anticausal { branches: [Vec<Vec<Number>>; 2] },
     #[serde(rename = "iir-state-space")]
     StateSpace { channels: usize, degree: usize, construction: Construction, transition: f64 },
     #[serde(rename = "iir-dft")]
@@ -99,7 +103,7 @@ impl Recursive {
     pub fn samples_per_beat(&self) -> usize {
         match *self {
             Self::Filter { .. } => 1,
-            Self::HalfBand { .. } => 2,
+            Self::HalfBand { .. } | Self::Anticausal { .. } => 2,
             Self::StateSpace { channels, .. } | Self::Cosine { channels, .. } => channels,
             Self::Dft { decimation, .. } => decimation,
         }
@@ -172,6 +176,7 @@ pub(super) const KINDS: &[Kind] = &[
         keys: &["channels", "delay", "taps", "order", "rolloff"],
         read: cosine,
     },
+    Kind { name: "anticausal", keys: &["branches"], read: anticausal },
 ];
 
 /// Which of several sets of keys is given; the last if none is.
@@ -291,6 +296,13 @@ fn half_band(keys: Keys) -> Result<Bank> {
     };
     let limit_cycles = limit_cycles(&keys, LimitCycles::Bounded)?;
     Ok(Bank::Recursive(Recursive::HalfBand { pair, limit_cycles }))
+}
+
+fn anticausal(keys: Keys) -> Result<Bank> {
+    let hundredths = |count: i32| Number(BigRational::new(count.into(), 100.into()));
+    let sezen = || [[100, -19, 4], [100, 19, -4]].map(|own| vec![own.map(hundredths).into()]);
+    let branches = keys.table.read("branches", branches)?.unwrap_or_else(sezen);
+    Ok(Bank::Recursive(Recursive::Anticausal { branches }))
 }
 
 fn channels(keys: &Keys) -> Result<usize> {

@@ -52,6 +52,7 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
         transform::standard_name(&bank).and_then(standards::standard),
         coefficients.method,
     ) {
+        _ if bank.is_anticausal() => Accuracy::Lossless,
         (Some(standard), _) if !standard.steps.is_empty() => Accuracy::Lossless,
         // Decoders in floating point differ by more than a step among themselves.
         (Some(_), _) => Accuracy::MaxError(0.5),
@@ -75,6 +76,15 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
             "exact",
             "is for one level on an endless stream, since words would grow at every level",
         )?;
+    }
+    if bank.is_anticausal() {
+        let reason = "does not apply: the kind `anticausal` fixes every step and its rounding";
+        for name in ["snr_db", "max_error"] {
+            accuracy_keys.refuse(name, reason)?;
+        }
+        if !matches!(hardware.structure, Structure::Auto | Structure::Lifting) {
+            hardware_keys.refuse("structure", reason)?;
+        }
     }
     if is_lone && accuracy == Accuracy::Lossless {
         accuracy_keys.refuse("lossless", "is about a round trip, and one filter alone has none")?;

@@ -112,10 +112,20 @@ fn packets(node: &Node, letters: &[u8]) -> Result<Tree> {
 
 fn boundary(table: Table, bank: &Bank, dimensions: usize) -> Result<Boundary> {
     let Some(node) = table.get("boundary") else {
-        let usual = if dimensions == 2 { Boundary::Zero } else { Boundary::None };
+        let usual = match dimensions {
+            _ if bank.is_anticausal() => Boundary::Embedded,
+            2 => Boundary::Zero,
+            _ => Boundary::None,
+        };
         return Ok(standard_name(bank).map_or(usual, |_| Boundary::Mirror));
     };
     match (node.choice(Boundary::WORDS)?, standard_name(bank)) {
+        (Boundary::Embedded, _) if !bank.is_anticausal() => Err(node
+            .error("`embedded` sends the states of loops, and is for the kind `anticausal`")
+            .help("choose zero, mirror, periodization or orthogonal")),
+        (boundary, _) if bank.is_anticausal() && boundary != Boundary::Embedded => Err(node
+            .error("the kind `anticausal` has its own rule for the ends of a frame")
+            .help("leave `bank.boundary` out; for an endless stream, take `iir-halfband`")),
         (boundary, Some(name)) if boundary != Boundary::Mirror => Err(node
             .error(format!("{name} has its own rule for the ends of a frame"))
             .help("leave `bank.boundary` out, or take a wavelet such as bior2.2 or bior4.4")),
@@ -181,14 +191,14 @@ pub(super) fn read(table: Table, bank: &Bank) -> Result<Option<Transform>> {
 /// Reads `[input]`.
 pub(super) fn limits(table: Table, transform: Option<&Transform>) -> Result<Limits> {
     let is_image = transform.is_some_and(|transform| transform.dimensions == 2);
-    let is_stored =
-        transform.is_some_and(|transform| transform.boundary == Boundary::Periodization);
+    let boundary = transform.map_or(Boundary::None, |transform| transform.boundary);
+    let is_stored = matches!(boundary, Boundary::Periodization | Boundary::Embedded);
     let read =
         |name, most| Ok(table.read(name, |node| node.integer(1..=most))?.map(|side| side as usize));
     if is_image || !is_stored {
         table.refuse(
             "max_length",
-            "is for one-dimensional frames with the boundary `periodization`",
+            "is for one-dimensional frames with the boundary `periodization` or `embedded`",
         )?;
     }
     if !is_image {
@@ -206,7 +216,7 @@ pub(super) fn limits(table: Table, transform: Option<&Transform>) -> Result<Limi
         read("max_height", MAX_SIDE)?.unwrap_or(if is_stored { width } else { MAX_SIDE as usize });
     match table.get("max_height").or(table.get("max_width")) {
         Some(node) if is_stored && width * height > MAX_LENGTH as usize => Err(node
-            .error(format!("`periodization` stores whole images, of at most {MAX_LENGTH} pixels"))
+            .error(format!("`{boundary}` stores whole images, of at most {MAX_LENGTH} pixels"))
             .help("lower `input.max_width` or `input.max_height`, or choose another boundary")),
         _ => Ok(Limits { max_width: Some(width), max_height: Some(height), max_length: None }),
     }

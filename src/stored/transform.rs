@@ -79,7 +79,7 @@ impl StoredSide {
             let pipeline = super::pipeline(stored.graph, stored.schedule, hardware)?;
             let ideal = match transform.line {
                 Line::Real(_) => transform.kernel_responses(ideal, role),
-                Line::Integer(_) => pipeline.graph().responses(),
+                Line::Integer(_) | Line::Embedded(_) => pipeline.graph().responses(),
             };
             Ok(Kernel { structure: stored.structure, pipeline, ideal })
         };

@@ -51,9 +51,13 @@ impl Transform {
         }
     }
 
-    /// How far the rounding of a standard's steps can take one pass from its filters.
+    /// How far the rounding of whole-number steps can take one pass from its filters.
     pub fn integer_rounding(&self, role: Role) -> Option<f64> {
-        let Line::Integer(standard) = &self.line else { return None };
+        let standard = match &self.line {
+            Line::Real(_) => return None,
+            Line::Embedded(embedded) => return Some(embedded.rounding[role as usize]),
+            Line::Integer(standard) => standard,
+        };
         let mut steps: Vec<_> = standard.steps.iter().collect();
         if role == Role::Synthesis {
             steps.reverse();

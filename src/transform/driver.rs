@@ -227,7 +227,7 @@ impl Transform {
         let played = driver
             .play(&beats, (8, 8), &|seen| seen.len() >= results * channels)
             .unwrap_or_default();
-        let scale = match core.cascade.as_ref().and_then(|cascade| cascade.framing.wrap) {
+        let scale = match core.cascade.as_ref().filter(|cascade| cascade.framing.stores_lines()) {
             Some(_) => shape.limit.area() as f64 / size.area() as f64,
             None if shape.is_image() => shape.limit.width as f64 / size.width as f64,
             None => 1.0,

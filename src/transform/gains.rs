@@ -97,6 +97,9 @@ impl<'a> Gains<'a> {
             let ends = near_ends(transform, role);
             single = [0, 1].map(|band| single[band].max(ends[band]));
         }
+        if let (Line::Embedded(embedded), false) = (&transform.line, powers) {
+            single = embedded.gains[role as usize];
+        }
         let mut gains = Self { transform, role, powers, single, cascaded: BTreeMap::new() };
         // Other boundaries extend each level anew, so their passes make no single filter.
         if role == Role::Analysis

@@ -3,6 +3,7 @@
 pub mod beats;
 mod budget;
 mod driver;
+mod embedded;
 mod gains;
 mod measure;
 mod reference;
@@ -20,6 +21,7 @@ use crate::design::Role;
 use crate::spec::{self, Boundary, Spec};
 pub use budget::{Budget, magnitude};
 pub use driver::{Driver, Pace};
+pub use embedded::Embedded;
 pub use gains::Gains;
 pub use measure::{Comparison, white_noise};
 pub use reference::Values;
@@ -32,6 +34,8 @@ pub enum Line {
     Real(Bounded),
     /// The cores give these very numbers.
     Integer(Standard),
+    /// These too.
+    Embedded(Box<Embedded>),
 }
 
 #[derive(Clone, Debug)]
@@ -54,7 +58,7 @@ pub fn bounded(bank: &Bank, spec: &spec::Transform) -> Result<Bounded, Refusal> 
     Bounded::new(
         bank,
         match spec.boundary {
-            Boundary::None | Boundary::Zero => Rule::Zero,
+            Boundary::None | Boundary::Zero | Boundary::Embedded => Rule::Zero,
             Boundary::Periodization => Rule::Periodization,
             Boundary::Mirror => Rule::Mirror,
             Boundary::Orthogonal => {
@@ -71,6 +75,7 @@ impl Transform {
             Line::Integer(standard) => {
                 (&standard.bank, standard.least_length(), standard.vertical_first, standard.shift)
             }
+            Line::Embedded(embedded) => (&embedded.bank, 1, true, 0),
         };
         let axes = match (spec.dimensions, vertical_first) {
             (1, _) => vec![Axis::Horizontal],
@@ -81,11 +86,11 @@ impl Transform {
             Boundary::None => Lengths::Endless,
             Boundary::Zero => Lengths::Padded(bank.analysis()[0].len() - 1),
             Boundary::Periodization => Lengths::Padded(1),
-            Boundary::Mirror | Boundary::Orthogonal => Lengths::Kept,
+            Boundary::Mirror | Boundary::Orthogonal | Boundary::Embedded => Lengths::Kept,
         };
         let limits = whole.input.limits;
         let limit = Size {
-            width: limits.max_width.or(limits.max_length).unwrap_or(usize::MAX / 4),
+            width: limits.max_width.or(limits.max_length).unwrap_or(Shape::UNLIMITED),
             height: limits.max_height.unwrap_or(1),
         };
         let tree = Tree::new(spec.letters().len() as u8, &|path| spec.splits(path));
@@ -101,6 +106,7 @@ impl Transform {
         match &self.line {
             Line::Real(bounded) => bounded.bank(),
             Line::Integer(standard) => &standard.bank,
+            Line::Embedded(embedded) => &embedded.bank,
         }
     }
 
@@ -132,6 +138,7 @@ impl Transform {
         let (taps, is_analysis) = (self.taps() as u32, role == Role::Analysis);
         let plain = Framing {
             wrap: None,
+            reversed: false,
             lead: false,
             skip: if is_analysis { 0 } else { taps - 2 },
             flush: Flush::None,
@@ -208,7 +215,7 @@ impl Transform {
         let subject = if self.shape.is_image() { "images" } else { "frames" };
         match (&self.line, spec.boundary) {
             (_, Boundary::None) => format!("{levels} of an endless stream"),
-            (Line::Integer(_), _) => format!("{levels} of {subject}"),
+            (Line::Integer(_) | Line::Embedded(_), _) => format!("{levels} of {subject}"),
             (_, boundary) => format!("{levels} of {subject} with the boundary {boundary}"),
         }
     }

@@ -49,6 +49,7 @@ impl Line {
         match self {
             Self::Real(bounded) => bounded.analyse(line),
             Self::Integer(standard) => Self::whole(line, |words| standard.analyse(words)),
+            Self::Embedded(own) => Self::whole(line, |words| own.pair.analyse(words)),
         }
     }
 
@@ -56,6 +57,7 @@ impl Line {
         match self {
             Self::Real(bounded) => bounded.synthesise(line, length),
             Self::Integer(standard) => Self::whole(line, |words| standard.synthesise(words)),
+            Self::Embedded(own) => Self::whole(line, |words| own.pair.synthesise(words)),
         }
     }
 }
@@ -100,11 +102,15 @@ impl Transform {
         let whole = shape.interleaved(size);
         let row =
             |y: usize| (0..whole.width).map(|x| parts[x % 2 + y % 2 * 2].0[y / 2][x / 2]).collect();
+        self.unsplit(Values((0..whole.height).map(row).collect()), size)
+    }
+
+    /// The samples of this size from one split's coefficients, interleaved.
+    pub fn unsplit(&self, coefficients: Values, size: Size) -> Values {
         let pass = |values: Values, &axis| {
             values.map_lines(axis, &|line| self.line.synthesise(line, size.along(axis)))
         };
-        let samples =
-            shape.axes.iter().rev().fold(Values((0..whole.height).map(row).collect()), pass);
+        let samples = self.shape.axes.iter().rev().fold(coefficients, pass);
         match self.shift {
             0 => samples,
             shift => samples.map(|value| (value * pow2(-(shift as i32)) + 0.5).floor()),

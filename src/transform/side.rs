@@ -1,19 +1,21 @@
 //! One side of a transform once its kernels are chosen, and the proof that they fit.
 
-use banksmith_blocks::IntegerPass;
+use banksmith_blocks::{EmbeddedPass, IntegerPass};
 use banksmith_graph::cascade::{Axis, Cascade, Flush, Framing, Pick, Split, Stage};
 use banksmith_graph::{Deviation, Input, Narrowing, Response, Rule, pow2};
 use banksmith_rtl::{Field, Netlist};
 use banksmith_schedule::Hardware;
 
 use super::budget::{bits_for, magnitude};
+use super::embedded::ANY_INPUT;
 use super::{Gains, Line, Transform};
 use crate::core::{Core, Kernel};
 use crate::design::Role;
 use crate::ideal::Ideal;
+use crate::loops::Loops;
 use crate::output::Stated;
 use crate::ports::MAX_FIELD_BITS;
-use crate::spec::{Boundary, Spec};
+use crate::spec::{Boundary, LimitCycles, Spec};
 
 /// A block RAM of 4096 bits is worth some 250 cells.
 const CELLS_PER_MEMORY_BIT: f32 = 0.06;
@@ -88,18 +90,21 @@ impl Transform {
     }
 
     fn framing_and_picks(&self, role: Role) -> Option<(Framing, Vec<Pick>)> {
-        let Line::Integer(standard) = &self.line else {
-            return Some((
-                self.framing(role),
-                self.ends(role).map_or(Vec::new(), |ends| ends.picks),
-            ));
-        };
-        let IntegerPass { skip, picks, .. } =
-            IntegerPass::new(standard, role.into(), Input { min: -1, max: 0, lsb: 0, rest: 0 }, 0)?;
-        Some((
-            Framing { wrap: None, lead: role == Role::Analysis, skip, flush: Flush::Kept },
-            picks,
-        ))
+        Some(match &self.line {
+            Line::Real(_) => {
+                (self.framing(role), self.ends(role).map_or(Vec::new(), |ends| ends.picks))
+            }
+            Line::Integer(standard) => {
+                let IntegerPass { skip, picks, .. } =
+                    IntegerPass::new(standard, role.into(), ANY_INPUT, 0)?;
+                let lead = role == Role::Analysis;
+                (Framing { wrap: None, reversed: false, lead, skip, flush: Flush::Kept }, picks)
+            }
+            Line::Embedded(embedded) => {
+                let pass = EmbeddedPass::new(&embedded.pair, role.into(), ANY_INPUT)?;
+                (pass.framing, pass.picks)
+            }
+        })
     }
 }
 
@@ -210,6 +215,19 @@ impl Side {
         Ok((cascade, gains.reach(&|_| 0.0, &own).results.into_iter().map(bound).collect()))
     }
 
+    /// Those of the first kernel, once every kernel's have passed the exact test. What goes on
+    /// ringing is at most what all the stages round.
+    fn loops(&self, transform: &Transform) -> Result<Option<Loops>, String> {
+        let all = self.kernels.iter().map(|kernel| Loops::of(&kernel.pipeline, 2));
+        let first = all.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().next();
+        Ok(first.zip(transform.integer_rounding(self.role)).map(|(own, rounding)| {
+            let ringing = rounding * Gains::of_magnitudes(transform, self.role).of_all_stages();
+            let steps = ringing * pow2(-self.output().exponent.min(0));
+            let is_silent = own.limit_cycles == LimitCycles::None;
+            Loops { limit_cycle_steps: if is_silent { 0 } else { steps as u64 }, ..own }
+        }))
+    }
+
     /// Builds both together, since synthesis must hold whatever analysis can have under way.
     pub fn cores(
         sides: [Self; 2],
@@ -245,6 +263,7 @@ impl Side {
         let delay = framings.map(|(framing, _)| framing.delay()).sum();
         let [analysis, synthesis] = sides.map(|side| {
             let (cascade, error_bounds) = side.cascade(transform, spec)?;
+            let loops = side.loops(transform)?;
             let (output, Self { role, kernels, input, natural, .. }) =
                 (side.output().clone(), side);
             let pipelines: Vec<_> = kernels.iter().map(|kernel| &kernel.pipeline).collect();
@@ -273,7 +292,7 @@ impl Side {
                 error_bounds,
                 cascade: Some(cascade),
                 pace: Default::default(),
-                loops: None,
+                loops,
             })
         });
         Ok([analysis?, synthesis?])

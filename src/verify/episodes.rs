@@ -4,7 +4,7 @@
 use banksmith_graph::cascade::{Cascade, Plane, Size};
 
 use super::Scenario;
-use super::frames::{planes, sizes};
+use super::frames::{planes, sizes, worst_frames};
 use crate::core::Core;
 use crate::design::Design;
 use crate::error::{Error, Result};
@@ -313,6 +313,20 @@ impl<'a> Run<'a> {
         variants.into_iter().map(frame).filter(|_| self.transform.shape.is_framed()).collect()
     }
 
+    /// Plays the worst cases of any loops, or every so many of them where all would take too long.
+    fn drive_loops(&mut self) -> Result<()> {
+        let worst = worst_frames(self.transform, self.core);
+        let words: usize = worst.iter().map(|(size, _)| size.area()).sum();
+        let clocks = words * self.core.netlist.profile().interval as usize;
+        let frame = |(size, planes): &(Size, Vec<Plane>)| match self.is_analysis() {
+            true => self.of_samples(&planes[0]),
+            false => self.of_bands(planes, *size),
+        };
+        let stride = clocks.div_ceil(FRAME_CLOCKS[0] / 4).max(1);
+        let frames: Vec<Frame> = worst.iter().step_by(stride).map(frame).collect();
+        if frames.is_empty() { Ok(()) } else { self.play(&frames, TRAFFIC[0]).map(drop) }
+    }
+
     /// Each faulty frame is followed by a good one, and then a reset cuts that one short.
     fn recover(&mut self, faulty: Vec<Frame>, good: &Frame) -> Result<()> {
         for frame in faulty {
@@ -387,6 +401,11 @@ pub fn scenarios<'a>(
         let frames: Vec<Frame> =
             streams.map(|(transfers, size)| synthesis.of_coefficients(transfers, size)).collect();
         synthesis.play_all(&frames, traffic)?;
+    }
+
+    if is_thorough {
+        analysis.drive_loops()?;
+        synthesis.drive_loops()?;
     }
 
     let size = few[if is_thorough { 2 } else { 1 }];

@@ -3,7 +3,7 @@
 use banksmith_graph::cascade::{Cascade, Plane, Size};
 use banksmith_graph::pow2;
 
-use super::Finding;
+use super::{Finding, stimulus};
 use crate::core::Core;
 use crate::design::{Design, Role};
 use crate::error::{Error, Result};
@@ -13,6 +13,9 @@ use crate::report::{self, bound, decibels};
 use crate::round_trip::RoundTrip;
 use crate::spec::Accuracy;
 use crate::transform::{Comparison, Transform, Values, white_noise};
+
+/// The most rows in an image that drives loops to their worst case.
+const TALLEST: usize = 64;
 
 /// The shortest frames of both parities, and then one that no filter spans.
 pub fn sizes(transform: &Transform, count: usize) -> Vec<Size> {
@@ -38,6 +41,45 @@ pub fn planes(field: &banksmith_rtl::Field, sizes: &[Size], seed: u64) -> Vec<Pl
         }
     };
     (seed..).zip(sizes).map(plane).collect()
+}
+
+/// The frames that drive each word of a core's loops to each end of its range: their sizes, and
+/// their samples or bands. There are none without loops.
+pub fn worst_frames(transform: &Transform, core: &Core) -> Vec<(Size, Vec<Plane>)> {
+    let (shape, (least, greatest)) = (&transform.shape, core.fields[0][0].range());
+    let plane = |values: &Values, size: Size| Plane {
+        size,
+        words: values.iter().map(|value| (value as i128).clamp(least, greatest) as i64).collect(),
+    };
+    let frame = |beats: &Vec<Vec<i64>>| {
+        let words = |most: usize| {
+            let mut words = beats[beats.len().saturating_sub(most / 2)..].concat();
+            if core.role == Role::Synthesis {
+                words.reverse();
+            }
+            words
+        };
+        // In an image, every row and every column is that pattern or its negative.
+        let row = words(shape.limit.width);
+        let column =
+            if shape.is_image() { words(shape.limit.height.min(TALLEST)) } else { vec![1] };
+        let size = Size { width: row.len(), height: column.len() };
+        let values = Values::of(&Plane::from_fn(size, |x, y| row[x] * column[y].signum()), 0);
+        if core.role == Role::Analysis {
+            return (size, vec![plane(&values, size)]);
+        }
+        let bands = transform.ideal_bands(transform.unsplit(values, size));
+        (
+            size,
+            bands
+                .iter()
+                .zip(shape.band_sizes(size))
+                .map(|(band, size)| plane(band, size))
+                .collect(),
+        )
+    };
+    let patterns = core.loops.iter().flat_map(|_| stimulus::worst_cases(core));
+    patterns.map(|beats| frame(&beats)).filter(|(size, _)| size.area() > 0).collect()
 }
 
 fn test_frames(design: &Design, transform: &Transform) -> Vec<Plane> {
@@ -79,6 +121,16 @@ pub fn model(
     let (frames, input, output) =
         (test_frames(design, transform), &core.fields[0][0], &core.fields[1][0]);
     let slack = pow2(output.bits as i32 + output.exponent) * FINEST / 64.0;
+    let worst = worst_frames(transform, core);
+    for (size, planes) in &worst {
+        let comparisons = match core.role {
+            Role::Analysis => transform.compare(cascade, &planes[0]),
+            Role::Synthesis => vec![transform.compare_synthesis(cascade, planes, *size)],
+        };
+        if comparisons.iter().any(|own| own.largest_error() > core.worst_error() + slack) {
+            return fail("is wrong in a worst case of its loops".into());
+        }
+    }
     let mut largest = 0.0f64;
     for (seed, plane) in (0..).zip(&frames) {
         let mut comparisons = transform.compare(cascade, plane);
@@ -106,6 +158,9 @@ pub fn model(
         }
         Accuracy::SnrDb(wanted) if snr < wanted => {
             return fail(format!("reaches {}, but the spec asks for {wanted} dB", decibels(snr)));
+        }
+        _ if core.is_exact() && core.loops.is_some() => {
+            format!(" and {} worst cases equal the reference's, bit for bit", worst.len())
         }
         _ if core.is_exact() => " equal the standard's, bit for bit".into(),
         _ => format!(

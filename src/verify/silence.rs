@@ -15,7 +15,7 @@ const WATCHED: usize = 64;
 /// Drives the model to each worst case, and then with zeros.
 pub fn check(design: &Design, core: &Core, loops: &Loops) -> Result<Finding> {
     let graph = core.graph();
-    let (silence, memory) = (vec![0; core.fields[0].len()], graph.memory() as usize);
+    let (silence, memory) = (vec![0; graph.inputs().count()], graph.memory() as usize);
     let (patterns, members) = (stimulus::worst_cases(core), graph.loops().concat());
     let mut longest = 0;
     for pattern in &patterns {

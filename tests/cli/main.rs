@@ -1,6 +1,7 @@
 //! The command line from end to end, as a user runs it.
 
 mod accuracy;
+mod anticausal;
 mod bad_input;
 mod checker;
 mod coefficients;

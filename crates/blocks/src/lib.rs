@@ -3,6 +3,7 @@
 //! changes the cost but not the result.
 
 mod delayed;
+mod embedded;
 mod ends;
 mod factored;
 mod householder;
@@ -20,6 +21,7 @@ mod samples;
 use banksmith_graph::network::Network;
 
 pub use delayed::Delayed;
+pub use embedded::EmbeddedPass;
 pub use ends::Ends;
 pub use factored::Factored;
 pub use householder::Householder;

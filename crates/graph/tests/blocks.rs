@@ -103,8 +103,9 @@ fn kernel(folding: Option<Folding>) -> Graph {
 #[test]
 fn a_line_gives_the_same_words_as_its_beats_do() {
     let mut random = Random::seed_from_u64(2);
-    let kept = Framing { wrap: None, lead: true, skip: 2, flush: Flush::Kept };
-    let plain = Framing { wrap: None, lead: false, skip: 0, flush: Flush::Zeros(6) };
+    let kept = Framing { wrap: None, reversed: false, lead: true, skip: 2, flush: Flush::Kept };
+    let plain =
+        Framing { wrap: None, reversed: false, lead: false, skip: 0, flush: Flush::Zeros(6) };
     let wrapped = Framing { wrap: Some([2; 2]), skip: 4, flush: Flush::None, ..plain };
     let picks = vec![Pick { at: End::Beat(3), lane: 1 }, Pick { at: End::Padding(1), lane: 0 }];
     for (framing, lengths, extension, picks) in [

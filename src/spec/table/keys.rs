@@ -202,7 +202,7 @@ const INPUT: &[Key] = &[
     key("complex", Boolean, "For `channeliser` and `iir-dft`: whether a sample is two words, I and Q."),
     key("max_width", Whole(1, 65535), "The widest image, in pixels."),
     key("max_height", Whole(1, 65535), "The tallest image, in pixels."),
-    key("max_length", Whole(1, 1 << 24), "The longest frame under the boundary `periodization`."),
+    key("max_length", Whole(1, 1 << 24), "The longest frame under the boundary `periodization` or `embedded`."),
 ];
 
 #[rustfmt::skip]

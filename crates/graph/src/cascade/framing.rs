@@ -19,6 +19,9 @@ pub struct Framing {
     /// The line is first made even by repeating its last word, and then continued periodically by
     /// so many words before and after.
     pub wrap: Option<[u32; 2]>,
+    /// The line is first made even with a zero, and runs from its last word to its first. The results
+    /// are turned round again.
+    pub reversed: bool,
     /// The first beat brings only its second word.
     pub lead: bool,
     /// How many results come before the first that counts.
@@ -57,6 +60,11 @@ impl End {
 }
 
 impl Framing {
+    /// Whether no result can leave before the whole line has come.
+    pub fn stores_lines(&self) -> bool {
+        self.wrap.is_some() || self.reversed
+    }
+
     /// Every beat has less padding than this.
     pub fn padding_limit(&self) -> u32 {
         match self.flush {
@@ -78,6 +86,9 @@ impl Framing {
 
     /// The line as the kernel sees it, if that is not the line itself.
     pub(super) fn wrapped(&self, line: &[i64]) -> Option<Vec<i64>> {
+        if self.reversed {
+            return Some(line.iter().chain(&[0][..line.len() % 2]).rev().copied().collect());
+        }
         let [before, after] = self.wrap?.map(|count| count as usize);
         let period = line.len().next_multiple_of(2);
         let word =

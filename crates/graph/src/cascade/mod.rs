@@ -82,7 +82,13 @@ impl Cascade {
         }
     }
 
-    /// The bands of a frame, or all that an endless stream has given so far.
+    /// The rows of a split that give one row of each child.
+    fn row_step(&self) -> usize {
+        self.shape.axes.len()
+    }
+
+    /// The bands of a frame, or all that an endless stream has given so far. In one dimension, each
+    /// row is a frame.
     pub fn analyse(&self, samples: &Plane) -> Vec<Plane> {
         let mut bands = Vec::new();
         self.split(&self.runners(), Branch::Split(0), self.entered(samples), &mut bands);
@@ -99,7 +105,7 @@ impl Cascade {
         for (child, &branch) in (0..).zip(&self.shape.tree.splits()[split].children) {
             let (right, down) = (usize::from(child & 1), usize::from(child >> 1));
             let part = Plane::from_fn(self.shape.size_at(&[child], size), |x, y| {
-                plane.at(2 * x + right, 2 * y + down)
+                plane.at(2 * x + right, self.row_step() * y + down)
             });
             self.split(runners, branch, part, bands);
         }
@@ -127,7 +133,9 @@ impl Cascade {
             whole.width = 2 * parts[0].size.width.min(parts[1].size.width);
             size.width = whole.width.saturating_sub(self.framing.skip as usize);
         }
-        let mut plane = Plane::from_fn(whole, |x, y| parts[x % 2 + 2 * (y % 2)].at(x / 2, y / 2));
+        let step = self.row_step();
+        let mut plane =
+            Plane::from_fn(whole, |x, y| parts[x % 2 + 2 * (y % step)].at(x / 2, y / step));
         drop(parts);
         for stage in &self.stages[split] {
             plane = plane

@@ -19,8 +19,8 @@ pub struct Runner<'a> {
     program: OnceLock<Option<Program>>,
     /// From this beat until the padding, the kernel is fed and read as in an endless stream.
     settled: usize,
-    /// How many earlier beats any output depends on.
-    span: usize,
+    /// How many earlier beats any output depends on; `None` if the kernel has loops.
+    span: Option<usize>,
 }
 
 impl<'a> Runner<'a> {
@@ -32,8 +32,15 @@ impl<'a> Runner<'a> {
         });
         let pairs = kernel.pairs().into_iter().map(|(_, pair)| pair.settled_beat());
         let settled = picks.chain(pairs).fold(cascade.framing.skip / 2, u32::max) as usize + 1;
-        let (at_rest, span) = (Model::new(kernel), block::span(kernel, kernel.outputs()));
-        Self { cascade, kernel, at_rest, program: OnceLock::new(), settled, span }
+        let span = (!kernel.has_loops()).then(|| block::span(kernel, kernel.outputs()));
+        Self {
+            cascade,
+            kernel,
+            at_rest: Model::new(kernel),
+            program: OnceLock::new(),
+            settled,
+            span,
+        }
     }
 
     /// The results for a line of words at the inner binary point.
@@ -58,20 +65,24 @@ impl<'a> Runner<'a> {
                 &mut results[done..],
             );
             // The model catches up on the beats that it would still remember.
-            words(end - self.span, end).chunks(2).for_each(|beat| model.step(beat));
+            words(end - (start - self.settled), end).chunks(2).for_each(|beat| model.step(beat));
             next = end;
         }
         self.step(&mut model, &line, next..usize::MAX, &mut results);
+        if framing.reversed {
+            results.reverse();
+        }
         results
     }
 
     /// The beats that neither end affects, among so many without padding.
     fn middle(&self, beats: usize) -> Option<(&Program, Range<usize>)> {
-        if beats < self.settled + self.span + LEAST_BEATS {
+        let start = self.settled + self.span?;
+        if beats < start + LEAST_BEATS {
             return None;
         }
         let make = || Program::new(self.kernel, &self.kernel.outputs()[..2]).ok();
-        Some((self.program.get_or_init(make).as_ref()?, self.settled + self.span..beats))
+        Some((self.program.get_or_init(make).as_ref()?, start..beats))
     }
 
     fn step(&self, model: &mut Model, line: &[i64], beats: Range<usize>, results: &mut Vec<i64>) {

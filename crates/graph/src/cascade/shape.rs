@@ -36,6 +36,9 @@ impl Lengths {
 }
 
 impl Shape {
+    /// The limit of a side of which nothing is stored.
+    pub const UNLIMITED: usize = usize::MAX / 4;
+
     pub fn is_image(&self) -> bool {
         self.axes.len() == 2
     }

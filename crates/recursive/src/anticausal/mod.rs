@@ -3,9 +3,10 @@
 //!
 //! Such a filter's inverse is stable only in reversed time, and must start from the state in which
 //! the filter ended. Embedding sends that state in place of the first outputs, so a block keeps its
-//! length.
+//! length. [`Lossless`] does the same in whole numbers.
 
 mod direct;
+mod lossless;
 mod pair;
 mod phases;
 
@@ -14,6 +15,7 @@ use banksmith_design::Refusal;
 use crate::Transfer;
 use direct::{Direct, Matrix, apply, inverse, matrix_of};
 
+pub use lossless::{Feedback, Lossless, ROUNDED_BITS, stopband_db};
 pub use pair::Pair;
 
 pub const HIGHEST_ORDER: usize = 32;

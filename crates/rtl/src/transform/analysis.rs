@@ -154,7 +154,7 @@ impl Assembly<'_> {
         let merged = if shape.is_image() { b.skid("merged_out", merged, false) } else { merged };
         let mut flow = self.plan.narrow(b, merged);
         flow.item.closes = HIGH;
-        if let Some(closing) = closing {
+        if closing.is_some() {
             flow = exit::mark_last(b, flow, closing);
         }
         if !harvest.odd.is_empty() {

@@ -1,6 +1,6 @@
 //! How large each memory and queue must be.
 
-use banksmith_graph::cascade::{Axis, Direction, Size};
+use banksmith_graph::cascade::{Axis, Direction, Shape, Size};
 
 use super::Transform;
 use super::replay::Room;
@@ -49,10 +49,8 @@ impl Transform<'_> {
     /// The fewest and the most samples that a frame may have.
     pub(super) fn frame_lengths(&self) -> [usize; 2] {
         let shape = &self.cascade.shape;
-        [
-            shape.least_side(),
-            if self.cascade.framing.wrap.is_some() { shape.limit.width } else { usize::MAX },
-        ]
+        let is_limited = shape.limit.width < Shape::UNLIMITED;
+        [shape.least_side(), if is_limited { shape.limit.width } else { usize::MAX }]
     }
 
     /// The clocks from one beat of a stage to the next, while its rows come at the full rate.
@@ -82,6 +80,13 @@ impl Transform<'_> {
             (self.channels as usize, Size { width: size.width.next_multiple_of(lanes), ..size });
         if self.cascade.framing.wrap.is_some() {
             return size.area() + 2;
+        }
+        // A sibling that is split again gives nothing before its last word, and meanwhile the next
+        // frame comes. Images go through one at a time.
+        let parent = &own[..own.len() - 1];
+        let is_deeper = |other: &Vec<u8>| other.len() > own.len() && other.starts_with(parent);
+        if self.cascade.framing.reversed && tree.bands().iter().any(is_deeper) {
+            return size.area() * if shape.is_image() { 1 } else { 2 } + 2;
         }
         let lead = |other: &Vec<u8>| {
             let shared =

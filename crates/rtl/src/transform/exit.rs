@@ -6,8 +6,8 @@ use crate::flow::{Flow, Item};
 use crate::{Field, Stream};
 
 /// Turns the mark behind a frame into a `last` tag on its last word. While a frame is closing, each
-/// word therefore waits until it is known what follows.
-pub fn mark_last(b: &mut Builder, input: Flow, closing: Net) -> Flow {
+/// word therefore waits until it is known what follows. Without that flag, every word does.
+pub fn mark_last(b: &mut Builder, input: Flow, closing: Option<Net>) -> Flow {
     let (held, ends) = (b.flag("held", ""), b.named("ends", input.has_mark()));
     let keeps = b.named("keeps", input.moves() & !&input.item.mark);
     let item = Item { mark: LOW, closes: LOW, ..input.item.clone() };
@@ -16,12 +16,15 @@ pub fn mark_last(b: &mut Builder, input: Flow, closing: Net) -> Flow {
         let register = b.latch(&format!("held_{name}"), &keeps, value);
         b.wire(&format!("last_{name}"), masked(held, register)).into()
     });
+    let is_open = closing.map_or(LOW, |closing| !closing);
     let output =
-        b.flow("last", &ends | (held & (&input.valid | !closing)), item.tagged("last", &ends));
+        b.flow("last", &ends | (held & (&input.valid | is_open)), item.tagged("last", &ends));
     b.drive(input.ready, output.ready | (!held & !&ends));
     b.clear(held, output.moves());
     b.raise(held, keeps);
-    b.clear(closing, ends & output.ready);
+    if let Some(closing) = closing {
+        b.clear(closing, ends & output.ready);
+    }
     output
 }
 

@@ -17,6 +17,7 @@ mod ports;
 mod progress;
 mod raster;
 mod replay;
+mod reversal;
 mod synthesis;
 mod wide;
 
@@ -133,6 +134,17 @@ impl Transform<'_> {
         }
     }
 
+    /// Those of one of its passes.
+    fn stage_name(&self, split: usize, pass: usize) -> (String, String) {
+        let (prefix, title) = self.split_name(split);
+        let (name, way) = match self.cascade.stages[split][pass].axis {
+            _ if !self.cascade.shape.is_image() => return (prefix, title),
+            Axis::Vertical => ("v", "down the columns"),
+            Axis::Horizontal => ("h", "along the rows"),
+        };
+        (format!("{prefix}{name}"), format!("{title}, {way}"))
+    }
+
     fn lanes_at(&self, depth: usize) -> usize {
         (self.samples_per_clock as usize >> depth).max(1)
     }
@@ -181,15 +193,7 @@ impl<'a> Assembly<'a> {
     fn stage(&mut self, split: usize, pass: usize, mut input: Flow) -> Coefficients {
         let (plan, shape, b) = (self.plan, &self.plan.cascade.shape, &mut self.b);
         let stage = plan.cascade.stages[split][pass];
-        let (mut prefix, mut title) = plan.split_name(split);
-        if shape.is_image() {
-            let (name, way) = if stage.axis == Axis::Vertical {
-                ("v", "down the columns")
-            } else {
-                ("h", "along the rows")
-            };
-            (prefix, title) = (format!("{prefix}{name}"), format!("{title}, {way}"));
-        }
+        let (prefix, title) = plan.stage_name(split, pass);
         let room = plan.room(split, pass);
         if let Some(wrap) = plan.cascade.framing.wrap {
             b.section(
@@ -236,7 +240,14 @@ impl<'a> Assembly<'a> {
 
     /// All passes of a split, giving a stream like its input, from registers.
     fn passes(&mut self, split: usize, input: Flow) -> Flow {
-        (0..self.plan.cascade.stages[split].len()).fold(input, |flow, pass| {
+        (0..self.plan.cascade.stages[split].len()).fold(input, |mut flow, pass| {
+            let (room, mut notice) = (self.plan.room(split, pass), None);
+            let (prefix, title) = self.plan.stage_name(split, pass);
+            if self.plan.cascade.framing.reversed {
+                self.b.section(&format!("{prefix}_back"), format!("{title}: reverses each line"));
+                let (reversed, posted) = reversal::before(&mut self.b, flow, &room);
+                (flow, notice) = (self.b.skid("out", reversed, false), Some(posted));
+            }
             let mut words = match self.stage(split, pass, flow) {
                 Coefficients::Pairs(pairs) => along::serialise(&mut self.b, pairs),
                 Coefficients::Words(words) => words,
@@ -244,6 +255,11 @@ impl<'a> Assembly<'a> {
             if let channels @ 2.. = self.plan.channels as usize {
                 words = self.b.transpose("sorted", words, [channels, 2]);
                 return self.b.skip(words, self.plan.cascade.framing.skip as usize * channels);
+            }
+            if let Some(notice) = notice {
+                words = self.b.skid("out", words, false);
+                self.b.section(&format!("{prefix}_forth"), format!("{title}: restores the order"));
+                words = reversal::behind(&mut self.b, words, &room, notice);
             }
             self.b.skid("out", words, false)
         })

@@ -11,23 +11,23 @@ pub struct Room {
 }
 
 /// What the writer hands over with each whole line.
-struct Stored {
-    memory: Net,
+pub struct Stored {
+    pub memory: Net,
     /// The reader is busy with the line.
-    busy: Net,
+    pub busy: Net,
     /// Its last position, which is all ones for an empty line.
-    last: Net,
-    last_column: Option<Net>,
-    bank: Option<Net>,
-    closes: Expr,
+    pub last: Net,
+    pub last_column: Option<Net>,
+    pub bank: Option<Net>,
+    pub closes: Expr,
 }
 
-fn address(column: Option<Net>, position: Expr, bank: Option<Expr>) -> Expr {
+pub fn address(column: Option<Net>, position: Expr, bank: Option<Expr>) -> Expr {
     Expr::join(column.map(Expr::from).into_iter().chain(bank).chain([position]))
 }
 
 /// A row has two banks, so that one fills while the other is read. A whole image has one.
-fn write(b: &mut Builder, input: Flow, room: &Room) -> Stored {
+pub fn write(b: &mut Builder, input: Flow, room: &Room) -> Stored {
     let position = b.state("position", bits_for(room.length + 1), 0);
     let column = room.columns.map(|columns| b.state("column", bits_for(columns - 1), 0));
     let bank = room.columns.is_none().then(|| b.flag("bank", "the one being filled"));

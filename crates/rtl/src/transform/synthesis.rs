@@ -134,11 +134,10 @@ impl Assembly<'_> {
             numbered("band", tags.len()).zip(tags).map(|(name, tag)| b.wire(&name, tag)).collect();
         let mut jammed = LOW;
         if plan.cascade.shape.is_framed() {
-            let patience = b.state(
-                "patience",
-                bits_for(32 * clocks * capacities.iter().sum::<usize>()).min(32),
-                0,
-            );
+            let reversed =
+                if plan.cascade.framing.reversed { plan.cascade.shape.limit.area() } else { 0 };
+            let words = capacities.iter().sum::<usize>() + reversed;
+            let patience = b.state("patience", bits_for(32 * clocks * words).min(32), 0);
             let is_jammed =
                 b.flag("is_jammed", "nothing has moved for longer than any frame takes");
             b.set(
@@ -193,10 +192,16 @@ impl Assembly<'_> {
         let (progress, takes_last) =
             (self.b.open("has_result", 1), input.moves() & input.item.tag("last"));
         let mut cue = self.b.latch("odd", takes_last, input.item.tag("odd"));
+        let overlaps = self.plan.cascade.framing.reversed && !shape.is_image();
+        let lengths = if overlaps { self.plan.frame_lengths() } else { [1, usize::MAX] };
         let Frames { flow, closing, error } = match shape.is_framed() {
-            true => entry::frames(&mut self.b, input, [1, usize::MAX], shape.is_image()),
+            true => entry::frames(&mut self.b, input, lengths, shape.is_image()),
             false => Frames { flow: input, closing: None, error: LOW },
         };
+        if let Some(closing) = closing.filter(|_| overlaps) {
+            // A frame stays for twice its length, so the next cannot wait for it to leave.
+            self.b.clear(closing, flow.moves() & &flow.item.mark);
+        }
         let (mut errors, mut size) = (vec![error], None);
         if let Some(closing) = closing.filter(|_| shape.is_image()) {
             let (extent, start, error) = self.begin_image(&flow, closing);
@@ -221,7 +226,7 @@ impl Assembly<'_> {
                 b.clear(closing, flow.has_mark());
                 pixels
             }
-            Some(closing) => exit::mark_last(b, flow, closing),
+            Some(_) => exit::mark_last(b, flow, closing.filter(|_| !overlaps)),
             None => flow,
         };
         let mut index = 0..;
