@@ -41,10 +41,9 @@ fn implied_size(shape: &Shape, bands: &[Size]) -> Size {
     }
 }
 
-/// Whether the samples in this file have rows. An anticausal bank takes each of a picture's as a frame.
-fn has_rows(transform: &Transform, samples: &Path) -> bool {
-    transform.shape.is_image()
-        || (transform.spec.boundary == Boundary::Embedded && signal::is_image(samples))
+/// Whether the samples have rows. An anticausal bank takes each of a picture's as a frame.
+fn has_rows(transform: &Transform, is_picture: impl Fn() -> bool) -> bool {
+    transform.shape.is_image() || (transform.spec.boundary == Boundary::Embedded && is_picture())
 }
 
 /// The planes that belong to each frame: all of them, or in one dimension a row of each.
@@ -66,7 +65,7 @@ fn counted_frames(shape: &Shape, size: Size) -> String {
 }
 
 impl Run<'_> {
-    /// Sends a frame for each of the first channels through the Verilog, which must give bands or
+    /// Sends frames for each of the first channels through the Verilog, which must give bands or
     /// samples of these lengths. The other channels are silent.
     fn stream(
         &self,
@@ -78,7 +77,9 @@ impl Run<'_> {
         let (netlist, used) = (&core.netlist, frames.len());
         let silence = frames[0].iter().map(|own| Transfer { word: 0, ..*own }).collect();
         frames.resize(self.channels(), silence);
-        let beats = Wiring::new(netlist.input()).beats(&beats::in_turn(&frames), frame, 1);
+        let (wiring, transfers) = (Wiring::new(netlist.input()), beats::in_turn(&frames));
+        let each = transfers.split_inclusive(|own| own.last && !frame.0.is_image());
+        let beats: Vec<_> = each.flat_map(|own| wiring.beats(own, frame, 1)).collect();
         let (results, interval) =
             (lengths.iter().sum::<usize>() * frames.len(), netlist.profile().interval as usize);
         let rounds = 16 * frames.len() * frame.0.tree.levels() * interval;
@@ -194,10 +195,10 @@ impl Run<'_> {
         output: &Path,
     ) -> Result<String> {
         let (shape, range) = (&transform.shape, self.design.spec.input.range());
-        let has_rows = has_rows(transform, input);
+        let has_rows = has_rows(transform, || signal::is_image(input));
         let (signals, sample_rate) = if has_rows {
-            let Grid { width, height, values } =
-                signal::read_image(input, options, range, shape.limit.width)?;
+            let widest = if shape.is_image() { shape.limit.width } else { Shape::UNLIMITED };
+            let Grid { width, height, values } = signal::read_image(input, options, range, widest)?;
             (vec![Plane { size: Size { width, height }, words: values }], None)
         } else {
             let (signals, sample_rate) =
@@ -239,7 +240,9 @@ impl Run<'_> {
     ) -> Result<String> {
         let (shape, names, core) =
             (transform.finite_shape(), transform.band_names(), &self.design.cores[1]);
-        let has_rows = has_rows(transform, output);
+        let notes_size =
+            || signal::read_planes(input, &names).is_ok_and(|(_, size)| size.is_some());
+        let has_rows = has_rows(transform, notes_size);
         let (grids, noted, sample_rate) = if has_rows {
             let (grids, size) = signal::read_planes(input, &names)?;
             (vec![grids], size, None)

@@ -110,8 +110,12 @@ impl Transform {
         }
     }
 
+    /// Of the longest analysis filter, or of its numerator if it is recursive.
     pub fn taps(&self) -> usize {
-        self.bank().analysis().iter().map(Vec::len).max().unwrap_or(0)
+        match &self.line {
+            Line::Embedded(embedded) => 4 * embedded.pair.order() + 2,
+            _ => self.bank().analysis().iter().map(Vec::len).max().unwrap_or(0),
+        }
     }
 
     /// The shape of a whole signal. An endless stream gives as much of it as `zero` would.

@@ -69,6 +69,8 @@ fn each_row_of_a_picture_is_a_frame() {
         let wanted: Vec<u8> = pixels.iter().flat_map(|&pixel| [0, pixel]).collect();
         assert!(fs::read(scratch.path("y.pgm")).unwrap().ends_with(&wanted));
     }
+    fs::write(scratch.path("x.pgm"), [&b"P5\n513 1\n255\n"[..], &[0; 513]].concat()).unwrap();
+    assert_mentions(&scratch.fail(2, "sim out x.pgm -o bands.npz"), &["input.max_length=513"]);
 }
 
 #[test]
@@ -83,7 +85,7 @@ fn it_is_rebuilt_from_its_design_and_described_truly() {
         assert_mentions(&verilog, &["poles within 0.559017", "at most 512 samples"]);
     }
     let analysis = scratch.analyze("out");
-    assert!(analysis["built"]["reconstruction_error"].as_f64().unwrap() < 1e-12);
+    assert!(analysis["reconstruction_error"].as_f64().unwrap() < 1e-12);
     assert_eq!(analysis["cores"][1]["loops"]["limit_cycles"], "bounded");
     assert_mentions(&scratch.read("out/report.html"), &["Poles of the synthesis", "reversed time"]);
 }
