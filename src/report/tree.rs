@@ -96,6 +96,9 @@ impl Overview {
                 "The last {} coefficients of each split hold the final states of its loops. Synthesis runs backwards from there, so its poles are those of reversed time, and its filters are shown delayed.",
                 2 * embedded.pair.order()
             ));
+            if transform.shape.is_image() {
+                notes.push("Synthesis takes no image until the last has left, which adds its latency to each.".into());
+            }
         }
         if transform.shape.least_side() > 1 {
             notes.push(format!(
