@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import model, rates, transforms
+from . import model, rates, recursive, transforms
 from .cases import HEADLINE_CASES, OTHER_CASES
 from .page import rewrite
 from .runner import run_cases
@@ -35,6 +35,11 @@ def parse_arguments() -> argparse.Namespace:
         "--streams",
         action="store_true",
         help="measure only transforms, rates and channels, and rewrite only their tables",
+    )
+    part.add_argument(
+        "--recursive",
+        action="store_true",
+        help="measure only the recursive half-band, and rewrite only its table",
     )
     part.add_argument(
         "--only",
@@ -78,11 +83,13 @@ def main() -> None:
     banksmith = arguments.banksmith.absolute()
     regions: dict[str, str] = {}
     missed: list[str] = []
-    if not arguments.only and not arguments.streams:
+    if not arguments.only and not arguments.streams and not arguments.model:
+        regions["recursive"] = recursive.table(banksmith, WORK / "recursive")
+    if not arguments.only and not arguments.streams and not arguments.recursive:
         regions["model"], missed = model.measure(banksmith, WORK / "model")
     if arguments.streams:
         regions = measure_streams(banksmith, arguments.jobs)
-    elif not arguments.model:
+    elif not arguments.model and not arguments.recursive:
         regions |= measure_cores(banksmith, arguments.only, arguments.jobs)
     print("\n\n".join(regions.values()))
     if not arguments.only:

@@ -53,6 +53,12 @@ impl Sample for Rational {
     }
 }
 
+/// A filter's output at one sample of a signal that is zero outside the slice.
+fn at_sample<T: Sample>(taps: &[T], signal: &[T], newest: usize) -> T {
+    let beyond = (newest + 1).saturating_sub(signal.len());
+    T::convolved(taps.get(beyond..).unwrap_or_default(), &signal[..newest + 1 - beyond])
+}
+
 /// The bands of a signal that is zero outside the slice, each as long as `pywt.dwt` makes it: until
 /// the longest filter has left the signal.
 pub fn analyse<T: Sample>(bank: &Bank, signal: &[T]) -> Vec<Vec<T>> {
@@ -62,12 +68,7 @@ pub fn analyse<T: Sample>(bank: &Bank, signal: &[T]) -> Vec<Vec<T>> {
     let beats = (signal.len() + longest.max(lanes) - 1) / lanes;
     let band = |taps: &Vec<Rational>| {
         let taps: Vec<T> = taps.iter().map(T::from_tap).collect();
-        let coefficient = |beat: usize| {
-            let newest = lanes * beat + lanes - 1;
-            let beyond = (newest + 1).saturating_sub(signal.len());
-            T::convolved(taps.get(beyond..).unwrap_or_default(), &signal[..newest + 1 - beyond])
-        };
-        (0..beats).map(coefficient).collect()
+        (0..beats).map(|beat| at_sample(&taps, signal, lanes * beat + lanes - 1)).collect()
     };
     bank.analysis().iter().map(band).collect()
 }
@@ -90,14 +91,12 @@ pub fn synthesise<T: Sample>(bank: &Bank, bands: &[Vec<T>]) -> Vec<T> {
 /// What one filter makes of a signal that is zero outside the slice, until it has left the signal.
 pub fn filter<T: Sample>(fir: &Fir, signal: &[T]) -> Vec<T> {
     let (down, up) = (fir.decimation(), fir.interpolation());
-    let taps: Vec<T> = fir.taps().iter().map(T::from_tap).collect();
+    // Only every `up`-th tap meets a sample.
+    let phase = |first| fir.taps().iter().skip(first).step_by(up).map(T::from_tap).collect();
+    let phases: Vec<Vec<T>> = (0..up).map(phase).collect();
     let result = |index: usize| {
         let newest = down * index + down - 1;
-        let product = |(age, tap): (usize, &T)| {
-            Some(tap.clone() * signal.get(newest.checked_sub(age)? / up)?.clone())
-        };
-        let meeting = taps.iter().enumerate().skip(newest % up).step_by(up);
-        meeting.filter_map(product).fold(T::zero(), T::add)
+        at_sample(&phases[newest % up], signal, newest / up)
     };
     (0..fir.results(signal.len())).map(result).collect()
 }
