@@ -119,10 +119,14 @@ impl Knot {
                     break;
                 }
             }
-            for (sum, taps) in taps.iter_mut().enumerate() {
-                let own = history.iter().skip(size * self.deepest + sum).step_by(size);
-                taps.push(own.copied().collect());
+            let mut columns = vec![Vec::new(); size];
+            // A few beats at a time, so that both layouts stay in the cache.
+            for some in history[size * self.deepest..].chunks(16 * size) {
+                for (sum, column) in columns.iter_mut().enumerate() {
+                    column.extend(some.chunks_exact(size).map(|beat| beat[sum]));
+                }
             }
+            taps.iter_mut().zip(columns).for_each(|(taps, column)| taps.push(column));
         }
         for (response, taps) in responses.iter_mut().zip(taps) {
             *response = Response::from_lanes(&taps).without_tail(TAIL);

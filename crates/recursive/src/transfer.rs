@@ -1,7 +1,7 @@
 //! Transfer functions in exact rationals, and their impulse responses.
 
 use banksmith_design::vector::Complex;
-use banksmith_math::{Rational, to_f64};
+use banksmith_math::{Fixed, Rational};
 use num_bigint::BigInt;
 use num_traits::{One, ToPrimitive, Zero};
 
@@ -97,9 +97,13 @@ impl Transfer {
     /// The response at a frequency in cycles per sample.
     pub fn at(&self, frequency: f64) -> Complex {
         let (sin, cos) = libm::sincos(-std::f64::consts::TAU * frequency);
+        // The terms of a narrow filter cancel by more than a double holds.
+        let [cos, sin] = [cos, sin].map(|part| Fixed::from_f64(part).unwrap_or_else(Fixed::zero));
+        let delay = banksmith_math::Complex::new(cos, sin);
         let value = |polynomial: &[Rational]| {
-            let step = |sum: Complex, term| sum * Complex::new(cos, sin) + to_f64(term);
-            polynomial.iter().rev().fold(Complex::ZERO, step)
+            let step = |sum: banksmith_math::Complex, term| sum * &delay + Fixed::from(term);
+            let sum = polynomial.iter().rev().fold(Zero::zero(), step);
+            Complex::new(sum.re.to_f64(), sum.im.to_f64())
         };
         value(&self.numerator) / value(&self.denominator)
     }

@@ -27,8 +27,12 @@ fn chain(graph: &Graph, formats: &Formats, (id, add): (NodeId, Add)) -> u32 {
     formats[id].bits().saturating_sub(shortcut(graph, &add).1)
 }
 
-/// The adders that, with one more bit, would have a longer carry chain than any other.
+/// The adders that, with one more bit, would have a longer carry chain than any other. Beside a loop
+/// that does not matter.
 pub fn longest_chains(graph: &Graph) -> Result<Vec<NodeId>, GraphError> {
+    if graph.has_loops() {
+ return Ok(Vec::new());
+ }
     let formats = graph.formats()?;
     let longest = graph.adders().map(|adder| chain(graph, &formats, adder)).max();
     Ok(graph
@@ -42,9 +46,8 @@ pub fn longest_chains(graph: &Graph) -> Result<Vec<NodeId>, GraphError> {
 /// and get the carry that keeps them short.
 fn free_carries(graph: &mut Graph, products: &[NodeId]) -> Option<Vec<NodeId>> {
     let formats = graph.formats().ok()?;
-    let feeds_loop = graph.feeds_loop();
-    let is_free = |id: NodeId| products.binary_search(&id).is_err() && !feeds_loop[id];
-    let adders: Vec<_> = graph.adders().filter(|&(id, _)| is_free(id)).collect();
+    let adders: Vec<_> =
+        graph.adders().filter(|(id, _)| products.binary_search(id).is_err()).collect();
     let longest = adders.iter().map(|&adder| chain(graph, &formats, adder)).max().unwrap_or(0);
     let (free, long): (Vec<_>, Vec<_>) =
         adders.into_iter().partition(|&(id, _)| formats[id].bits() <= longest);
@@ -129,16 +132,16 @@ pub fn cancel(mut graph: Graph, adjustable: &[NodeId], products: &[NodeId]) -> O
         return by_carries(graph, adjustable, products);
     }
     // Behind a loop silence must give zero, which constants can be held to and carries cannot.
-    let cancelled = by_carries(graph.clone(), adjustable, products)?;
+    let feeds_loop = graph.feeds_loop();
+ let is_free = |id: &NodeId| !feeds_loop[*id] && !products.contains(id);
+ let cancelled = behind_loops(graph.clone(), &graph.adders().map(|own| own.0).filter(is_free).collect::<Vec<_>>())?;
     let left = bias_of(&cancelled);
     if is_silent(&cancelled) && left.iter().all(|bias| bias.abs() <= INTOLERABLE) {
         return Some(cancelled);
     }
     // A constant can only round what still has bits below the port's.
-    let feeds_loop = graph.feeds_loop();
     for Output { tap, lsb } in graph.outputs().to_vec() {
-        if let (Op::Add(add), false) =
-            (graph.nodes()[tap.node].op, feeds_loop[tap.node] || products.contains(&tap.node))
+        if let (Op::Add(add), true) = (graph.nodes()[tap.node].op, is_free(&tap.node))
         {
             graph.set_rounding(tap.node, add.lsb.min(lsb - tap.shift - 2), add.carry);
         }
@@ -146,6 +149,16 @@ pub fn cancel(mut graph: Graph, adjustable: &[NodeId], products: &[NodeId]) -> O
     let widened = add_constants(&graph, &bias_of(&graph))?;
     let is_better = !is_silent(&cancelled) || size(&bias_of(&widened)) < size(&left) / 2.0;
     Some(if is_better { widened } else { cancelled })
+}
+
+/// The loops set the clock, so no carry chain is too long for a carry.
+fn behind_loops(mut graph: Graph, free: &[NodeId]) -> Option<Graph> {
+    let sensitivities = graph.sensitivities();
+    let mut bias = choose_carries(&mut graph, free, &sensitivities);
+    while let Some(shared) = share_constant(&graph, &bias) {
+        (graph, bias) = shared;
+    }
+    add_constants(&graph, &bias)
 }
 
 pub fn is_silent(graph: &Graph) -> bool {
@@ -181,8 +194,7 @@ fn by_carries(mut graph: Graph, adjustable: &[NodeId], products: &[NodeId]) -> O
                 .iter()
                 .any(|&product| graph.nodes()[product].op.operands().any(|own| own.0.node == id))
         };
-        let feeds_loop = graph.feeds_loop();
-        words.retain(|&(id, _)| !is_multiplied(id) && !feeds_loop[id]);
+        words.retain(|&(id, _)| !is_multiplied(id));
         let longest = graph.adders().map(|adder| chain(&graph, &formats, adder)).max().unwrap_or(0);
         words.retain(|&(id, _)| formats[id].bits() < longest);
         words.sort_by_key(|&(id, _)| formats[id].bits());
@@ -200,9 +212,6 @@ fn by_carries(mut graph: Graph, adjustable: &[NodeId], products: &[NodeId]) -> O
             break;
         };
         (bias, graph) = better;
-    }
-    while let Some(shared) = graph.has_loops().then(|| share_constant(&graph, &bias)).flatten() {
-        (graph, bias) = shared;
     }
     add_constants(&graph, &bias)
 }

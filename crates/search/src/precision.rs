@@ -92,7 +92,7 @@ impl Ledger<'_> {
             let before = self.excess();
             let mut ranked = self.ranked(-1, Self::excess);
             // The longest carry chains set the clock, so they are left alone if others will do.
-            let Ok(longest) = bias::longest_chains(&keeping_bits(&self.graph, self.exact)) else {
+            let Ok(longest) = bias::longest_chains(&self.graph) else {
                 return false;
             };
             let all = ranked.clone();
