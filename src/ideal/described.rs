@@ -5,8 +5,8 @@ use banksmith_design::{
     Bank, BankError, Fir, Lattice, Lifting, Process, Section, UserStep, standards,
 };
 
-use super::{Designed, Findings, Form, designed, exact, multiband, refused};
-use crate::error::Result;
+use super::{Designed, Findings, Form, designed, exact, multiband, recursive, refused};
+use crate::error::{Error, Result};
 use crate::spec::{self, Method, Multiband, Number, Rotation, Source, StepKind};
 
 pub struct Described {
@@ -94,7 +94,16 @@ impl Described {
                         synthesis.as_ref().map(side),
                         spec.bank.samples_per_beat(),
                     )
-                    .map_err(refuse(key))?,
+                    .map_err(|error| match error {
+                        BankError::NoInverse { .. }
+                            if synthesis.is_none() && decimation.is_none() =>
+                        {
+                            recursive::unstable_inverse(analysis)
+                                .into_iter()
+                                .fold(refuse(key)(error), Error::help)
+                        }
+                        _ => refuse(key)(error),
+                    })?,
                 };
                 // Beyond two channels, an inverse is one choice among many.
                 if spec.is_multiband() && synthesis.is_none() {

@@ -5,7 +5,7 @@ mod poles;
 
 use std::collections::BTreeMap;
 
-use banksmith_graph::{Graph, NodeId, Op, Tap, exact_pow2, pow2};
+use banksmith_graph::{Graph, Model, NodeId, Op, Tap, exact_pow2, pow2};
 use banksmith_schedule::Pipeline;
 use num_rational::BigRational;
 use num_traits::Zero;
@@ -123,11 +123,13 @@ impl Loops {
         let steps = graph.rounding().into_iter().zip(graph.outputs()).map(|(error, output)| {
             ((error.mean.abs() + error.radius) * pow2(-output.lsb) * (1.0 + 1e-12)) as u64
         });
+        let model = Model::new(graph);
+        let at_rest = model.outputs().map(|word| word.unsigned_abs() as u64);
         Ok(Some(Self {
             largest_pole_radius: (1e6 * libm::pow(radius, 1.0 / samples_per_beat as f64)).ceil()
                 / 1e6,
             limit_cycles: if is_passive { LimitCycles::None } else { LimitCycles::Bounded },
-            limit_cycle_steps: if is_passive { 0 } else { steps.max().unwrap_or(0) },
+            limit_cycle_steps: if is_passive { at_rest.max() } else { steps.max() }.unwrap_or(0),
             timing: Some(timing.into()),
             poles,
         }))
@@ -148,7 +150,9 @@ impl Loops {
     /// What becomes of the core once its input is silent.
     pub fn guarantee(&self) -> String {
         match (self.limit_cycles, self.limit_cycle_steps) {
-            (LimitCycles::None, _) => "no limit cycle: every word falls to exactly zero".into(),
+            (LimitCycles::None, 0) => {
+                "there is no limit cycle: every loop falls to exactly zero".into()
+            }
             (_, 0) => {
                 "any limit cycle stays below one output step: the outputs fall to exactly zero"
                     .into()

@@ -126,3 +126,42 @@ pub fn holds(graph: &Graph, members: &[NodeId]) -> bool {
         || powers().is_some_and(|powers| contracts(&transition, &powers))
         || levels(&transition, Signed::abs, ones.into_iter()).is_some()
 }
+
+#[cfg(test)]
+mod tests {
+    use banksmith_graph::{Add, Input, Model, Node, Output};
+
+    use super::*;
+
+    /// `y = x + 2^first y[k-1] - (1 - 1/16) y[k-2]`, exact but for one rounding toward zero.
+    fn resonator(first: i32, lsb: i32) -> Graph {
+        let past = |delay, shift| Tap { node: 4, delay, shift };
+        let add = |a, b, subtract, lsb| Op::Add(Add { a, b, subtract, carry: subtract, lsb });
+        let nodes = [
+            Op::Input(Input { min: -128, max: 127, lsb: 0, rest: 0 }),
+            add(past(2, 0), past(2, -4), true, lsb),
+            add(past(1, first), Tap::of(1), true, -8),
+            add(Tap::of(0), Tap::of(2), false, -8),
+            add(Tap::of(3), Tap { shift: Tap::SIGN, ..Tap::of(3) }, true, 0),
+        ];
+        Graph::new(nodes.map(Node::from).to_vec(), vec![Output { tap: Tap::of(4), lsb: 0 }])
+            .unwrap()
+    }
+
+    fn cycles(graph: &Graph) -> bool {
+        (-128..128).any(|height| {
+            let beats = [vec![vec![height]], vec![vec![0]; 300]].concat();
+            Model::new(graph).run(&beats)[290..].iter().any(|beat| beat[0] != 0)
+        })
+    }
+
+    #[test]
+    fn rounding_toward_zero_proves_nothing_without_a_passive_structure() {
+        let [tame, direct_form, rounded_down] =
+            [resonator(-5, -4), resonator(0, -4), resonator(-5, 0)];
+        let is_proved = |graph: &Graph| holds(graph, &graph.loops()[0]);
+        assert!(is_proved(&tame) && !cycles(&tame));
+        assert!(!is_proved(&direct_form) && cycles(&direct_form));
+        assert!(!is_proved(&rounded_down));
+    }
+}

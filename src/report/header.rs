@@ -20,10 +20,7 @@ fn particulars(core: &Core) -> String {
     lines.extend(profile.manner.as_ref().map(|manner| format!("The arithmetic is {manner}.")));
     if let Some(loops) = &core.loops {
         lines.push(format!("It is recursive, with {}.", loops.timing()));
-        lines.push(format!(
-            "On silent input, {}.",
-            loops.guarantee().replace("no limit cycle", "there is no limit cycle")
-        ));
+        lines.push(format!("On silent input, {}.", loops.guarantee()));
     }
     if core.cascade.is_none() && profile.interval > 1 {
         let beats = core.beats_per_block().into_iter().max().unwrap_or(1);

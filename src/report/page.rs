@@ -203,7 +203,7 @@ pub fn page(design: &Design, figures: &Figures) -> String {
         let (job, promise) = (design.job_of(core), core.loops.as_ref()?.guarantee());
         Some(format!(
             "The {job} core's loops, as quantised, passed an exact test of stability. Once its input is silent, {}.",
-            promise.replace("no limit cycle", "there is no limit cycle")
+            promise
         ))
     };
     let [mut responses, functions] = curves::figures(&analysis);

@@ -33,14 +33,34 @@ pub fn check(design: &Design, core: &Core, loops: &Loops) -> Result<Finding> {
     if longest > memory {
         let (module, promise) = (design.module(core), loops.guarantee());
         return Err(Error::check(format!(
-            "{module} still rings after {memory} silent beats, against its promise of {promise}"
+            "{module} still rings after {memory} silent beats, though its report says that {promise}"
         )));
     }
     let what = match (loops.limit_cycles, loops.limit_cycle_steps) {
-        (LimitCycles::None, _) => "every word is zero".into(),
+        (LimitCycles::None, _) => "every loop is zero".into(),
         (_, 0) => "the outputs are zero".into(),
         (_, steps) => format!("the outputs are within {steps} of zero"),
     };
     let found = format!("{what} within {longest} beats of each of {} worst cases", patterns.len());
     Ok((format!("{}, silence", core.role), found))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::generate;
+    use crate::spec::Source;
+
+    #[test]
+    fn a_loop_that_rounds_down_is_caught_cycling() {
+        // Rounded down, -1 times 15/16 stays -1 for ever.
+        let text = "[bank]\nkind = 'iir'\nallpass = [1, '-15/16']\nlimit_cycles = 'bounded'\n[hardware]\neffort = 0";
+        let design =
+            generate::design(&Source::from_text(text, "a", "".as_ref(), &[]).unwrap()).unwrap();
+        let (core, proved) = (&design.cores[0], design.cores[0].loops.clone().unwrap());
+        assert_eq!(proved.limit_cycles, LimitCycles::Bounded);
+        assert!(check(&design, core, &proved).is_ok());
+        let claimed = Loops { limit_cycles: LimitCycles::None, ..proved };
+        assert!(check(&design, core, &claimed).unwrap_err().message().contains("still rings"));
+    }
 }

@@ -176,6 +176,9 @@ fn nothing_unstable_is_built() {
         &refusal("kind = 'iir'\nb = [1]\na = [1, -0.99999]"),
         &["so near the unit circle"],
     );
+    // The determinant of this pair is -3 - 4/z.
+    let message = refusal("analysis = [[1, 2, 3, 1], [1, -1]]");
+    assert_mentions(&message, &["inverse would be unstable: 1 pole lies outside", "section 1"]);
     assert!(!scratch.path("bad").exists());
 
     // Nor from a stored design whose loop was made to grow.

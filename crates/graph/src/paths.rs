@@ -11,6 +11,9 @@ pub const TAIL: f64 = 1.0 / (1u64 << 54) as f64;
 /// A loop must have halved any state within so many beats.
 pub const SLOWEST_HALVING: usize = 1 << 13;
 
+/// The most numbers that the test of one knot may hold, which only a damaged graph comes near.
+const MOST_NUMBERS: usize = 1 << 25;
+
 /// One term of a sum. It may read a later sum, or its own, only with a delay.
 #[derive(Clone, Copy, Debug)]
 pub struct Edge {
@@ -62,6 +65,7 @@ impl Knot {
             history[size * (self.deepest - age) + sum] = 1.0;
             history
         };
+        (self.states().count() * size * self.deepest <= MOST_NUMBERS).then_some(())?;
         let mut runs: Vec<Vec<f64>> = self.states().map(unit).collect();
         let mut gains = vec![0.0; size];
         for _ in 0..SLOWEST_HALVING {
@@ -72,7 +76,10 @@ impl Knot {
                 gains.iter_mut().zip(newest).for_each(|(gain, value)| *gain += value.abs());
             }
             let reach = |state| runs.iter().map(|run| self.state(run, state).abs()).sum::<f64>();
-            if self.states().map(reach).all(|reach| reach <= 0.5) {
+            let farthest = self.states().map(reach).fold(0.0, f64::max);
+            if farthest > 1e100 {
+                break;
+            } else if farthest <= 0.5 {
                 return Some(2.0 * gains.into_iter().fold(0.0, f64::max));
             }
         }

@@ -45,8 +45,8 @@ impl Response {
     /// From one list of taps per lane.
     pub fn from_lanes(taps: &[Vec<f64>]) -> Self {
         if let [only] = taps {
- return Self { lanes: 1, skipped: 0, stored: only.clone() };
- }
+            return Self { lanes: 1, skipped: 0, stored: only.clone() };
+        }
         let span = taps.iter().map(Vec::len).max().unwrap_or(0);
         let at =
             |delay: usize| taps.iter().map(move |lane| lane.get(delay).copied().unwrap_or(0.0));

@@ -2,6 +2,7 @@
 //! digit, or in turn on one adder.
 
 mod difference;
+mod estimate;
 pub mod folded;
 mod layout;
 mod loops;
@@ -12,8 +13,9 @@ mod schedule;
 pub mod serial;
 mod target;
 
+pub use estimate::Estimate;
 pub use layout::{Layout, Piece, Read, Span};
 pub use loops::balanced;
 pub use registers::{DelayLine, Demand, Driver, Register};
-pub use schedule::{Estimate, Pipeline, Schedule, ScheduleError, Slot};
+pub use schedule::{Pipeline, Schedule, ScheduleError, Slot};
 pub use target::{Fabric, Hardware, Interface, Target};

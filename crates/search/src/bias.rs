@@ -31,8 +31,8 @@ fn chain(graph: &Graph, formats: &Formats, (id, add): (NodeId, Add)) -> u32 {
 /// that does not matter.
 pub fn longest_chains(graph: &Graph) -> Result<Vec<NodeId>, GraphError> {
     if graph.has_loops() {
- return Ok(Vec::new());
- }
+        return Ok(Vec::new());
+    }
     let formats = graph.formats()?;
     let longest = graph.adders().map(|adder| chain(graph, &formats, adder)).max();
     Ok(graph
@@ -133,16 +133,18 @@ pub fn cancel(mut graph: Graph, adjustable: &[NodeId], products: &[NodeId]) -> O
     }
     // Behind a loop silence must give zero, which constants can be held to and carries cannot.
     let feeds_loop = graph.feeds_loop();
- let is_free = |id: &NodeId| !feeds_loop[*id] && !products.contains(id);
- let cancelled = behind_loops(graph.clone(), &graph.adders().map(|own| own.0).filter(is_free).collect::<Vec<_>>())?;
+    let is_free = |id: &NodeId| !feeds_loop[*id] && !products.contains(id);
+    let cancelled = behind_loops(
+        graph.clone(),
+        &graph.adders().map(|own| own.0).filter(is_free).collect::<Vec<_>>(),
+    )?;
     let left = bias_of(&cancelled);
     if is_silent(&cancelled) && left.iter().all(|bias| bias.abs() <= INTOLERABLE) {
         return Some(cancelled);
     }
     // A constant can only round what still has bits below the port's.
     for Output { tap, lsb } in graph.outputs().to_vec() {
-        if let (Op::Add(add), true) = (graph.nodes()[tap.node].op, is_free(&tap.node))
-        {
+        if let (Op::Add(add), true) = (graph.nodes()[tap.node].op, is_free(&tap.node)) {
             graph.set_rounding(tap.node, add.lsb.min(lsb - tap.shift - 2), add.carry);
         }
     }
