@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::ideal::{Findings, Ideal};
 use crate::plot::{self, Plot, Series, Stroke};
 use crate::report::{bound, decibels};
-use crate::spec::{Accuracy, Method, Source, Spec};
+use crate::spec::{Accuracy, Boundary, Method, Source, Spec};
 use crate::{figures, generate};
 
 /// Each point gets this effort at most, unless a flag says otherwise.
@@ -96,6 +96,14 @@ fn quoted(flag: &str) -> String {
 impl Exploration {
     pub fn of(spec: &str, overrides: &[String]) -> Result<Self> {
         let source = Source::load(spec, overrides)?;
+        if source.spec().transform.as_ref().is_some_and(|own| own.boundary == Boundary::Embedded) {
+            return Err(source
+                .error(
+                    "bank.kind",
+                    "this kind is always lossless, so it has no accuracy to trade for cost",
+                )
+                .help("`banksmith analyze` gives its cost"));
+        }
         let (axis, key, values) = Axis::of(source.spec());
         let is_ours = |flag: &&String| {
             let name = flag.split('=').next().unwrap_or_default().trim().to_lowercase();

@@ -25,6 +25,8 @@ pub struct FilterMerits {
     pub peak_gain: f64,
     /// Below the largest gain; none if the ideal response has no low lobe.
     pub stopband_db: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ripple_db: Option<f64>,
     /// The largest distance from the ideal response, relative to the largest gain.
     pub response_error_db: f64,
     pub linear_phase: bool,
@@ -75,7 +77,8 @@ fn centre_of_symmetry(taps: &[f64]) -> Option<f64> {
 }
 
 impl FilterMerits {
-    pub fn of(taps: &[BigRational], fir: &Fir) -> Self {
+    /// `edges` has the ripple and the attenuation, if the spec says where the bands lie.
+    pub fn of(taps: &[BigRational], fir: &Fir, edges: Option<[f64; 2]>) -> Self {
         let (real, ideal) = (to_f64s(taps), to_f64s(fir.taps()));
         let steps = (OVERSAMPLING * real.len().max(OVERSAMPLING)).next_power_of_two();
         let gains = |taps: &[f64]| gains([taps, &[]], 2 * steps)[..=steps].to_vec();
@@ -87,7 +90,10 @@ impl FilterMerits {
         Self {
             dc_gain: real.iter().sum(),
             peak_gain: peak(&own),
-            stopband_db: highest_side_lobe(&wanted, &own).map(|gain| -decibels(gain)),
+            stopband_db: edges
+                .map(|own| own[1])
+                .or_else(|| highest_side_lobe(&wanted, &own).map(|gain| -decibels(gain))),
+            ripple_db: edges.map(|own| own[0]),
             response_error_db: decibels(peak(&gains(&errors))),
             linear_phase: group_delay.is_some(),
             group_delay,

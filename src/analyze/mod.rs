@@ -73,8 +73,8 @@ pub enum Comparison {
     },
     Lone {
         #[serde(flatten)]
-        built: FilterMerits,
-        ideal: FilterMerits,
+        built: Box<FilterMerits>,
+        ideal: Box<FilterMerits>,
     },
 }
 
@@ -278,8 +278,15 @@ fn compare(design: &Design, pair: &Pair, built: [&[Vec<BigRational>]; 2]) -> Com
     Comparison::Pair { built, deviation, ideal }
 }
 
-/// The attenuation of the worst band as built, if the bands have their places.
+fn on_edges(design: &Design) -> Option<[f64; 2]> {
+    design.ideal.recursion()?.on_its_edges(&design.spec)
+}
+
+/// The attenuation of the worst band as built, if the bands have their places or their edges.
 pub fn stopband_db(design: &Design) -> Option<f64> {
+    if let Some([_, decibels]) = on_edges(design) {
+        return Some(decibels);
+    }
     let pair = design.ideal.pair().filter(|pair| pair.layout.stopband.is_some())?;
     let filters = rounded(&realised(design, &design.cores[0], &pair.bank));
     pair.layout
@@ -307,7 +314,9 @@ impl Analysis {
                 if design.ideal.recursion().is_some() {
                     taps.resize(taps.len().max(LEAST_RECURSIVE_TAPS), BigRational::zero());
                 }
-                let [ideal, built] = [fir.taps(), &taps].map(|taps| FilterMerits::of(taps, fir));
+                let edges = on_edges(design);
+                let [ideal, built] =
+                    [fir.taps(), &taps].map(|taps| FilterMerits::of(taps, fir, edges).into());
                 (Comparison::Lone { built, ideal }, counted(distinct(taps)))
             }
         };

@@ -163,6 +163,9 @@ fn filter_rows(table: &mut Table, filters: [&FilterMerits; 2]) {
     table.row("DC gain", filters, |filter| fixed(filter.dc_gain, 4));
     table.row("largest gain", filters, |filter| fixed(filter.peak_gain, 4));
     table.row("stopband (dB)", filters, |filter| fixed(filter.stopband_db, 1));
+    if filters[1].ripple_db.is_some() {
+        table.row("ripple (dB)", filters, |filter| fixed(filter.ripple_db, 3));
+    }
     table.row("error of the response (dB)", filters, |filter| fixed(filter.response_error_db, 1));
     table.row("linear phase", filters, |filter| yes_or_no(filter.linear_phase));
     table.row("group delay (samples)", filters, |filter| fixed(filter.group_delay, 1));

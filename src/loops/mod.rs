@@ -138,10 +138,10 @@ impl Loops {
     pub fn timing(&self) -> String {
         let depth = |Timing { loop_bound, loop_depth }| {
             let adders = crate::error::counted(loop_depth as usize, "adder");
-            format!(", and {adders} in a row in a loop whose bound is {loop_bound}")
+            format!("; {adders} in a row, for a loop bound of {loop_bound}")
         };
         format!(
-            "poles within {}{}",
+            "poles within a radius of {}{}",
             self.largest_pole_radius,
             self.timing.map(depth).unwrap_or_default()
         )

@@ -36,7 +36,7 @@ fn particulars(core: &Core) -> String {
         ));
     }
     if netlist.output().find("overflow").is_some() {
-        lines.push("Results are clipped to their fields, and overflow is high with a beat in which any was.".into());
+        lines.push("Results are clipped to their fields, and overflow is high with a beat in which any was.\nThe error below counts from ideal results that are clipped alike.".into());
     }
     lines.into_iter().map(|line| line + "\n").collect()
 }
@@ -239,9 +239,15 @@ fn listed_taps(design: &Design, role: Role) -> String {
     let width = names.iter().map(String::len).fold(4, usize::max);
     let list = |(name, taps): (String, &[BigRational])| {
         let decimals = if taps.iter().all(BigRational::is_integer) { 0 } else { 6 };
-        let taps: Vec<String> =
-            taps.iter().map(|tap| format!("{:10.decimals$}", to_f64(tap))).collect();
-        let lines: Vec<String> = taps.chunks(8).map(|line| line.join(" ")).collect();
+        // A recursive filter's coefficients differ widely in size, and need more digits.
+        let is_recursive = ideal.recursion().is_some();
+        let text = |tap: &BigRational| match is_recursive {
+            true => format!("{:17.10e}", to_f64(tap)),
+            false => format!("{:10.decimals$}", to_f64(tap)),
+        };
+        let taps: Vec<String> = taps.iter().map(text).collect();
+        let lines: Vec<String> =
+            taps.chunks(if is_recursive { 5 } else { 8 }).map(|line| line.join(" ")).collect();
         format!("\n  {name:width$}{}", lines.join(&format!("\n  {:width$}", "")))
     };
     let longest = if ideal.pair().is_some() {

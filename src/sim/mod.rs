@@ -217,7 +217,7 @@ impl Run<'_> {
         }
         let (pair, trip) =
             self.design.ideal.pair().zip(self.design.round_trip.as_ref()).ok_or_else(|| {
-                Error::input(format!("{} has no inverse", self.design.ideal.title))
+                Error::input(format!("{} has no inverse core", self.design.ideal.title))
                     .help("leave --inverse out")
             })?;
         let (core, delay, lanes) =

@@ -15,6 +15,9 @@ pub(super) const MAX_ORDER: usize = 32;
 pub(super) const MAX_SECTIONS: usize = MAX_ORDER / 2;
 pub(super) const MAX_DELAY: usize = 1024;
 
+const SOS_HELP: &str =
+    "write each section out as [b0, b1, b2, a0, a1, a2], as SciPy's `sos.tolist()` does";
+
 /// A kind and its parameters, which bear the names of their keys.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(tag = "kind")]
@@ -209,7 +212,7 @@ fn denominator(node: &Node) -> Result<Vec<Number>> {
 }
 
 fn second_order(node: &Node) -> Result<Vec<Number>> {
-    let row = exactly(node, 6, "numbers, b0 b1 b2 a0 a1 a2,", Node::exact)?;
+    let row = exactly(node, 6, "numbers", Node::exact).map_err(|error| error.help(SOS_HELP))?;
     if row[..3].iter().all(|tap| tap.is_zero()) {
         return Err(node.error("this section would erase the signal").help("give it a numerator"));
     }
@@ -217,8 +220,11 @@ fn second_order(node: &Node) -> Result<Vec<Number>> {
 }
 
 fn edge(node: &Node) -> Result<f64> {
-    node.real("a frequency between 0 and 0.5 cycles per sample", |cycles| {
+    let cycles = node.real("a frequency between 0 and 0.5 cycles per sample", |cycles| {
         0.0 < cycles && cycles < 0.5
+    });
+    cycles.map_err(|error| {
+        error.help("divide hertz by the sample rate, or halve a share of the Nyquist frequency")
     })
 }
 
@@ -243,7 +249,10 @@ fn lone(keys: Keys) -> Result<Bank> {
     let by_edges = ["passband", "stopband", "ripple_db", "stopband_db", "response"];
     let filter = match one_of(&keys, &[&["sos"], &["allpass"], &by_edges, &["b", "a"]])? {
         0 => {
-            let rows = keys.required("sos")?.list(MAX_SECTIONS, "sections")?;
+            let rows = keys
+                .required("sos")?
+                .list(MAX_SECTIONS, "sections")
+                .map_err(|error| error.help(SOS_HELP))?;
             Iir::Cascade { sos: rows.iter().map(second_order).collect::<Result<_>>()? }
         }
         1 => Iir::AllPass { allpass: denominator(keys.required("allpass")?)? },

@@ -179,6 +179,14 @@ pub(super) fn read(table: Table, bank: &Bank) -> Result<Option<Transform>> {
     let is_transform = transform.levels > 1 || boundary != Boundary::None;
     if is_transform && !bank.splits_in_two() {
         for key in ["dimensions", "levels", "boundary", "tree"] {
+            if bank.recursive().is_some() {
+                let refusal = table.refuse(key, "does not apply to this recursive kind, which is one level on an endless stream");
+                refusal.map_err(|error| {
+                    error.help(
+                        "the kind `anticausal` makes levels, frames and images of an all-pass pair",
+                    )
+                })?;
+            }
             table.refuse(
                 key,
                 "needs a bank that splits in two, and this one runs on an endless stream only",

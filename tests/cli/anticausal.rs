@@ -82,7 +82,7 @@ fn it_is_rebuilt_from_its_design_and_described_truly() {
     for (module, file) in scratch.cores() {
         let verilog = fs::read_to_string(file).unwrap();
         assert_eq!(verilog, scratch.read(&format!("again/rtl/{module}.v")));
-        assert_mentions(&verilog, &["poles within 0.559017", "at most 512 samples"]);
+        assert_mentions(&verilog, &["a radius of 0.559017", "at most 512 samples"]);
     }
     let analysis = scratch.analyze("out");
     assert!(analysis["reconstruction_error"].as_f64().unwrap() < 1e-12);
@@ -110,7 +110,7 @@ fn what_cannot_be_built_is_refused_with_its_cause() {
     for (setting, parts) in [
         (
             "bank.branches=[[[1,0.5,0]],[[1,0.5,1.5]]]",
-            &["section 0 of branch 1", "2 ", "outside"][..],
+            &["denominator 1 of branch 2", "2 ", "outside"][..],
         ),
         ("bank.branches=[[[1,0.999]],[]]", &["unstable once it is rounded", "2^-16"]),
         ("bank.branches=[[[1,0.9999847412109375]],[]]", &["so near the unit circle"]),

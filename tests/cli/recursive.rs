@@ -192,6 +192,43 @@ fn nothing_unstable_is_built() {
     assert_mentions(&scratch.fail(2, "gen grown.json -o bad"), &["is unstable"]);
 }
 
+#[test]
+fn cancelled_poles_are_not_built_and_band_edges_are_measured() {
+    let scratch = Scratch::new();
+    // (1 + 1/2z) / (1 - 1/4z²) is 1 / (1 - 1/2z).
+    let manifest = lone(&scratch, "b = [1, 0.5]\na = [1, 0, -0.25]", "hardware.effort=0");
+    assert_eq!(manifest["filter"]["a"], serde_json::json!([1.0, -0.5]));
+    let message = scratch.fail(2, "gen iir.toml --set bank.b=[1,0,0,-1] --set bank.a=[1,-1]");
+    assert_mentions(&message, &["no poles", "taps = [1.0, 1.0, 1.0]"]);
+
+    let keys = "passband = 0.1\nstopband = 0.3\nstopband_db = 30\nresponse = 'butterworth'";
+    let filter = &lone(&scratch, keys, "hardware.effort=0")["filter"];
+    let [b, a]: [Vec<f64>; 2] =
+        ["b", "a"].map(|key| serde_json::from_value(filter[key].clone()).unwrap());
+    let at = |frequency| gain(&b, &[], frequency) / gain(&a, &[], frequency);
+    let highest =
+        |band: std::ops::Range<f64>| between(band.start, band.end).map(at).fold(0.0, f64::max);
+    let wanted = 20.0 * (highest(0.0..0.1) / highest(0.3..0.5)).log10();
+    assert!(
+        wanted >= 30.0
+            && (scratch.analyze("out")["stopband_db"].as_f64().unwrap() - wanted).abs() < 0.01
+    );
+}
+
+#[test]
+fn stored_transfer_functions_must_make_the_round_trip() {
+    let scratch = Scratch::new();
+    scratch
+        .generate(in_project("examples/iir-halfband.toml").to_str().unwrap(), "hardware.effort=0");
+    for list in ["analysis", "synthesis/1/0", "round_trip/1"] {
+        let mut design = scratch.json("out/design.json");
+        let place = format!("/banks/designed/recursive/{list}");
+        design.pointer_mut(&place).unwrap().as_array_mut().unwrap().pop();
+        scratch.write("cut.json", &design.to_string());
+        assert_mentions(&scratch.fail(2, "gen cut.json -o cut"), &["not a whole and stable one"]);
+    }
+}
+
 fn draw(kind: usize, random: &mut Xoshiro256PlusPlus) -> Vec<String> {
     let mut pick = |choices: &[&str]| (*choices.choose(random).unwrap()).to_owned();
     let bank = match kind % 6 {
@@ -238,7 +275,7 @@ fn draw(kind: usize, random: &mut Xoshiro256PlusPlus) -> Vec<String> {
         _ => format!(
             "kind=iir b={} a={} {}",
             pick(&["[1]", "[0,0.3,-0.2]", "[1,0,-1]", "[2,1,0.5,0.25,3]"]),
-            pick(&["[1]", "[1,0.7]", "[2,-1.3,0.8]", "[1,0,0,-0.4]"]),
+            pick(&["[1,0.7]", "[2,-1.3,0.8]", "[1,0,0,-0.4]"]),
             pick(&["", "coefficients.method=rational", "accuracy.snr_db=40"]),
         ),
     };

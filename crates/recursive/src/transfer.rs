@@ -78,7 +78,39 @@ impl Division {
     }
 }
 
+/// The quotient and the remainder, without zeros at their ends. The divisor ends in none.
+fn divided(dividend: &[Rational], divisor: &[Rational]) -> [Vec<Rational>; 2] {
+    let (mut rest, order) = (dividend.to_vec(), divisor.len() - 1);
+    let mut quotient = vec![Rational::zero(); rest.len().saturating_sub(order)];
+    for (power, factor) in quotient.iter_mut().enumerate().rev() {
+        *factor = &rest[power + order] / &divisor[order];
+        rest[power..].iter_mut().zip(divisor).for_each(|(term, own)| *term -= own * &*factor);
+    }
+    [quotient, rest].map(trimmed)
+}
+
+fn trimmed(mut polynomial: Vec<Rational>) -> Vec<Rational> {
+    while polynomial.pop_if(|last| last.is_zero()).is_some() {}
+    polynomial
+}
+
 impl Transfer {
+    /// The same filter without the poles that its zeros cancel exactly.
+    #[must_use]
+    pub fn reduced(self) -> Self {
+        let [numerator, denominator] = [self.numerator, self.denominator].map(trimmed);
+        let (mut common, mut rest) = (denominator.clone(), numerator.clone());
+        while let Some(last) = rest.last() {
+            let monic: Vec<Rational> = rest.iter().map(|term| term / last).collect();
+            [_, rest] = divided(&common, &monic);
+            common = monic;
+        }
+        let common: Vec<Rational> = common.iter().map(|term| term / &common[0]).collect();
+        let [[numerator, _], [denominator, _]] =
+            [numerator, denominator].map(|own| divided(&own, &common));
+        Self { numerator, denominator }
+    }
+
     /// A filter without poles.
     pub fn finite(numerator: Vec<Rational>) -> Self {
         Self { numerator, denominator: vec![Rational::one()] }

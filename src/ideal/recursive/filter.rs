@@ -1,6 +1,6 @@
 //! One recursive filter: from the spec's description to its lattices.
 
-use banksmith_math::Polynomial;
+use banksmith_math::{Polynomial, to_f64};
 use banksmith_recursive::lattice::{self, Realisation};
 use banksmith_recursive::{Transfer, Transfers, classical};
 use banksmith_stability::schur_cohn;
@@ -21,7 +21,7 @@ fn check_stable(source: &Source, key: &str, what: &str, denominator: &[BigRation
     }
 }
 
-fn mask(filter: &Iir) -> Option<classical::Mask> {
+pub fn mask(filter: &Iir) -> Option<classical::Mask> {
     let Iir::Edges { passband, stopband, ripple_db, stopband_db, .. } = filter.clone() else {
         return None;
     };
@@ -62,6 +62,17 @@ fn described(source: &Source, filter: &Iir) -> Result<(Transfer, &'static str)> 
             (designed.map_err(|refusal| refused(source, "bank", refusal))?, "bank.passband")
         }
     };
+    // A designer leaves nothing to cancel, and its long fractions would take seconds to try.
+    let transfer = if mask(filter).is_some() { transfer } else { transfer.reduced() };
+    if transfer.denominator.len() == 1 {
+        let taps = transfer.numerator.iter().map(|tap| to_f64(&(tap / &transfer.denominator[0])));
+        return Err(source
+            .error(key, "this filter has no poles, or only those that its zeros cancel")
+            .help(format!(
+                "it is far cheaper without loops: leave `kind` out, and write taps = {:?}",
+                taps.collect::<Vec<_>>()
+            )));
+    }
     check_stable(source, key, "this filter", &transfer.denominator)?;
     Ok((transfer, key))
 }
@@ -72,12 +83,13 @@ fn deviation(filter: &Transfer, wanted: &[f64]) -> f64 {
     banksmith_design::deviation(&[taps], &[wanted.to_vec()], None)
 }
 
+/// The filter, and what the user should know of it.
 pub fn lone(
     source: &Source,
     filter: &Iir,
     gain: Option<&Number>,
     sections: Option<Sections>,
-) -> Result<Recursion> {
+) -> Result<(Recursion, Option<String>)> {
     let (mut transfer, key) = described(source, filter)?;
     let gain = gain.map_or_else(BigRational::one, |gain| gain.0.clone());
     transfer.numerator.iter_mut().for_each(|tap| *tap *= &gain);
@@ -122,8 +134,14 @@ pub fn lone(
         })?;
         transfer = lattice.transfer();
     }
+    let remark = source.spec().coefficients.rational.map(|_| {
+        let deviation = deviation(&transfer, &wanted);
+        format!(
+            "Errors count from the short filter, whose deviation from yours is {deviation:.1e}."
+        )
+    });
     let round_trip = Transfer::delay(0, BigRational::one());
     let transfers =
         Transfers { lanes: 1, analysis: vec![transfer], synthesis: Vec::new(), round_trip };
-    Ok(Recursion { transfers, loops: Some(Loops::Lattice(lattice)) })
+    Ok((Recursion { transfers, loops: Some(Loops::Lattice(lattice)) }, remark))
 }

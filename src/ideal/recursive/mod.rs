@@ -4,7 +4,7 @@
 mod bank;
 mod filter;
 
-use banksmith_design::{Bank, Fir, RoundTrip};
+use banksmith_design::{Bank, Fir, RoundTrip, reference};
 use banksmith_math::from_f64;
 use banksmith_recursive::lattice::Realisation;
 use banksmith_recursive::{
@@ -36,6 +36,12 @@ pub struct Recursion {
 }
 
 impl Recursion {
+    /// The ripple and the attenuation of a filter that was designed from its band edges.
+    pub fn on_its_edges(&self, spec: &Spec) -> Option<[f64; 2]> {
+        let Recursive::Filter { filter, .. } = spec.bank.recursive()? else { return None };
+        Some(filter::mask(filter)?.measure(&self.transfers.analysis[0]))
+    }
+
     /// The round trip, if it is an all-pass filter rather than a delay.
     pub fn all_pass(&self) -> Option<&Transfer> {
         Some(&self.transfers.round_trip).filter(|trip| trip.denominator.len() > 1)
@@ -45,7 +51,10 @@ impl Recursion {
 pub fn too_slow(source: &Source, key: &str) -> Error {
     source
         .error(key, format!("a pole lies so near the unit circle that the response lasts over {LONGEST_RESPONSE} samples"))
-        .help("keep poles within a radius of 0.999, or decimate the signal first")
+        .help(match source.spec().bank.recursive().is_some_and(Recursive::is_written_out) {
+            true => "keep poles within a radius of 0.999, or decimate the signal first",
+            false => "ask for wider transitions, further from 0 and 0.5, or decimate the signal first",
+        })
 }
 
 fn title(kind: &Recursive, transfers: &Transfers) -> String {
@@ -83,20 +92,34 @@ fn responses(spec: &Spec, kind: &Recursive, transfers: &Transfers) -> Option<Fil
     if kind.is_lone() {
         return Fir::new(analysis.pop()?, 1, 1).ok().map(Filters::Lone);
     }
-    let (words, lanes) = (analysis.len(), kind.samples_per_beat() * spec.input.words_per_sample());
-    let bank = Bank::unchecked([analysis, synthesis], lanes);
-    let layout = Layout::of(spec, &bank);
+    let (samples, words) = (kind.samples_per_beat(), spec.input.words_per_sample());
+    let channels = if let Recursive::Dft { channels, .. } = *kind { channels } else { samples };
+    ([analysis.len(), synthesis.len()] == [channels * words; 2]).then_some(())?;
+    let bank = Bank::unchecked([analysis, synthesis], samples * words);
     let delay = match transfers.round_trip.denominator.len() {
         1 => transfers.round_trip.numerator.len() - 1,
         _ => 0,
     };
-    let is_whole = [bank.synthesis().len(), layout.frame().len()] == [words; 2] && words >= lanes;
-    let round_trip = RoundTrip { delay, error: 0.0 };
-    is_whole.then(|| {
+    let (round_trip, layout) = (RoundTrip { delay, error: 0.0 }, Layout::of(spec, &bank));
+    returns(&bank, &transfers.round_trip.impulse_response()?).then(|| {
         Filters::Pair(
             Pair { described: bank.clone(), bank, round_trip, form: Form::Filters, layout }.into(),
         )
     })
+}
+
+/// Whether the round trip of an impulse begins with this response.
+fn returns(bank: &Bank, wanted: &[f64]) -> bool {
+    let mut impulse = vec![0.0; wanted.len().min(512) + 16 * bank.lanes()];
+    impulse[0] = 1.0;
+    let beats = impulse.len() / bank.lanes();
+    let mut bands = reference::analyse(bank, &impulse);
+    bands.iter_mut().for_each(|band| band.truncate(beats));
+    let wanted = wanted.iter().chain(std::iter::repeat(&0.0));
+    reference::synthesise(bank, &bands)
+        .iter()
+        .zip(wanted)
+        .all(|(got, wanted)| (got - wanted).abs() < 1e-6)
 }
 
 /// Runs a designer only if `findings` lacks its answer, and leaves that there. Also gives the title.
@@ -105,23 +128,21 @@ pub fn filters(
     kind: &Recursive,
     findings: &mut Findings,
 ) -> Result<(Filters, String)> {
-    let recursion = match (findings.designed.take(), kind) {
-        (Some(Designed::Recursive(known)), _) => *known,
+    let (recursion, remark) = match (findings.designed.take(), kind) {
+        (Some(Designed::Recursive(known)), _) => (*known, findings.remark.take()),
         (_, Recursive::Filter { filter, gain, sections, .. }) => {
             filter::lone(source, filter, gain.as_ref(), *sections)?
         }
         _ => {
-            let (recursion, remark) = bank::design(source.spec(), kind)
-                .map_err(|refusal| refused(source, "bank", refusal))?;
-            findings.remark = remark;
-            recursion
+            bank::design(source.spec(), kind).map_err(|refusal| refused(source, "bank", refusal))?
         }
     };
+    findings.remark = remark;
     let filters = responses(source.spec(), kind, &recursion.transfers).ok_or_else(|| {
         match recursion.loops {
             Some(_) => too_slow(source, "bank.kind"),
             None => source
-                .error("bank.kind", "the stored bank is not a stable one of this kind")
+                .error("bank.kind", "the stored bank is not a whole and stable one of this kind")
                 .help("generate it again from its spec"),
         }
     })?;

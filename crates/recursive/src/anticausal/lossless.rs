@@ -125,7 +125,10 @@ impl Lossless {
     pub fn new(mut branches: Branches) -> Result<Self, Refusal> {
         for (branch, sections) in branches.iter_mut().enumerate() {
             for (index, section) in sections.iter_mut().enumerate() {
-                *section = shortened(section, &format!("section {index} of branch {branch}"))?;
+                *section = shortened(
+                    section,
+                    &format!("denominator {} of branch {}", index + 1, branch + 1),
+                )?;
             }
         }
         let orders = branches.each_ref().map(|sections| denominator(sections).len() - 1);

@@ -88,7 +88,7 @@ fn bad_requests_are_refused() {
     }
     for (branch, cause) in [
         ("1 1/2, 1 -1", "denominator 2 of branch 2 is unstable: 1 pole lies on"),
-        ("1 3/2 1/2", "has a pole"),
+        ("1 3/2 1/2", "is unstable"),
         ("1 1/3", "cannot be built"),
         ("0 1", "order"),
         ("1", "order"),
