@@ -6,6 +6,8 @@
 use banksmith_graph::cascade::{Direction, End, Flush, Framing, Pick};
 use banksmith_graph::{Add, Graph, Input, Label, Node, Op, Output, Tap};
 use banksmith_recursive::anticausal::{Feedback, Lossless};
+use banksmith_shiftadd::{Digit, signed_digits};
+use num_rational::BigRational;
 
 /// One pass of either side.
 pub struct EmbeddedPass {
@@ -25,13 +27,6 @@ fn delayed(tap: Tap, beats: usize) -> Tap {
 
 fn shifted(tap: Tap, shift: i32) -> Tap {
     Tap { shift: tap.shift + shift, ..tap }
-}
-
-/// The place of each canonical signed digit, and whether it is negative.
-fn digits(weight: i64) -> impl Iterator<Item = (i32, bool)> {
-    let is_set = move |word: i64, place: i32| word >> (place + 1) & 1 == 1;
-    let places = (0..62).filter(move |&place| is_set((3 * weight) ^ weight, place));
-    places.map(move |place| (place, is_set(weight, place)))
 }
 
 impl Adders {
@@ -59,10 +54,12 @@ impl Adders {
     fn weighted(&mut self, feedback: &Feedback, words: &[Tap]) -> Option<Tap> {
         let mut sum = None;
         for (&weight, word) in feedback.weights.iter().zip(words) {
-            let digit = |(place, negative): (i32, bool)| {
-                (shifted(Tap::of(word.node), place - feedback.shift as i32), negative)
+            let digit = |Digit { shift, negate }| {
+                (shifted(Tap::of(word.node), shift - feedback.shift as i32), negate)
             };
-            let product = digits(weight).map(digit).reduce(|sum, digit| self.plus(sum, digit));
+            let digits =
+                signed_digits(&BigRational::from_integer(weight.into())).into_iter().flatten();
+            let product = digits.map(digit).reduce(|sum, digit| self.plus(sum, digit));
             if let Some((product, negative)) = product {
                 let term = (delayed(product, word.delay as usize), negative);
                 sum = Some(sum.map_or(term, |sum| self.plus(sum, term)));
