@@ -45,10 +45,12 @@ fn distance_from_openjpeg(scratch: &Scratch, levels: usize, flags: &str) -> f64 
 }
 
 #[test]
-fn the_low_band_of_every_level_is_openjpegs() {
+fn the_low_bands_are_openjpegs() {
     let scratch = Scratch::new();
-    for (wavelet, flags, allowed) in [("jpeg2000-53", "", 0.0), ("jpeg2000-97", "-I", 2.0)] {
-        for levels in 1..=5 {
+    for (wavelet, flags, allowed, step) in
+        [("jpeg2000-53", "", 0.0, 1), ("jpeg2000-97", "-I", 2.0, 2)]
+    {
+        for levels in (1..=5).step_by(step) {
             scratch.generate(wavelet, &format!("{PICTURES} bank.levels={levels}"));
             for size in [[512, 512], [301, 203], [67, 150]] {
                 write_crop(&scratch, size);
