@@ -89,7 +89,7 @@ fn divided(dividend: &[Rational], divisor: &[Rational]) -> [Vec<Rational>; 2] {
     [quotient, rest].map(trimmed)
 }
 
-fn trimmed(mut polynomial: Vec<Rational>) -> Vec<Rational> {
+pub(crate) fn trimmed(mut polynomial: Vec<Rational>) -> Vec<Rational> {
     while polynomial.pop_if(|last| last.is_zero()).is_some() {}
     polynomial
 }

@@ -80,15 +80,20 @@ fn title(kind: &Recursive, transfers: &Transfers) -> String {
     }
 }
 
-/// `None` if the transfer functions do not suit the spec, as in a damaged file.
-fn responses(spec: &Spec, kind: &Recursive, transfers: &Transfers) -> Option<Filters> {
+/// The taps of each filter of both sides. `None` if one has none, or too many.
+pub fn impulse_responses(transfers: &Transfers) -> Option<[Vec<Vec<BigRational>>; 2]> {
     let taps = |filter: &Transfer| -> Option<Vec<BigRational>> {
         let taps = filter.impulse_response().filter(|taps| !taps.is_empty())?;
         taps.into_iter().map(from_f64).collect()
     };
     let [analysis, synthesis] = [&transfers.analysis, &transfers.synthesis]
         .map(|side| side.iter().map(taps).collect::<Option<Vec<_>>>());
-    let (mut analysis, synthesis) = (analysis?, synthesis?);
+    Some([analysis?, synthesis?])
+}
+
+/// `None` if the transfer functions do not suit the spec, as in a damaged file.
+fn responses(spec: &Spec, kind: &Recursive, transfers: &Transfers) -> Option<Filters> {
+    let [mut analysis, synthesis] = impulse_responses(transfers)?;
     if kind.is_lone() {
         return Fir::new(analysis.pop()?, 1, 1).ok().map(Filters::Lone);
     }

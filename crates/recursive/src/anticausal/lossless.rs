@@ -80,7 +80,7 @@ fn shortened(section: &[Rational], name: &str) -> Result<Vec<Rational>, Refusal>
     Ok(rounded)
 }
 
-fn denominator(sections: &[Vec<Rational>]) -> Vec<Rational> {
+pub(super) fn denominator(sections: &[Vec<Rational>]) -> Vec<Rational> {
     sections.iter().fold(vec![Rational::one()], |product, section| convolve(&product, section))
 }
 

@@ -1,9 +1,8 @@
 //! The two-channel all-pass pair on finite lines, where it reconstructs exactly.
 
 use banksmith_design::Refusal;
-use banksmith_math::{Rational, convolve};
-use num_traits::One;
 
+use super::lossless::denominator;
 use super::{Boundary, Branch};
 use crate::Transfer;
 use crate::half_band::HalfBand;
@@ -24,11 +23,10 @@ fn uneven(cause: String) -> Refusal {
 
 impl Pair {
     pub fn new(pair: &HalfBand, boundary: Boundary) -> Result<Self, Refusal> {
-        let [first, second] = pair.branches().each_ref().map(|sections| {
-            let times = |product: Vec<_>, section: &Vec<_>| convolve::<Rational>(&product, section);
-            let denominator = sections.iter().fold(vec![Rational::one()], times);
-            Branch::new(&Transfer::all_pass(denominator), boundary)
-        });
+        let [first, second] = pair
+            .branches()
+            .each_ref()
+            .map(|sections| Branch::new(&Transfer::all_pass(denominator(sections)), boundary));
         let branches = [first?, second?];
         // Embedding advances a branch by its order, so unequal ones would fall out of step.
         let [first, second] = branches.each_ref().map(Branch::order);

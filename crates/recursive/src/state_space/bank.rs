@@ -4,10 +4,11 @@ use banksmith_design::Refusal;
 use banksmith_design::ladder::{Ladder, Rung};
 use banksmith_math::{Polynomial, PolynomialMatrix, Rational};
 use banksmith_stability::schur_cohn;
-use num_traits::{One, Signed, Zero};
+use num_traits::{One, Signed};
 
 use super::request::{check_channels, check_degree};
 use super::section::{Matrix, Section, is_short, padded};
+use crate::transfer::trimmed;
 use crate::{Transfer, Transfers};
 
 /// Sections, which a beat's samples pass in turn, and then the lifting steps of `D`.
@@ -62,9 +63,7 @@ fn chain(
 fn interleaved(phases: &[Vec<Rational>]) -> Vec<Rational> {
     let length = phases.len() * phases.iter().map(Vec::len).max().unwrap_or(0);
     let tap = |n: usize| phases[n % phases.len()].get(n / phases.len()).cloned();
-    let mut taps: Vec<_> = (0..length).map(|n| tap(n).unwrap_or_default()).collect();
-    while taps.pop_if(|last| last.is_zero()).is_some() {}
-    taps
+    trimmed((0..length).map(|n| tap(n).unwrap_or_default()).collect())
 }
 
 impl StateSpace {
