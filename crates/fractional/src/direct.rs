@@ -1,0 +1,1 @@
+//! The designers of the four filters themselves.

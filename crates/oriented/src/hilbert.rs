@@ -1,0 +1,1 @@
+//! Two orthogonal banks whose wavelets are nearly Hilbert transforms of each other.
