@@ -1,1 +1,0 @@
-//! The designers of the four filters themselves.
