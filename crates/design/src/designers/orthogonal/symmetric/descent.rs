@@ -29,7 +29,7 @@ pub struct Candidate {
 }
 
 /// Orthonormal columns, to which a filter is orthogonal if it has the vanishing moments.
-pub struct SumRules(DMatrix<f64>);
+pub struct SumRules(pub DMatrix<f64>);
 
 impl SumRules {
     /// Polynomials of alternating sign. Plain powers would be all but parallel.

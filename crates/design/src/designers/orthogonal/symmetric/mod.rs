@@ -1,7 +1,7 @@
 //! Orthogonal filters that give up vanishing moments to be almost symmetric (Murugesan 2014).
 
-mod descent;
-mod rotations;
+pub(super) mod descent;
+pub(super) mod rotations;
 
 use banksmith_math::{Fixed, convolve};
 use nalgebra::DVector;
@@ -58,7 +58,7 @@ fn search(stages: usize, moments: usize) -> Option<Candidate> {
 }
 
 /// The angles of the most symmetric filters with as many vanishing moments as stages.
-fn spectral_starts(stages: usize) -> Option<Vec<DVector<f64>>> {
+pub fn spectral_starts(stages: usize) -> Option<Vec<DVector<f64>>> {
     let factors = factors(stages)?;
     let rounded = |taps: &Vec<Fixed>| taps.iter().map(Fixed::to_f64).collect::<Vec<_>>();
     let rough_factors: Vec<_> = factors.iter().map(rounded).collect();

@@ -1,1 +1,0 @@
-//! Two orthogonal banks whose wavelets are nearly Hilbert transforms of each other.
