@@ -2,6 +2,7 @@
 //! into bits. A datapath offers several networks where a choice, such as the place of a gain,
 //! changes the cost but not the result.
 
+mod cyclic;
 mod delayed;
 mod embedded;
 mod ends;
@@ -12,6 +13,7 @@ mod ladder;
 mod lattice;
 mod lifting;
 mod linear_phase;
+mod local_cosine;
 mod modulated;
 mod paired;
 mod polyphase;
@@ -20,6 +22,7 @@ mod samples;
 
 use banksmith_graph::network::Network;
 
+pub use cyclic::Cyclic;
 pub use delayed::Delayed;
 pub use embedded::EmbeddedPass;
 pub use ends::Ends;
@@ -30,6 +33,7 @@ pub use ladder::Ladder;
 pub use lattice::Lattice;
 pub use lifting::Lifting;
 pub use linear_phase::LinearPhase;
+pub use local_cosine::LocalCosine;
 pub use modulated::Modulated;
 pub use paired::paired;
 pub use polyphase::{Lone, Polyphase};

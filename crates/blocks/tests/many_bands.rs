@@ -1,9 +1,12 @@
 //! Every datapath of many bands computes the filters that its bank has by formula or exact algebra.
 
-use banksmith_blocks::{Coefficients, Datapath, Householder, Ladder, Modulated};
+use banksmith_blocks::{
+    Coefficients, Cyclic, Datapath, Householder, Ladder, LocalCosine, Modulated,
+};
+use banksmith_cosine::{self as cosine, Bell, HalfBand};
 use banksmith_design::modulated::{self, Modulation};
 use banksmith_design::paraunitary::Paraunitary;
-use banksmith_design::{Bank, rounded};
+use banksmith_design::{Bank, rounded, wavelet};
 use banksmith_graph::Response;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -91,4 +94,27 @@ fn real_samples_take_under_half_the_additions_of_complex_ones() {
     // Six rounds of 32 butterflies take 768, and each of radix 4's 76 twiddles off the axes takes 2.
     let (real, complex) = (additions(false), additions(true));
     assert!(complex <= 768 + 2 * 76 && 2 * real < complex, "{real} and {complex}");
+}
+
+fn half_band(name: &str) -> HalfBand {
+    wavelet(name).map_or(HalfBand::Meyer, |bank| HalfBand::Of(rounded(bank.analysis()).remove(0)))
+}
+
+#[test]
+fn rotations_and_dcts_compute_the_cyclic_bank() {
+    let sizes = [(2, 1), (4, 2), (6, 1), (8, 3), (12, 2), (16, 1), (18, 1), (20, 2), (24, 3)];
+    let small = ["meyer", "haar", "db4"].into_iter().flat_map(|name| sizes.map(|own| (name, own)));
+    for (name, (length, levels)) in small.chain([("db4", (32, 2)), ("meyer", (64, 6))]) {
+        let cyclic = cosine::Cyclic::new(length, levels, half_band(name)).unwrap();
+        assert_computes(&Cyclic(&cyclic), &cyclic.bank(), &format!("{name}, {length}, {levels}"));
+    }
+}
+
+#[test]
+fn folds_and_a_dct_compute_the_local_cosines() {
+    let small = [2, 4, 6, 8, 12, 14, 16].map(|block| [(block, Bell::Sine), (block, Bell::Smooth)]);
+    for (block, bell) in small.concat().into_iter().chain([(64, Bell::Smooth)]) {
+        let local = cosine::LocalCosine::new(block, bell).unwrap();
+        assert_computes(&LocalCosine(&local), &local.bank(), &format!("{bell:?}, {block}"));
+    }
 }

@@ -1,6 +1,8 @@
 //! A modulated bank as its prototype's polyphase window, then a fast transform. Synthesis is the
 //! transpose of both. Mirrored taps of the window share one coefficient, so it stays symmetric.
 
+pub(crate) mod blend;
+pub(crate) mod dct;
 pub(crate) mod mixer;
 mod transforms;
 
