@@ -19,6 +19,7 @@ mod paired;
 mod polyphase;
 pub mod recursive;
 mod samples;
+mod stencil;
 
 use banksmith_graph::network::Network;
 
@@ -38,6 +39,7 @@ pub use modulated::Modulated;
 pub use paired::paired;
 pub use polyphase::{Lone, Polyphase};
 pub use samples::delayed_lanes;
+pub use stencil::stencil_networks;
 
 /// How a datapath's coefficients may be treated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,11 +1,13 @@
 //! Every network of every datapath computes its bank's polyphase matrix.
 
 use banksmith_blocks::{
-    Coefficients::Free, Datapath, Factored, Lattice, Lifting, Polyphase, delayed_lanes,
+    Coefficients::{Free, Given},
+    Datapath, Factored, Lattice, Lifting, Polyphase, delayed_lanes, stencil_networks,
 };
 use banksmith_design::wavelet;
 use banksmith_graph::Response;
 use banksmith_graph::network::Network;
+use banksmith_oriented::plane::{Quadrant, Quincunx, Stencil};
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
@@ -69,4 +71,50 @@ fn an_odd_delay_swaps_the_lanes() {
     let [x0, x1] = Network::new(2).1[..] else { unreachable!() };
     assert_eq!(delayed_lanes(&[x0, x1], 3), [x1.delayed(2), x0.delayed(1)]);
     assert_eq!(delayed_lanes(&[x0, x1], 2), [x0.delayed(1), x1.delayed(1)]);
+}
+
+fn mapped(name: &str) -> Quincunx {
+    Quincunx::mapped(&wavelet(name).unwrap()).unwrap()
+}
+
+#[test]
+fn networks_equal_their_stencils() {
+    let quadrant = |order| Quadrant::new(order).unwrap();
+    let banks = [
+        Quincunx::neckels().passes(2),
+        mapped("bior2.2").passes(2),
+        mapped("bior4.4").passes(2),
+        quadrant(1).passes(true),
+        quadrant(2).passes(false),
+        quadrant(4).passes(true),
+        quadrant(2).full_rate_passes(&wavelet("sym4").unwrap()).unwrap(),
+    ];
+    for (index, stencil) in banks.iter().flatten().flatten().enumerate() {
+        let lanes =
+            vec![vec![BigRational::default(); stencil.columns()]; stencil.rows() * stencil.parts];
+        let mut matrix = vec![lanes; stencil.filters.len()];
+        for (lanes, taps) in matrix.iter_mut().zip(&stencil.filters) {
+            for tap in taps {
+                lanes[tap.up * stencil.parts + tap.part][tap.left] += &tap.weight;
+            }
+        }
+        for coefficients in [Free, Given] {
+            assert_computes(&stencil_networks(stencil, coefficients), &matrix, &index.to_string());
+        }
+    }
+}
+
+#[test]
+fn stencils_need_few_additions_and_constants() {
+    let cost = |stencil: &Stencil| {
+        let network = &stencil_networks(stencil, Free)[0];
+        let additions: usize = network.sums().map(|(_, sum)| sum.products.len() - 1).sum();
+        (additions, network.coefficients().iter().filter(|constant| !constant.exact).count())
+    };
+    let costs = |passes: [Vec<Stencil>; 2]| passes.iter().flatten().map(cost).collect::<Vec<_>>();
+    let quadrant = Quadrant::new(2).unwrap().passes(true);
+    assert_eq!(costs(quadrant), [(7, 0), (7, 0), (7, 0), (7, 1), (7, 0), (7, 1)]);
+    // The two filters have 13 and 5 taps, or 41 and 25.
+    assert_eq!(costs(mapped("bior2.2").passes(1)), [(11, 2), (11, 2)]);
+    assert_eq!(costs(mapped("bior4.4").passes(1)), [(33, 15), (33, 15)]);
 }

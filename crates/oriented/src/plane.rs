@@ -1,1 +1,0 @@
-//! Banks on images.
