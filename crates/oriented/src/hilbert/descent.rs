@@ -3,9 +3,7 @@
 //! The unknowns are a lattice's angles. Each step is damped (Levenberg 1944), and is followed by a
 //! return to the sum rules, so a descent that is cut short still ends on a valid filter.
 
-use std::f64::consts::FRAC_PI_2;
-
-use banksmith_design::designers::orthogonal::parts::{Rotations, SumRules, spectral_starts};
+use banksmith_design::designers::orthogonal::parts::{Rotations, SumRules};
 use banksmith_design::vector::{add_scaled, dot};
 
 /// The change of an angle from which derivatives are taken.
@@ -28,7 +26,7 @@ pub type Errors<'a> = &'a dyn Fn(&[f64]) -> Vec<f64>;
 /// A low-pass that obeys the sum rules.
 #[derive(Clone)]
 pub struct Point {
-    angles: Vec<f64>,
+    pub angles: Vec<f64>,
     pub taps: Vec<f64>,
     /// By the measure that it was last judged by.
     pub cost: f64,
@@ -40,35 +38,17 @@ impl Point {
     }
 }
 
-pub struct Family {
-    stages: usize,
-    rules: SumRules,
-}
+/// The low-passes of one length and number of vanishing moments.
+pub struct Family(SumRules);
 
 impl Family {
     pub fn new(taps: usize, moments: usize) -> Self {
-        Self { stages: taps / 2, rules: SumRules::new(taps, moments) }
+        Self(SumRules::new(taps, moments))
     }
 
-    /// The most symmetric of Daubechies' filters, each in both directions.
-    pub fn starts(&self) -> Vec<Point> {
-        let mut starts = Vec::new();
-        for angles in spectral_starts(self.stages).unwrap_or_default() {
-            let mut reversed: Vec<f64> = angles.as_slice().iter().map(|angle| -angle).collect();
-            reversed[0] += FRAC_PI_2;
-            starts.extend(self.near(angles.as_slice().to_vec()));
-            starts.extend(self.near(reversed));
-        }
-        starts
-    }
-
-    /// A filter of one stage fewer, with a zero at each end.
-    pub fn padded(&self, shorter: &Point) -> Option<Point> {
-        self.near([&shorter.angles[..], &[0.0]].concat())
-    }
-
-    fn near(&self, angles: Vec<f64>) -> Option<Point> {
-        let angles = self.rules.enforce(angles.into())?.angles.as_slice().to_vec();
+    /// The filter that a few corrections of these angles lead to.
+    pub fn near(&self, angles: Vec<f64>) -> Option<Point> {
+        let angles = self.0.enforce(angles.into())?.angles.as_slice().to_vec();
         Some(Point { taps: low_pass(&angles), angles, cost: f64::INFINITY })
     }
 
@@ -102,17 +82,18 @@ impl Family {
 
     /// For each angle, the derivatives of the errors and then of the weighted sum rules.
     fn slopes(&self, point: &Point, left: &[f64], errors: Errors) -> Vec<Vec<f64>> {
+        let SumRules(rules) = &self.0;
         let by_angle = |stage: usize| {
             let mut angles = point.angles.clone();
             angles[stage] += NUDGE;
             let taps = low_pass(&angles);
             let mut slopes = errors(&taps);
             add_scaled(&mut slopes, -1.0, left);
-            let rules = self.rules.0.as_slice().chunks(taps.len());
+            let rules = rules.as_slice().chunks(taps.len());
             slopes.extend(rules.map(|rule| STIFFNESS * dot(rule, &taps)));
             slopes.iter().map(|change| change / NUDGE).collect()
         };
-        (0..self.stages).map(by_angle).collect()
+        (0..point.angles.len()).map(by_angle).collect()
     }
 }
 

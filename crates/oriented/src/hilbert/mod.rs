@@ -1,12 +1,13 @@
 //! Two orthogonal banks whose wavelets are nearly Hilbert transforms of each other.
 //!
 //! That holds if the second low-pass is the first delayed by half a sample (Selesnick 2001), which
-//! finite filters can only approach. [`analyticity`](banksmith_design::measures::analyticity)
-//! measures how nearly they do.
+//! finite filters can only approach. How nearly they do is measured by E1, the peak in their
+//! [`analyticity`].
 
 mod common_factor;
 mod descent;
 mod leakage;
+mod minima;
 mod self_hilbertian;
 mod shift;
 mod shorten;
@@ -14,7 +15,8 @@ mod spectrum;
 mod symmetric;
 
 use banksmith_design::designers::orthogonal::parts::{check_size, normalised_bank};
-use banksmith_design::{Bank, Progress, Refusal};
+use banksmith_design::measures::analyticity;
+use banksmith_design::{Bank, Progress, Refusal, rounded};
 use banksmith_math::Fixed;
 
 pub use shift::shift_variation;
@@ -22,6 +24,9 @@ pub use shorten::shortened;
 
 /// The depth of the cascade at which E1 is minimised and compared.
 pub const LEVELS: usize = 8;
+
+/// Wavelets with a larger E1 are no Hilbert pair.
+const MOST_E1: f64 = 0.2;
 
 const FEWEST_TAPS: usize = 6;
 const MOST_TAPS: usize = 32;
@@ -62,13 +67,17 @@ pub fn design(request: &Request, progress: Progress) -> Result<[Bank; 2], Refusa
     let Request { taps, moments, algorithm } = *request;
     let pair = match algorithm {
         Algorithm::CommonFactor => common_factor::pair(moments[0], taps / 2 - moments[0]),
-        Algorithm::SelfHilbertian => self_hilbertian::pair(taps, moments[0], progress),
-        _ => symmetric::pair(request, progress),
+        Algorithm::SelfHilbertian => best(self_hilbertian::candidates(taps, moments[0], progress)),
+        _ => best(symmetric::candidates(request, progress)),
     };
     progress(1.0);
     pair.ok_or_else(|| {
-        let cause = format!("no pair of {taps} taps and {} moments was found", moments[0]);
-        Refusal::new("algorithm", cause, "use another algorithm, or fewer moments")
+        let cause = format!(
+            "this algorithm finds no pair of {taps} taps and {} moments with E1 under {}%",
+            moments[0],
+            100.0 * MOST_E1
+        );
+        Refusal::new("algorithm", cause, "use the common factor, or more taps")
     })
 }
 
@@ -80,9 +89,7 @@ impl Request {
         let (fewest, most) = (if is_coupled { 1 } else { 2 }, taps / 2 - 1);
         let nearest = first.clamp(fewest, most);
         let cause = if first != nearest {
-            format!(
-                "with {taps} taps this algorithm gives {fewest} to {most} vanishing moments, not {first}"
-            )
+            format!("with {taps} taps this algorithm gives {fewest} to {most} moments, not {first}")
         } else if is_coupled && second != first {
             "this algorithm's trees have one magnitude response, and so the same moments".into()
         } else if second != first && second != first - 1 {
@@ -94,12 +101,31 @@ impl Request {
     }
 }
 
-/// The banks of two orthogonal low-passes.
-fn banks(low_passes: [&[f64]; 2]) -> Option<[Bank; 2]> {
-    let [first, second] = low_passes.map(|taps| {
+/// The banks of the low-passes whose E1 is least, if any are a Hilbert pair.
+fn best(candidates: Vec<[Vec<f64>; 2]>) -> Option<[Bank; 2]> {
+    let bank = |taps: &[f64]| {
         normalised_bank(&taps.iter().copied().map(Fixed::from_f64).collect::<Option<Vec<_>>>()?)
-    });
-    Some([first?, second?])
+    };
+    let rated = |[first, second]: &[Vec<f64>; 2]| {
+        let pair = [bank(first)?, bank(second)?];
+        Some((e1(pair.each_ref()), pair)).filter(|(e1, _)| *e1 < MOST_E1 && lags(first, second))
+    };
+    candidates.iter().filter_map(rated).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, pair)| pair)
+}
+
+fn e1(pair: [&Bank; 2]) -> f64 {
+    let [first, second] = pair.map(|bank| rounded(bank.analysis()));
+    analyticity(&first, &second, LEVELS).map_or(f64::INFINITY, |measured| measured.peak)
+}
+
+/// Whether the second low-pass delays a slow signal by up to a sample more than the first. E1 does
+/// not tell, as it is blind to further delays of two samples, which a shared first level is not.
+fn lags(first: &[f64], second: &[f64]) -> bool {
+    let delay = |taps: &[f64]| {
+        let moment: f64 = taps.iter().enumerate().map(|(n, tap)| n as f64 * tap).sum();
+        moment / taps.iter().sum::<f64>()
+    };
+    (0.0..1.0).contains(&(delay(second) - delay(first)))
 }
 
 fn reversed<T: Clone>(taps: &[T]) -> Vec<T> {

@@ -1,78 +1,81 @@
 //! Rational lattices for both trees, which stay a Hilbert pair.
 
-use banksmith_design::measures::analyticity;
 use banksmith_design::rational::lattice::{Found, Request, search};
-use banksmith_design::{Bank, Lattice, Refusal, rounded};
+use banksmith_design::{Bank, Lattice, Refusal};
 use num_traits::Signed;
 
-use super::LEVELS;
+use super::e1;
 
 /// The factor by which E1 may grow.
 const ALLOWANCE: f64 = 1.5;
 
+/// The first deviation tried, over the square of the E1 allowed. More seldom keeps that E1.
+const PROMISING: f64 = 0.5;
+
 /// Each round divides the deviation that a tree last reached by this.
-const TIGHTENING: f64 = 2.0;
-const MOST_ROUNDS: usize = 8;
+const TIGHTENING: f64 = 3.0;
+const MOST_ROUNDS: usize = 4;
 
 /// Lattices of few signed digits, each within the request of its tree. Their sections are dyadic,
 /// and their gains make them orthonormal with the signs of the banks.
 ///
-/// The deviation is tightened until some two of the lattices found have an E1 within 1.5 times the
-/// pair's, and the cheapest such are taken. If the fraction bits run out first, those of least E1
-/// are.
+/// The deviation is tightened until two of the lattices found have an E1 within 1.5 times the
+/// pair's, and the cheapest such are taken. Failing that, as when the fraction bits run out, those
+/// of least E1 are.
 pub fn shortened(pair: &[Bank; 2], request: &Request) -> Result<[Lattice; 2], Refusal> {
-    let e1 = |[first, second]: [&Vec<Vec<f64>>; 2]| {
-        analyticity(first, second, LEVELS).map_or(f64::INFINITY, |measured| measured.peak)
-    };
-    let original = e1(pair.each_ref().map(|bank| rounded(bank.analysis())).each_ref());
-    let bound = ALLOWANCE * original;
-
-    // Taps that move by much more than E1 will not keep it.
-    let promising = Request { deviation: request.deviation.min(bound * bound), ..*request };
-    let start = |bank| search(bank, &promising).or_else(|_| search(bank, request));
-    let mut trees = [Tree::new(start(&pair[0])?), Tree::new(start(&pair[1])?)];
-    let mut best = None;
-    for round in 0..MOST_ROUNDS {
-        if round > 0 {
-            trees.iter_mut().zip(pair).for_each(|(tree, bank)| tree.tighten(bank, request));
-        }
-        let [firsts, seconds] = trees.each_ref().map(|tree| &tree.lattices);
-        for (i, first) in firsts.iter().enumerate() {
-            for (j, second) in seconds.iter().enumerate().filter(|(j, _)| i.max(*j) == round) {
-                let excess = e1([&first.1, &second.1]).max(bound);
-                let rank = (excess, first.0.digits + second.0.digits);
-                if best.is_none_or(|(best, _)| rank < best) {
-                    best = Some((rank, [i, j]));
-                }
-            }
-        }
-        if best.is_some_and(|((excess, _), _)| excess <= bound) {
+    let bound = ALLOWANCE * e1(pair.each_ref());
+    let tree = |bank| Tree::new(bank, request, PROMISING * bound * bound);
+    let (first, second) = rayon::join(|| tree(&pair[0]), || tree(&pair[1]));
+    let (mut first, mut second) = (first?, second?);
+    let mut best = choose(&first, &second, bound);
+    for _ in 1..MOST_ROUNDS {
+        if best.0 <= bound {
             break;
         }
+        rayon::join(|| first.tighten(), || second.tighten());
+        best = choose(&first, &second, bound);
     }
-    let (_, chosen) = best.expect("each tree has a lattice");
-    Ok([0, 1].map(|tree| orthonormal(&trees[tree].lattices[chosen[tree]].0.lattice)))
+    Ok(best.1)
 }
 
-/// Ever nearer lattices of one tree, with their analysis filters.
-struct Tree {
-    lattices: Vec<(Found, Vec<Vec<f64>>)>,
-    is_exhausted: bool,
+/// Ever nearer lattices of one bank.
+struct Tree<'a> {
+    bank: &'a Bank,
+    lattices: Vec<Found>,
+    /// `None` once a search has failed.
+    request: Option<Request>,
 }
 
-impl Tree {
-    fn new(found: Found) -> Self {
-        let filters = rounded(found.lattice.bank().analysis());
-        Self { lattices: vec![(found, filters)], is_exhausted: false }
+impl<'a> Tree<'a> {
+    /// Starts within `wanted` if it can, and is refused only what the request itself asks.
+    fn new(bank: &'a Bank, request: &Request, wanted: f64) -> Result<Self, Refusal> {
+        let nearer = (wanted < request.deviation)
+            .then(|| search(bank, &Request { deviation: wanted, ..*request }).ok())
+            .flatten();
+        let found = nearer.map_or_else(|| search(bank, request), Ok)?;
+        Ok(Self { bank, lattices: vec![found], request: Some(*request) })
     }
 
-    fn tighten(&mut self, bank: &Bank, request: &Request) {
-        let Some((last, _)) = self.lattices.last().filter(|_| !self.is_exhausted) else { return };
-        match search(bank, &Request { deviation: last.deviation / TIGHTENING, ..*request }) {
-            Ok(found) => self.lattices.extend(Self::new(found).lattices),
-            Err(_) => self.is_exhausted = true,
+    fn tighten(&mut self) {
+        let (Some(request), Some(last)) = (self.request, self.lattices.last()) else { return };
+        match search(self.bank, &Request { deviation: last.deviation / TIGHTENING, ..request }) {
+            Ok(found) => self.lattices.push(found),
+            Err(_) => self.request = None,
         }
     }
+}
+
+/// The cheapest lattices whose E1 is within the bound, or else those of the least, and that E1.
+fn choose(first: &Tree, second: &Tree, bound: f64) -> (f64, [Lattice; 2]) {
+    let pairs = first.lattices.iter().flat_map(|a| second.lattices.iter().map(move |b| [a, b]));
+    let rated = pairs.map(|pair| {
+        let banks = pair.map(|found| found.lattice.bank());
+        (e1(banks.each_ref()), pair[0].digits + pair[1].digits, pair)
+    });
+    let (e1, _, pair) = rated
+        .min_by(|a, b| a.0.max(bound).total_cmp(&b.0.max(bound)).then(a.1.cmp(&b.1)))
+        .expect("each tree has a lattice");
+    (e1, pair.map(|found| orthonormal(&found.lattice)))
 }
 
 fn orthonormal(lattice: &Lattice) -> Lattice {

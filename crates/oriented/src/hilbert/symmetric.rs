@@ -1,83 +1,61 @@
 //! Pairs of almost symmetric filters (Murugesan 2014). The first is symmetric about the middle of
 //! its taps and the second about the next tap, which puts half a sample between them.
 
+use banksmith_design::Progress;
 use banksmith_design::designers::orthogonal::almost_symmetric;
-use banksmith_design::{Bank, Progress};
 use banksmith_math::to_f64s;
 
 use super::descent::{Family, Point, best_of};
 use super::leakage::{Cascade, leakage, least_peak, peak};
+use super::minima::minima;
 use super::spectrum::{Grid, magnitude};
-use super::{Algorithm, Request, banks, reversed};
-
-/// The minima of the asymmetry that are carried to the next length, and then on to be matched.
-const KEPT_MINIMA: usize = 4;
-
-/// The steps of descent from every start, and those that the best minima get on top.
-const SCOUTING_STEPS: usize = 30;
-const FINISHING_STEPS: usize = 200;
+use super::{Algorithm, Request, lags, reversed};
 
 /// The weight of the magnitude response against symmetry starts here, and grows by steps.
 const FIRST_WEIGHT: f64 = 0.01;
-const WEIGHT_RATIO: f64 = 1.4;
-const WEIGHTS: usize = 24;
-const STEPS_PER_WEIGHT: usize = 6;
+const WEIGHT_RATIO: f64 = 1.2;
+const WEIGHTS: usize = 44;
+const STEPS_PER_WEIGHT: usize = 4;
 
 /// The matched filters from which E1 is minimised.
 const FINALISTS: usize = 2;
 
-pub fn pair(request: &Request, progress: Progress) -> Option<[Bank; 2]> {
+/// Pairs of low-passes to choose from.
+pub fn candidates(request: &Request, progress: Progress) -> Vec<[Vec<f64>; 2]> {
     let Request { taps, moments, algorithm } = *request;
-    let first = to_f64s(&almost_symmetric(taps, moments[0]).ok()?.analysis()[0]);
+    let Ok(bank) = almost_symmetric(taps, moments[0]) else { return Vec::new() };
+    let first = to_f64s(&bank.analysis()[0]);
     progress(0.2);
-    let minima = most_symmetric(taps, moments[1]);
+    let minima = minima(taps, moments[1], &asymmetries);
     let (family, cascade) = (Family::new(taps, moments[1]), Cascade::new(taps));
 
     // The first filter is as symmetric backwards, and may have a better partner that way.
-    let mut best: Option<(Vec<f64>, Point)> = None;
-    for (first, done) in [(reversed(&first), 0.4), (first, 0.7)] {
+    let mut pairs = Vec::new();
+    for (first, done) in [(reversed(&first), 0.5), (first, 0.75)] {
         progress(done);
         let wavelet = cascade.wavelet(&first);
         let leak = |second: &[f64]| leakage(&wavelet, &cascade.wavelet(second));
-        let judged = |second: &Point| second.judged(peak(&leak(&second.taps)));
         let matched = |start| {
-            best_of(towards_magnitude(&family, start, &first).iter().map(judged).collect(), 1)
+            let mut path = towards_magnitude(&family, start, &first);
+            path.retain(|second| lags(&first, &second.taps));
+            best_of(path.iter().map(|second| second.judged(peak(&leak(&second.taps)))).collect(), 1)
         };
         let mut seconds = match algorithm {
-            Algorithm::AlmostSymmetric => vec![judged(minima.first()?)],
+            Algorithm::AlmostSymmetric => best_of(minima.clone(), 1),
             _ => best_of(minima.iter().flat_map(matched).collect(), FINALISTS),
         };
         if algorithm == Algorithm::Analytic {
             seconds = seconds.iter().map(|start| least_peak(&family, start, &leak)).collect();
         }
-        let second = best_of(seconds, 1).pop()?;
-        if best.as_ref().is_none_or(|(_, best)| second.cost < best.cost) {
-            best = Some((first, second));
-        }
+        pairs.extend(seconds.into_iter().map(|second| [first.clone(), second.taps]));
     }
-    best.and_then(|(first, second)| banks([&first, &second.taps]))
+    pairs
 }
 
 /// The differences between taps that face each other across tap `len / 2`. The first faces none.
 fn asymmetries(taps: &[f64]) -> Vec<f64> {
     let facing = |n: usize| taps.get(taps.len() - n).unwrap_or(&0.0);
     (0..taps.len() / 2).map(|n| taps[n] - facing(n)).collect()
-}
-
-/// Lengthens the lattice a stage at a time. A padded filter keeps its asymmetry, so no stage loses.
-fn most_symmetric(taps: usize, moments: usize) -> Vec<Point> {
-    let mut minima = Vec::new();
-    for stages in moments.max(2)..=taps / 2 {
-        let family = Family::new(2 * stages, moments);
-        let improved = |points: Vec<Point>, steps| {
-            let descend = |point| family.descend(point, &asymmetries, steps);
-            best_of(points.iter().map(descend).collect(), KEPT_MINIMA)
-        };
-        let mut starts = family.starts();
-        starts.extend(minima.iter().filter_map(|shorter| family.padded(shorter)));
-        minima = improved(improved(starts, SCOUTING_STEPS), FINISHING_STEPS);
-    }
-    minima
 }
 
 /// The filters from `start` on that trade ever more symmetry for the magnitude response of `first`.
