@@ -125,6 +125,10 @@ impl Exploration {
             common.push(format!("coefficients.method={}", source.spec().coefficients.method));
         }
 
+        // So does this one's designer, and on the accuracy too.
+        let algorithm = source.spec().bank.rational_rate().map(|own| own.algorithm);
+        common.extend(algorithm.map(|algorithm| format!("bank.algorithm={algorithm}")));
+
         let (mut points, mut known, mut refusal) = (Vec::new(), Findings::default(), None);
         for value in values {
             known.rationalised.take_if(|_| matches!(axis, Axis::Deviation));

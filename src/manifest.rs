@@ -43,19 +43,14 @@ impl Channel {
         else {
             return Vec::new();
         };
-        let channel = |band: &ideal::Band| {
-            let parts = ideal::word_names(&band.name, band.words);
-            Self {
-                name: band.name.clone(),
-                centre_frequency: band.centre,
-                centre_hz: band
-                    .centre
-                    .zip(design.spec.hardware.load.sample_rate)
-                    .map(|(centre, rate)| centre * rate),
-                fields: (0..layout.frames)
-                    .map(|frame| parts.iter().map(|part| layout.field(part, frame)).collect())
-                    .collect(),
-            }
+        let channel = |band: &ideal::Band| Self {
+            name: band.name.clone(),
+            centre_frequency: band.centre,
+            centre_hz: band
+                .centre
+                .zip(design.spec.hardware.load.sample_rate)
+                .map(|(centre, rate)| centre * rate),
+            fields: (0..layout.frames).flat_map(|frame| layout.fields_of(band, frame)).collect(),
         };
         layout.bands.iter().map(channel).collect()
     }

@@ -1,6 +1,6 @@
 //! The rule by which port formats follow from the spec, whatever the search then finds.
 
-use std::slice::Chunks;
+use std::ops::Range;
 
 use banksmith_graph::{ExactResponse, Input, Response, pow2};
 use banksmith_rtl::Field;
@@ -88,9 +88,11 @@ pub fn full_scale(responses: &[Response], inputs: &[Input]) -> f64 {
 }
 
 /// The outputs that share each format.
-pub fn peers(bank: &Ideal, role: Role) -> Chunks<'_, Response> {
-    let responses = bank.responses(role);
-    responses.chunks(if bank.shares_format(role) { responses.len() } else { 1 })
+pub fn peers(bank: &Ideal, role: Role) -> impl Iterator<Item = Range<usize>> + use<> {
+    bank.format_runs(role).into_iter().scan(0, |end, count| {
+        *end += count;
+        Some(*end - count..*end)
+    })
 }
 
 /// That of the weakest of some outputs, when the samples have this variance.
@@ -117,7 +119,8 @@ pub fn outputs(
     let exact = matches!(tolerance, Tolerance::Exact)
         .then(|| bank.exact_responses(role))
         .unwrap_or_default();
-    let formats = |(group, alike): (usize, &[Response])| {
+    let formats = |group: Range<usize>| {
+        let alike = &bank.responses(role)[group.clone()];
         let full_scale = full_scale(alike, inputs);
         let signal_power = signal_power(bank, role, alike, variance);
         let power_at = |decibels: f64| signal_power / libm::pow(10.0, decibels / 10.0);
@@ -125,7 +128,7 @@ pub fn outputs(
             Tolerance::Peak(peak) => (peak.min(full_scale), peak.min(full_scale), None),
             Tolerance::Whole { steps, share } => (1.0, steps + share * full_scale, None),
             Tolerance::Exact => {
-                let step = pow2(finest_exponent(&exact[group..][..alike.len()], inputs));
+                let step = pow2(finest_exponent(&exact[group], inputs));
                 (step, full_scale * FINEST / 128.0, None)
             }
             Tolerance::Snr(decibels) => {
@@ -156,5 +159,5 @@ pub fn outputs(
     let output = |((bits, aim), name): ((u32, Aim), String)| {
         (Field { name, bits, signed: true, exponent: aim.lsb }, aim)
     };
-    peers(bank, role).enumerate().flat_map(formats).zip(bank.output_names(role)).map(output).unzip()
+    peers(bank, role).flat_map(formats).zip(bank.output_names(role)).map(output).unzip()
 }

@@ -3,14 +3,17 @@
 use banksmith_design::measures::{self, Parts, Symmetry};
 use banksmith_design::paraunitary::fit::Realisation;
 use banksmith_design::{Process, RoundTrip, matrices_of, rounded};
+use banksmith_fractional::Filters;
 use banksmith_math::to_f64;
 use num_rational::BigRational;
 use serde::{Serialize, Serializer};
 
+use super::cyclic::CyclicMerits;
+use super::fractional::RateMerits;
 use super::frame::FrameMerits;
 use super::source::Compaction;
-use crate::design::Role;
-use crate::ideal::{Ideal, Layout, Pair, Recursion};
+use crate::design::{Design, Role};
+use crate::ideal::{Form, Layout, Pair, Recursion};
 
 /// The customary model of an image's rows, for a bank that has no source of its own.
 const USUAL_SOURCE: [f64; 2] = [1.0, -0.95];
@@ -21,8 +24,9 @@ const MOST_STATES: usize = 256;
 /// A state that adds less than this to the taps is only their rounding.
 const ROUNDED: f64 = 1e-5;
 
-/// One band's taps.
+/// The taps of a band, or of one of its results in a block.
 pub struct Filter {
+    pub band: usize,
     real: Vec<f64>,
     /// Empty in a real bank.
     imaginary: Vec<f64>,
@@ -56,13 +60,19 @@ impl Filter {
                 .map(|tap| sign * tap + 0.0)
                 .collect()
         };
-        let filter = |words: usize| {
+        let filter = |(band, words): (usize, usize)| {
             let (real, mut imaginary) =
                 (next(1.0), if words == 2 { next(sign) } else { Vec::new() });
             imaginary.resize(if layout.is_complex { real.len() } else { 0 }, 0.0);
-            Self { real, imaginary }
+            Self { band, real, imaginary }
         };
-        layout.bands.iter().map(|band| band.words).map(filter).collect()
+        let bands = layout.bands.iter().enumerate();
+        let results = bands.flat_map(|(index, band)| vec![(index, band.words); band.results]);
+        results.map(filter).collect()
+    }
+
+    fn both(taps: [Vec<f64>; 2]) -> Vec<Self> {
+        (0..).zip(taps).map(|(band, real)| Self { band, real, imaginary: Vec::new() }).collect()
     }
 }
 
@@ -70,6 +80,12 @@ impl Filter {
 pub struct Sides {
     pub analysis: Vec<Filter>,
     pub synthesis: Vec<Filter>,
+}
+
+impl From<[Vec<Filter>; 2]> for Sides {
+    fn from([analysis, synthesis]: [Vec<Filter>; 2]) -> Self {
+        Self { analysis, synthesis }
+    }
 }
 
 #[derive(Serialize)]
@@ -82,6 +98,10 @@ pub struct BandMerits {
     pub compaction: Option<Compaction>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stopband_db: Option<f64>,
+    #[serde(flatten)]
+    pub rate: Option<RateMerits>,
+    #[serde(flatten)]
+    pub cyclic: Option<CyclicMerits>,
     /// Exactly, but for one gain.
     pub paraunitary: bool,
     /// Each filter of both sides is exactly symmetric or antisymmetric.
@@ -95,7 +115,11 @@ pub struct BandMerits {
 }
 
 impl BandMerits {
-    pub fn of(exact: [&[Vec<BigRational>]; 2], pair: &Pair, ideal: &Ideal) -> Self {
+    pub fn of(
+        exact: [&[Vec<BigRational>]; 2],
+        pair: &Pair,
+        Design { spec, ideal, .. }: &Design,
+    ) -> Self {
         let (source, recursion) = (ideal.source.as_ref(), ideal.recursion());
         let ([analysis, synthesis], layout, lanes) =
             (exact.map(rounded), &pair.layout, pair.bank.lanes());
@@ -103,10 +127,19 @@ impl BandMerits {
             (!layout.is_complex && !pair.bank.is_oversampled(), pair.bank.gain());
         let usual = Process::autoregressive(&USUAL_SOURCE).expect("the model is stable");
         let matrices = matrices_of(&analysis, lanes);
-        let filters = Sides {
-            analysis: Filter::all(&analysis, Role::Analysis, layout),
-            synthesis: Filter::all(&synthesis, Role::Synthesis, layout),
+        let (filters, rate) = match spec.bank.rational_rate() {
+            Some(asked) => {
+                let own = Filters::of_bank(asked.ratio, &analysis, &synthesis);
+                let rate = RateMerits::of(&own, asked);
+                ([own.analysis, own.synthesis].map(Filter::both), Some(rate))
+            }
+            None => {
+                let sides = [(&analysis, Role::Analysis), (&synthesis, Role::Synthesis)];
+                (sides.map(|(taps, role)| Filter::all(taps, role, layout)), None)
+            }
         };
+        let filters = Sides::from(filters);
+        let worse_band = |rate: &RateMerits| rate.band_stopband_db[0].min(rate.band_stopband_db[1]);
         let all_pass = recursion.and_then(Recursion::all_pass);
         let is_mirrored = |taps: &Vec<BigRational>| measures::symmetry(taps) != Symmetry::Neither;
         Self {
@@ -114,7 +147,11 @@ impl BandMerits {
             compaction: is_plain.then(|| {
                 Compaction::of([&analysis, &synthesis], to_f64(gain), source.unwrap_or(&usual))
             }),
-            stopband_db: layout.stopband_db(filters.analysis.iter().map(Filter::parts)),
+            stopband_db: (rate.as_ref().map(worse_band))
+                .or_else(|| layout.stopband_db(filters.analysis.iter().map(Filter::parts))),
+            rate,
+            cyclic: matches!(pair.form, Form::Cyclic(_))
+                .then(|| CyclicMerits::of(&analysis, layout)),
             paraunitary: all_pass.is_some()
                 || (is_plain && recursion.is_none() && measures::is_paraunitary(exact[0])),
             linear_phase: !layout.is_complex && exact.iter().copied().flatten().all(is_mirrored),

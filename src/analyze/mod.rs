@@ -1,6 +1,8 @@
 //! `analyze`: the figures of the ideal and the built bank.
 
 mod bands;
+mod cyclic;
+mod fractional;
 mod frame;
 mod lone;
 mod merits;
@@ -267,7 +269,7 @@ fn compare(design: &Design, pair: &Pair, built: [&[Vec<BigRational>]; 2]) -> Com
         deviation(&design.spec, &design.ideal, built),
     );
     if design.spec.is_multiband() || design.ideal.recursion().is_some() {
-        let merits = |sides| BandMerits::of(sides, pair, &design.ideal).into();
+        let merits = |sides| BandMerits::of(sides, pair, design).into();
         let (ideal, built) = rayon::join(|| merits(sides), || merits(built));
         return Comparison::Bands { built, deviation, ideal };
     }
@@ -282,8 +284,20 @@ fn on_edges(design: &Design) -> Option<[f64; 2]> {
     design.ideal.recursion()?.on_its_edges(&design.spec)
 }
 
+/// The attenuation of the low and the high band of a rational-rate bank, as built.
+pub fn band_stopband_db(design: &Design) -> Option<[f64; 2]> {
+    let (asked, pair) = design.spec.bank.rational_rate().zip(design.ideal.pair())?;
+    let [analysis, synthesis] =
+        [0, 1].map(|core| rounded(&realised(design, &design.cores[core], &pair.bank)));
+    let filters = banksmith_fractional::Filters::of_bank(asked.ratio, &analysis, &synthesis);
+    Some(filters.stopband_db(asked.edges()))
+}
+
 /// The attenuation of the worst band as built, if the bands have their places or their edges.
 pub fn stopband_db(design: &Design) -> Option<f64> {
+    if let Some([low, high]) = band_stopband_db(design) {
+        return Some(low.min(high));
+    }
     if let Some([_, decibels]) = on_edges(design) {
         return Some(decibels);
     }

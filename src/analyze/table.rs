@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::fractional::RateMerits;
 use super::frame::FrameMerits;
 use super::merits::{CODING_LEVELS, LowPass, STOPBAND};
 use super::source::Scores;
@@ -98,6 +99,17 @@ fn frame_rows(table: &mut Table, frames: [&FrameMerits; 2]) {
     }
 }
 
+fn rate_rows(table: &mut Table, banks: [&RateMerits; 2]) {
+    for (band, name) in ["low-pass stopband from", "high-pass stopband to"].into_iter().enumerate()
+    {
+        let name = format!("{name} {} (dB)", fixed(banks[0].stopband_edges[band], 4));
+        table.row(&name, banks, |bank| fixed(bank.band_stopband_db[band], 1));
+    }
+    table.row("exact moments", banks, |bank| bank.vanishing_moments.to_string());
+    table.row("shift error", banks, |bank| bank.shift_error.map(small).join(" / "));
+    table.row("Q factor", banks, |bank| fixed(bank.q_factor, 2));
+}
+
 fn band_rows(table: &mut Table, banks: [&BandMerits; 2], source: &str) {
     if let [Some(ideal), Some(built)] = banks.map(|bank| bank.compaction.as_ref()) {
         table.row(&format!("coding gain on {source} (dB)"), [ideal, built], |own| {
@@ -106,9 +118,17 @@ fn band_rows(table: &mut Table, banks: [&BandMerits; 2], source: &str) {
         // A designer works in doubles, so its own bank is never exact.
         let claims = [None, Some(banks[1].paraunitary)];
         table.row("exactly paraunitary", &claims, |claim| claim.map_or("-".into(), yes_or_no));
-        table.row("exactly linear phase", banks, |bank| yes_or_no(bank.linear_phase));
+        if banks[1].rate.is_none() && banks[1].cyclic.is_none() {
+            table.row("exactly linear phase", banks, |bank| yes_or_no(bank.linear_phase));
+        }
     }
-    if banks[1].stopband_db.is_some() {
+    if let [Some(ideal), Some(built)] = banks.map(|bank| bank.cyclic.as_ref()) {
+        table.row("orthogonal to within", [ideal, built], |own| small(own.orthogonality_error));
+        table.row("symmetric to within", [ideal, built], |own| small(own.symmetry_error));
+    }
+    if let [Some(ideal), Some(built)] = banks.map(|bank| bank.rate.as_ref()) {
+        rate_rows(table, [ideal, built]);
+    } else if banks[1].stopband_db.is_some() {
         table.row("stopband (dB)", banks, |bank| fixed(bank.stopband_db, 1));
     }
     frame_rows(table, banks.map(|bank| &bank.frame));

@@ -50,7 +50,9 @@ fn structures(source: &Source, ideal: &Ideal, pair: &Pair) -> Result<Vec<Structu
     check_dyadic(source, ideal)?;
     let method = source.spec().coefficients.method;
     let own = match pair.form {
-        Form::Filters | Form::Modulated(_) => &[Structure::Polyphase][..],
+        Form::Filters | Form::Modulated(_) | Form::Cyclic(_) | Form::LocalCosine(_) => {
+            &[Structure::Polyphase][..]
+        }
         Form::Lattice(_) if method == Method::Rational => {
             &[Structure::Polyphase, Structure::Lattice]
         }

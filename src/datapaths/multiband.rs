@@ -1,6 +1,6 @@
 //! The datapaths of a bank of any number of channels.
 
-use banksmith_blocks::{Datapath, Householder, Ladder, Modulated, Polyphase};
+use banksmith_blocks::{Cyclic, Datapath, Householder, Ladder, LocalCosine, Modulated, Polyphase};
 use banksmith_design::ladder;
 use banksmith_design::paraunitary::Paraunitary;
 use banksmith_design::rounded;
@@ -32,6 +32,9 @@ fn cascade(pair: &Pair) -> Result<Paraunitary, String> {
 fn ladder(source: &Source, (ideal, pair): (&Ideal, &Pair)) -> Result<Ladder, String> {
     let ladder = match &pair.form {
         Form::Ladder(own) => own.clone(),
+        _ if source.spec().bank.shares().is_some() => {
+            return Err("only `bank.algorithm = \"lifting\"` designs one".into());
+        }
         _ if pair.bank.is_oversampled() => return Err("it is oversampled".into()),
         _ => cascade(pair).map(|cascade| cascade.ladder()).or_else(|_| {
             ladder::Ladder::factor(&pair.bank)
@@ -48,19 +51,29 @@ fn keeps_its_taps(source: &Source) -> bool {
         && spec.hardware.structure == spec::Structure::Auto
 }
 
+/// The bank's own fast transform, which takes the place of its plain filters.
+fn fast(form: &Form) -> Option<Box<dyn Datapath + '_>> {
+    match form {
+        Form::Modulated(own) => Some(Box::new(Modulated(own))),
+        Form::Cyclic(own) => Some(Box::new(Cyclic(own))),
+        Form::LocalCosine(own) => Some(Box::new(LocalCosine(own))),
+        _ => None,
+    }
+}
+
 /// Fails with the reason why the bank has no such form.
 pub fn build<'a>(
     source: &Source,
     (ideal, pair): (&Ideal, &'a Pair),
     structure: Structure,
 ) -> Result<Box<dyn Datapath + 'a>, String> {
+    if let Some(datapath) = fast(&pair.form) {
+        let datapath = (structure == Structure::Polyphase).then_some(datapath);
+        return datapath.ok_or_else(|| "it is built as a fast transform".into());
+    }
     Ok(match (structure, &pair.form) {
-        (Structure::Polyphase, Form::Modulated(own)) => Box::new(Modulated(own)),
         (Structure::Polyphase, _) => {
             Box::new(Polyphase { bank: &pair.bank, coefficients: coefficients(source, ideal) })
-        }
-        (_, Form::Modulated(_)) => {
-            return Err("it is built as a window and a fast transform".into());
         }
         _ if keeps_its_taps(source) => return Err("it would lose its symmetry".into()),
         (Structure::Lattice, Form::Householder(own)) => Box::new(Householder::exact(own)),
@@ -70,7 +83,7 @@ pub fn build<'a>(
 }
 
 pub fn integer_networks(source: &Source, (ideal, pair): (&Ideal, &Pair)) -> Vec<Network> {
-    if matches!(pair.form, Form::Modulated(_)) || keeps_its_taps(source) {
+    if fast(&pair.form).is_some() || keeps_its_taps(source) {
         return Vec::new();
     }
     ladder(source, (ideal, pair))

@@ -1,6 +1,8 @@
 //! Stated output formats, before the search.
 
-use banksmith_graph::{Input, Response};
+use std::ops::Range;
+
+use banksmith_graph::Input;
 use banksmith_rtl::Field;
 
 use super::Job;
@@ -49,7 +51,8 @@ impl Job<'_> {
         inputs: &[Input],
         tolerance: Tolerance,
     ) -> Result<(Option<Vec<Field>>, Tolerance)> {
-        let reach = |alike: &[Response]| {
+        let reach = |group: Range<usize>| {
+            let alike = &self.ideal.responses(role)[group];
             let power = ports::signal_power(self.ideal, role, alike, self.variance());
             std::iter::repeat_n((ports::full_scale(alike, inputs), power), alike.len())
         };

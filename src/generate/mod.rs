@@ -287,10 +287,7 @@ impl<'a> Job<'a> {
         let spec = self.source.spec();
         let bar = Progress::new(format!("Searching for the {role} core"));
         let effort = Effort { amount, progress: &|share| bar.show(share) };
-        // Moving one tap without its mirror image would cost these their symmetry.
-        let is_symmetric = spec.bank.multiband().is_some_and(|kind| {
-            kind.prototype().is_some() || matches!(kind, Multiband::LinearPhase(_))
-        });
+        let is_symmetric = spec.bank.multiband().is_some_and(Multiband::is_symmetric);
         search(
             networks,
             &problem

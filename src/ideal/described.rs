@@ -5,7 +5,7 @@ use banksmith_design::{
     Bank, BankError, Fir, Lattice, Lifting, Process, Section, UserStep, standards,
 };
 
-use super::{Designed, Findings, Form, designed, exact, multiband, recursive, refused};
+use super::{Designed, Findings, Form, cosine, designed, exact, multiband, recursive, refused};
 use crate::error::{Error, Result};
 use crate::spec::{self, Method, Multiband, Number, Rotation, Source, StepKind};
 
@@ -24,7 +24,7 @@ pub fn names() -> Vec<String> {
         .collect()
 }
 
-fn wavelet(source: &Source, name: &str) -> Result<Bank> {
+pub fn wavelet(source: &Source, name: &str) -> Result<Bank> {
     banksmith_design::wavelet(name).ok_or_else(|| {
         let names = names();
         let known =
@@ -152,6 +152,12 @@ impl Described {
                 };
                 findings.designed = designer.searches().then(|| Designed::Filters(bank.clone()));
                 (bank, Form::Filters, designed::title(designer))
+            }
+            spec::Bank::Multiband(Multiband::Cyclic { length, wavelet, levels }) => {
+                cosine::cyclic(source, [*length, *levels], wavelet)?
+            }
+            &spec::Bank::Multiband(Multiband::LocalCosine { channels, bell }) => {
+                cosine::local(source, channels, bell)?
             }
             spec::Bank::Multiband(kind) => {
                 if findings.designed.is_none() {

@@ -11,6 +11,8 @@ pub struct Band {
     pub name: String,
     /// 2 for a real part and an imaginary part.
     pub words: usize,
+    /// How many of its results lie side by side in a frame, in time order.
+    pub results: usize,
     /// In cycles per sample, if the designer says where it lies.
     pub centre: Option<f64>,
 }
@@ -18,7 +20,7 @@ pub struct Band {
 #[derive(Clone, Debug)]
 pub struct Layout {
     pub bands: Vec<Band>,
-    /// How many results of each band a block gives.
+    /// How many times a block gives results of all bands.
     pub frames: usize,
     pub words_per_sample: usize,
     /// The bands are complex, though some may have no imaginary part.
@@ -75,12 +77,42 @@ fn recursive_places(spec: &Spec) -> Option<(Modulation, f64)> {
     })
 }
 
+/// The name and the results in a block of each band, from the lowest up, if their rates may differ.
+fn shares(spec: &Spec) -> Option<Vec<(String, usize)>> {
+    if let Some([low, high]) = spec.bank.shares() {
+        return Some(vec![("low".into(), low), ("high".into(), high)]);
+    }
+    let Multiband::Cyclic { length, levels, .. } = *spec.bank.multiband()? else { return None };
+    let details = (1..=levels).rev().map(|level| (format!("d{level}"), length >> level));
+    Some([(format!("a{levels}"), length >> levels)].into_iter().chain(details).collect())
+}
+
 impl Layout {
+    /// Real bands, each as wide as its rate.
+    fn of_shares(shares: Vec<(String, usize)>, block: usize) -> Self {
+        let mut below = 0;
+        let band = |(name, results): (String, usize)| {
+            let centre = (2 * below + results) as f64 / (4 * block) as f64;
+            below += results;
+            Band { name, words: 1, results, centre: Some(centre) }
+        };
+        let bands = shares.into_iter().map(band).collect();
+        Self { bands, frames: 1, words_per_sample: 1, is_complex: false, stopband: None }
+    }
+
     pub fn of(spec: &Spec, bank: &Bank) -> Self {
+        if let Some(shares) = shares(spec) {
+            return Self::of_shares(shares, bank.lanes());
+        }
         let (kind, channels) = (spec.bank.multiband(), bank.channels());
         let is_uniform = matches!(
             kind,
-            Some(Multiband::Biorthogonal(_) | Multiband::LinearPhase(_) | Multiband::LowDelay(_))
+            Some(
+                Multiband::Biorthogonal(_)
+                    | Multiband::LinearPhase(_)
+                    | Multiband::LowDelay(_)
+                    | Multiband::LocalCosine { .. }
+            )
         );
         // Such bands lie where a cosine-modulated bank's do.
         let places = modulation(spec).or(is_uniform.then_some(Modulation::Cosine { channels }));
@@ -98,6 +130,7 @@ impl Layout {
                 _ => format!("band{index}"),
             },
             words,
+            results: 1,
             centre: places.map(|places| places.centre(index)),
         };
         Self {
@@ -117,19 +150,34 @@ impl Layout {
         filters.zip(&self.bands).filter_map(own).reduce(f64::min)
     }
 
-    /// The names of one frame's words.
-    pub fn frame(&self) -> Vec<String> {
-        self.bands.iter().flat_map(|band| word_names(&band.name, band.words)).collect()
+    /// Whether a frame holds one result of each band.
+    pub fn is_uniform(&self) -> bool {
+        self.bands.iter().all(|band| band.results == 1)
     }
 
-    /// The name of a word's field in one of the frames.
-    pub fn field(&self, part: &str, frame: usize) -> String {
-        if self.frames > 1 { format!("{part}_f{frame}") } else { part.into() }
+    /// The name of each real band or part of one, and how many of its words lie together in a frame.
+    pub fn columns(&self) -> (Vec<String>, Vec<usize>) {
+        let parts = |band: &Band| {
+            word_names(&band.name, band.words).into_iter().zip(std::iter::repeat(band.results))
+        };
+        self.bands.iter().flat_map(parts).unzip()
+    }
+
+    /// For each result of a band in one of the frames, its field or the fields of both parts.
+    pub fn fields_of(&self, band: &Band, frame: usize) -> Vec<Vec<String>> {
+        let field = |part: String, result: usize| match self.frames {
+            2.. => format!("{part}_f{frame}"),
+            _ if self.is_uniform() => part,
+            _ if part.ends_with(char::is_numeric) => format!("{part}_{result}"),
+            _ => format!("{part}{result}"),
+        };
+        let parts = || word_names(&band.name, band.words).into_iter();
+        (0..band.results).map(|result| parts().map(|part| field(part, result)).collect()).collect()
     }
 
     /// Those of all results of a block.
     pub fn fields(&self) -> Vec<String> {
-        let frame = |frame| self.frame().into_iter().map(move |part| self.field(&part, frame));
-        (0..self.frames).flat_map(frame).collect()
+        let frame = |frame| self.bands.iter().flat_map(move |band| self.fields_of(band, frame));
+        (0..self.frames).flat_map(frame).flatten().collect()
     }
 }

@@ -1,8 +1,10 @@
 //! The bank that the cores are held to, and the one that the spec describes.
 
 mod anticausal;
+mod cosine;
 mod described;
 mod designed;
+mod fractional;
 mod framed;
 mod layout;
 mod multiband;
@@ -11,6 +13,7 @@ mod recursive;
 
 use std::sync::OnceLock;
 
+use banksmith_cosine::{Cyclic, LocalCosine};
 use banksmith_design::ladder::Ladder;
 use banksmith_design::linear_phase::LinearPhaseLattice;
 use banksmith_design::modulated::Modulated;
@@ -42,6 +45,8 @@ pub enum Form {
     Householder(Householder),
     Ladder(Ladder),
     Modulated(Modulated),
+    Cyclic(Cyclic),
+    LocalCosine(LocalCosine),
 }
 
 /// A designer's answer.
@@ -52,6 +57,7 @@ pub enum Designed {
     /// Analysis filters of whole beats, whose reverses stand in for an inverse.
     Reversible(Vec<Vec<f64>>),
     Prototype(Vec<f64>),
+    Ladder(Ladder),
     Recursive(Box<Recursion>),
 }
 
@@ -242,9 +248,13 @@ impl Ideal {
         role == Role::Synthesis || self.pair().is_none()
     }
 
-    /// Whether all of a core's outputs have one format: those of a signal, or of a channeliser.
-    pub fn shares_format(&self, role: Role) -> bool {
-        self.gives_samples(role) || self.pair().is_some_and(|pair| pair.layout.is_complex)
+    /// How many of a core's outputs in a row share each format: all of a signal or of a channeliser, and
+    /// otherwise those of a band.
+    pub fn format_runs(&self, role: Role) -> Vec<usize> {
+        match self.pair().filter(|pair| role == Role::Analysis && !pair.layout.is_complex) {
+            Some(pair) => pair.layout.columns().1,
+            None => vec![self.responses(role).len()],
+        }
     }
 
     /// The name of each output of a core.

@@ -11,7 +11,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::{Designed, Form, layout};
+use super::{Designed, Form, fractional, layout};
 use crate::progress::Progress;
 use crate::spec::{Algorithm, Jordan, Multiband, Number, Prototype, Spec, Statistics};
 
@@ -160,6 +160,10 @@ pub fn design(kind: &Multiband) -> Result<(Designed, Option<String>), Refusal> {
                 asked.stopband_db + ACCURACY_DB,
             ))
         }
+        Multiband::RationalRate(asked) => fractional::design(asked, progress)?,
+        Multiband::Cyclic { .. } | Multiband::LocalCosine { .. } => {
+            unreachable!("it has no designer")
+        }
     };
     Ok((designed, None))
 }
@@ -174,6 +178,7 @@ impl Designed {
             Self::Reversible(filters) => {
                 (Bank::time_reversed(filters, filters.len(), |_| 1.0), Form::Filters)
             }
+            Self::Ladder(ladder) => (ladder.bank(), Form::Ladder(ladder.clone())),
             Self::Recursive(_) => return None,
             Self::Prototype(taps) => {
                 let modulated = Modulated::new(modulation?, taps.clone())?;
@@ -201,6 +206,10 @@ pub fn title(kind: &Multiband, bank: &Bank, form: &Form) -> String {
         Multiband::Cosine(_) => "a cosine-modulated bank",
         Multiband::Channeliser { oversampling: 1, .. } => "a channeliser",
         Multiband::Channeliser { .. } => "an oversampled channeliser",
+        Multiband::RationalRate(asked) => return fractional::title(asked),
+        Multiband::Cyclic { .. } | Multiband::LocalCosine { .. } => {
+            unreachable!("it has no designer")
+        }
     };
     format!("{what} of {} channels and {taps} taps", kind.channels())
 }

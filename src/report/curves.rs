@@ -79,7 +79,8 @@ fn bands(filters: [&[Filter]; 2]) -> Vec<Series> {
     let is_complex = !filters[1][0].parts()[1].is_empty();
     let longest = filters[1].iter().map(|filter| filter.parts()[0].len()).max().unwrap_or(0);
     let points = (4 * longest).next_power_of_two().clamp(2 * POINTS, 4 * POINTS);
-    let series = |(band, filter): (usize, &Filter), stroke| {
+    let series = |filter: &Filter, stroke| {
+        let band = filter.band;
         let gains = measures::gains(filter.parts(), points);
         let floor =
             BANDS_FLOOR_DB + 20.0 * libm::log10(gains.iter().copied().fold(0.0, f64::max)).trunc();
@@ -97,8 +98,8 @@ fn bands(filters: [&[Filter]; 2]) -> Vec<Series> {
             points: (if is_complex { -half } else { 0 }..=half).map(point).collect(),
         }
     };
-    let ideal = filters[0].iter().enumerate().filter(|_| filters[0].len() <= FEW);
-    let built = filters[1].iter().enumerate().map(|band| series(band, Stroke::Line));
+    let ideal = filters[0].iter().filter(|_| filters[0].len() <= FEW);
+    let built = filters[1].iter().map(|band| series(band, Stroke::Line));
     ideal.map(|band| series(band, Stroke::Band)).chain(built).collect()
 }
 

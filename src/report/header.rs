@@ -129,7 +129,7 @@ pub fn header(design: &Design, core: &Core) -> String {
         (Filters::Pair(pair), Role::Synthesis, Some(trip)) => (
             "One-level synthesis".into(),
             format!(
-                "Beat k brings {} of each band, and gives {}.\nBehind the analysis core, y is {}.",
+                "Beat k brings {}, and gives {}.\nBehind the analysis core, y is {}.",
                 coefficients(&pair.layout),
                 beat('y', design.spec.bank.samples_per_beat()),
                 round_trip(design, trip)
@@ -172,8 +172,27 @@ fn beat(signal: char, count: usize) -> String {
     }
 }
 
-fn coefficients(layout: &Layout) -> &'static str {
-    if layout.frames > 1 { "two coefficients" } else { "one coefficient" }
+/// Those of one block.
+fn coefficients(layout: &Layout) -> String {
+    let own = |band: &Band| match (band.results, layout.fields_of(band, 0).concat()) {
+        (1, fields) => format!("\n  {} = {}[k]", fields[0], band.name),
+        (count, fields) => {
+            let (name, last, between) =
+                (&band.name, count - 1, if count == 2 { "and" } else { "to" });
+            format!(
+                "\n  {} = {name}[{count}k] {between} {} = {name}[{count}k+{last}]",
+                fields[0], fields[last]
+            )
+        }
+    };
+    match layout.frames {
+        2.. => "two coefficients of each band".into(),
+        _ if layout.is_uniform() => "one coefficient of each band".into(),
+        _ => format!(
+            "these coefficients{}",
+            layout.bands.iter().map(own).collect::<Vec<_>>().join(",")
+        ),
+    }
 }
 
 fn of_bank(design: &Design, layout: &Layout) -> String {
@@ -181,6 +200,10 @@ fn of_bank(design: &Design, layout: &Layout) -> String {
     let newest =
         |age: usize| if size > 1 { format!("{size}k+{}", size - 1 - age) } else { "k".into() };
     let equation = match (layout.is_complex && design.ideal.recursion().is_none(), layout.frames) {
+        _ if !layout.is_uniform() => format!(
+            "each is the sum over n of h[n] x[{}-n], where h is that field's analysis filter.",
+            newest(0)
+        ),
         (false, _) => format!(
             "band[k] = sum over n of h[n] x[{}-n], where h is the band's analysis filter.",
             newest(0)
@@ -203,7 +226,7 @@ fn of_bank(design: &Design, layout: &Layout) -> String {
         false => format!("\nThe bands' centres, in cycles per sample:\n  {}.", lines.join(",\n  ")),
     };
     format!(
-        "Beat k brings {}, and gives {} of each band:\n  {equation}{centres}",
+        "Beat k brings {}, and gives {}:\n  {equation}{centres}",
         beat('x', size),
         coefficients(layout)
     )

@@ -147,9 +147,11 @@ pub fn summary(design: &Design, figures: &Figures) -> String {
             .map(|own| (100.0 * own.compaction.coding_gain_db).round() / 100.0 + 0.0);
         lines.push(format!("  coding gain {built:.2} dB; the KLT has {klt:.2}, and endless filters would have {most:.2}"));
     }
-    lines.extend(
-        analyze::stopband_db(design).map(|built| format!("  stopband    {}", decibels(built))),
-    );
+    let stopband = match analyze::band_stopband_db(design).map(|own| own.map(decibels)) {
+        Some([low, high]) => Some(format!("{low} for the low-pass, {high} for the high-pass")),
+        None => analyze::stopband_db(design).map(decibels),
+    };
+    lines.extend(stopband.map(|built| format!("  stopband    {built}")));
     lines.extend(warnings(design, figures));
     lines.join("\n")
 }

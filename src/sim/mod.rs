@@ -1,5 +1,6 @@
 //! `sim`: the user's own signal through a core.
 
+mod band_file;
 mod channels;
 mod stream;
 mod transform;
@@ -17,6 +18,7 @@ use crate::error::{Error, Place, Result, listed};
 use crate::ideal::{Filters, Ideal, Pair, word_names};
 use crate::signal::{Reader, Writer};
 use crate::{bench, signal};
+use band_file::BandFile;
 use stream::Job;
 
 pub struct Run<'a> {
@@ -58,7 +60,7 @@ fn words_of(
 
 /// The columns of a file of bands. Two bands are named as `pywt.wavedec` would have them.
 fn band_names(pair: &Pair) -> Vec<String> {
-    match pair.layout.frame() {
+    match pair.layout.columns().0 {
         names if names == ["low", "high"] => vec!["a1".into(), "d1".into()],
         names => names,
     }
@@ -91,66 +93,25 @@ fn rate_after(fir: &Fir, rate: u32) -> u32 {
     (f64::from(rate) * fir.interpolation() as f64 / fir.decimation() as f64).round() as u32
 }
 
-/// One word of each column in turn.
-fn interleaved<T: Copy>(columns: &[Vec<T>]) -> Vec<T> {
-    (0..columns[0].len()).flat_map(|row| columns.iter().map(move |column| column[row])).collect()
+/// Its share of words from each column in turn.
+fn interleaved<T: Copy>(columns: &[Vec<T>], shares: &[usize]) -> Vec<T> {
+    let row = |row: usize| {
+        columns.iter().zip(shares).flat_map(move |(column, &share)| &column[row * share..][..share])
+    };
+    (0..columns[0].len() / shares[0]).flat_map(row).copied().collect()
 }
 
-/// A file of bands, on its way into a synthesis core.
-#[derive(Clone, Copy)]
-struct BandFile<'a> {
-    path: &'a Path,
-    names: &'a [&'a str],
-    fields: &'a [Field],
-    /// Shorter bands give no sample.
-    least: usize,
-}
-
-impl BandFile<'_> {
-    fn check_lengths(&self, lengths: &[usize]) -> Result<()> {
-        let refuse = |message: String, help: String| {
-            Err(Error::input(message).at(Place::Named(self.path.display().to_string())).help(help))
-        };
-        let (first, names) = (lengths[0], self.names);
-        match lengths.iter().position(|&length| length != first) {
-            Some(odd) => refuse(
-                format!(
-                    "{} has {first} coefficients but {} has {}",
-                    names[0], names[odd], lengths[odd]
-                ),
-                "give all bands the same length".into(),
-            ),
-            None if first < self.least => refuse(
-                format!("bands of length {first} are too short to give a sample"),
-                format!("this bank needs at least {}", self.least),
-            ),
-            None => Ok(()),
-        }
+/// What so many rows of an analysis core's results hold.
+fn contents(pair: Option<&Pair>, rows: usize) -> String {
+    let Some(pair) = pair else { return format!("{rows} samples") };
+    let (names, bands) = (band_names(pair), &pair.layout.bands);
+    if !pair.layout.is_uniform() {
+        let lengths = listed(bands.iter().map(|band| rows * band.results), "and");
+        return format!("{lengths} coefficients in {}", listed(names, "and"));
     }
-
-    /// The bands from index `first` on, as blocks.
-    fn words(&self, bands: &[Vec<f64>], first: usize) -> Result<Vec<i64>> {
-        let words = |band: usize| {
-            words_of(&bands[band], first, self.names[band], &self.fields[band], self.path)
-        };
-        Ok(interleaved(&(0..bands.len()).map(words).collect::<Result<Vec<_>>>()?))
-    }
-
-    /// Appends the next piece, of which `done` rows came before, unless the file has ended.
-    fn next(&self, reader: &mut Reader, done: &mut usize, words: &mut Vec<i64>) -> Result<bool> {
-        let Some(bands) = reader.bands()? else {
-            return self.check_lengths(&[*done]).map(|()| false);
-        };
-        if bands.iter().any(|band| band.len() != bands[0].len()) {
-            let mut counts: Vec<usize> = bands.iter().map(|band| *done + band.len()).collect();
-            while let Some(bands) = reader.bands()? {
-                counts.iter_mut().zip(bands).for_each(|(count, band)| *count += band.len());
-            }
-            self.check_lengths(&counts)?;
-        }
-        words.extend(self.words(&bands, *done)?);
-        *done += bands[0].len();
-        Ok(true)
+    match names.len() {
+        2 => format!("{rows} coefficients in each of {}", listed(names, "and")),
+        _ => format!("{rows} coefficients in each of {} bands", bands.len()),
     }
 }
 
@@ -166,34 +127,26 @@ impl Run<'_> {
             return self.analyse_frame((transform, cascade), input, options, output);
         }
         let (filters, range) = (&self.design.ideal.filters, self.design.spec.input.range());
-        let bands = self.design.ideal.pair().map(band_names);
+        let pair = self.design.ideal.pair();
+        let bands = pair.map(band_names);
         let names = bands.as_deref().map(borrowed);
         let (names, words) = (names.as_deref(), self.design.spec.input.words_per_sample());
-        let unit = match self.design.ideal.pair().map(|pair| &pair.layout.bands).zip(names) {
-            Some((_, names @ [_, _])) => {
-                format!("coefficients in each of {}", listed(names, "and"))
-            }
-            Some((bands, _)) => format!("coefficients in each of {} bands", bands.len()),
-            None => "samples".into(),
-        };
         let new_rate = |rate: Option<u32>| match filters {
             Filters::Pair(_) => rate,
             Filters::Lone(fir) => rate.map(|rate| rate_after(fir, rate)),
         };
-        let columns = names.map_or(1, <[_]>::len);
+        let shares = pair.map_or(vec![1], |pair| pair.layout.columns().1);
+        let row: usize = shares.iter().sum();
         let length = |samples| length_after(&self.design.ideal, samples);
-        let job = Job {
-            core: &self.design.cores[0],
-            skip: 0,
-            results: &|samples| columns * length(samples),
-        };
-        if self.channels() > 1 || words > 1 {
+        let job =
+            Job { core: &self.design.cores[0], skip: 0, results: &|samples| row * length(samples) };
+        if self.channels() > 1 || words > 1 || row > shares.len() {
             let read = if words > 1 { signal::read_complex } else { signal::read_channels };
             let (signals, rate) = read(input, options, range, self.channels())?;
             let (count, samples) = (length(words * signals[0].len()), signals[0].len());
-            let signals = signals.chunks(words).map(interleaved).collect();
-            let results = self.columns(job, signals, columns)?;
-            let what = format!("{count} {unit}{}", channels::of(results.len()));
+            let signals = signals.chunks(words).map(|parts| interleaved(parts, &[1; 2])).collect();
+            let results = self.columns(job, signals, &shares)?;
+            let what = contents(pair, count) + &channels::of(results.len());
             channels::write(output, names, results, new_rate(rate), samples)?;
             return Ok(format!("Wrote {}: {what}, by {}", output.display(), self.engine()));
         }
@@ -205,9 +158,9 @@ impl Run<'_> {
             reader.length().map(length),
         )?;
         let count =
-            self.pump(job, |words| reader.samples(options, &range, words), &mut writer)? / columns;
+            self.pump(job, |words| reader.samples(options, &range, words), &mut writer)? / row;
         writer.finish()?;
-        Ok(format!("Wrote {}: {count} {unit}, by {}", output.display(), self.engine()))
+        Ok(format!("Wrote {}: {}, by {}", output.display(), contents(pair, count), self.engine()))
     }
 
     /// Drops the round trip's delay, so that the result lines up with the original signal.
@@ -230,17 +183,21 @@ impl Run<'_> {
         let file = BandFile {
             path: input,
             names,
+            shares: &pair.layout.columns().1,
             fields: &core.fields[0],
             least: pair.layout.frames * (delay / lanes + 1),
         };
-        let what = if self.channels() > 1 {
+        let what = if self.channels() > 1 || !pair.layout.is_uniform() {
             let (bands, _, rate) = channels::read(input, names, self.channels())?;
             let words = |bands: &Vec<Vec<f64>>| {
                 file.check_lengths(&bands.iter().map(Vec::len).collect::<Vec<_>>())?;
                 file.words(bands, 0)
             };
-            let signals =
-                self.columns(job, bands.iter().map(words).collect::<Result<_>>()?, columns)?;
+            let signals = self.columns(
+                job,
+                bands.iter().map(words).collect::<Result<_>>()?,
+                &vec![1; columns],
+            )?;
             let what = format!("{} samples{}", signals[0][0].len(), channels::of(signals.len()));
             channels::write(output, parts, signals, rate, 0)?;
             what

@@ -144,12 +144,13 @@ impl Run<'_> {
         Ok((0..channels.len()).map(values).collect())
     }
 
-    /// All results of a job for each of several channels, column by column.
+    /// All results of a job for each of several channels, column by column. Each column takes its share of
+    /// every row.
     pub(super) fn columns(
         &self,
         Job { core, skip, results }: Job,
         mut channels: Vec<Vec<i64>>,
-        columns: usize,
+        shares: &[usize],
     ) -> Result<Vec<Vec<Vec<f64>>>> {
         let ([block, width], count) =
             (core.fields.each_ref().map(Vec::len), results(channels[0].len()));
@@ -170,10 +171,12 @@ impl Run<'_> {
             None => channels.iter().map(modelled).collect(),
         };
         let parted = |values: Vec<f64>| {
-            let column = |column| {
-                values[skip..][..count].iter().skip(column).step_by(columns).copied().collect()
+            let column = |column: usize| {
+                let before = shares[..column].iter().sum();
+                let rows = values[skip..][..count].chunks(shares.iter().sum());
+                rows.flat_map(|row| &row[before..][..shares[column]]).copied().collect()
             };
-            (0..columns).map(column).collect()
+            (0..shares.len()).map(column).collect()
         };
         Ok(all.into_iter().map(parted).collect())
     }

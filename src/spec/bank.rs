@@ -7,7 +7,9 @@ use serde::{Serialize, Serializer};
 
 use super::table::Table;
 use super::tree::{Node, Value};
-use super::{Designer, Multiband, Number, Recursive, designer, multiband, recursive};
+use super::{
+    Designer, Multiband, Number, RationalRate, Recursive, designer, multiband, recursive, transform,
+};
 use crate::error::{Result, listed};
 
 pub(super) const MAX_TAPS: usize = 1024;
@@ -99,9 +101,19 @@ impl Bank {
         if let Self::Recursive(kind) = self { Some(kind) } else { None }
     }
 
+    pub fn rational_rate(&self) -> Option<&RationalRate> {
+        if let Multiband::RationalRate(own) = self.multiband()? { Some(own) } else { None }
+    }
+
+    /// The results of the low and the high band in a block of a rational-rate bank.
+    pub fn shares(&self) -> Option<[usize; 2]> {
+        self.rational_rate().map(|own| own.ratio.results())
+    }
+
     /// The attenuation that was asked for.
     pub fn stopband_db(&self) -> Option<f64> {
         match self {
+            Self::Multiband(Multiband::RationalRate(own)) => own.stopband_db,
             Self::Multiband(kind) => kind.prototype().map(|prototype| prototype.stopband_db),
             _ => self.recursive()?.stopband_db(),
         }
@@ -195,6 +207,8 @@ pub(super) struct Kind {
 /// The section, once its kind is known.
 pub(super) struct Keys<'a> {
     pub table: Table<'a>,
+    /// The whole spec, for a default that follows from another section.
+    pub root: &'a Node,
     section: &'a Node,
     kind: &'static str,
 }
@@ -229,19 +243,20 @@ fn designers() -> impl Iterator<Item = &'static Kind> {
     designer::KINDS.iter().chain(multiband::KINDS).chain(recursive::KINDS)
 }
 
-/// The keys that belong to one kind of bank or another, each once.
+/// The keys that belong to one kind of bank or another, each once. Those of a transform are open to all.
 pub(super) fn keys_of_kinds() -> Vec<&'static str> {
     let mut keys = Vec::new();
     for key in kinds().flat_map(|kind| kind.keys) {
-        if !keys.contains(key) {
+        if !keys.contains(key) && !transform::KEYS.contains(key) {
             keys.push(*key);
         }
     }
     keys
 }
 
-/// Checks the section. A missing key is reported at `section`.
-pub(super) fn read(table: Table, section: &Node) -> Result<Bank> {
+/// Checks the section, which is `table` in the spec `root`.
+pub(super) fn read(table: Table, root: &Node) -> Result<Bank> {
+    let section = root.find("bank").unwrap_or(root);
     let kind = kind(table, section)?;
     let mut foreign = keys_of_kinds().into_iter().filter(|key| !kind.keys.contains(key));
     if let Some(node) = foreign.find_map(|key| table.get(key)) {
@@ -256,7 +271,7 @@ pub(super) fn read(table: Table, section: &Node) -> Result<Bank> {
             _ => error,
         });
     }
-    (kind.read)(Keys { table, section, kind: kind.name })
+    (kind.read)(Keys { table, root, section, kind: kind.name })
 }
 
 fn kind(table: Table, section: &Node) -> Result<&'static Kind> {
@@ -267,7 +282,8 @@ fn kind(table: Table, section: &Node) -> Result<&'static Kind> {
     let by_first_key = IMPLIED.iter().find(|kind| is_given(&kind.keys[0]));
     let by_any_key = || IMPLIED.iter().find(|kind| kind.keys.iter().any(is_given));
     by_first_key.or_else(by_any_key).ok_or_else(|| {
-        let designers = designers().filter(|kind| kind.keys.iter().any(is_given));
+        let is_telling = |key: &&str| is_given(key) && !transform::KEYS.contains(key);
+        let designers = designers().filter(|kind| kind.keys.iter().any(is_telling));
         let help = match listed(designers.map(|kind| kind.name), "or") {
             none if none.is_empty() => {
                 let keys = listed(IMPLIED.iter().map(|kind| kind.keys[0]), "or");

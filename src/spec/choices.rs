@@ -249,3 +249,27 @@ choice! {
         Shared = "shared",
     }
 }
+
+choice! {
+    /// How a rational-rate bank is designed (Nguyen).
+    RateAlgorithm {
+        /// The low-pass first, then the best high-pass for it.
+        Linearised = "linearised",
+        /// Both filters at once, to a local optimum.
+        Local = "local",
+        /// The low-pass first, then a high-pass by repeated linearisation.
+        Iterative = "iterative",
+        /// Lifting steps with short weights.
+        Lifting = "lifting",
+    }
+}
+
+choice! {
+    /// The window of a local cosine transform (Wickerhauser).
+    Bell {
+        /// The sine of a sine.
+        Sine = "sine",
+        /// The same with one more sine inside, and so flatter at its ends.
+        Smooth = "smooth",
+    }
+}

@@ -5,9 +5,11 @@
 
 mod bank;
 mod choices;
+mod cosine;
 mod designer;
 mod files;
 mod flag;
+mod fractional;
 mod multiband;
 pub mod name;
 mod number;
@@ -33,6 +35,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 pub use bank::{Bank, Rotation, Step, StepKind};
 pub use choices::*;
 pub use designer::Designer;
+pub use fractional::RationalRate;
 pub use multiband::{Jordan, Multiband, Prototype, Statistics};
 pub use number::{Number, exact_value};
 pub use output::{Format, Output};

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::bank::{Keys, Kind, MAX_TAPS, numbers};
 use super::tree::{Node, Value};
-use super::{Algorithm, Bank, Method, Number, Structure};
+use super::{Algorithm, Bank, Bell, Method, Number, RationalRate, Structure, cosine, fractional};
 use crate::error::Result;
 
 pub(super) const MAX_CHANNELS: usize = 32;
@@ -57,6 +57,17 @@ pub enum Multiband {
         prototype: Prototype,
         oversampling: usize,
     },
+    RationalRate(RationalRate),
+    /// Its levels lie within one block, the frame.
+    Cyclic {
+        length: usize,
+        wavelet: String,
+        levels: usize,
+    },
+    LocalCosine {
+        channels: usize,
+        bell: Bell,
+    },
 }
 
 /// What is known of the signal. A recording has become its autocorrelation.
@@ -88,6 +99,7 @@ pub struct Prototype {
 }
 
 impl Multiband {
+    /// The samples in a block.
     pub fn channels(&self) -> usize {
         match self {
             Self::Adapted { channels, .. } | Self::Givens { channels, .. } => *channels,
@@ -97,6 +109,10 @@ impl Multiband {
             Self::Interpolating { targets, .. } => targets[0].len(),
             Self::Biorthogonal(own) | Self::LinearPhase(own) | Self::LowDelay(own) => own.channels,
             Self::Cosine(prototype) | Self::Channeliser { prototype, .. } => prototype.channels,
+            Self::RationalRate(own) => own.ratio.block(),
+            Self::Cyclic { length: block, .. } | Self::LocalCosine { channels: block, .. } => {
+                *block
+            }
         }
     }
 
@@ -110,7 +126,18 @@ impl Multiband {
     /// Whether it has a form whose coefficients can be rounded with reconstruction intact.
     pub fn can_be_shortened(&self) -> bool {
         self.prototype().is_none()
-            && !matches!(self, Self::Adapted { algorithm: Algorithm::Pointwise, .. })
+            && !matches!(
+                self,
+                Self::Adapted { algorithm: Algorithm::Pointwise, .. }
+                    | Self::RationalRate(_)
+                    | Self::Cyclic { .. }
+                    | Self::LocalCosine { .. }
+            )
+    }
+
+    /// Whether moving one tap without its mirror image would cost it a symmetry.
+    pub fn is_symmetric(&self) -> bool {
+        self.prototype().is_some() || matches!(self, Self::LinearPhase(_) | Self::Cyclic { .. })
     }
 
     /// A cascade is worth building only with short coefficients. An orthogonal bank is smaller as its
@@ -118,7 +145,9 @@ impl Multiband {
     pub(super) fn usual_method(&self, structure: Structure, is_lossless: bool) -> Method {
         let lifts = structure == Structure::Lifting;
         match self {
-            _ if structure == Structure::Polyphase || !self.can_be_shortened() => Method::Accurate,
+            _ if structure == Structure::Polyphase => Method::Accurate,
+            Self::RationalRate(own) if own.is_lifted() => Method::Given,
+            _ if !self.can_be_shortened() => Method::Accurate,
             Self::Householder { vectors, reflections }
                 if !lifts
                     && !is_lossless
@@ -187,6 +216,9 @@ pub(super) const KINDS: &[Kind] = &[
         keys: &["channels", "stopband_db", "rolloff", "taps", "oversampling"],
         read: channeliser,
     },
+    fractional::KIND,
+    cosine::CYCLIC,
+    cosine::LOCAL,
 ];
 
 impl From<Multiband> for Bank {

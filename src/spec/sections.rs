@@ -27,7 +27,7 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
     let coefficient_keys = top.section("coefficients")?;
     let hardware_keys = top.section("hardware")?;
 
-    let bank = bank::read(top.section("bank")?, top.get("bank").unwrap_or(root))?;
+    let bank = bank::read(top.section("bank")?, root)?;
     let default_name = match &bank {
         Bank::Wavelet { wavelet } => name::made_from(wavelet),
         _ => name::made_from(file_stem.unwrap_or_default()),
@@ -222,6 +222,7 @@ fn method(node: &Node, bank: &Bank) -> Result<Method> {
         (Method::Rational, Bank::Fir { .. }) => Err(node
             .error("the method `rational` keeps a bank's reconstruction, and this is one filter alone")
             .help("choose accurate or given")),
+        (method, Bank::Multiband(Multiband::RationalRate(own))) => own.admit(method, node),
         (method @ (Method::Rational | Method::Given), Bank::Multiband(kind)) if !kind.can_be_shortened() => Err(node
             .error(format!("this kind of bank has no {method} coefficients: its taps follow the accuracy"))
             .help("leave coefficients.method out")),

@@ -5,12 +5,12 @@ use serde::Serialize;
 
 use super::table::Table;
 use super::tree::{Node, Value};
-use super::{Bank, Boundary};
+use super::{Bank, Boundary, Multiband};
 use crate::error::Result;
 
 pub(super) const KEYS: [&str; 5] = ["levels", "dimensions", "boundary", "tree", "correlation"];
 
-const MAX_LEVELS: usize = 12;
+pub(super) const MAX_LEVELS: usize = 12;
 const MAX_BANDS: usize = 256;
 const MAX_SIDE: i32 = 65535;
 const MAX_LENGTH: i32 = 1 << 24;
@@ -140,6 +140,11 @@ pub(super) fn read(table: Table, bank: &Bank) -> Result<Option<Transform>> {
     if bank.is_lone() {
         let refuse = |key| table.refuse(key, "is for a bank of two filters, and this is one alone");
         return KEYS.into_iter().try_for_each(refuse).map(|()| None);
+    }
+    if let Some(Multiband::Cyclic { .. }) = bank.multiband() {
+        let refuse =
+            |key| table.refuse(key, "does not apply to a cyclic bank, whose frames are its blocks");
+        return KEYS.into_iter().filter(|&key| key != "levels").try_for_each(refuse).map(|()| None);
     }
     let dimensions = table.read("dimensions", |node| node.integer(1..=2))?.unwrap_or(1) as usize;
     let levels =

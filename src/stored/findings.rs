@@ -1,14 +1,14 @@
 //! What designers and searches found: exact fractions, or doubles where they worked in those.
 
-use banksmith_design::ladder::{Ladder, Rung, Term};
 use banksmith_design::paraunitary::{Householder, Paraunitary, Stage};
-use banksmith_design::{Bank, Lattice, Output, Section};
+use banksmith_design::{Bank, Lattice, Section};
 use banksmith_recursive::{Transfer, Transfers};
 use nalgebra::{DMatrix, DVector};
 use num_rational::BigRational;
 use num_traits::Zero;
 use serde::{Deserialize, Serialize};
 
+use super::ladder::{Outputs, StoredLadder};
 use crate::ideal::{Designed, Findings, Rationalised, Recursion};
 use crate::spec::Number;
 
@@ -39,6 +39,7 @@ enum StoredDesigned {
     },
     Reversible(Vec<Vec<f64>>),
     Prototype(Vec<f64>),
+    Ladder(StoredLadder),
     Recursive {
         lanes: usize,
         analysis: Vec<StoredTransfer>,
@@ -77,9 +78,6 @@ impl StoredTransfer {
     }
 }
 
-/// Each band's lane and gain.
-type Outputs = Vec<(usize, Number)>;
-
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase", deny_unknown_fields)]
 enum StoredRational {
@@ -87,15 +85,7 @@ enum StoredRational {
     Unchanged,
     Filters(StoredBank),
     Householder { vectors: Vec<Vec<i64>>, reflections: Vec<Vec<i64>>, outputs: Outputs },
-    Ladder { rungs: Vec<StoredRung>, outputs: Outputs },
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(rename_all = "lowercase", deny_unknown_fields)]
-enum StoredRung {
-    /// The target, and each term's lane, delay and weight.
-    Lift(usize, Vec<(usize, u16, Number)>),
-    Delay(usize),
+    Ladder(StoredLadder),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -153,6 +143,7 @@ impl From<&Designed> for StoredDesigned {
             },
             Designed::Reversible(filters) => Self::Reversible(filters.clone()),
             Designed::Prototype(taps) => Self::Prototype(taps.clone()),
+            Designed::Ladder(ladder) => Self::Ladder(ladder.into()),
             Designed::Recursive(recursion) => {
                 let Transfers { lanes, analysis, synthesis, round_trip } = &recursion.transfers;
                 let [analysis, synthesis] =
@@ -199,6 +190,7 @@ impl StoredDesigned {
             {
                 Ok(Designed::Prototype(taps))
             }
+            Self::Ladder(ladder) => ladder.restore().map(Designed::Ladder),
             Self::Recursive { lanes, analysis, synthesis, round_trip } => {
                 let [analysis, synthesis] = [analysis, synthesis].map(|side| {
                     side.into_iter().map(StoredTransfer::restore).collect::<Restored<_>>()
@@ -218,9 +210,6 @@ impl StoredDesigned {
 
 impl From<&Rationalised> for StoredRational {
     fn from(found: &Rationalised) -> Self {
-        let outputs = |outputs: &[Output]| {
-            outputs.iter().map(|own| (own.lane, Number(own.gain.clone()))).collect()
-        };
         match found {
             Rationalised::Unchanged => Self::Unchanged,
             Rationalised::Filters(bank) => Self::Filters(bank.into()),
@@ -243,32 +232,16 @@ impl From<&Rationalised> for StoredRational {
                 Self::Householder {
                     vectors: vectors(true),
                     reflections: vectors(false),
-                    outputs: outputs(lattice.outputs()),
+                    outputs: lattice.outputs().into(),
                 }
             }
-            Rationalised::Ladder(ladder) => {
-                let term =
-                    |term: &Term| (term.lane, term.delay as u16, Number(term.weight.clone()));
-                let rung = |rung: &Rung| match rung {
-                    Rung::Lift { target, terms } => {
-                        StoredRung::Lift(*target, terms.iter().map(term).collect())
-                    }
-                    Rung::Delay { lane } => StoredRung::Delay(*lane),
-                };
-                Self::Ladder {
-                    rungs: ladder.rungs().iter().map(rung).collect(),
-                    outputs: outputs(ladder.outputs()),
-                }
-            }
+            Rationalised::Ladder(ladder) => Self::Ladder(ladder.into()),
         }
     }
 }
 
 impl StoredRational {
     fn restore(self) -> Restored<Rationalised> {
-        let outputs = |outputs: Outputs| {
-            outputs.into_iter().map(|(lane, gain)| Output { lane, gain: gain.0 }).collect()
-        };
         let found = match self {
             Self::Unchanged => Some(Rationalised::Unchanged),
             Self::Filters(bank) => return bank.restore().map(Rationalised::Filters),
@@ -280,24 +253,11 @@ impl StoredRational {
                 );
                 return lattice.map(Rationalised::Lattice).map_err(|error| error.to_string());
             }
-            Self::Householder { vectors, reflections, outputs: own } => {
-                Householder::new(vectors, reflections, outputs(own)).map(Rationalised::Householder)
+            Self::Householder { vectors, reflections, outputs } => {
+                Householder::new(vectors, reflections, outputs.restore())
+                    .map(Rationalised::Householder)
             }
-            Self::Ladder { rungs, outputs: own } => {
-                let term = |(lane, delay, weight): (_, u16, Number)| Term {
-                    lane,
-                    delay: delay.into(),
-                    weight: weight.0,
-                };
-                let rung = |rung| match rung {
-                    StoredRung::Lift(target, terms) => {
-                        Rung::Lift { target, terms: terms.into_iter().map(term).collect() }
-                    }
-                    StoredRung::Delay(lane) => Rung::Delay { lane },
-                };
-                Ladder::new(rungs.into_iter().map(rung).collect(), outputs(own))
-                    .map(Rationalised::Ladder)
-            }
+            Self::Ladder(ladder) => return ladder.restore().map(Rationalised::Ladder),
         };
         found.ok_or_else(|| "its stages do not make a bank".into())
     }

@@ -1,6 +1,7 @@
 //! `design.json`: the chosen arithmetic and schedule, from which the same cores are rebuilt.
 
 mod findings;
+mod ladder;
 mod transform;
 
 use std::path::Path;

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use crate::support::{BINARY, Scratch, assert_mentions, in_project, outcome};
-use crate::{multiband, recursive};
+use crate::{cosine, fractional, multiband, recursive};
 
 fn files_in(folder: &str, extension: &str) -> BTreeSet<std::path::PathBuf> {
     let paths = fs::read_dir(in_project(folder)).unwrap().map(|entry| entry.unwrap().path());
@@ -17,6 +17,8 @@ fn is_measured(example: &Path) -> bool {
     multiband::EXAMPLES
         .iter()
         .chain(&recursive::EXAMPLES)
+        .chain(&fractional::EXAMPLES)
+        .chain(&cosine::EXAMPLES)
         .any(|name| example.ends_with(format!("{name}.toml")))
 }
 

@@ -76,7 +76,9 @@ fn value(shape: &Shape) -> Value {
         }
         Shape::Text(pattern) => json!({"type": "string", "pattern": pattern}),
         Shape::Words(words) => json!({"type": "string", "enum": words()}),
-        Shape::Wavelet => json!({"type": "string", "enum": ideal::names()}),
+        Shape::Wavelet => {
+            json!({"type": "string", "enum": ([ideal::names(), vec!["meyer".into()]].concat())})
+        }
         Shape::List(item, most) => list(item, 1, most),
         Shape::Empty => json!({"type": "array", "maxItems": 0}),
         Shape::Pair(item) => list(item, 2, 2),

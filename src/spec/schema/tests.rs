@@ -36,6 +36,9 @@ const SETTINGS: &[&[&str]] = &[
     &["kind=interpolating", "degree=1", "frequencies=[0]", "targets=[[[1,0],[0,1]]]"],
     &["kind=biorthogonal", "channels=2", "taps=4", "finite_blocks=[1]", "infinite_blocks=[1]"],
     &["kind=channeliser", "channels=2", "stopband_db=40"],
+    &["kind=rational-rate", "ratio=2/3"],
+    &["kind=cyclic", "length=8"],
+    &["kind=local-cosine", "channels=8"],
     &["kind=iir", "b=[1]", "a=[2,1]"],
     &["kind=iir"],
     &["kind=iir", "passband=0.1", "stopband=0.2", "stopband_db=40"],
@@ -118,11 +121,15 @@ fn every_key_is_read() {
 #[test]
 fn it_has_the_words_that_the_parser_offers() {
     for (key, leaf) in leaves("", &schema()) {
-        let offered = attempts(&key, &json!("?")).into_iter().find_map(|attempt| {
+        let offers = attempts(&key, &json!("?")).into_iter().filter_map(|attempt| {
             let error = attempt.err().filter(|error| error.message().contains("unknown value"))?;
-            let words = error.to_string().rsplit_once("choose ")?.1.replace(" or ", ", ");
-            Some(json!(words.split(", ").collect::<Vec<_>>()))
+            Some(error.to_string().rsplit_once("choose ")?.1.replace(" or ", ", "))
         });
+        // Two kinds may each have their own words for a key.
+        let mut offers: Vec<String> = offers.collect();
+        offers.dedup();
+        let offered =
+            (!offers.is_empty()).then(|| json!(offers.join(", ").split(", ").collect::<Vec<_>>()));
         // Wavelets are looked up later, in the list from which the schema takes them.
         if leaf["type"] != "array" && key != "bank.wavelet" {
             assert_eq!(leaf.get("enum"), offered.as_ref(), "{key}");

@@ -4,12 +4,14 @@
 use Shape::*;
 
 use crate::spec::bank::{self, MAX_FILTERS, MAX_TAPS};
+use crate::spec::cosine::MAX_FRAME;
 use crate::spec::multiband::{MAX_CHANNELISER, MAX_DEGREE, MAX_PROTOTYPE};
 use crate::spec::rate::{MAX_CHANNELS, MAX_SAMPLES};
 use crate::spec::recursive::{MAX_DELAY, MAX_ORDER, MAX_SECTIONS};
 use crate::spec::{
-    Algorithm, Boundary, Construction, DftForm, Interface, LimitCycles, Method, Multipliers,
-    ResetPolarity, ResetStyle, Response, Rounding, Sections, Solver, Structure, Target, output,
+    Algorithm, Bell, Boundary, Construction, DftForm, Interface, LimitCycles, Method, Multipliers,
+    RateAlgorithm, ResetPolarity, ResetStyle, Response, Rounding, Sections, Solver, Structure,
+    Target, output,
 };
 
 #[derive(Clone, Copy)]
@@ -102,7 +104,7 @@ pub const TOP: &[Key] = &[
 const BANK: &[Key] = &[
     key("kind", Words(kinds),
         "How the bank is described, or the designer that computes it. Other keys imply the first five."),
-    key("wavelet", Wavelet, "A name as in PyWavelets, or a standard's."),
+    key("wavelet", Wavelet, "A name as in PyWavelets, or a standard's. `cyclic` also takes meyer."),
     key("analysis", List(&TAPS, MAX_FILTERS),
         "A filter for each band, as taps or a file's name. Two are like dec_lo and dec_hi."),
     key("synthesis", List(&TAPS, MAX_FILTERS), "The same for the way back. They are derived if left out."),
@@ -112,7 +114,7 @@ const BANK: &[Key] = &[
     key("steps", List(&Table(STEP), 256), "Lifting steps, in the order of analysis."),
     key("gains", Pair(&Exact), "The factors on the low and the high band."),
     key("taps", Either(&[TAPS, Whole(0, MAX_PROTOTYPE as i32)]),
-        "A lone filter's taps, or their file. For a designer, the length or [analysis, synthesis]."),
+        "A lone filter's taps, or their file. For a designer, the length, [analysis, synthesis], or for `rational-rate` [low, high]."),
     key("decimation", Whole(1, 64), "A lone filter, or an oversampled bank, keeps one result in so many."),
     key("interpolation", Whole(1, 64), "A lone filter raises the sample rate by this factor."),
     key("moments", Either(&[COUNT, Pair(&COUNT)]),
@@ -128,12 +130,13 @@ const BANK: &[Key] = &[
     key("degree", COUNT, "The delays of a paraunitary lattice or a state-space bank, or for `spline` the degree of the B-spline."),
     key("order", COUNT, "The order of a recursive prototype's denominator, or for `spline` of its dual."),
     key("low_pass", TAPS, "For `dual`: the synthesis low-pass, as taps or a file's name."),
-    key("channels", Whole(2, MAX_CHANNELISER as i32), "The number of bands: up to 32, or 64 for `channeliser`."),
+    key("channels", Whole(2, MAX_CHANNELISER as i32), "The number of bands: up to 32, or 64 for `channeliser` and `local-cosine`."),
     key("signal", Either(&[Text("."), Table(RECORDING_KEYS)]), "For `adapted`: a recording, relative to the spec."),
     key("ar", TAPS, "For `adapted`: the denominator of an autoregressive source, such as [1, -0.9]."),
     key("ma", TAPS, "For `adapted`: the taps of a moving-average source."),
     key("autocorrelation", TAPS, "For `adapted`: the source's autocorrelation, from lag 0."),
-    key("algorithm", Words(|| words(Algorithm::WORDS)), "How `adapted` finds its bank."),
+    key("algorithm", Words(|| [words(Algorithm::WORDS), words(RateAlgorithm::WORDS)].concat()),
+        "How `adapted` or `rational-rate` finds its bank."),
     key("phase_feedback", Boolean, "For the greedy algorithms: whether the target takes on the bank's phases."),
     key("vectors", VECTORS, "For `householder`: the direction that each stage delays."),
     key("reflections", VECTORS, "For `householder`: the directions that are then reflected."),
@@ -145,12 +148,15 @@ const BANK: &[Key] = &[
     key("stopband_db", Real(20.0, 120.0), "The attenuation that a designer must give each channel."),
     key("rolloff", Real(0.05, 1.0), "The width of a channel's transition band, over the spacing of channels."),
     key("oversampling", Whole(1, 2), "For `channeliser`: 2 decimates by half the number of channels."),
+    key("ratio", Exact, "For `rational-rate`: the low band's share of the samples, such as \"2/3\"."),
+    key("length", Whole(2, MAX_FRAME as i32), "For `cyclic`: the samples in a frame, an even number."),
+    key("bell", Words(|| words(Bell::WORDS)), "For `local-cosine`: the window under which blocks overlap."),
     key("b", POLYNOMIAL, "For `iir`: the numerator, in rising powers of 1/z."),
     key("a", POLYNOMIAL, "For `iir`: the denominator."),
     key("sos", List(&List(&Exact, 6), MAX_SECTIONS), "For `iir`: second-order sections, each [b0, b1, b2, a0, a1, a2]."),
     key("allpass", POLYNOMIAL, "For `iir`: the denominator of an all-pass filter."),
     key("passband", EDGES, "Where the passband ends, in cycles per sample; for `iir` perhaps at both ends."),
-    key("stopband", EDGES, "Where the stopband starts, likewise."),
+    key("stopband", EDGES, "Where the stopband starts, likewise. For `rational-rate`: [low, high], at the upsampled rates."),
     key("ripple_db", Real(0.001, 3.0), "The passband's ripple, from peak to peak."),
     key("response", Words(|| words(Response::WORDS)), "For `iir`: the shape of a filter that is designed from its edges."),
     key("sections", Words(|| words(Sections::WORDS)), "For `iir`: the sections of its lattice."),
@@ -159,7 +165,7 @@ const BANK: &[Key] = &[
     key("branches", Pair(&BRANCH), "The all-pass sections of both branches of a pair, each as its denominator."),
     key("construction", Words(|| words(Construction::WORDS)), "How `iir-state-space` keeps both sides stable."),
     key("form", Words(|| words(DftForm::WORDS)), "Where `iir-dft` has its loops."),
-    key("delay", Whole(0, MAX_DELAY as i32), "For `iir-cosine`: the round trip's delay in samples, a block's wait included."),
+    key("delay", Whole(0, MAX_DELAY as i32), "For `iir-cosine`: the round trip's delay in samples, a block's wait included. For `rational-rate`: in blocks."),
     key("levels", Whole(1, 12), "How many times the signal is split."),
     key("dimensions", Whole(1, 2), "1 for signals, 2 for images."),
     key("boundary", Words(|| words(Boundary::WORDS)),
