@@ -20,7 +20,7 @@ pub struct Filters {
 #[derive(Clone, Copy)]
 pub(crate) struct Channel {
     pub band: usize,
-    /// The channel has every so-manieth tap of its band's filters.
+    /// The distance between its taps in its band's filters.
     stride: usize,
     /// How much older it is than its band's newest result, in those taps.
     age: usize,
@@ -71,7 +71,7 @@ impl Filters {
     }
 
     /// The analysis and the synthesis filters of the uniform bank.
-    pub(crate) fn channels(&self) -> [Vec<Vec<f64>>; 2] {
+    fn channels(&self) -> [Vec<Vec<f64>>; 2] {
         let channels = || Channel::all(self.split);
         // An older result may be due in the output before its block is complete.
         let is_early = |channel: Channel| {

@@ -94,7 +94,9 @@ impl Split {
     /// The transitions are typical of Nguyen's examples.
     pub fn usual_edges(self) -> [f64; 2] {
         let width = 0.5 / self.block() as f64;
-        [1.36 * width, 0.5 - 1.6 * width]
+        // At the input's rate the high-pass's is p1 times as wide, and must not swallow the low band.
+        let narrowing = (self.low as f64 / self.high as f64).min(1.0);
+        [1.36 * width, 0.5 - (1.0 + 0.6 * narrowing) * width]
     }
 
     /// The Q factor of the iterated transform: a band's centre frequency over its width.

@@ -54,20 +54,23 @@ pub fn design(request: &Request) -> Result<Filters, Refusal> {
         let Request { split, moments, .. } = *request;
         let problem = Problem { split, moments, taps, targets, delay, polyphase: &polyphase };
         let filters = problem.filters(&algorithm(&problem));
-        (error(&filters, &polyphase, delay) <= MOST_ERROR && filters.moments() >= moments)
-            .then_some(filters)
+        let is_sound = error(&filters, &polyphase, delay) <= MOST_ERROR
+            && filters.moments() >= moments
+            && filters.stopband_db(edges).iter().all(|&attenuation| attenuation > 0.0);
+        is_sound.then_some(filters)
     };
     let found = placings.par_iter().filter_map(attempt).collect();
     best(request, found)
 }
 
-/// The worst round-trip error: the determinant's other terms, over its own.
+/// A bound on the round-trip error: the determinant's other terms, over its own.
 fn error(filters: &Filters, polyphase: &Polyphase, delay: usize) -> f64 {
     let mut terms = polyphase.expand(&filters.analysis.concat()).determinant;
     let own = std::mem::take(&mut terms[delay]);
     terms.iter().map(|term| (term / own).abs()).sum()
 }
 
+/// The most selective of the banks whose synthesis is tame, or what to change if there is none.
 fn best(request: &Request, found: Vec<Filters>) -> Result<Filters, Refusal> {
     let peaks: Vec<f64> = found.iter().map(Filters::synthesis_peak_db).collect();
     // The low-pass counts twice, since every level applies it again.
@@ -86,7 +89,9 @@ fn best(request: &Request, found: Vec<Filters>) -> Result<Filters, Refusal> {
             "with {low} and {high} taps, synthesis would amplify errors by {peak:.0} dB, \
              and the limit is {MOST_SYNTHESIS_PEAK_DB} dB"
         ),
-        None => format!("the design found no filters of {low} and {high} taps that reconstruct"),
+        None => {
+            format!("found no filters of {low} and {high} taps that part the bands and reconstruct")
+        }
     };
     let unaided = Request { taps: None, ..request.clone() };
     Err(match request {

@@ -10,8 +10,9 @@ use super::target::Target;
 use crate::measures::{mirrored, moment_conditions};
 use crate::{Filters, Split};
 
-/// An equation with weights this small is rounding error, or follows from the others.
-pub const NEGLIGIBLE: f64 = 1e-13;
+/// An equation with weights this small follows from the others, or holds well enough unasked. The
+/// determinant's outermost terms are such: enforcing them would fit the taps to rounding errors.
+pub const NEGLIGIBLE: f64 = 1e-12;
 
 /// Newton's method ends when the determinant's other terms are this small beside its own.
 const SETTLED: f64 = 1e-14;

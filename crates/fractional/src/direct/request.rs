@@ -21,7 +21,12 @@ pub enum Algorithm {
 
 impl Algorithm {
     pub fn usual(split: Split) -> Self {
-        if split.high() == 1 { Self::Linearised } else { Self::Iterative }
+        match split.high() {
+            1 => Self::Linearised,
+            high if high < split.low() => Self::Iterative,
+            // Where the high band is the wider, a fixed low-pass leaves a poor high-pass.
+            _ => Self::Local,
+        }
     }
 }
 
@@ -96,7 +101,7 @@ impl Request {
         let taps = self.lengths();
         if (0..2).any(|band| !(least[band]..=MOST_TAPS).contains(&taps[band])) {
             let cause = format!(
-                "with {moments} moments, the filters of {split} need at least {} and {} taps, \
+                "for these moments, the filters of {split} need at least {} and {} taps, \
                  and may have {MOST_TAPS}",
                 least[0], least[1]
             );
@@ -126,7 +131,9 @@ impl Request {
 
     pub(super) fn pass_edges(&self) -> Option<[f64; 2]> {
         let width = self.width();
-        let [low, high] = self.transitions().map(|own| (width - own).max(width / 4.0));
+        // A q-th band filter's edges mirror each other. A free one does better with more room.
+        let share = if self.algorithm == Algorithm::Local { 0.5 } else { 1.0 };
+        let [low, high] = self.transitions().map(|own| (width - own).max(width / 4.0) * share);
         self.passband.or((self.algorithm != Algorithm::Linearised).then_some([low, 0.5 - high]))
     }
 

@@ -1,0 +1,5 @@
+//! Banks with rational rates.
+
+mod direct;
+mod direct_examples;
+mod direct_filters;
