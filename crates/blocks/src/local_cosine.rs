@@ -34,7 +34,7 @@ impl LocalCosine<'_> {
         };
         let (unscaled, block) = folded.iter().zip(block).map(split).unzip();
         let bands = transform.dct_4(block, Open::Input);
-        let bands = transform.make_all(&bands);
+        let bands = bands.iter().map(|band| transform.make(band)).collect();
         [(folder, unscaled), (transform, bands)]
     }
 

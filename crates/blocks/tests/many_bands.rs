@@ -118,3 +118,19 @@ fn folds_and_a_dct_compute_the_local_cosines() {
         assert_computes(&LocalCosine(&local), &local.bank(), &format!("{bell:?}, {block}"));
     }
 }
+
+#[test]
+fn merged_rotations_take_few_multiplications() {
+    let assert_at_most = |datapath: &dyn Datapath, most: usize| {
+        for network in [datapath.analysis(), datapath.synthesis(0)].concat() {
+            let products = network.sums().flat_map(|(_, sum)| &sum.products);
+            let is_real = |coefficient: usize| !network.coefficients()[coefficient].exact;
+            let count = products.filter(|product| is_real(product.0.coefficient)).count();
+            assert!(count <= most, "{count}");
+        }
+    };
+    // The paper's own count for one level, N (log2 N + 1.5), is 208.
+    assert_at_most(&Cyclic(&cosine::Cyclic::new(32, 1, half_band("db4")).unwrap()), 156);
+    assert_at_most(&Cyclic(&cosine::Cyclic::new(32, 3, HalfBand::Meyer).unwrap()), 148);
+    assert_at_most(&LocalCosine(&cosine::LocalCosine::new(16, Bell::Sine).unwrap()), 78);
+}

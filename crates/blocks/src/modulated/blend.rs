@@ -3,6 +3,9 @@
 //! Gains, and further rotations in the same plane, only change the weights of sums that are not yet
 //! made. When a rotation moves on to another plane, each sum is made with one weight of 1, and
 //! leaves its gain to that rotation (Gentleman 1973).
+//!
+//! A rotation that has to be made in full takes four multiplications. Forms with three come to no
+//! fewer adders, as two constants on one word share theirs, and need a longer pipeline.
 
 use std::collections::BTreeMap;
 
@@ -63,11 +66,7 @@ impl Mixer {
         self.make(&blend.times(gain.recip())).map(|(sign, node)| (sign * gain, node))
     }
 
-    pub fn make_pair(&mut self, pair: [&Blend; 2]) -> [Value; 2] {
-        pair.map(|blend| self.make(blend))
-    }
-
-    /// Takes two blends `[a, b]` to `[a cos + b sin, b cos - a sin]`.
+    /// Takes the blends at `[a, b]` to `[a cos + b sin, b cos - a sin]`.
     pub fn rotate(&mut self, blends: &mut [Blend], [a, b]: [usize; 2], [cos, sin]: [f64; 2]) {
         let rotated = |a: &Blend, b: &Blend| {
             [[cos, sin], [-sin, cos]].map(|row| Blend::of(a.terms(row[0]).chain(b.terms(row[1]))))

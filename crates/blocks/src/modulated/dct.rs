@@ -43,28 +43,29 @@ impl Mixer {
     pub fn dct_3(&mut self, bins: &[Blend]) -> Vec<Value> {
         let size = bins.len();
         if size == 1 {
-            return self.make_all(bins);
+            return vec![self.make(&bins[0])];
         }
-        let [even, odd] = [0, 1].map(|first| {
-            let own: Vec<Blend> = bins[first..].iter().step_by(2).cloned().collect();
-            if size % 2 == 1 {
-                let own: Vec<Value> = own.iter().map(|bin| self.make_unscaled(bin)).collect();
-                let weights =
-                    |n| (first..).step_by(2).map(move |k| cosine(2 * k * (2 * n + 1), size));
-                let sample = |n| self.make(&Blend::of(weights(n).zip(own.iter().copied())));
-                (0..size.div_ceil(2)).map(sample).collect()
-            } else if first == 0 {
-                self.dct_3(&own)
-            } else {
-                let samples = self.dct_4(own, Open::Input);
-                self.make_all(&samples)
-            }
-        });
+        let [even, odd] =
+            [0, 1].map(|first| Vec::from_iter(bins[first..].iter().step_by(2).cloned()));
+        let [even, odd] = if size % 2 == 1 {
+            [(0, even), (1, odd)].map(|(first, bins)| self.half_of_dct_3(&bins, first, size))
+        } else {
+            let odd = self.dct_4(odd, Open::Input).iter().map(|own| self.make(own)).collect();
+            [self.dct_3(&even), odd]
+        };
         let unfold = |n: usize| {
             let (near, sign) = if 2 * n < size { (n, 1.0) } else { (size - 1 - n, -1.0) };
             self.sum([(1.0, even[near]), (sign, odd[near])])
         };
         (0..size).map(unfold).collect()
+    }
+
+    /// What every other bin, from the `first` on, gives the samples up to the middle one.
+    fn half_of_dct_3(&mut self, bins: &[Blend], first: usize, size: usize) -> Vec<Value> {
+        let bins: Vec<Value> = bins.iter().map(|bin| self.make_unscaled(bin)).collect();
+        let term = |n: usize, k: usize| (cosine(2 * k * (2 * n + 1), size), bins[k / 2]);
+        let sample = |n| self.make(&Blend::of((first..size).step_by(2).map(|k| term(n, k))));
+        (0..size.div_ceil(2)).map(sample).collect()
     }
 
     /// `Σ blends[n] cos(π (2k + 1) (2n + 1) / 4N)`: a Fourier transform of half the size, between
@@ -83,9 +84,11 @@ impl Mixer {
         }
         let plane = |n: usize| [2 * n, size - 1 - 2 * n];
         let angle = |n: usize, end| phasor(4 * n as i64 + i64::from(open == end), 8 * size);
-        (0..size / 2).for_each(|n| self.rotate(&mut blends, plane(n), angle(n, Open::Input)));
-        let values = self.make_all(&blends);
-        let pairs: Vec<_> = (0..size / 2).map(|n| plane(n).map(|index| values[index])).collect();
+        let pair = |n: usize| {
+            self.rotate(&mut blends, plane(n), angle(n, Open::Input));
+            plane(n).map(|index| self.make(&blends[index]))
+        };
+        let pairs: Vec<_> = (0..size / 2).map(pair).collect();
         for (k, bin) in self.fourier(&pairs).into_iter().enumerate() {
             let [re, im] = plane(k);
             [blends[re], blends[im]] = bin.map(Blend::from);
@@ -93,14 +96,5 @@ impl Mixer {
             blends[im] = blends[im].times(-1.0);
         }
         blends
-    }
-
-    /// Makes each blend together with its mirror image.
-    pub fn make_all(&mut self, blends: &[Blend]) -> Vec<Value> {
-        let mut values = vec![None; blends.len()];
-        for (n, mirror) in (0..blends.len()).rev().enumerate().take(blends.len().div_ceil(2)) {
-            [values[n], values[mirror]] = self.make_pair([&blends[n], &blends[mirror]]);
-        }
-        values
     }
 }
