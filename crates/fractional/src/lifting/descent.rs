@@ -4,7 +4,10 @@ use super::mask::{Loads, Mask};
 use super::slopes::linearised;
 use super::steps::{Move, Steps};
 
-/// Of the shorter length. Four sums let the additions overlap.
+/// A descent ends when it expects to gain less than this share of the cost.
+const LEAST_GAIN: f64 = 0.01;
+
+/// Of the shorter length. The search spends most of its time here, so four sums run side by side.
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     let length = left.len().min(right.len());
     let (mut left, mut right, mut sums) = (&left[..length], &right[..length], [0.0; 4]);
@@ -47,6 +50,7 @@ impl Fit {
     pub fn new(mask: &Mask, steps: &Steps, freedoms: &[Move], damping: f64) -> Self {
         let (residuals, columns) = linearised(mask, steps, freedoms);
         mask.spend((residuals.len() + columns.len() / 3 + 30) * columns.len().pow(2) / 2);
+        let damping = damping.max(1e-9);
         let mut fit = Self { residuals, damping, columns: vec![], factor: vec![], reach: vec![] };
         for column in columns {
             fit.admit(fit.entrant(column));
@@ -105,17 +109,16 @@ impl Fit {
 pub fn descend(mask: &Mask, steps: &mut Steps, iterations: usize) -> Loads {
     let (freedoms, mut loads, mut damping) = (steps.freedoms(), mask.loads(steps), 1.0);
     for _ in 0..iterations {
-        let fit = Fit::new(mask, steps, &freedoms, damping * loads.cost + 1e-9);
-        if dot(&fit.reach, &fit.reach) < 0.01 * loads.cost {
+        let fit = Fit::new(mask, steps, &freedoms, damping * loads.cost);
+        if dot(&fit.reach, &fit.reach) < LEAST_GAIN * loads.cost {
             break;
         }
-        let before = loads.cost;
         // Newton's step falls short on a fourth power, and overshoots in a curved valley.
         for length in [1.3, 0.5, 0.15] {
             let change = fit.reach.iter().map(|reach| -length * reach).collect();
             let trial = fit.moved(steps, &freedoms, change);
             let trial_loads = mask.loads(&trial);
-            if trial_loads.cost < before {
+            if trial_loads.cost < loads.cost {
                 (*steps, loads) = (trial, trial_loads);
                 damping *= 0.25;
                 break;

@@ -9,9 +9,33 @@ use super::mask::Mask;
 use super::slopes::linearised;
 use super::steps::{Lift, MOST_LAG, Move, Steps, Tap};
 
+/// Ever dearer tests narrow the field: first by chance, then by slope, then by gain beside the
+/// present terms, and last by delay.
+const MOST_CANDIDATES: f64 = 600.0;
+const MOST_PROJECTED: usize = 200;
+const FINALISTS_PER_PLACE: usize = 12;
+
+struct Offer {
+    change: Move,
+    /// The terms that it adds, and at last the beats too.
+    price: f64,
+    entrant: Entrant,
+}
+
+impl Offer {
+    fn worth(&self) -> f64 {
+        self.entrant.gain() / self.price
+    }
+}
+
+fn keep_best(offers: &mut Vec<Offer>, count: usize) {
+    offers.sort_by(|a, b| b.worth().total_cmp(&a.worth()));
+    offers.truncate(count);
+}
+
 /// The taps near a target in time, oldest first.
 fn taps_near(target: usize, lanes: usize) -> Vec<Tap> {
-    let reach = (1.0 * lanes as f64) as i32 + 2;
+    let reach = lanes as i32 + 2;
     let is_near = |tap: &Tap| {
         let distance = tap.lane as i32 - lanes as i32 * tap.lag - target as i32;
         tap.lane != target && distance.abs() <= reach
@@ -65,40 +89,35 @@ fn candidates(steps: &Steps) -> Vec<(Move, f64)> {
 /// Adds so many moves at zero weight, and says what the last should gain for each of its terms.
 pub fn grow(mask: &Mask, steps: &mut Steps, count: usize, random: &mut Random) -> f64 {
     let freedoms = steps.freedoms();
-    let mut fit = Fit::new(mask, steps, &freedoms, 3.0 * mask.loads(steps).cost + 1e-9);
-    let mut offers = candidates(steps);
-    let share = (600.0 / offers.len() as f64).min(1.0);
-    offers.retain(|_| random.random_bool(share));
-    let moves: Vec<Move> = offers.iter().map(|offer| offer.0).collect();
-    let columns = linearised(mask, steps, &moves).1;
-
-    let mut field: Vec<(Move, f64, Entrant)> = (offers.into_iter().zip(columns))
-        .map(|((change, terms), column)| (change, terms, fit.entrant(column)))
+    let mut fit = Fit::new(mask, steps, &freedoms, 0.7 * mask.loads(steps).cost);
+    let mut candidates = candidates(steps);
+    let share = (MOST_CANDIDATES / candidates.len() as f64).min(1.0);
+    candidates.retain(|_| random.random_bool(share));
+    let moves: Vec<Move> = candidates.iter().map(|&(change, _)| change).collect();
+    let mut offers: Vec<Offer> = (candidates.into_iter().zip(linearised(mask, steps, &moves).1))
+        .map(|((change, price), column)| Offer { change, price, entrant: fit.entrant(column) })
         .collect();
-    let keep_best = |field: &mut Vec<(Move, f64, Entrant)>, count| {
-        field.sort_by(|a, b| (b.2.gain() / b.1).total_cmp(&(a.2.gain() / a.1)));
-        field.truncate(count);
-    };
-    keep_best(&mut field, 200);
-    field.iter_mut().for_each(|(_, _, entrant)| fit.project(entrant));
-    mask.spend(field.len() * fit.residuals.len() * (freedoms.len() + 8));
-    keep_best(&mut field, 12 * count);
+
+    keep_best(&mut offers, MOST_PROJECTED);
+    offers.iter_mut().for_each(|offer| fit.project(&mut offer.entrant));
+    mask.spend(offers.len() * fit.residuals.len() * (freedoms.len() + 8));
+    keep_best(&mut offers, FINALISTS_PER_PLACE * count);
 
     let beats = mean_beats(steps);
-    for (change, price, _) in &mut field {
+    for offer in &mut offers {
         let mut grown = steps.clone();
-        grown.apply(change, 0.0);
-        *price += 0.5 * (mean_beats(&grown) - beats);
-        *price *= random.random_range(1.0..1.5);
+        grown.apply(&offer.change, 0.0);
+        let wait = (mean_beats(&grown) - beats).max(0.0);
+        offer.price = (offer.price + wait) * random.random_range(1.0..1.2);
     }
     let (mut chosen, mut worth) = (Vec::new(), 0.0);
-    while chosen.len() < count && !field.is_empty() {
-        keep_best(&mut field, usize::MAX);
-        let (change, price, entrant) = field.remove(0);
-        worth = entrant.gain() / price;
-        chosen.push(change);
-        fit.admit(entrant);
-        field.iter_mut().for_each(|(_, _, entrant)| fit.project(entrant));
+    for _ in 0..count.min(offers.len()) {
+        keep_best(&mut offers, usize::MAX);
+        let best = offers.remove(0);
+        worth = best.worth();
+        chosen.push(best.change);
+        fit.admit(best.entrant);
+        offers.iter_mut().for_each(|offer| fit.project(&mut offer.entrant));
     }
     // From the end, so that a new lift shifts no position that is still needed.
     chosen.sort_by_key(|change| (std::cmp::Reverse(change.position), change.is_new));

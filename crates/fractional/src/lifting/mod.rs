@@ -26,6 +26,10 @@ pub const PEAK_GAIN: f64 = 1.5;
 /// The most bits that a weight has after the binary point.
 pub const FRACTION_BITS: i32 = 14;
 
+const PROBES_PER_LOBE: f64 = 3.0;
+/// What a peak may hide between the probes of the last test.
+const BETWEEN_PROBES_DB: f64 = 0.05;
+
 type Random = rand_xoshiro::Xoshiro256PlusPlus;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -67,27 +71,33 @@ impl Request {
     }
 }
 
+/// About how many samples of the input the filters will span (after Kaiser 1974).
+fn span(split: Split, [low, high]: [f64; 2], db: f64) -> f64 {
+    let cutoff = 0.5 / split.block() as f64;
+    let transition =
+        f64::min((low - cutoff) * split.low() as f64, (0.5 - cutoff - high) * split.high() as f64);
+    (db / (28.0 * transition)).clamp(2.0 * split.block() as f64, 100.0)
+}
+
 /// A ladder whose outputs are a block's low results and then its high ones, each in time order.
+///
+/// The synthesis filters reach half the decibels of the analysis filters, at the same edges.
 pub fn design(request: &Request, progress: Progress) -> Result<Ladder, Refusal> {
     let Request { split, stopband_db: db, stopband, moments } = *request;
     let edges = stopband.unwrap_or(split.usual_edges());
     request.check(edges)?;
-    let cutoff = 0.5 / split.block() as f64;
-    let transition = f64::min(
-        (edges[0] - cutoff) * split.low() as f64,
-        (0.5 - cutoff - edges[1]) * split.high() as f64,
-    );
-    // Kaiser's estimate of the filters' length, in samples of the input.
-    let span = (db / (28.0 * transition)).max(2.0 * split.block() as f64).min(100.0);
-    let density = 4.0 * span;
-    let masks =
-        [Mask::new(split, edges, db, density), Mask::new(split, edges, db + 0.02, 12.0 * density)];
+    let density = PROBES_PER_LOBE * span(split, edges, db);
+    let masks = [(db, density), (db + BETWEEN_PROBES_DB, 24.0 * density)]
+        .map(|(db, density)| Mask::new(split, edges, db, density));
     let found = Search::new(db, masks, progress).run(&Steps::differences(split, moments > 0));
     found.and_then(|steps| causal::ladder(&steps).ok_or(0.0)).map_err(|reached| {
-        Refusal::new(
-            "stopband_db",
-            format!("lifting steps reached {reached:.1} dB, not {db} dB"),
-            format!("ask for {:.0} dB or less, or widen the transitions", reached.floor()),
-        )
+        let cause =
+            format!("lifting steps for {split} reached {:.1} dB, not {db}", reached.max(0.0));
+        let fix = "move the stopband edges away from the passbands";
+        let fix = match (reached - 2.0).floor() {
+            less if less >= STOPBAND_DB[0] => format!("ask for {less} dB or less, or {fix}"),
+            _ => fix.into(),
+        };
+        Refusal::new("stopband_db", cause, fix)
     })
 }

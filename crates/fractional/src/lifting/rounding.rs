@@ -7,6 +7,9 @@ use super::mask::Mask;
 use super::steps::{Move, Steps, Term, digits};
 use super::{FRACTION_BITS, Random};
 
+/// Heavy, since the other weights make up for one only as far as the fit is linear.
+const DAMPING: f64 = 12.0;
+
 /// A weight that can still move.
 struct Loose {
     position: usize,
@@ -77,7 +80,7 @@ impl Loose {
 
 fn fit(mask: &Mask, steps: &Steps, cost: f64) -> (Vec<Move>, Fit, Vec<Loose>) {
     let freedoms = steps.freedoms();
-    let fit = Fit::new(mask, steps, &freedoms, 3.0 * cost + 1e-9);
+    let fit = Fit::new(mask, steps, &freedoms, DAMPING * cost);
     let loose = Loose::all(steps, &freedoms, &fit);
     (freedoms, fit, loose)
 }
@@ -105,19 +108,17 @@ pub fn round(mask: &Mask, steps: &mut Steps, worth: f64, random: &mut Random) {
     let mut cost = mask.loads(steps).cost;
     loop {
         let (freedoms, fit, loose) = fit(mask, steps, cost);
-        // Zeros go first. Then come the large weights, whose short values lie far apart, while
-        // many others can still move.
-        let urgency = |loose: &Loose| match loose.best_value(worth * cost) {
-            (0.0, price) => 1e9 - price,
-            (value, _) => value.abs() * random.random_range(1.0..2.0),
+        // The cheapest goes first, and the awkward ones may drift to better values meanwhile.
+        let offer = |loose| {
+            let (value, price) = Loose::best_value(loose, worth * cost);
+            (price * random.random_range(1.0..2.0), loose, value)
         };
-        let ranked = loose.iter().map(urgency).zip(&loose);
-        let Some((_, next)) = ranked.max_by(|a, b| a.0.total_cmp(&b.0)) else { break };
-        let value = next.best_value(worth * cost).0;
+        let cheapest = loose.iter().map(offer).min_by(|a, b| a.0.total_cmp(&b.0));
+        let Some((_, next, value)) = cheapest else { break };
         next.fix(value, steps, &freedoms, &fit);
         let expected = cost + next.harm(value);
         cost = mask.loads(steps).cost;
-        if cost > 1.02 * expected {
+        if cost > 1.1 * expected {
             cost = descend(mask, steps, 2).cost;
         }
     }

@@ -1,5 +1,6 @@
 //! Lifting steps while they are designed: their weights are real, and they may read ahead.
 
+use super::FRACTION_BITS;
 use crate::Split;
 
 /// The most beats that a step reads back or ahead.
@@ -59,7 +60,7 @@ pub fn high_sign(split: Split, rank: usize, lane: usize) -> f64 {
 
 /// The fewest signed powers of two that add up to a rounded weight.
 pub fn digits(weight: f64) -> u32 {
-    let whole = libm::scalbn(weight.abs(), 24) as u64;
+    let whole = u64::from(libm::scalbn(weight.abs(), FRACTION_BITS) as u32);
     ((3 * whole) ^ whole).count_ones()
 }
 
@@ -100,6 +101,10 @@ impl Steps {
 
     pub fn terms_mut(&mut self) -> impl Iterator<Item = &mut Term> {
         self.lifts.iter_mut().flat_map(|lift| &mut lift.terms)
+    }
+
+    pub fn digits(&self) -> u32 {
+        self.terms().map(|term| digits(term.weight)).sum()
     }
 
     /// A basis of the moves that are left to the weights that are not yet rounded.

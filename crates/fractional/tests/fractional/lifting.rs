@@ -157,7 +157,7 @@ fn a_design_is_cheaper_and_sooner_than_the_known_bank() {
 
 #[test]
 fn other_splits_keep_their_promises() {
-    for (low, block, db) in [(1, 4, 12.0), (3, 4, 10.0)] {
+    for (low, block, db) in [(1, 4, 12.0), (3, 4, 18.0)] {
         checked(&request(low, block, db));
     }
     checked(&Request { moments: 0, ..request(2, 3, 20.0) });
@@ -176,4 +176,21 @@ fn requests_out_of_range_are_refused() {
     ] {
         assert_eq!(design(&request, &|_| ()).unwrap_err().parameter, parameter);
     }
+}
+
+#[test]
+fn a_design_repeats_and_reports_its_progress() {
+    let shares = std::sync::Mutex::new(Vec::new());
+    let ladder = design(&request(2, 3, 12.0), &|share| shares.lock().unwrap().push(share)).unwrap();
+    assert_eq!(ladder.rungs(), checked(&request(2, 3, 12.0)).rungs());
+    let shares = shares.into_inner().unwrap();
+    assert!(shares.is_sorted() && shares[0] >= 0.0 && shares.last() == Some(&1.0));
+}
+
+#[test]
+fn a_stopband_out_of_reach_is_refused_with_what_was_reached() {
+    let request = Request { stopband: Some([0.167, 0.333]), ..request(2, 3, 40.0) };
+    let refusal = design(&request, &|_| ()).unwrap_err();
+    assert_eq!(refusal.parameter, "stopband_db");
+    assert!(refusal.cause.starts_with("lifting steps for 2/3 reached "), "{}", refusal.cause);
 }
