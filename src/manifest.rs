@@ -39,7 +39,10 @@ struct Channel {
 
 impl Channel {
     fn all_of(design: &Design) -> Vec<Self> {
-        let Some(Pair { layout, .. }) = design.ideal.pair().filter(|_| design.spec.is_multiband())
+        let Some(Pair { layout, .. }) = design
+            .ideal
+            .pair()
+            .filter(|_| design.spec.is_multiband() && design.spec.transform.is_none())
         else {
             return Vec::new();
         };
@@ -119,6 +122,9 @@ struct Transform {
     boundary: Boundary,
     /// In the order of their numbers in `tuser`.
     bands: Vec<Band>,
+    /// The words of a coefficient, if it has several.
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    parts: &'static [&'static str],
     min_length: usize,
     #[serde(flatten)]
     limits: Limits,
@@ -146,6 +152,9 @@ struct Reset {
 struct Band {
     name: String,
     path: String,
+    /// The orientations that take its columns in turn.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    columns: Option<[&'static str; 2]>,
     max_error: f64,
 }
 
@@ -188,18 +197,21 @@ impl Transform {
             .band_names()
             .into_iter()
             .zip(transform.shape.tree.bands())
-            .zip(&design.cores[0].error_bounds);
+            .zip(design.cores[0].error_bounds.chunks(transform.shape.parts));
         Some(Self {
             levels: transform.spec.levels,
             dimensions: transform.spec.dimensions,
             boundary: transform.spec.boundary,
             bands: bands
-                .map(|((name, path), &max_error)| Band {
+                .enumerate()
+                .map(|(band, ((name, path), bounds))| Band {
+                    columns: transform.woven(band),
                     name,
                     path: transform.letters(path),
-                    max_error,
+                    max_error: bounds.iter().copied().fold(0.0, f64::max),
                 })
                 .collect(),
+            parts: transform.part_names(),
             min_length: transform.shape.least_side(),
             limits: design.spec.input.limits,
         })

@@ -6,6 +6,7 @@ mod fractional;
 mod frame;
 mod lone;
 mod merits;
+mod oriented;
 mod source;
 mod table;
 
@@ -28,6 +29,7 @@ use crate::transform::Line;
 pub use bands::{BandMerits, Filter};
 use lone::FilterMerits;
 use merits::Merits;
+pub use oriented::{Grid, OrientedMerits, TreeMerits};
 pub use source::SourceMerits;
 pub use table::{Table, small};
 
@@ -77,6 +79,11 @@ pub enum Comparison {
         #[serde(flatten)]
         built: Box<FilterMerits>,
         ideal: Box<FilterMerits>,
+    },
+    Oriented {
+        #[serde(flatten)]
+        built: Box<OrientedMerits>,
+        ideal: Box<OrientedMerits>,
     },
 }
 
@@ -317,23 +324,31 @@ pub fn source(design: &Design) -> Option<SourceMerits> {
 
 impl Analysis {
     pub fn of(design: &Design, figures: &Figures) -> Self {
-        let (comparison, (constants, spt)) = match &design.ideal.filters {
-            Filters::Pair(pair) => {
-                let side = |core: usize| realised(design, &design.cores[core], &pair.bank);
-                let (analysis, synthesis) = rayon::join(|| side(0), || side(1));
-                (compare(design, pair, [&analysis, &synthesis]), constants(design, pair, &analysis))
-            }
-            Filters::Lone(fir) => {
-                let mut taps = lone::realised(fir, responses(design.cores[0].graph()));
-                if design.ideal.recursion().is_some() {
-                    taps.resize(taps.len().max(LEAST_RECURSIVE_TAPS), BigRational::zero());
+        let (comparison, (constants, spt)) =
+            match (&design.ideal.filters, OrientedMerits::of(design)) {
+                (_, Some([ideal, built])) => (
+                    Comparison::Oriented { built: built.into(), ideal: ideal.into() },
+                    (Vec::new(), None),
+                ),
+                (Filters::Pair(pair), _) => {
+                    let side = |core: usize| realised(design, &design.cores[core], &pair.bank);
+                    let (analysis, synthesis) = rayon::join(|| side(0), || side(1));
+                    (
+                        compare(design, pair, [&analysis, &synthesis]),
+                        constants(design, pair, &analysis),
+                    )
                 }
-                let edges = on_edges(design);
-                let [ideal, built] =
-                    [fir.taps(), &taps].map(|taps| FilterMerits::of(taps, fir, edges).into());
-                (Comparison::Lone { built, ideal }, counted(distinct(taps)))
-            }
-        };
+                (Filters::Lone(fir), _) => {
+                    let mut taps = lone::realised(fir, responses(design.cores[0].graph()));
+                    if design.ideal.recursion().is_some() {
+                        taps.resize(taps.len().max(LEAST_RECURSIVE_TAPS), BigRational::zero());
+                    }
+                    let edges = on_edges(design);
+                    let [ideal, built] =
+                        [fir.taps(), &taps].map(|taps| FilterMerits::of(taps, fir, edges).into());
+                    (Comparison::Lone { built, ideal }, counted(distinct(taps)))
+                }
+            };
         // The taps of an endless response are not what it is built of.
         let (constants, spt) =
             if design.ideal.recursion().is_some() { (Vec::new(), None) } else { (constants, spt) };

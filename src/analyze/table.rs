@@ -5,6 +5,7 @@ use std::fmt;
 use super::fractional::RateMerits;
 use super::frame::FrameMerits;
 use super::merits::{CODING_LEVELS, LowPass, STOPBAND};
+use super::oriented::{OrientedMerits, swing};
 use super::source::Scores;
 use super::{Analysis, BandMerits, Comparison, Cost, FilterMerits, Merits};
 use crate::error::listed;
@@ -191,6 +192,35 @@ fn filter_rows(table: &mut Table, filters: [&FilterMerits; 2]) {
     table.row("group delay (samples)", filters, |filter| fixed(filter.group_delay, 1));
 }
 
+fn oriented_rows(table: &mut Table, banks: [&OrientedMerits; 2]) {
+    let percent = |share: Option<f64>, decimals| fixed(share.map(|own| 100.0 * own), decimals);
+    match banks {
+        [OrientedMerits::Trees(ideal), OrientedMerits::Trees(built)] => {
+            table.row("E1, by peaks (%)", [ideal, built], |own| percent(own.e1, 2));
+            table.row("E2, by energies (%)", [ideal, built], |own| percent(own.e2, 4));
+            for level in 0..built.shift_energy.len() {
+                table.row(
+                    &format!("level {}'s energy swings by (%)", level + 1),
+                    [ideal, built],
+                    |own| {
+                        let [dual, single] = [&own.shift_energy, &own.single_tree_shift_energy]
+                            .map(|own| percent(Some(swing(&own[level])), 1));
+                        format!("{dual}; one tree {single}")
+                    },
+                );
+            }
+        }
+        [OrientedMerits::Plane(ideal), OrientedMerits::Plane(built)] => {
+            if built.aliasing.is_some() {
+                table.row("aliasing", [ideal, built], |own| fixed(own.aliasing, 4));
+            }
+            table.row("DC gain", [ideal, built], |own| fixed(own.dc_gain, 4));
+            table.row("DC leakage", [ideal, built], |own| small(own.dc_leakage));
+        }
+        _ => unreachable!("both are of one kind"),
+    }
+}
+
 impl Analysis {
     /// Those of the bank, of its source if it has one, and of the cores.
     pub fn tables(&self) -> Vec<Table> {
@@ -239,6 +269,10 @@ impl Analysis {
                 table.row("deviation", [&0.0, deviation], |&deviation| small(deviation));
             }
             Comparison::Lone { built, ideal } => filter_rows(&mut table, [ideal, built]),
+            Comparison::Oriented { built, ideal } => {
+                oriented_rows(&mut table, [ideal, built]);
+                return table;
+            }
         }
         table.row("signed digits", [&None, &self.spt], |spt| {
             spt.map_or("-".into(), |spt| spt.to_string())

@@ -79,9 +79,10 @@ fn check_dyadic(source: &Source, ideal: &Ideal) -> Result<()> {
     let numbers = |numbers: &[Number]| numbers.iter().map(|number| number.0.clone()).collect();
     let mut lists: Vec<(&str, Vec<BigRational>)> = match &spec.bank {
         _ if spec.coefficients.method != Method::Given => Vec::new(),
-        spec::Bank::Wavelet { .. } | spec::Bank::Lattice { .. } | spec::Bank::Recursive(_) => {
-            Vec::new()
-        }
+        spec::Bank::Wavelet { .. }
+        | spec::Bank::Oriented(_)
+        | spec::Bank::Lattice { .. }
+        | spec::Bank::Recursive(_) => Vec::new(),
         spec::Bank::Multiband(_) if spec.is_multiband() => Vec::new(),
         spec::Bank::Designed(_) | spec::Bank::Multiband(_) => {
             vec![("coefficients.method", ideal.taps_of(Role::Analysis).concat())]

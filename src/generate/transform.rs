@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use banksmith_blocks::{EmbeddedPass, IntegerPass, paired};
+use banksmith_blocks::{Coefficients, EmbeddedPass, IntegerPass, paired, stencil_networks};
 use banksmith_graph::network::Network;
 use banksmith_graph::{Extension, Folding, Input, pow2};
 use banksmith_rtl::Field;
@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::figures::worst_snr_db;
 use crate::ports::{FINEST, MAX_FIELD_BITS, Tolerance};
 use crate::spec::Boundary;
-use crate::transform::{Budget, Gains, Line, Side, Transform};
+use crate::transform::{Budget, Family, Gains, Line, Side, Task, Transform};
 use crate::{datapaths, form, noise};
 
 const ATTEMPTS: usize = 6;
@@ -30,6 +30,8 @@ const SPARE_DB: RangeInclusive<f64> = 0.4..=1.2;
 
 /// What the stages of one kernel need of it.
 struct Duty {
+    /// Of the kernel, and of those beside it for other parts.
+    tasks: Vec<Task>,
     pass: usize,
     input: Input,
     variance: f64,
@@ -41,12 +43,10 @@ struct Duty {
 impl Job<'_> {
     fn duty(&self, transform: &Transform, side: &Side, budget: &Budget) -> Duty {
         let kernel = side.kernels.len();
-        let stages = side.assignment.iter().enumerate();
-        let stages: Vec<(usize, usize)> = stages
-            .filter_map(|(split, kernels)| {
-                Some((split, kernels.iter().position(|&own| own == kernel)?))
-            })
-            .collect();
+        let stages = transform.stages_of(side.role, &side.assignment, kernel);
+        let tasks = transform.tasks(stages[0].0, stages[0].2);
+        let stages: Vec<(usize, usize)> =
+            stages.into_iter().map(|(split, at, _)| (split, at)).collect();
         let most = |values: &[Vec<f64>]| {
             stages.iter().map(|&(split, pass)| values[split][pass]).fold(0.0, f64::max)
         };
@@ -72,6 +72,7 @@ impl Job<'_> {
                 .zip(weighted(&|_, _| 1.0))
                 .map(|(share, whole)| share / whole)
                 .fold(0.0, f64::max),
+            tasks,
             pass,
             input: Input { min: -max, max, lsb, rest: 0 },
             // A kernel's inexact coefficients err alike at each level, and so weigh more than noise.
@@ -94,8 +95,27 @@ impl Job<'_> {
     fn kernel_networks(
         &self,
         transform: &Transform,
-        role: Role,
+        (role, task): (Role, Task),
     ) -> Result<(Vec<Structure>, Vec<Network>)> {
+        let all =
+            |structure, networks: Vec<Network>| Ok((vec![structure; networks.len()], networks));
+        match (task, &transform.family) {
+            (Task::Tree(limb), Family::DualTree(trees)) => {
+                return all(Structure::Lattice, trees.networks(role, limb));
+            }
+            (Task::Stencil(stencil), family) => {
+                let structure = if let Family::Quincunx(_) = family {
+                    Structure::Polyphase
+                } else {
+                    Structure::Lifting
+                };
+                return all(
+                    structure,
+                    stencil_networks(&transform.stencils(role)[stencil], Coefficients::Free),
+                );
+            }
+            _ => {}
+        }
         let (structures, networks) =
             self.networks(role, &datapaths::candidates(self.source, self.ideal)?);
         let ends = transform.ends(role);
@@ -112,12 +132,12 @@ impl Job<'_> {
     fn kernel(
         &self,
         transform: &Transform,
-        role: Role,
+        (role, task): (Role, Task),
         budget: &Budget,
-        duty: Duty,
+        duty: &Duty,
     ) -> Result<Kernel> {
         let fixed = match &transform.line {
-            Line::Real(_) => None,
+            Line::Real(_) | Line::Uneven(_) => None,
             Line::Integer(standard) => {
                 let shift = transform.shift_of(role, duty.pass);
                 Some(
@@ -142,7 +162,8 @@ impl Job<'_> {
         if budget.peak < range * FINEST {
             return Err(self.too_fine());
         }
-        let ideal = transform.kernel_responses(self.ideal, role);
+        let ideal = transform.kernel_responses(role, task);
+        let lanes = ideal[0].lanes();
         let peak = budget.peak * (1.0 - 1e-6);
         let aims = ideal.iter().map(|ideal| Aim {
             ideal: ideal.clone(),
@@ -153,18 +174,19 @@ impl Job<'_> {
         let typical = (((3.0 * duty.variance).sqrt() * pow2(-duty.input.lsb)) as i64)
             .clamp(1, duty.input.max);
         let signal = noise::white(
-            &[Input { min: -typical, max: typical, ..duty.input }; 2],
+            &vec![Input { min: -typical, max: typical, ..duty.input }; lanes],
             noise::BEATS,
             1,
         );
-        let mut problem = Problem::new(vec![duty.input; 2], aims.collect(), duty.hardware, signal)
-            .reaching(duty.reach);
-        if transform.spec.boundary == Boundary::Mirror {
+        let mut problem =
+            Problem::new(vec![duty.input; lanes], aims.collect(), duty.hardware, signal)
+                .reaching(duty.reach);
+        if (transform.spec.boundary, task) == (Boundary::Mirror, Task::Bank) {
             let framing = transform.framing(role);
             let folding = Folding { extension: Extension::Mirror, lead: framing.lead };
             problem = problem.folding(folding, framing.skip - u32::from(framing.lead));
         }
-        let (structures, networks) = self.kernel_networks(transform, role)?;
+        let (structures, networks) = self.kernel_networks(transform, (role, task))?;
         let found = self.search(role, &networks, problem).ok_or_else(|| {
             let structure = self.source.spec().hardware.structure;
             self.refuse(format!("the structure \"{structure}\" cannot build this transform of {} to this accuracy", self.ideal.title))
@@ -202,7 +224,15 @@ impl Job<'_> {
                 let duty = self.duty(transform, &side, &budget);
                 let duty =
                     Duty { reach: (REACH_MARGIN * duty.reach).clamp(least_reach, 1.0), ..duty };
-                side.kernels.push(self.kernel(transform, role, &budget, duty)?);
+                let first = side.kernels.len();
+                for (part, &task) in duty.tasks.iter().enumerate() {
+                    side.kernels.push(
+                        match duty.tasks[..part].iter().position(|&own| own == task) {
+                            Some(twin) => side.kernels[first + twin].clone(),
+                            None => self.kernel(transform, (role, task), &budget, &duty)?,
+                        },
+                    );
+                }
             }
             Ok(side)
         };

@@ -83,6 +83,10 @@ impl Described {
                 Some(standard) => (standard.bank, Form::Filters, standard.title.into()),
                 None => (wavelet(source, name)?, Form::Filters, format!("the {name} wavelet")),
             },
+            spec::Bank::Oriented(kind) => {
+                let (name, title) = super::oriented::wavelet_and_title(kind);
+                (wavelet(source, name)?, Form::Filters, title)
+            }
             spec::Bank::Filters { analysis, synthesis, decimation } => {
                 let side =
                     |filters: &Vec<Vec<Number>>| filters.iter().map(|taps| exact(taps)).collect();

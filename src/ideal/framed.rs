@@ -4,10 +4,10 @@ use banksmith_design::Bank;
 use banksmith_design::standards::{self, Standard};
 use num_traits::One;
 
-use super::{Form, Pair, described, refused};
+use super::{Form, Pair, described, oriented, refused};
 use crate::error::Result;
 use crate::spec::{self, Accuracy, Boundary, Method, Source, Structure};
-use crate::transform::{self, Line, Transform};
+use crate::transform::{self, Line, Transform, Uneven};
 
 /// The steps that must be rounded just so: a standard's, or the user's own if they are given,
 /// symmetric and lossless.
@@ -71,6 +71,10 @@ impl Pair {
         if let Some(standard) = integer_steps(source, spec.boundary)? {
             return Ok((self, transform(Line::Integer(standard))?));
         }
+        if let Some(asked) = source.spec().bank.rational_rate() {
+            let line = Uneven::new(self.bank.clone(), asked.ratio, spec.levels);
+            return Ok((self, transform(Line::Uneven(line.into()))?));
+        }
         let bounded = |bank: &Bank| {
             let unscaled = bank.clone().times(bank.gain().recip());
             transform::bounded(&unscaled, spec).map_err(|refusal| refused(source, "bank", refusal))
@@ -85,7 +89,11 @@ impl Pair {
         let keeps_form =
             bank.analysis() == self.bank.analysis() && spec.boundary != Boundary::Mirror;
         let form = if keeps_form { self.form } else { Form::Filters };
-        let pair = Self { round_trip: bank.round_trip(), described, bank, form, ..self };
-        Ok((pair, transform(Line::Real(line))?))
+        let mut transform = transform(Line::Real(line))?;
+        if let Some(kind) = source.spec().bank.oriented() {
+            transform = oriented::extend(kind, transform)
+                .map_err(|refusal| refused(source, "bank", refusal))?;
+        }
+        Ok((Self { round_trip: bank.round_trip(), described, bank, form, ..self }, transform))
     }
 }

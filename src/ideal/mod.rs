@@ -8,6 +8,7 @@ mod fractional;
 mod framed;
 mod layout;
 mod multiband;
+mod oriented;
 mod rational;
 mod recursive;
 
@@ -59,6 +60,8 @@ pub enum Designed {
     Prototype(Vec<f64>),
     Ladder(Ladder),
     Recursive(Box<Recursion>),
+    /// A Hilbert pair.
+    Trees(Box<[Bank; 2]>),
 }
 
 /// What searches found. A stored design keeps it, because a later search may find otherwise.
@@ -114,6 +117,14 @@ fn exact(numbers: &[Number]) -> Vec<BigRational> {
     numbers.iter().map(|number| number.0.clone()).collect()
 }
 
+/// In doubles.
+pub fn responses_of(exact: &[ExactResponse]) -> Vec<Response> {
+    let response = |row: &ExactResponse| {
+        Response::from_lanes(&row.iter().map(|taps| to_f64s(taps)).collect::<Vec<_>>())
+    };
+    exact.iter().map(response).collect()
+}
+
 /// Points a refusal at its parameter's key in `section`.
 fn refused(source: &Source, section: &str, refusal: Refusal) -> Error {
     source.error(&format!("{section}.{}", refusal.parameter), refusal.cause).help(refusal.fix)
@@ -127,6 +138,11 @@ impl Ideal {
             (spec.bank.recursive(), &spec.transform)
         {
             return anticausal::ideal(source, branches, transform);
+        }
+        if let (Some(&spec::Oriented::DualTree { taps, moments, algorithm }), Some(transform)) =
+            (spec.bank.oriented(), &spec.transform)
+        {
+            return oriented::dual_tree(source, (taps, moments, algorithm), transform, findings);
         }
         let plain = match &spec.bank {
             spec::Bank::Fir { taps, gain, decimation, interpolation } => {
@@ -165,7 +181,9 @@ impl Ideal {
                 let bank = if exact { lattice.transposed_bank() } else { described.clone() };
                 (bank, Form::Lattice(lattice))
             }
-            (None | Some(Rationalised::Unchanged), form) => (described.clone(), form),
+            (None | Some(Rationalised::Unchanged | Rationalised::Trees(_)), form) => {
+                (described.clone(), form)
+            }
         };
         let shrink = bank.gain().recip();
         let bank = if spec.accuracy == Accuracy::Lossless { bank.times(shrink) } else { bank };
@@ -280,11 +298,7 @@ impl Ideal {
 
     /// The same in doubles.
     pub fn responses(&self, role: Role) -> &[Response] {
-        let response = |row: &ExactResponse| {
-            Response::from_lanes(&row.iter().map(|taps| to_f64s(taps)).collect::<Vec<_>>())
-        };
-        self.responses[role as usize]
-            .get_or_init(|| self.exact_responses(role).iter().map(response).collect())
+        self.responses[role as usize].get_or_init(|| responses_of(&self.exact_responses(role)))
     }
 
     /// What a core should give for some beats, by plain convolution: one list for each output.

@@ -179,7 +179,7 @@ impl Designed {
                 (Bank::time_reversed(filters, filters.len(), |_| 1.0), Form::Filters)
             }
             Self::Ladder(ladder) => (ladder.bank(), Form::Ladder(ladder.clone())),
-            Self::Recursive(_) => return None,
+            Self::Recursive(_) | Self::Trees(_) => return None,
             Self::Prototype(taps) => {
                 let modulated = Modulated::new(modulation?, taps.clone())?;
                 return Some((modulated.bank(), Form::Modulated(modulated)));

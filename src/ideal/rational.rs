@@ -7,7 +7,7 @@ use banksmith_design::{Bank, Lattice, Refusal, jordan, rounded};
 
 use super::{Described, Form, Layout};
 use crate::ports::{MAX_BAND_BITS, MAX_EXACT_BITS};
-use crate::spec::{Accuracy, Multiband, Source, Spec, Structure};
+use crate::spec::{self, Accuracy, Multiband, Source, Spec, Structure};
 
 #[derive(Clone, Debug)]
 pub enum Rationalised {
@@ -15,6 +15,8 @@ pub enum Rationalised {
     Filters(Bank),
     Householder(Householder),
     Ladder(Ladder),
+    /// Those of a dual tree, with the gains that make them orthonormal.
+    Trees(Box<[Lattice; 2]>),
     /// Nothing was found, so the described bank is built as by the accurate method.
     Unchanged,
 }
@@ -85,6 +87,17 @@ fn multiband(
     ladder.shortened(deviation, source).map(Rationalised::Ladder)
 }
 
+/// What the rational method asks of a two-channel lattice, if that is the spec's method.
+pub fn lattice_request(spec: &Spec) -> Option<lattice::Request> {
+    let spec::Rational { vanishing_moments, deviation, residual } = spec.coefficients.rational?;
+    Some(lattice::Request {
+        moments: vanishing_moments?,
+        deviation,
+        residual,
+        fraction_bits: fraction_bits(spec),
+    })
+}
+
 /// Of two channels, an orthogonal bank becomes a lattice. Any other, or one that must stay as it is,
 /// keeps its taps.
 pub fn search(described: &Described, source: &Source) -> Result<Option<Rationalised>, Refusal> {
@@ -96,9 +109,7 @@ pub fn search(described: &Described, source: &Source) -> Result<Option<Rationali
         return multiband(described, spec, deviation.min(most)).map(Some);
     };
     let fraction_bits = fraction_bits(spec);
-    if deviation > 0.0 {
-        let request =
-            lattice::Request { moments, deviation, residual: asked.residual, fraction_bits };
+    if let Some(request) = lattice_request(spec).filter(|_| deviation > 0.0) {
         match lattice::search(bank, &request) {
             Err(refusal) if refusal.parameter == "method" && Lattice::factor(bank).is_err() => {}
             found => return Ok(Some(Rationalised::Lattice(found?.lattice))),

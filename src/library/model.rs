@@ -85,7 +85,7 @@ impl Design {
             words: plane.words,
         };
         let planes = transform.analyse(cascade, Plane { size, words });
-        Ok(transform.band_names().into_iter().zip(planes).map(band).collect())
+        Ok(transform.plane_names().into_iter().zip(planes).map(band).collect())
     }
 
     /// The frame of so many samples, in rows of `width`, that has these bands. They are in steps

@@ -115,6 +115,7 @@ pub fn figures(analysis: &Analysis) -> [Vec<Figure>; 2] {
     let taps = match &analysis.comparison {
         Comparison::Pair { built, ideal, .. } => [&ideal.filters, &built.filters],
         Comparison::Lone { built, ideal } => [&ideal.filters, &built.filters],
+        Comparison::Oriented { built, .. } => return super::oriented::figures(built),
         Comparison::Bands { built, ideal, .. } => {
             let banks: [&BandMerits; 2] = [ideal, built];
             let sides = [

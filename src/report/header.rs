@@ -66,9 +66,10 @@ fn conventions(transform: &Transform, core: &Core) -> String {
     ];
     let mut add = |holds: bool, line: &str| lines.extend(holds.then(|| line.into()));
     add(
-        core.netlist.input().words().len() > 1,
+        core.netlist.input().lanes() > 1,
         "Each lane of a beat has its own band number, and tkeep says which lanes count.",
     );
+    add(transform.legend().is_some(), transform.legend().unwrap_or_default());
     add(role == Role::Synthesis, "The bands must be interleaved as an analysis core gives them.");
     add(
         shape.is_framed(),

@@ -3,6 +3,7 @@
 mod curves;
 mod diagram;
 mod header;
+mod oriented;
 mod page;
 mod poles;
 mod tree;
@@ -152,6 +153,8 @@ pub fn summary(design: &Design, figures: &Figures) -> String {
         None => analyze::stopband_db(design).map(decibels),
     };
     lines.extend(stopband.map(|built| format!("  stopband    {built}")));
+    let headline = analyze::OrientedMerits::of(design).and_then(|[_, built]| built.headline());
+    lines.extend(headline.map(|(name, figure)| format!("  {name:11} {figure}")));
     lines.extend(warnings(design, figures));
     lines.join("\n")
 }

@@ -6,9 +6,10 @@ use super::{bound, decibels};
 use crate::analyze::Table;
 use crate::core::Core;
 use crate::design::Design;
+use crate::error::listed;
 use crate::figures::Figures;
 use crate::spec::Boundary;
-use crate::transform::{Line, Transform};
+use crate::transform::{Family, Line, Transform};
 
 pub struct Overview {
     pub tree: String,
@@ -25,11 +26,13 @@ fn draw(transform: &Transform, core: &Core, branch: Branch, indent: &str) -> Str
         Branch::Split(split) => split,
     };
     let stages = core.cascade.iter().flat_map(|cascade| &cascade.stages[split]);
-    let kernels: Vec<String> = stages.map(|stage| format!("k{}", stage.kernel)).collect();
+    let kernels =
+        stages.flat_map(|stage| (stage.kernel..).take(transform.shape.kernels_of(stage.pass)));
     let mut text = format!(
-        "level {}, by kernel {}\n",
+        "{} {}, by kernel {}\n",
+        if let Family::Quincunx(_) = transform.family { "split" } else { "level" },
         tree.splits()[split].path.len() + 1,
-        kernels.join(" and ")
+        listed(kernels.map(|kernel| format!("k{kernel}")), "and")
     );
     let children = &tree.splits()[split].children;
     for (index, &child) in children.iter().enumerate() {
@@ -43,11 +46,17 @@ fn draw(transform: &Transform, core: &Core, branch: Branch, indent: &str) -> Str
 
 fn bands(design: &Design, transform: &Transform, figures: &Figures) -> Table {
     let heading = ["band", "tuser", "path", "SNR", "error bound"].map(String::from).into();
-    let bands = transform.band_names().into_iter().zip(transform.shape.tree.bands()).enumerate();
-    let row = |(band, (name, path)): (usize, (String, &Vec<u8>))| {
+    let bands = transform.plane_names().into_iter().zip(transform.shape.planes()).enumerate();
+    let row = |(band, (name, path)): (usize, (String, &[u8]))| {
         let (snr, error) = (figures.0[0][band].snr_db, design.cores[0].error_bounds[band]);
         let snr = if snr.is_infinite() && error > 0.0 { "-".into() } else { decibels(snr) };
-        vec![name, band.to_string(), transform.letters(path), snr, bound(error)]
+        vec![
+            name,
+            (band / transform.shape.parts).to_string(),
+            transform.letters(path),
+            snr,
+            bound(error),
+        ]
     };
     Table([heading].into_iter().chain(bands.map(row)).collect())
 }
@@ -100,6 +109,7 @@ impl Overview {
                 notes.push("Synthesis takes no image until the last has left, which adds its latency to each.".into());
             }
         }
+        notes.extend(transform.legend().map(String::from));
         if transform.shape.least_side() > 1 {
             notes.push(format!(
                 "A frame needs at least {} samples along each axis.",

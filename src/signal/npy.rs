@@ -35,7 +35,7 @@ struct Header {
     items: Raster,
 }
 
-fn read_header(file: &mut dyn Source) -> Result<Header> {
+fn read_header(file: &mut dyn Source, content: Content) -> Result<Header> {
     let head = file.bytes_at(0, MAX_HEADER)?;
     let damaged = || {
         Error::input("this is not a .npy array, or its header is damaged")
@@ -55,14 +55,17 @@ fn read_header(file: &mut dyn Source) -> Result<Header> {
     })?;
     let mut stored_shape = shape(header).ok_or_else(damaged)?;
     let is_complex = part != descr;
-    if is_complex && stored_shape.len() != 1 {
-        return Err(Error::input("a complex array must have one dimension")
-            .help("save its real and imaginary parts apart"));
+    let is_fortran = field(header, "fortran_order").ok_or_else(damaged)?.starts_with("True")
+        && stored_shape.len() > 1;
+    let is_band = matches!(content, Content::Planes(_)) && stored_shape.len() == 2 && !is_fortran;
+    if is_complex && stored_shape.len() != 1 && !is_band {
+        return Err(Error::input(
+            "a complex array must have one dimension, or be the rows of a band",
+        )
+        .help("save its real and imaginary parts apart"));
     }
     stored_shape.extend(is_complex.then_some(2));
     let shape: Vec<usize> = stored_shape.iter().copied().filter(|&length| length != 1).collect();
-    let is_fortran =
-        field(header, "fortran_order").ok_or_else(damaged)?.starts_with("True") && !is_complex;
 
     let count = shape.iter().fold(1_usize, |count, &length| count.saturating_mul(length));
     let present = file.size()?.saturating_sub(start) as usize / size;
@@ -93,7 +96,7 @@ fn read_header(file: &mut dyn Source) -> Result<Header> {
 /// A whole array.
 pub fn read(bytes: &[u8], content: Content) -> Result<Array> {
     let Header { stored_shape, shape, is_fortran, is_complex, items } =
-        read_header(&mut Cursor::new(bytes))?;
+        read_header(&mut Cursor::new(bytes), content)?;
     content.check_size(1, items.length)?;
     let mut values = (items.decode)(&bytes[items.start as usize..][..items.length * items.size]);
     if let (true, &[height, width]) = (is_fortran, &shape[..]) {
@@ -104,7 +107,7 @@ pub fn read(bytes: &[u8], content: Content) -> Result<Array> {
 
 /// Where the columns of an array lie in its file.
 pub fn raster(file: &mut dyn Source, content: Content) -> Result<Raster> {
-    let Header { shape, is_fortran, items, .. } = read_header(file)?;
+    let Header { shape, is_fortran, items, .. } = read_header(file, content)?;
     let (columns, are_rows) = columns(&shape, content)?;
     Ok(Raster {
         columns,
@@ -144,6 +147,17 @@ impl Array {
             false => self.values[index..].iter().step_by(count).copied().collect(),
         };
         Ok(Table::new("column", (0..count).map(column).map(Column::unnamed).collect()))
+    }
+
+    /// Itself, or its real and its imaginary part with their suffixes.
+    pub fn into_grids(self) -> Vec<(&'static str, Result<Grid<f64>>)> {
+        let (true, &[height, width, _]) = (self.is_complex, &self.stored_shape[..]) else {
+            return vec![("", self.into_grid())];
+        };
+        let part = |first| self.values.iter().skip(first).step_by(2).copied().collect();
+        [("_re", 0), ("_im", 1)]
+            .map(|(suffix, first)| (suffix, Ok(Grid { width, height, values: part(first) })))
+            .into()
     }
 
     pub fn into_grid(self) -> Result<Grid<f64>> {
@@ -246,9 +260,9 @@ pub fn write(file: &mut impl Write, shape: &[usize], parts: &[Series]) -> io::Re
     })
 }
 
-/// A 1-D complex128 array, from its real and its imaginary parts.
-pub fn write_complex(file: &mut impl Write, parts: &[Series]) -> io::Result<()> {
-    file.write_all(&header_of("c16", &[parts[0].len()]))?;
+/// A complex128 array, from its real and its imaginary parts.
+pub fn write_complex(file: &mut impl Write, shape: &[usize], parts: &[Series]) -> io::Result<()> {
+    file.write_all(&header_of("c16", shape))?;
     each_piece(parts, |piece| {
         let pairs = piece[0].iter().zip(piece[1].iter());
         file.write_all(

@@ -29,11 +29,13 @@ pub fn read_grids(bytes: &[u8], content: Content) -> Result<(Table, Vec<Result<G
     let (arrays, notes) = open(bytes, content)?;
     let is_alone = arrays.len() == 1;
     let split = |(name, array): Entry| {
-        let grid = array.and_then(Array::into_grid);
-        let is_aside = grid.is_err() && !is_alone;
-        (Column { names: name.into_iter().collect(), values: Ok(Vec::new()), is_aside }, grid)
+        let grids = array.map_or_else(|error| vec![("", Err(error))], Array::into_grids);
+        grids.into_iter().map(move |(suffix, grid)| {
+            let names = name.iter().map(|name| format!("{name}{suffix}")).collect();
+            (Column { names, values: Ok(Vec::new()), is_aside: grid.is_err() && !is_alone }, grid)
+        })
     };
-    let (columns, grids) = arrays.into_iter().map(split).unzip();
+    let (columns, grids) = arrays.into_iter().flat_map(split).unzip();
     Ok((Table { notes, ..Table::new("array", columns) }, grids))
 }
 
@@ -113,8 +115,8 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
         .help("save it again with numpy.savez")
 }
 
-/// Packs arrays, each with its name and shape; `z_re` before `z_im` makes a complex `z`. The notes go in the archive's comment, which NumPy
-/// ignores, so the arrays stay just the bands.
+/// Packs arrays, each with its name and shape; `z_re` before `z_im` makes a complex `z`. The notes go
+/// in the archive's comment, which NumPy ignores, so the arrays stay just the bands.
 pub fn write<'a>(
     file: impl Write + Seek,
     arrays: impl IntoIterator<Item = (&'a str, Vec<usize>, Series<'a>)>,
@@ -137,7 +139,9 @@ pub fn write<'a>(
         let file = format!("{}.npy", stem.filter(|_| imaginary.is_some()).unwrap_or(name));
         archive.start_file(file, options.large_file(values.len() > MAX_PLAIN))?;
         match imaginary {
-            Some((_, _, imaginary)) => npy::write_complex(&mut archive, &[values, imaginary])?,
+            Some((_, _, imaginary)) => {
+                npy::write_complex(&mut archive, &shape, &[values, imaginary])?
+            }
             None => npy::write(&mut archive, &shape, &[values])?,
         }
     }

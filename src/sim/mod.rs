@@ -1,5 +1,6 @@
 //! `sim`: the user's own signal through a core.
 
+mod arrays;
 mod band_file;
 mod channels;
 mod stream;

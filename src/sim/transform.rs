@@ -6,7 +6,7 @@ use banksmith_flow::Simulator;
 use banksmith_graph::cascade::{Axis, Cascade, Plane, Shape, Size};
 use banksmith_graph::pow2;
 
-use super::{Run, channels, words_of};
+use super::{Run, arrays, channels, words_of};
 use crate::core::Core;
 use crate::error::{Error, Place, Result};
 use crate::signal::{self, Grid};
@@ -77,7 +77,8 @@ impl Run<'_> {
         let (netlist, used) = (&core.netlist, frames.len());
         let silence = frames[0].iter().map(|own| Transfer { word: 0, ..*own }).collect();
         frames.resize(self.channels(), silence);
-        let (wiring, transfers) = (Wiring::new(netlist.input()), beats::in_turn(&frames));
+        let (wiring, transfers) =
+            (Wiring::new(netlist.input()), beats::in_turn(&frames, netlist.input().parts()));
         let each = transfers.split_inclusive(|own| own.last && !frame.0.is_image());
         let beats: Vec<_> = each.flat_map(|own| wiring.beats(own, frame, 1)).collect();
         let (results, interval) =
@@ -117,7 +118,7 @@ impl Run<'_> {
                 .collect());
         };
         let (core, shape, size) = (&self.design.cores[0], &transform.shape, signals[0].size);
-        let lanes = core.netlist.input().words().len();
+        let lanes = core.netlist.input().lanes();
         let signals: Vec<Plane> =
             signals.into_iter().map(|samples| transform.flushed(samples, lanes)).collect();
         let sizes = shape.band_sizes(signals[0].size);
@@ -155,7 +156,7 @@ impl Run<'_> {
         let (core, shape, mut count) = (&self.design.cores[1], &transform.shape, size.area());
         if !shape.is_framed() {
             // Zeros follow the bands of an endless stream, until whole beats have brought the frame out.
-            let lanes = core.netlist.input().words().len();
+            let lanes = core.netlist.input().lanes();
             let more = 2 * transform.settling() + lanes * shape.tree.levels();
             let sizes = shape
                 .band_sizes(Size { width: (size.width + more).next_multiple_of(lanes), ..size });
@@ -206,7 +207,7 @@ impl Run<'_> {
             (signals.into_iter().map(Plane::row).collect(), sample_rate)
         };
         let (size, names, each) =
-            (signals[0].size, transform.band_names(), channels::of(signals.len()));
+            (signals[0].size, arrays::names(transform), channels::of(signals.len()));
         transform
             .check_size(size)
             .map_err(|error| error.at(Place::Named(input.display().to_string())))?;
@@ -217,11 +218,14 @@ impl Run<'_> {
             let names: Vec<&str> = names.iter().map(String::as_str).collect();
             channels::write(output, Some(&names), columns, sample_rate, size.width)?;
         } else if shape.is_image() && signal::is_image(output) {
-            let grids: Vec<Grid<f64>> = grids.flatten().collect();
+            let grids: Vec<Grid<f64>> = grids.flatten().step_by(shape.parts).collect();
             let placed: Vec<_> = shape.tree.bands().iter().cloned().zip(&grids).collect();
             signal::draw_bands(output, &placed)?;
         } else {
-            let bands: Vec<_> = names.into_iter().zip(grids.flatten()).collect();
+            let bands: Vec<_> = names
+                .into_iter()
+                .zip(arrays::of_bands(transform, grids.flatten().collect()))
+                .collect();
             signal::write_planes(output, &bands, [size.width, size.height])?;
         }
         Ok(format!(
@@ -239,13 +243,23 @@ impl Run<'_> {
         output: &Path,
     ) -> Result<String> {
         let (shape, names, core) =
-            (transform.finite_shape(), transform.band_names(), &self.design.cores[1]);
+            (transform.finite_shape(), transform.plane_names(), &self.design.cores[1]);
         let notes_size =
             || signal::read_planes(input, &names).is_ok_and(|(_, size)| size.is_some());
         let has_rows = has_rows(transform, notes_size);
         let (grids, noted, sample_rate) = if has_rows {
+            let names = arrays::names(transform);
             let (grids, size) = signal::read_planes(input, &names)?;
-            (vec![grids], size, None)
+            let bands = arrays::to_bands(transform, grids).map_err(|at| {
+                Error::input(format!(
+                    "{} and {} are not the even and the odd columns of one band",
+                    names[at],
+                    names[at + 1]
+                ))
+                .at(Place::Named(input.display().to_string()))
+                .help("give them the same rows, and the first as many columns or one more")
+            })?;
+            (vec![bands], size, None)
         } else {
             let names: Vec<&str> = names.iter().map(String::as_str).collect();
             let (columns, length, sample_rate) = channels::read(input, &names, self.channels())?;

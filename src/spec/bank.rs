@@ -10,6 +10,7 @@ use super::tree::{Node, Value};
 use super::{
     Designer, Multiband, Number, RationalRate, Recursive, designer, multiband, recursive, transform,
 };
+use super::{Oriented, oriented};
 use crate::error::{Result, listed};
 
 pub(super) const MAX_TAPS: usize = 1024;
@@ -79,6 +80,9 @@ pub enum Bank {
     /// A filter or a bank that feeds back.
     #[serde(untagged)]
     Recursive(Recursive),
+    /// A transform that resolves shifts or orientations.
+    #[serde(untagged)]
+    Oriented(Oriented),
 }
 
 impl Bank {
@@ -110,6 +114,10 @@ impl Bank {
         self.rational_rate().map(|own| own.ratio.results())
     }
 
+    pub fn oriented(&self) -> Option<&Oriented> {
+        if let Self::Oriented(kind) = self { Some(kind) } else { None }
+    }
+
     /// The attenuation that was asked for.
     pub fn stopband_db(&self) -> Option<f64> {
         match self {
@@ -135,6 +143,11 @@ impl Bank {
         }
     }
 
+    /// The levels of a transform are built for two channels, unless their blocks are longer.
+    pub(super) fn is_built_as_multiband(&self, transform: Option<&transform::Transform>) -> bool {
+        self.is_multiband() && (transform.is_none() || self.samples_per_beat() > 2)
+    }
+
     pub(super) fn is_anticausal(&self) -> bool {
         matches!(self, Self::Recursive(Recursive::Anticausal { .. }))
     }
@@ -142,6 +155,7 @@ impl Bank {
     /// Whether it can be a level of a transform.
     pub(super) fn splits_in_two(&self) -> bool {
         match self {
+            Self::Multiband(Multiband::RationalRate(_)) => true,
             Self::Multiband(kind) => kind.channels() == 2 && kind.can_be_shortened(),
             _ => !self.is_multiband() || self.is_anticausal(),
         }
@@ -240,7 +254,7 @@ pub(super) fn kinds() -> impl Iterator<Item = &'static Kind> {
 }
 
 fn designers() -> impl Iterator<Item = &'static Kind> {
-    designer::KINDS.iter().chain(multiband::KINDS).chain(recursive::KINDS)
+    designer::KINDS.iter().chain(multiband::KINDS).chain(recursive::KINDS).chain(oriented::KINDS)
 }
 
 /// The keys that belong to one kind of bank or another, each once. Those of a transform are open to all.

@@ -273,3 +273,19 @@ choice! {
         Smooth = "smooth",
     }
 }
+
+choice! {
+    /// How the two trees of a dual tree are made a Hilbert pair.
+    PairAlgorithm {
+        /// Almost symmetric filters, tuned for the least peak at negative frequencies.
+        Analytic = "analytic",
+        /// The same, tuned for equal magnitudes.
+        Magnitude = "magnitude",
+        /// The most symmetric filters about two centres half a sample apart.
+        AlmostSymmetric = "almost-symmetric",
+        /// One common factor, and an all-pass between the trees.
+        CommonFactor = "common-factor",
+        /// The second tree is the first one reversed.
+        SelfHilbertian = "self-hilbertian",
+    }
+}

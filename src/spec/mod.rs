@@ -13,6 +13,7 @@ mod fractional;
 mod multiband;
 pub mod name;
 mod number;
+mod oriented;
 mod output;
 mod rate;
 mod recording;
@@ -38,6 +39,7 @@ pub use designer::Designer;
 pub use fractional::RationalRate;
 pub use multiband::{Jordan, Multiband, Prototype, Statistics};
 pub use number::{Number, exact_value};
+pub use oriented::{NECKELS, Oriented};
 pub use output::{Format, Output};
 pub use rate::Load;
 pub use recursive::{AllPassPair, Iir, Recursive};
@@ -69,7 +71,7 @@ pub struct Spec {
 impl Spec {
     /// Whether the bank is built by the datapaths for any number of channels, rather than for two.
     pub fn is_multiband(&self) -> bool {
-        self.bank.is_multiband() && self.transform.is_none()
+        self.bank.is_built_as_multiband(self.transform.as_ref())
     }
 }
 

@@ -103,6 +103,9 @@ impl Rates {
             Some(_) if channels > 1 => {
                 (vec![1], "the channels of a transform take turns sample by sample")
             }
+            Some(_) if bank.oriented().is_some() || block > 2 => {
+                (vec![1], "the levels of this kind take their words one at a time")
+            }
             Some(transform) if transform.boundary == Boundary::Periodization => {
                 (vec![1], "`periodization` replays each stored line a word at a time")
             }
@@ -180,6 +183,9 @@ pub fn read(
         2.. if is_framed => Err(node
             .error("frames leave nothing behind in a core, so they need no channels")
             .help("leave it out, and send one channel's frame after another's")),
+        2.. if transform.is_some() && bank.samples_per_beat() > 2 => Err(node
+            .error("channels cannot take turns in levels at a rational rate")
+            .help("use a core for each channel, or one level")),
         channels => Ok(channels.unsigned_abs()),
     })?;
     let channels = channels.unwrap_or(1);

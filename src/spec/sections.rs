@@ -38,7 +38,7 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
     let keeps_products = bank.is_integer_filter() && !names_error;
     let hardware = hardware(hardware_keys, &bank, transform.as_ref())?;
     let input = input(input_keys, &bank, transform.as_ref())?;
-    let is_multiband = bank.is_multiband() && transform.is_none();
+    let is_multiband = bank.is_built_as_multiband(transform.as_ref());
     let usual = match bank.multiband().filter(|_| is_multiband) {
         Some(kind) => kind.usual_method(
             hardware.structure,
@@ -235,6 +235,7 @@ fn method(node: &Node, bank: &Bank) -> Result<Method> {
         (method @ (Method::Rational | Method::Given), Bank::Recursive(kind)) if !kind.is_written_out() => Err(node
             .error(format!("this kind's designer chooses short coefficients itself, so `{method}` has nothing to add"))
             .help("leave coefficients.method out")),
+        (method, Bank::Oriented(kind)) => kind.check_method(node, method).map(|()| method),
         (method, _) => Ok(method),
     }
 }
@@ -250,10 +251,13 @@ fn hardware(table: Table, bank: &Bank, transform: Option<&Transform>) -> Result<
         |node: &Node| node.real("a number from 1 to 5000", |mhz| (1.0..=5000.0).contains(&mhz));
     let interface = table.read("interface", interface)?.unwrap_or_default();
     let clock_mhz = table.read("clock_mhz", megahertz)?;
+    let structure = |node: &Node| {
+        let structure = node.choice(Structure::WORDS)?;
+        bank.oriented().map(|kind| kind.check_structure(node, structure)).transpose()?;
+        Ok(structure)
+    };
     Ok(Hardware {
-        structure: table
-            .read("structure", |node| node.choice(Structure::WORDS))?
-            .unwrap_or_default(),
+        structure: table.read("structure", structure)?.unwrap_or_default(),
         target: table.read("target", |node| node.choice(Target::WORDS))?.unwrap_or_default(),
         interface,
         multipliers: table

@@ -5,12 +5,14 @@ use serde::Serialize;
 
 use super::table::Table;
 use super::tree::{Node, Value};
-use super::{Bank, Boundary, Multiband};
+use super::{Bank, Boundary, Multiband, Oriented};
 use crate::error::Result;
 
 pub(super) const KEYS: [&str; 5] = ["levels", "dimensions", "boundary", "tree", "correlation"];
 
 pub(super) const MAX_LEVELS: usize = 12;
+/// Levels at a rational rate are closer together, so more of them span as many octaves.
+pub(super) const MAX_UNEVEN_LEVELS: usize = 32;
 const MAX_BANDS: usize = 256;
 const MAX_SIDE: i32 = 65535;
 const MAX_LENGTH: i32 = 1 << 24;
@@ -136,6 +138,13 @@ fn boundary(table: Table, bank: &Bank, dimensions: usize) -> Result<Boundary> {
     }
 }
 
+/// As many as leave the lowest band no slower than octaves can.
+fn most_levels(bank: &Bank) -> usize {
+    let Some([low, high]) = bank.shares() else { return MAX_LEVELS };
+    let octaves = libm::log2((low + high) as f64 / low as f64);
+    ((MAX_LEVELS as f64 / octaves) as usize).min(MAX_UNEVEN_LEVELS)
+}
+
 pub(super) fn read(table: Table, bank: &Bank) -> Result<Option<Transform>> {
     if bank.is_lone() {
         let refuse = |key| table.refuse(key, "is for a bank of two filters, and this is one alone");
@@ -146,10 +155,21 @@ pub(super) fn read(table: Table, bank: &Bank) -> Result<Option<Transform>> {
             |key| table.refuse(key, "does not apply to a cyclic bank, whose frames are its blocks");
         return KEYS.into_iter().filter(|&key| key != "levels").try_for_each(refuse).map(|()| None);
     }
-    let dimensions = table.read("dimensions", |node| node.integer(1..=2))?.unwrap_or(1) as usize;
-    let levels =
-        table.read("levels", |node| node.integer(1..=MAX_LEVELS as i32))?.unwrap_or(1) as usize;
-    let boundary = boundary(table, bank, dimensions)?;
+    let usual = if bank.oriented().is_some_and(Oriented::is_for_images) { 2 } else { 1 };
+    let dimensions =
+        table.read("dimensions", |node| node.integer(1..=2))?.unwrap_or(usual) as usize;
+    let levels = table.read("levels", |node| node.integer(1..=most_levels(bank) as i32))?;
+    let (levels, boundary) = (levels.unwrap_or(1) as usize, boundary(table, bank, dimensions)?);
+    if bank.shares().is_some() {
+        let stated = [("dimensions", dimensions > 1), ("boundary", boundary != Boundary::None)];
+        for (key, _) in stated.into_iter().filter(|key| key.1) {
+            table.refuse(
+                key,
+                "does not apply at a rational rate, which runs on an endless stream",
+            )?;
+        }
+    }
+    bank.oriented().map(|kind| kind.check_frames(table, dimensions, boundary)).transpose()?;
     let mut transform =
         Transform { levels, dimensions, boundary, tree: Tree::Octave, correlation: None };
     if boundary == Boundary::Orthogonal {
@@ -165,6 +185,10 @@ pub(super) fn read(table: Table, bank: &Bank) -> Result<Option<Transform>> {
             _ if node.choice(&[("octave", false), ("full", true)])? => Tree::Full,
             _ => Tree::Octave,
         };
+        if transform.tree != Tree::Octave && (bank.oriented().is_some() || bank.shares().is_some())
+        {
+            table.refuse("tree", "does not apply: this kind splits only its lowest band again")?;
+        }
         if let Tree::Packets(bands) = &transform.tree {
             transform.levels = bands.iter().map(String::len).max().unwrap_or(1);
             if let Some(node) = table.get("levels").filter(|_| levels != transform.levels) {
@@ -181,7 +205,8 @@ pub(super) fn read(table: Table, bank: &Bank) -> Result<Option<Transform>> {
                 .help(format!("a full tree can have {} levels", 8 / dimensions)));
         }
     }
-    let is_transform = transform.levels > 1 || boundary != Boundary::None;
+    let is_transform =
+        transform.levels > 1 || boundary != Boundary::None || bank.oriented().is_some();
     if is_transform && !bank.splits_in_two() {
         for key in ["dimensions", "levels", "boundary", "tree"] {
             if bank.recursive().is_some() {

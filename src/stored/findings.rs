@@ -46,6 +46,7 @@ enum StoredDesigned {
         synthesis: Vec<StoredTransfer>,
         round_trip: StoredTransfer,
     },
+    Trees(Box<[StoredBank; 2]>),
     #[serde(untagged)]
     Filters(StoredBank),
 }
@@ -81,7 +82,8 @@ impl StoredTransfer {
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase", deny_unknown_fields)]
 enum StoredRational {
-    Lattice { sections: Vec<[Number; 2]>, gains: [Number; 2] },
+    Lattice(StoredLattice),
+    Trees(Box<[StoredLattice; 2]>),
     Unchanged,
     Filters(StoredBank),
     Householder { vectors: Vec<Vec<i64>>, reflections: Vec<Vec<i64>>, outputs: Outputs },
@@ -125,6 +127,34 @@ impl StoredBank {
     }
 }
 
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredLattice {
+    sections: Vec<[Number; 2]>,
+    gains: [Number; 2],
+}
+
+impl From<&Lattice> for StoredLattice {
+    fn from(lattice: &Lattice) -> Self {
+        let pair = |section: &Section| [Number(section.cos.clone()), Number(section.sin.clone())];
+        Self {
+            sections: lattice.sections().iter().map(pair).collect(),
+            gains: lattice.gains().clone().map(Number),
+        }
+    }
+}
+
+impl StoredLattice {
+    fn restore(self) -> Restored<Lattice> {
+        let section = |[cos, sin]: [Number; 2]| Section { cos: cos.0, sin: sin.0 };
+        Lattice::new(
+            self.sections.into_iter().map(section).collect(),
+            self.gains.map(|gain| gain.0),
+        )
+        .map_err(|error| error.to_string())
+    }
+}
+
 impl From<&Designed> for StoredDesigned {
     fn from(designed: &Designed) -> Self {
         match designed {
@@ -141,6 +171,7 @@ impl From<&Designed> for StoredDesigned {
                     .map(|row| row.iter().copied().collect())
                     .collect(),
             },
+            Designed::Trees(pair) => Self::Trees(pair.each_ref().map(Into::into).into()),
             Designed::Reversible(filters) => Self::Reversible(filters.clone()),
             Designed::Prototype(taps) => Self::Prototype(taps.clone()),
             Designed::Ladder(ladder) => Self::Ladder(ladder.into()),
@@ -170,6 +201,10 @@ impl StoredDesigned {
     fn restore(self) -> Restored<Designed> {
         match self {
             Self::Filters(bank) => bank.restore().map(Designed::Filters),
+            Self::Trees(pair) => {
+                let [first, second] = pair.map(StoredBank::restore);
+                Ok(Designed::Trees([first?, second?].into()))
+            }
             Self::Cascade { vectors, mixing }
                 if (2..=MOST_TAPS / (vectors.len() + 1)).contains(&mixing.len())
                     && [&vectors, &mixing].iter().all(|own| are_units(own, mixing.len())) =>
@@ -213,14 +248,8 @@ impl From<&Rationalised> for StoredRational {
         match found {
             Rationalised::Unchanged => Self::Unchanged,
             Rationalised::Filters(bank) => Self::Filters(bank.into()),
-            Rationalised::Lattice(lattice) => {
-                let pair =
-                    |section: &Section| [Number(section.cos.clone()), Number(section.sin.clone())];
-                Self::Lattice {
-                    sections: lattice.sections().iter().map(pair).collect(),
-                    gains: lattice.gains().clone().map(Number),
-                }
-            }
+            Rationalised::Lattice(lattice) => Self::Lattice(lattice.into()),
+            Rationalised::Trees(pair) => Self::Trees(pair.each_ref().map(Into::into).into()),
             Rationalised::Householder(lattice) => {
                 let vectors = |delays: bool| {
                     let stages = lattice
@@ -245,13 +274,10 @@ impl StoredRational {
         let found = match self {
             Self::Unchanged => Some(Rationalised::Unchanged),
             Self::Filters(bank) => return bank.restore().map(Rationalised::Filters),
-            Self::Lattice { sections, gains } => {
-                let section = |[cos, sin]: [Number; 2]| Section { cos: cos.0, sin: sin.0 };
-                let lattice = Lattice::new(
-                    sections.into_iter().map(section).collect(),
-                    gains.map(|gain| gain.0),
-                );
-                return lattice.map(Rationalised::Lattice).map_err(|error| error.to_string());
+            Self::Lattice(lattice) => Some(Rationalised::Lattice(lattice.restore()?)),
+            Self::Trees(pair) => {
+                let [first, second] = pair.map(StoredLattice::restore);
+                Some(Rationalised::Trees([first?, second?].into()))
             }
             Self::Householder { vectors, reflections, outputs } => {
                 Householder::new(vectors, reflections, outputs.restore())

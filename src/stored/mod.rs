@@ -131,7 +131,7 @@ pub fn read(path: &Path, overrides: &[String]) -> Result<Design> {
             one_level(cores, spec, &ideal, hardware)
         }
         (Some(whole), None, Some(sides)) if roles().eq(sides.iter().map(|side| side.role)) => {
-            levels(sides, spec, (&ideal, whole), hardware)
+            levels(sides, spec, whole, hardware)
         }
         _ => Err("it lacks the cores that its spec asks for".into()),
     };
@@ -187,11 +187,11 @@ fn one_level(
 fn levels(
     [analysis, synthesis]: [StoredSide; 2],
     spec: &Spec,
-    (ideal, whole): (&Ideal, &Transform),
+    whole: &Transform,
     hardware: [Hardware; 2],
 ) -> Result<Vec<Core>, String> {
-    let analysis = analysis.restore(ideal, whole, Transform::sample_field(spec.input), hardware)?;
-    let synthesis = synthesis.restore(ideal, whole, analysis.output().clone(), hardware)?;
+    let analysis = analysis.restore(whole, Transform::sample_field(spec.input), hardware)?;
+    let synthesis = synthesis.restore(whole, analysis.output().clone(), hardware)?;
     Side::cores([analysis, synthesis], whole, spec).map(Vec::from)
 }
 

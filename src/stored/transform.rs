@@ -7,10 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::core::{Core, Kernel};
 use crate::design::{Role, Structure};
-use crate::ideal::Ideal;
 use crate::output::{Stated, is_sound};
 use crate::spec::Spec;
-use crate::transform::{Line, Side, Transform};
+use crate::transform::{Assignment, Line, Side, Transform};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -21,8 +20,7 @@ pub struct StoredSide {
     /// The field of a stated format.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     stated: Option<Field>,
-    /// The kernel of each pass of each split.
-    assignment: Vec<Vec<usize>>,
+    assignment: Assignment,
     kernels: Vec<StoredKernel>,
 }
 
@@ -36,7 +34,7 @@ struct StoredKernel {
 
 impl StoredSide {
     pub fn of(spec: &Spec, core: &Core) -> Option<Self> {
-        let (stages, output) = (&core.cascade.as_ref()?.stages, &core.natural[0]);
+        let (cascade, output) = (core.cascade.as_ref()?, &core.natural[0]);
         let kernel = |Kernel { structure, pipeline, .. }: &Kernel| StoredKernel {
             structure: *structure,
             graph: pipeline.graph().clone(),
@@ -47,10 +45,7 @@ impl StoredSide {
             output_bits: output.bits,
             output_exponent: output.exponent,
             stated: Stated::of(spec, core.role).map(|_| core.fields[1][0].clone()),
-            assignment: stages
-                .iter()
-                .map(|passes| passes.iter().map(|stage| stage.kernel).collect())
-                .collect(),
+            assignment: cascade.assignment(),
             kernels: core.kernels.iter().map(kernel).collect(),
         })
     }
@@ -62,7 +57,6 @@ impl StoredSide {
     /// `hardware` is what it is built for now, and what it was scheduled for.
     pub fn restore(
         self,
-        ideal: &Ideal,
         transform: &Transform,
         input: Field,
         hardware: [Hardware; 2],
@@ -73,12 +67,16 @@ impl StoredSide {
         {
             return Err("an output field is absurd".into());
         }
+        let tasks = transform
+            .tasks_of(role, &self.assignment)
+            .filter(|own| own.len() == self.kernels.len());
+        let tasks = tasks.ok_or("its kernels do not fit its stages")?;
         let kernel = |(index, stored): (usize, StoredKernel)| {
             let hardware =
                 hardware.map(|base| transform.kernel_hardware(base, role, &self.assignment, index));
             let pipeline = super::pipeline(stored.graph, stored.schedule, hardware)?;
             let ideal = match transform.line {
-                Line::Real(_) => transform.kernel_responses(ideal, role),
+                Line::Real(_) | Line::Uneven(_) => transform.kernel_responses(role, tasks[index]),
                 Line::Integer(_) | Line::Embedded(_) => pipeline.graph().responses(),
             };
             Ok(Kernel { structure: stored.structure, pipeline, ideal })

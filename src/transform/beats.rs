@@ -6,7 +6,8 @@ use banksmith_rtl::Stream;
 /// One word for each field of a stream.
 pub type Beat = Vec<i64>;
 
-/// One word, and what its beat says of it. A stream has some of these; the others are zero.
+/// One word, and what its beat says of it. A stream has some of these; the others are zero. Where
+/// coefficients have several parts, each counts as a band of its own, and they follow each other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Transfer {
     pub word: i64,
@@ -56,7 +57,7 @@ impl<'a> Wiring<'a> {
             // A lane that does not count may hold anything.
             ("word", None) => field.range().1 as i64,
             ("kept", own) => own.map_or(0, |_| field.range().1 as i64),
-            ("band", own) => own.map_or(0, |own| own.band as i64),
+            ("band", own) => own.map_or(0, |own| (own.band / self.stream.parts()) as i64),
             ("channel", _) => any(|own| own.channel as i64),
             ("odd", _) => any(|own| own.odd),
             ("first", _) => any(|own| own.first.into()),
@@ -75,13 +76,14 @@ impl<'a> Wiring<'a> {
                 .position(|&part| part == (name, lane))
                 .map(|index| words[index] as i64)
         };
+        let parts = self.stream.parts();
         let shared = |name: &str| part(name, 0).unwrap_or(0);
         let mut lanes: Vec<usize> =
             (0..self.lanes()).filter(|&lane| part("kept", lane) != Some(0)).collect();
         lanes.resize(lanes.len().max(1), 0);
         let transfer = |(index, &lane): (usize, &usize)| Transfer {
             word: words[lane] as i64,
-            band: part("band", lane).unwrap_or(0) as usize,
+            band: part("band", lane / parts).unwrap_or(0) as usize * parts + lane % parts,
             channel: shared("channel") as usize,
             odd: if index + 1 == lanes.len() { shared("odd") } else { 0 },
             first: index == 0 && shared("first") == 1,
@@ -148,6 +150,10 @@ impl<'a> Wiring<'a> {
         reach: usize,
     ) -> Vec<Beat> {
         let beats = match self.parts.contains(&("band", 0)) {
+            true if self.stream.parts() > 1 => transfers
+                .chunks(self.stream.parts())
+                .map(|parts| parts.iter().copied().map(Some).collect())
+                .collect(),
             true => self.of_coefficients(transfers, (shape, size), reach),
             false => self.of_samples(transfers),
         };
@@ -155,12 +161,13 @@ impl<'a> Wiring<'a> {
     }
 }
 
-/// Streams that are alike in all but their words, as channels in turn.
-pub fn in_turn(streams: &[Vec<Transfer>]) -> Vec<Transfer> {
-    let round = |at: usize| {
-        streams.iter().enumerate().map(move |(channel, own)| Transfer { channel, ..own[at] })
+/// Streams that are alike in all but their words, as channels in turn. Each turn has so many parts.
+pub fn in_turn(streams: &[Vec<Transfer>], parts: usize) -> Vec<Transfer> {
+    let turn = |at: usize| {
+        let (channel, first) = (at % streams.len(), at / streams.len() * parts);
+        streams[channel][first..][..parts].iter().map(move |own| Transfer { channel, ..*own })
     };
-    (0..streams[0].len()).flat_map(round).collect()
+    (0..streams[0].len() / parts * streams.len()).flat_map(turn).collect()
 }
 
 /// A frame's last sample is marked, or as in video each row's last and the image's first.
@@ -187,11 +194,15 @@ pub fn odd_lengths(shape: &Shape, size: Size) -> i64 {
 /// The coefficients of a frame in the order of their places in it, which synthesis accepts.
 pub fn coefficients(shape: &Shape, bands: &[Plane], size: Size) -> Vec<Transfer> {
     let mut placed = Vec::new();
-    for (band, (plane, path)) in bands.iter().zip(shape.tree.bands()).enumerate() {
-        let place = |at: usize| {
-            ((at / plane.size.width + 1) << path.len(), (at % plane.size.width + 1) << path.len())
+    for (band, (plane, path)) in bands.iter().zip(shape.planes()).enumerate() {
+        let (share, spacing) =
+            (shape.shares[usize::from(path[path.len() - 1] & 1)], shape.spacing(path));
+        // The words of a block all have the place of its end.
+        let place = |index: usize| ((index / share + 1) as f64 * share as f64 * spacing) as usize;
+        let key = |at: usize| {
+            let (x, y) = (at % plane.size.width, at / plane.size.width);
+            (if shape.is_image() { place(y) } else { 0 }, place(x))
         };
-        let key = |at: usize| if shape.is_image() { place(at) } else { (0, place(at).1) };
         placed.extend(
             plane
                 .words
@@ -225,12 +236,12 @@ pub fn sorted(transfers: &[Transfer], channels: usize, bands: usize) -> Vec<Vec<
 pub fn settled(cascade: &Cascade, lengths: &[usize], lanes: usize) -> usize {
     fn of(cascade: &Cascade, branch: Branch, lengths: &[usize], lanes: usize) -> usize {
         let split = match branch {
-            Branch::Band(band) => return lengths[band] / lanes * lanes,
+            Branch::Band(band) => return lengths[band * cascade.shape.parts] / lanes * lanes,
             Branch::Split(split) => &cascade.shape.tree.splits()[split],
         };
-        let halves =
-            split.children.iter().map(|&child| of(cascade, child, lengths, lanes.div_ceil(2)));
-        (2 * halves.min().unwrap_or(0)).saturating_sub(cascade.framing.skip as usize) / lanes
+        let sides =
+            [0, 1].map(|side| of(cascade, split.children[side], lengths, lanes.div_ceil(2)));
+        cascade.shape.whole_blocks(sides).saturating_sub(cascade.framing.skip as usize) / lanes
             * lanes
     }
     of(cascade, Branch::Split(0), lengths, lanes)

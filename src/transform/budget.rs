@@ -4,8 +4,8 @@
 use banksmith_graph::pow2;
 use banksmith_rtl::Field;
 
-use super::gains::{Gains, PerStage};
-use super::{Line, Transform};
+use super::reach::PerStage;
+use super::{Gains, Line, Transform};
 use crate::design::Role;
 use crate::ports::{MARGIN_DB, Tolerance};
 use crate::spec;
@@ -54,7 +54,7 @@ impl Transform {
     /// How far the rounding of whole-number steps can take one pass from its filters.
     pub fn integer_rounding(&self, role: Role) -> Option<f64> {
         let standard = match &self.line {
-            Line::Real(_) => return None,
+            Line::Real(_) | Line::Uneven(_) => return None,
             Line::Embedded(embedded) => return Some(embedded.rounding[role as usize]),
             Line::Integer(standard) => standard,
         };
@@ -97,7 +97,7 @@ impl Budget {
             });
         let (finest, is_one_stage) = (
             input.exponent.min(0),
-            transform.shape.tree.levels() * transform.shape.axes.len() == 1,
+            transform.shape.tree.levels() * transform.shape.axes.len() * transform.shape.parts == 1,
         );
         // Unless a lone stage gives the port's steps at once, rounding to them takes its share.
         let share_of = |error: f64, exponent: i32| match is_one_stage && exponent <= finest {
@@ -146,8 +146,9 @@ impl Budget {
                 if integer_rounding.is_some() { peak } else { most }
             })
             .before;
+        let last_lsb = lsb - transform.shape.gained_bits(role.into()) as i32;
         let largest = reach.results.into_iter().fold(0.0, f64::max)
-            + if lsb < exponent { pow2(exponent - 1) } else { 0.0 };
+            + if last_lsb < exponent { pow2(exponent - 1) } else { 0.0 };
         let output = Transform::output_field(role, bits_for(largest, exponent), exponent);
         Self { output, lsb, peak, power, ranges, variances: noise.before }
     }

@@ -159,7 +159,7 @@ impl Transform {
             },
             false => Size {
                 width: fit(
-                    ((self.taps() + 24) << levels).max(1024).max(256 * lanes),
+                    shape.outlasting(self.taps() + 24).max(1024).max(256 * lanes),
                     shape.limit.width,
                 ),
                 height: 1,
@@ -169,7 +169,7 @@ impl Transform {
 
     /// The samples after which an endless synthesis has given results of all its levels' filters.
     pub fn settling(&self) -> usize {
-        (self.taps() + 1) << self.shape.tree.levels()
+        self.shape.outlasting(self.taps() + self.shape.block() - 1)
     }
 
     /// About the clocks that a core takes for so many samples; 0 unless the stream is endless.
@@ -180,7 +180,7 @@ impl Transform {
     /// As much of a frame as a core gets through in about so many clocks, in whole beats if it is
     /// part of an endless stream.
     pub fn affordable(&self, size: Size, core: &Core, clocks: usize) -> Size {
-        let (shape, lanes) = (&self.shape, core.netlist.input().words().len());
+        let (shape, lanes) = (&self.shape, core.netlist.input().lanes());
         let cost = clocks_per_word(core);
         let words = if cost == 1 { usize::MAX } else { clocks / cost };
         let fit = |side: usize, most: usize| side.min(most.max(shape.least_side()).max(2));
@@ -195,7 +195,7 @@ impl Transform {
     /// Measured on one frame. That of a wide image is scaled up from a narrower one.
     pub fn pace(&self, core: &Core) -> Pace {
         let (shape, input) = (&self.shape, core.netlist.input());
-        let (lanes, channels) = (input.words().len(), input.channels() as usize);
+        let (lanes, channels) = (input.lanes(), input.channels() as usize);
         let size = self.affordable(
             self.ample_size(128 * lanes, lanes),
             core,
@@ -215,7 +215,7 @@ impl Transform {
             ),
             _ => (beats::samples(shape, &zeros(size)), lengths.iter().sum()),
         };
-        let transfers = beats::in_turn(&vec![transfers; channels]);
+        let transfers = beats::in_turn(&vec![transfers; channels], input.parts());
         let beats = Wiring::new(input).beats(
             &transfers,
             (shape, size),
@@ -234,7 +234,8 @@ impl Transform {
         };
         let latency =
             (played.output_clocks.saturating_sub(played.input_clocks) as f64 * scale).ceil() as u32;
-        let measured = (played.input_clocks * lanes) as f64 / transfers.len().max(1) as f64;
+        let measured =
+            (played.input_clocks * input.words().len()) as f64 / transfers.len().max(1) as f64;
         Pace {
             latency,
             clocks_per_beat: core.netlist.profile().clocks_per_sample.unwrap_or(measured),

@@ -41,16 +41,13 @@ impl Comparison {
     }
 }
 
-fn cropped(plane: &Plane, size: Size) -> Plane {
-    Plane::from_fn(size, |x, y| plane.at(x, y))
-}
-
 impl Transform {
     /// The samples with, for an endless stream, the zeros behind them that bring out all their
     /// coefficients and fill the last beat.
     pub fn flushed(&self, mut samples: Plane, lanes: usize) -> Plane {
         if !self.shape.is_framed() {
-            let length = samples.words.len() + (self.taps() << self.shape.tree.levels());
+            let length =
+                samples.words.len() + self.shape.outlasting(self.taps() + self.shape.block() - 2);
             samples.words.resize(length.next_multiple_of(lanes), 0);
             samples.size.width = samples.words.len();
         }
@@ -73,7 +70,7 @@ impl Transform {
     }
 
     pub fn synthesise(&self, cascade: &Cascade, bands: &[Plane], size: Size) -> Plane {
-        cascade.clipped(cropped(&cascade.synthesise(bands, size), size))
+        cascade.clipped(cascade.synthesise(bands, size).cropped(size))
     }
 
     /// Runs one side on samples, or on their ideal bands as the synthesis core's port rounds them.
@@ -115,7 +112,7 @@ impl Transform {
         let (levels, least) = (self.shape.tree.levels(), self.shape.least_side());
         let size = match self.shape.is_image() {
             true => [(24 << levels).clamp(128, 768).max(least); 2],
-            false => [(512 << levels).clamp(1 << 14, 1 << 20).max(least), 1],
+            false => [self.shape.outlasting(512).clamp(1 << 14, 1 << 20).max(least), 1],
         };
         let noise = white_noise(samples, Size { width: size[0], height: size[1] }, 2);
         // Bands that were clipped carry less than the samples did, which is no fault of synthesis.

@@ -6,9 +6,15 @@ mod driver;
 mod embedded;
 mod gains;
 mod measure;
+mod names;
+mod passes;
+mod reach;
 mod reference;
 mod side;
 mod size;
+mod stencils;
+mod trees;
+mod uneven;
 
 use banksmith_blocks::Ends;
 use banksmith_design::boundary::{Bounded, Rule};
@@ -24,9 +30,14 @@ pub use driver::{Driver, Pace};
 pub use embedded::Embedded;
 pub use gains::Gains;
 pub use measure::{Comparison, white_noise};
+pub use names::ORIENTATIONS;
+pub use passes::{Assignment, Task};
 pub use reference::Values;
 pub use side::Side;
 pub use size::described;
+use stencils::Stencils;
+pub use trees::{Trees, padded};
+pub use uneven::Uneven;
 
 /// What one pass does to one line.
 #[derive(Clone, Debug)]
@@ -36,6 +47,24 @@ pub enum Line {
     Integer(Standard),
     /// These too.
     Embedded(Box<Embedded>),
+    Uneven(Box<Uneven>),
+}
+
+/// What a transform has beside one bank along each axis.
+#[derive(Clone, Debug)]
+pub enum Family {
+    Plain,
+    /// Its line is only that of the first tree's first level.
+    DualTree(Box<Trees>),
+    Directional(Stencils),
+    /// No pass uses its line, which is what the bank comes to along a diagonal.
+    Quincunx(Stencils),
+}
+
+impl Family {
+    pub fn stencils(&self) -> Option<&Stencils> {
+        if let Self::Directional(own) | Self::Quincunx(own) = self { Some(own) } else { None }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -43,6 +72,7 @@ pub struct Transform {
     pub spec: spec::Transform,
     pub shape: Shape,
     pub line: Line,
+    pub family: Family,
     /// Analysis multiplies by this power of two before each split.
     pub shift: u32,
 }
@@ -76,6 +106,7 @@ impl Transform {
                 (&standard.bank, standard.least_length(), standard.vertical_first, standard.shift)
             }
             Line::Embedded(embedded) => (&embedded.bank, 1, true, 0),
+            Line::Uneven(uneven) => (&uneven.bank, 1, true, 0),
         };
         let axes = match (spec.dimensions, vertical_first) {
             (1, _) => vec![Axis::Horizontal],
@@ -94,10 +125,15 @@ impl Transform {
             height: limits.max_height.unwrap_or(1),
         };
         let tree = Tree::new(spec.letters().len() as u8, &|path| spec.splits(path));
+        let shares = match &line {
+            Line::Uneven(uneven) => [uneven.split.low(), uneven.split.high()],
+            _ => [1, 1],
+        };
         Self {
             spec: spec.clone(),
-            shape: Shape { tree, axes, lengths, least_length, limit },
+            shape: Shape { tree, axes, shares, parts: 1, lengths, least_length, limit },
             line,
+            family: Family::Plain,
             shift,
         }
     }
@@ -107,6 +143,7 @@ impl Transform {
             Line::Real(bounded) => bounded.bank(),
             Line::Integer(standard) => &standard.bank,
             Line::Embedded(embedded) => &embedded.bank,
+            Line::Uneven(uneven) => &uneven.bank,
         }
     }
 
@@ -114,6 +151,7 @@ impl Transform {
     pub fn taps(&self) -> usize {
         match &self.line {
             Line::Embedded(embedded) => 4 * embedded.pair.order() + 2,
+            Line::Uneven(uneven) => uneven.taps(),
             _ => self.bank().analysis().iter().map(Vec::len).max().unwrap_or(0),
         }
     }
@@ -148,6 +186,13 @@ impl Transform {
             flush: Flush::None,
         };
         let half = taps / 2 - 1;
+        match (&self.line, &self.family) {
+            (Line::Uneven(uneven), _) if !is_analysis => {
+                return Framing { skip: uneven.delay as u32, ..plain };
+            }
+            (_, Family::Quincunx(_)) => return Framing { skip: 0, ..plain },
+            _ => {}
+        }
         match (self.spec.boundary, self.ends(role)) {
             (_, Some(Ends { lead, skip, .. })) => {
                 Framing { lead, skip, flush: Flush::Kept, ..plain }
@@ -179,48 +224,5 @@ impl Transform {
     pub fn shift_of(&self, role: Role, pass: usize) -> u32 {
         let outermost = if role == Role::Analysis { 0 } else { self.shape.axes.len() - 1 };
         if pass == outermost { self.shift } else { 0 }
-    }
-
-    /// The axis of each pass, in the order in which they run.
-    pub fn axes(&self, role: Role) -> Vec<Axis> {
-        let mut axes = self.shape.axes.clone();
-        if role == Role::Synthesis {
-            axes.reverse();
-        }
-        axes
-    }
-
-    /// As PyWavelets names them in one dimension, and JPEG 2000 in two.
-    pub fn band_names(&self) -> Vec<String> {
-        let children =
-            if self.shape.is_image() { &["ll", "hl", "lh", "hh"][..] } else { &["a", "d"] };
-        let name = |(band, path): (usize, &Vec<u8>)| match self.spec.tree {
-            spec::Tree::Octave => {
-                format!("{}{}", children[usize::from(path[path.len() - 1])], path.len())
-            }
-            _ => format!("band{band}"),
-        };
-        self.shape.tree.bands().iter().enumerate().map(name).collect()
-    }
-
-    /// A path in PyWavelets' letters.
-    pub fn letters(&self, path: &[u8]) -> String {
-        path.iter().map(|&child| char::from(self.spec.letters()[usize::from(child)])).collect()
-    }
-
-    /// Such as "3 levels of an image, mirror".
-    pub fn title(&self) -> String {
-        let spec = &self.spec;
-        let levels = match (&spec.tree, spec.levels) {
-            (spec::Tree::Octave, 1) => "1 level".into(),
-            (spec::Tree::Octave, levels) => format!("{levels} levels"),
-            _ => format!("{} packets", self.shape.tree.bands().len()),
-        };
-        let subject = if self.shape.is_image() { "images" } else { "frames" };
-        match (&self.line, spec.boundary) {
-            (_, Boundary::None) => format!("{levels} of an endless stream"),
-            (Line::Integer(_) | Line::Embedded(_), _) => format!("{levels} of {subject}"),
-            (_, boundary) => format!("{levels} of {subject} with the boundary {boundary}"),
-        }
     }
 }

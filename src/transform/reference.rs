@@ -1,10 +1,11 @@
 //! The ideal transform, line by line. It shares no code with the bit-true model.
 
-use banksmith_graph::cascade::{Axis, Branch, Plane, Size};
+use banksmith_graph::cascade::{Axis, Branch, Pass, Plane, Size};
 use banksmith_graph::pow2;
 use rayon::prelude::*;
 
-use super::{Line, Transform};
+use super::{Family, Line, Task, Transform};
+use crate::design::Role;
 
 /// Rows of values, in input steps.
 #[derive(Clone, Debug, Default)]
@@ -37,6 +38,30 @@ impl Values {
         self.0.iter_mut().flatten().for_each(|value| *value = change(*value));
         self
     }
+
+    /// The sum of some arrays of one size, each times its weight.
+    fn mixed(terms: &[(f64, &Self)]) -> Self {
+        let mut sum = terms[0].1.clone().map(|_| 0.0);
+        for (weight, values) in terms {
+            sum.0
+                .iter_mut()
+                .flatten()
+                .zip(values.iter())
+                .for_each(|(sum, own)| *sum += weight * own);
+        }
+        sum
+    }
+}
+
+/// From the four real trees, `row + 2·column` for their filters along each axis, to half of
+/// (h + jg)(h + jg) and (h + jg)(h − jg). The way back is its transpose, doubled.
+const COMPLEX: [[f64; 4]; 4] =
+    [[0.5, 0.0, 0.0, -0.5], [0.0, 0.5, 0.5, 0.0], [0.5, 0.0, 0.0, 0.5], [0.0, 0.5, -0.5, 0.0]];
+
+fn turned(parts: &[Values], weight: impl Fn(usize, usize) -> f64) -> Vec<Values> {
+    let result =
+        |row| (0..).zip(parts).map(|(column, own)| (weight(row, column), own)).collect::<Vec<_>>();
+    (0..parts.len()).map(|row| Values::mixed(&result(row))).collect()
 }
 
 impl Line {
@@ -50,6 +75,7 @@ impl Line {
             Self::Real(bounded) => bounded.analyse(line),
             Self::Integer(standard) => Self::whole(line, |words| standard.analyse(words)),
             Self::Embedded(own) => Self::whole(line, |words| own.pair.analyse(words)),
+            Self::Uneven(own) => own.analyse(line),
         }
     }
 
@@ -58,62 +84,125 @@ impl Line {
             Self::Real(bounded) => bounded.synthesise(line, length),
             Self::Integer(standard) => Self::whole(line, |words| standard.synthesise(words)),
             Self::Embedded(own) => Self::whole(line, |words| own.pair.synthesise(words)),
+            Self::Uneven(own) => own.synthesise(line, length),
         }
     }
 }
 
 impl Transform {
-    pub fn ideal_bands(&self, samples: Values) -> Vec<Values> {
-        self.split(Branch::Split(0), samples)
+    /// One pass over each part. Synthesis along lines gives as much as `size` has.
+    fn pass(
+        &self,
+        (role, split, pass): (Role, usize, Pass),
+        parts: Vec<Values>,
+        size: Size,
+    ) -> Vec<Values> {
+        let axis = match pass {
+            Pass::Line(axis) => axis,
+            Pass::Window(stencil) => {
+                let parts: Vec<_> = parts.into_iter().map(|part| part.0).collect();
+                return self.stencils(role)[stencil]
+                    .apply(&parts)
+                    .into_iter()
+                    .map(Values)
+                    .collect();
+            }
+        };
+        let part = |(values, task): (&Values, Task)| {
+            values.map_lines(axis, &|line| match (role, task, &self.family) {
+                (Role::Analysis, Task::Tree(limb), Family::DualTree(own)) => {
+                    own.bank(limb).analyse(line)
+                }
+                (_, Task::Tree(limb), Family::DualTree(own)) => {
+                    own.bank(limb).synthesise(line, size.along(axis))
+                }
+                (Role::Analysis, ..) => self.line.analyse(line),
+                (Role::Synthesis, ..) => self.line.synthesise(line, size.along(axis)),
+            })
+        };
+        parts.iter().zip(self.tasks(split, pass)).map(part).collect()
     }
 
-    fn split(&self, branch: Branch, values: Values) -> Vec<Values> {
-        let Branch::Split(split) = branch else { return vec![values] };
-        let scaled = values.map(|value| value * pow2(self.shift as i32));
-        let pass = |values: Values, &axis| values.map_lines(axis, &|line| self.line.analyse(line));
-        let interleaved = self.shape.axes.iter().fold(scaled, pass);
+    fn passes_over(&self, role: Role, split: usize, parts: Vec<Values>, size: Size) -> Vec<Values> {
+        let passes = self.passes(role, split).into_iter();
+        passes.fold(parts, |parts, pass| self.pass((role, split, pass), parts, size))
+    }
+
+    /// Each part of each band.
+    pub fn ideal_bands(&self, samples: Values) -> Vec<Values> {
+        self.split(Branch::Split(0), vec![samples; self.shape.parts])
+    }
+
+    fn split(&self, branch: Branch, parts: Vec<Values>) -> Vec<Values> {
+        let split = match branch {
+            Branch::Band(1..) if self.shape.is_turned() => {
+                return turned(&parts, |row, column| COMPLEX[row][column]);
+            }
+            Branch::Band(_) => return parts,
+            Branch::Split(split) => split,
+        };
+        let scaled = parts.into_iter().map(|own| own.map(|value| value * pow2(self.shift as i32)));
+        let interleaved =
+            self.passes_over(Role::Analysis, split, scaled.collect(), Size::default());
         let child = |(child, &branch): (usize, &Branch)| {
-            let rows = interleaved.0.iter().skip(child / 2).step_by(2);
-            self.split(
-                branch,
-                Values(
-                    rows.map(|row| row.iter().skip(child % 2).step_by(2).copied().collect())
-                        .collect(),
-                ),
-            )
+            let words = |row: &Vec<f64>| {
+                (0..)
+                    .map_while(|index| row.get(self.shape.place(child % 2, index)).copied())
+                    .collect()
+            };
+            let part =
+                |own: &Values| Values(own.0.iter().skip(child / 2).step_by(2).map(words).collect());
+            self.split(branch, interleaved.iter().map(part).collect())
         };
         self.shape.tree.splits()[split].children.iter().enumerate().flat_map(child).collect()
     }
 
     pub fn ideal_samples(&self, bands: &[Values], size: Size) -> Values {
-        self.join(Branch::Split(0), bands, size)
+        let parts = self.join(Branch::Split(0), bands, size);
+        Values::mixed(&parts.iter().map(|own| (1.0 / parts.len() as f64, own)).collect::<Vec<_>>())
     }
 
-    fn join(&self, branch: Branch, bands: &[Values], size: Size) -> Values {
+    fn join(&self, branch: Branch, bands: &[Values], size: Size) -> Vec<Values> {
+        let shape = self.finite_shape();
+        let parts = |band: usize| &bands[band * shape.parts..][..shape.parts];
         let split = match branch {
-            Branch::Band(band) => return bands[band].clone(),
+            Branch::Band(band @ 1..) if shape.is_turned() => {
+                return turned(parts(band), |row, column| 2.0 * COMPLEX[column][row]);
+            }
+            Branch::Band(band) => return parts(band).into(),
             Branch::Split(split) => split,
         };
-        let shape = self.finite_shape();
         let children = (0..).zip(&shape.tree.splits()[split].children);
-        let parts: Vec<Values> = children
+        let children: Vec<Vec<Values>> = children
             .map(|(child, &branch)| self.join(branch, bands, shape.size_at(&[child], size)))
             .collect();
         let whole = shape.interleaved(size);
-        let row =
-            |y: usize| (0..whole.width).map(|x| parts[x % 2 + y % 2 * 2].0[y / 2][x / 2]).collect();
-        self.unsplit(Values((0..whole.height).map(row).collect()), size)
+        let owners: Vec<(usize, usize)> = (0..whole.width).map(|x| shape.owner(x)).collect();
+        let part = |part: usize| {
+            let row = |y: usize| {
+                owners
+                    .iter()
+                    .map(|&(side, x)| children[side + y % 2 * 2][part].0[y / 2][x])
+                    .collect()
+            };
+            Values((0..whole.height).map(row).collect())
+        };
+        self.unsplit(split, (0..shape.parts).map(part).collect(), size)
     }
 
     /// The samples of this size from one split's coefficients, interleaved.
-    pub fn unsplit(&self, coefficients: Values, size: Size) -> Values {
-        let pass = |values: Values, &axis| {
-            values.map_lines(axis, &|line| self.line.synthesise(line, size.along(axis)))
+    pub fn unsplit(&self, split: usize, coefficients: Vec<Values>, size: Size) -> Vec<Values> {
+        let finish = |mut samples: Values| {
+            samples.0.truncate(size.height);
+            samples.0.iter_mut().for_each(|row| row.truncate(size.width));
+            match self.shift {
+                0 => samples,
+                shift => samples.map(|value| (value * pow2(-(shift as i32)) + 0.5).floor()),
+            }
         };
-        let samples = self.shape.axes.iter().rev().fold(coefficients, pass);
-        match self.shift {
-            0 => samples,
-            shift => samples.map(|value| (value * pow2(-(shift as i32)) + 0.5).floor()),
-        }
+        self.passes_over(Role::Synthesis, split, coefficients, size)
+            .into_iter()
+            .map(finish)
+            .collect()
     }
 }

@@ -1,24 +1,22 @@
 //! One side of a transform once its kernels are chosen, and the proof that they fit.
 
 use banksmith_blocks::{EmbeddedPass, IntegerPass};
-use banksmith_graph::cascade::{Axis, Cascade, Flush, Framing, Pick, Split, Stage};
-use banksmith_graph::{Deviation, Input, Narrowing, Response, Rule, pow2};
+use banksmith_graph::cascade::{Cascade, Flush, Framing, Pass, Pick, Stage};
+use banksmith_graph::{Deviation, Narrowing, Rule, pow2};
 use banksmith_rtl::{Field, Netlist};
-use banksmith_schedule::Hardware;
 
 use super::budget::{bits_for, magnitude};
 use super::embedded::ANY_INPUT;
-use super::{Gains, Line, Transform};
+use super::{Assignment, Family, Gains, Line, Task, Transform, stencils};
 use crate::core::{Core, Kernel};
 use crate::design::Role;
-use crate::ideal::Ideal;
 use crate::loops::Loops;
 use crate::output::Stated;
 use crate::ports::MAX_FIELD_BITS;
 use crate::spec::{Boundary, LimitCycles, Spec};
 
-/// A block RAM of 4096 bits is worth some 250 cells.
-const CELLS_PER_MEMORY_BIT: f32 = 0.06;
+/// The widest word of the cycle model, which must hold all parts of a coefficient.
+const MAX_PACKED_BITS: u32 = 128;
 
 /// How often queues may be doubled for an endless stream to keep its rate.
 const MOST_SPARE_ROOM: u32 = 4;
@@ -27,8 +25,7 @@ const MOST_SPARE_ROOM: u32 = 4;
 pub struct Side {
     pub role: Role,
     pub kernels: Vec<Kernel>,
-    /// The kernel of each pass of each split.
-    pub assignment: Vec<Vec<usize>>,
+    pub assignment: Assignment,
     pub input: Field,
     /// The output field that follows from the accuracy, and any that is stated in its place.
     pub natural: Field,
@@ -36,62 +33,9 @@ pub struct Side {
 }
 
 impl Transform {
-    /// Fills one kernel after another with the stages of one pass, from the busiest down, as long as
-    /// it can keep up with one sample a clock.
-    pub fn assignment(&self, role: Role) -> Vec<Vec<usize>> {
-        let splits = self.shape.tree.splits();
-        let mut order: Vec<usize> = (0..splits.len()).collect();
-        order.sort_by_key(|&split| splits[split].path.len());
-        let (mut assignment, mut kernels) = (vec![Vec::new(); splits.len()], 0);
-        for axis in self.axes(role) {
-            let mut spare = 0.0;
-            for &split in &order {
-                let load =
-                    pow2(-(splits[split].path.len() as i32) - i32::from(axis == Axis::Horizontal));
-                if load > spare {
-                    (kernels, spare) = (kernels + 1, 1.0);
-                }
-                spare -= load;
-                assignment[split].push(kernels - 1);
-            }
-        }
-        assignment
-    }
-
-    /// The hardware of a kernel, whose memories are dearer the more columns it has.
-    pub fn kernel_hardware(
-        &self,
-        base: Hardware,
-        role: Role,
-        assignment: &[Vec<usize>],
-        kernel: usize,
-    ) -> Hardware {
-        let columns = |(split, kernels): (&Split, &Vec<usize>)| {
-            let is_vertical =
-                kernels.iter().zip(self.axes(role)).any(|stage| stage == (&kernel, Axis::Vertical));
-            if is_vertical { self.shape.size_at(&split.path, self.shape.limit).width } else { 0 }
-        };
-        let columns: usize = self.shape.tree.splits().iter().zip(assignment).map(columns).sum();
-        // A frame's first beat must not see what the last frame left, which takes a gate a bit.
-        let is_masked = !matches!(self.spec.boundary, Boundary::None | Boundary::Mirror);
-        let cells = f32::from(is_masked) + CELLS_PER_MEMORY_BIT * columns.max(20) as f32;
-        Hardware { memory_price: Some(cells.min(32.0)), other_channels: 0, ..base }
-    }
-
-    /// What each output of a real bank's kernel should be.
-    pub fn kernel_responses(&self, ideal: &Ideal, role: Role) -> Vec<Response> {
-        let Some(ends) = self.ends(role) else { return ideal.responses(role).to_vec() };
-        let delayed = |response: &Response| {
-            let mut delayed = Response::zero(2);
-            delayed.add(response, 1.0, ends.delay);
-            delayed
-        };
-        ideal.responses(role).iter().map(delayed).chain(ends.rows.iter().cloned()).collect()
-    }
-
     fn framing_and_picks(&self, role: Role) -> Option<(Framing, Vec<Pick>)> {
         Some(match &self.line {
-            Line::Real(_) => {
+            Line::Real(_) | Line::Uneven(_) => {
                 (self.framing(role), self.ends(role).map_or(Vec::new(), |ends| ends.picks))
             }
             Line::Integer(standard) => {
@@ -124,22 +68,22 @@ impl Side {
         let misfit = || format!("the kernels of the {role} core do not fit its stages");
         let (framing, picks) = transform.framing_and_picks(role).ok_or_else(misfit)?;
         let lsb = self.kernels.first().ok_or_else(misfit)?.pipeline.graph().outputs()[0].lsb;
-        let is_whole = |kernel: &Kernel| {
-            let graph = kernel.pipeline.graph();
-            let inputs: Vec<Input> = graph.inputs().collect();
-            matches!(inputs[..], [a, b] if a == b && a.lsb >= lsb && a.rest == 0)
-                && graph.outputs().iter().map(|output| output.lsb).eq(vec![lsb; 2 + picks.len()])
+        let is_whole = |(kernel, task): (&Kernel, Task)| {
+            let (graph, block) = (kernel.pipeline.graph(), shape.block());
+            let (inputs, outputs) = match task {
+                Task::Stencil(stencil) => {
+                    let own = &transform.stencils(role)[stencil];
+                    (own.rows() * own.parts, own.filters.len())
+                }
+                _ => (block, block + picks.len()),
+            };
+            let first = graph.inputs().next().filter(|input| input.lsb >= lsb && input.rest == 0);
+            graph.inputs().map(Some).eq(vec![first; inputs])
+                && graph.outputs().iter().map(|output| output.lsb).eq(vec![lsb; outputs])
         };
-        let used: std::collections::BTreeSet<usize> =
-            self.assignment.iter().flatten().copied().collect();
-        let is_assigned = self
-            .assignment
-            .iter()
-            .map(Vec::len)
-            .eq(vec![shape.axes.len(); shape.tree.splits().len()])
-            && used.into_iter().eq(0..self.kernels.len());
-        if !is_assigned
-            || !self.kernels.iter().all(is_whole)
+        let tasks = transform.tasks_of(role, &self.assignment).ok_or_else(misfit)?;
+        if tasks.len() != self.kernels.len()
+            || !self.kernels.iter().zip(tasks).all(is_whole)
             || lsb > self.input.exponent.min(self.natural.exponent)
         {
             return Err(misfit());
@@ -153,14 +97,23 @@ impl Side {
             .map(|kernel| kernel.pipeline.graph())
             .map(|graph| (graph.responses(), graph.rounding()))
             .collect();
-        let error = |split: usize, pass: usize, range: f64| {
-            let kernel = self.assignment[split][pass];
-            let range = range.min(self.kernels[kernel].pipeline.graph().input_intervals()[0].1);
+        let passes: Vec<Vec<Pass>> =
+            (0..self.assignment.len()).map(|split| transform.passes(role, split)).collect();
+        let kernels = |split: usize, pass: usize| {
+            (self.assignment[split][pass]..).take(shape.kernels_of(passes[split][pass]))
+        };
+        let error_of = |kernel: usize, range: f64| {
+            let inputs = self.kernels[kernel].pipeline.graph().input_intervals();
+            let intervals = vec![(-range.min(inputs[0].1), range.min(inputs[0].1)); inputs.len()];
             let outputs =
                 linear[kernel].0.iter().zip(&linear[kernel].1).zip(&self.kernels[kernel].ideal);
             let bounds = outputs.map(|((built, rounding), ideal)| {
-                Deviation::new(built, ideal, &[(-range, range); 2], &[]).peak(rounding)
+                Deviation::new(built, ideal, &intervals, &[]).peak(rounding)
             });
+            bounds.fold(0.0, f64::max)
+        };
+        let error = |split: usize, pass: usize, range: f64| {
+            let bounds = kernels(split, pass).map(|kernel| error_of(kernel, range));
             integer_rounding.unwrap_or_else(|| bounds.fold(0.0, f64::max))
         };
         // Inexact coefficients err in proportion to a stage's range, so that is first bounded roughly.
@@ -170,24 +123,36 @@ impl Side {
         let own = |split: usize, pass: usize| error(split, pass, rough[split][pass]);
         let reach = gains.reach(&|_| magnitude(&self.input), &own);
         let mut stages = vec![Vec::new(); self.assignment.len()];
-        for (split, kernels) in self.assignment.iter().enumerate() {
-            for (pass, (&kernel, axis)) in kernels.iter().zip(transform.axes(role)).enumerate() {
-                let input = self.kernels[kernel].pipeline.graph().input_intervals()[0];
-                let bits = bits_for(reach.after[split][pass], lsb);
-                if reach.before[split][pass] >= input.1.min(-input.0) + pow2(lsb)
+        for (split, passes) in passes.iter().enumerate() {
+            for (at, &pass) in passes.iter().enumerate() {
+                let (kernel, bits) =
+                    (self.assignment[split][at], bits_for(reach.after[split][at], lsb));
+                let input = |kernel: usize| self.kernels[kernel].pipeline.graph().inputs().next();
+                let (least, greatest) = self.kernels[kernel].pipeline.graph().input_intervals()[0];
+                if reach.before[split][at] >= greatest.min(-least) + pow2(lsb)
+                    || kernels(split, at).any(|other| input(other) != input(kernel))
                     || bits > MAX_FIELD_BITS
                 {
                     return Err(misfit());
                 }
-                stages[split].push(Stage { axis, kernel, bits });
+                let widest = bits.max(bits_for(greatest, lsb)) + 1;
+                if widest * shape.parts as u32 > MAX_PACKED_BITS {
+                    return Err(format!(
+                        "the {role} core's words would need {widest} bits, and those of {} trees can have {}",
+                        shape.parts,
+                        MAX_PACKED_BITS / shape.parts as u32
+                    ));
+                }
+                stages[split].push(Stage { pass, kernel, bits });
             }
         }
+        let last_lsb = lsb - shape.gained_bits(role.into()) as i32;
         let output = self.output();
         let narrowing = match (Stated::of(spec, role), &self.stated) {
             (None, None) => {
-                Narrowing { dropped: output.exponent - lsb, rule: Rule::Nearest, limits: None }
+                Narrowing { dropped: output.exponent - last_lsb, rule: Rule::Nearest, limits: None }
             }
-            (Some(format), Some(field)) => format.narrowing(field, lsb),
+            (Some(format), Some(field)) => format.narrowing(field, last_lsb),
             _ => return Err(misfit()),
         };
         let rounding = narrowing.error() * pow2(output.exponent);
@@ -205,6 +170,7 @@ impl Side {
             shape: shape.clone(),
             framing,
             stages,
+            windows: transform.stencils(role).iter().map(stencils::window).collect(),
             kernels: self.kernels.iter().map(|kernel| kernel.pipeline.graph().clone()).collect(),
             picks,
             input_range: (self.input.range().0 as i64, self.input.range().1 as i64),
@@ -260,7 +226,10 @@ impl Side {
         let longest_kernel =
             kernels.map(|kernel| kernel.pipeline.output_stage().unsigned_abs()).max().unwrap_or(0);
         let framings = sides.iter().filter_map(|side| transform.framing_and_picks(side.role));
-        let delay = framings.map(|(framing, _)| framing.delay()).sum();
+        let windows = sides.iter().flat_map(|side| transform.stencils(side.role));
+        let delay = framings.map(|(framing, _)| framing.delay()).sum::<u32>()
+            + windows.map(|stencil| stencil.skip[1] as u32 + 1).sum::<u32>()
+            + 2 * (transform.shape.block() as u32 - 2);
         let [analysis, synthesis] = sides.map(|side| {
             let (cascade, error_bounds) = side.cascade(transform, spec)?;
             let loops = side.loops(transform)?;
@@ -277,6 +246,7 @@ impl Side {
                 samples_per_clock: load.rate.samples,
                 clocks_per_sample: load.rate.clocks,
                 channels: load.channels,
+                part_names: transform.part_names(),
                 input,
                 output,
             };
@@ -302,20 +272,36 @@ impl Side {
 impl Transform {
     /// How far the ideal filters' own round trip can be off on these samples, in input steps.
     pub fn own_error(&self, samples: &Field) -> f64 {
-        let Line::Real(bounded) = &self.line else { return 0.0 };
-        let leak = banksmith_math::to_f64(&bounded.bank().analysis()[1].iter().sum()).abs();
+        if self.integer_rounding(Role::Analysis).is_some() {
+            return 0.0;
+        }
+        let leak = || banksmith_math::to_f64(&self.bank().analysis()[1].iter().sum()).abs();
         // A lone sample loses its high band, and boundary filters are doubles.
         let edges = match self.spec.boundary {
-            Boundary::Mirror if bounded.least_length() == 1 => 4.0 * leak,
+            Boundary::Mirror if self.shape.least_length == 1 => 4.0 * leak(),
             Boundary::Orthogonal => 1e-12,
             _ => 0.0,
         };
-        let error = bounded.bank().round_trip().error + edges;
+        let error = edges
+            + match &self.family {
+                Family::DualTree(trees) => trees.banks[1]
+                    .iter()
+                    .map(|own| own.bank().round_trip().error)
+                    .fold(0.0, f64::max),
+                _ => self.bank().round_trip().error,
+            };
         let ranges = Gains::of_magnitudes(self, Role::Analysis)
             .reach(&|_| magnitude(samples), &|_, _| 0.0)
             .before;
-        let own =
-            |split: usize, pass: usize| error * ranges[split][self.shape.axes.len() - 1 - pass];
+        // A pass of synthesis returns what went into its partner in analysis.
+        let own = |split: usize, at: usize| {
+            let passes = self.passes(Role::Synthesis, split);
+            let error = match passes[at] {
+                Pass::Line(_) => error,
+                Pass::Window(_) => self.family.stencils().map_or(0.0, |own| own.error),
+            };
+            error * ranges[split][passes.len() - 1 - at]
+        };
         Gains::of_magnitudes(self, Role::Synthesis).reach(&|_| 0.0, &own).results[0]
     }
 }

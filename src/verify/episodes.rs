@@ -73,7 +73,12 @@ impl<'a> Run<'a> {
     }
 
     fn lanes(&self) -> usize {
-        self.core.netlist.input().words().len()
+        self.core.netlist.input().lanes()
+    }
+
+    /// Those of each word that comes in.
+    fn parts(&self) -> usize {
+        self.core.netlist.input().parts()
     }
 
     fn channels(&self) -> usize {
@@ -90,11 +95,15 @@ impl<'a> Run<'a> {
 
     /// Now and then a channel comes a second time, out of turn, and must be dropped.
     fn with_strays(&self, transfers: Vec<Transfer>) -> Vec<Transfer> {
-        let echoed = |(at, own): (usize, Transfer)| {
-            let stray = Transfer { word: own.word / 2, ..own };
-            [own].into_iter().chain((self.channels() > 1 && at % 13 == 5).then_some(stray))
+        let echoed = |(at, parts): (usize, &[Transfer])| {
+            let strays = parts.iter().map(|own| Transfer { word: own.word / 2, ..*own });
+            parts
+                .iter()
+                .copied()
+                .chain(strays.filter(|_| self.channels() > 1 && at % 13 == 5))
+                .collect::<Vec<_>>()
         };
-        transfers.into_iter().enumerate().flat_map(echoed).collect()
+        transfers.chunks(self.parts()).enumerate().flat_map(echoed).collect()
     }
 
     /// How many results belong to a frame at the start of `results`, once all have come.
@@ -200,7 +209,7 @@ impl<'a> Run<'a> {
         let (shape, planes) = (&self.transform.shape, self.varied(plane));
         let streams: Vec<_> = planes.iter().map(|plane| beats::samples(shape, plane)).collect();
         Frame {
-            transfers: self.with_strays(beats::in_turn(&streams)),
+            transfers: self.with_strays(beats::in_turn(&streams, 1)),
             size: plane.size,
             expected: Some(planes.iter().map(|plane| self.cascade.analyse(plane)).collect()),
             is_faulty: false,
@@ -237,7 +246,7 @@ impl<'a> Run<'a> {
             beats::coefficients(&self.transform.shape, &bands, size)
         };
         self.of_coefficients(
-            beats::in_turn(&(0..self.channels()).map(stream).collect::<Vec<_>>()),
+            beats::in_turn(&(0..self.channels()).map(stream).collect::<Vec<_>>(), self.parts()),
             size,
         )
     }
@@ -293,20 +302,21 @@ impl<'a> Run<'a> {
 
     /// Frames with words too many and too few in the last band.
     fn faulty_coefficients(&self, good: &Frame) -> Vec<Frame> {
-        let band = self.transform.shape.tree.bands().len() - 1;
-        let (&end, body) = good.transfers.split_last().expect("a frame has a coefficient");
-        let stray = Transfer { band, ..Transfer::default() };
-        let mut variants = vec![[body, &[stray; 3], &[end]].concat()];
-        let own: Vec<usize> =
-            (0..body.len()).rev().filter(|&at| body[at].band == band).take(3).collect();
-        if own.len() == 3 {
-            variants.push(
-                (0..body.len())
-                    .filter(|at| !own.contains(at))
-                    .map(|at| body[at])
-                    .chain([end])
-                    .collect(),
-            );
+        let first = (self.transform.shape.tree.bands().len() - 1) * self.parts();
+        let (body, end) = good.transfers.split_at(good.transfers.len() - self.parts());
+        let stray: Vec<Transfer> = (first..)
+            .take(self.parts())
+            .map(|band| Transfer { band, ..Transfer::default() })
+            .collect();
+        let mut variants = vec![[body, &stray.repeat(3), end].concat()];
+        let own: Vec<usize> = (0..body.len())
+            .rev()
+            .filter(|&at| body[at].band >= first)
+            .take(3 * self.parts())
+            .collect();
+        if own.len() == 3 * self.parts() {
+            let kept = (0..body.len()).filter(|at| !own.contains(at)).map(|at| body[at]);
+            variants.push(kept.chain(end.iter().copied()).collect());
         }
         let frame =
             |transfers| Frame { transfers, size: good.size, expected: None, is_faulty: true };
@@ -414,7 +424,10 @@ pub fn scenarios<'a>(
     } else {
         // A stream is not padded, so it must be long enough to reach a band.
         let shallowest = shape.tree.bands().iter().map(Vec::len).min().unwrap_or(1);
-        Size { width: (size.width + (1 << shallowest)).next_multiple_of(lanes), ..size }
+        Size {
+            width: (size.width + shape.block() * (1 << shallowest) / 2).next_multiple_of(lanes),
+            ..size
+        }
     };
     let plane = &planes(samples, &[size], 1)[0];
     let faulty = if is_thorough { analysis.faulty_samples(plane) } else { Vec::new() };

@@ -68,7 +68,7 @@ pub fn worst_frames(transform: &Transform, core: &Core) -> Vec<(Size, Vec<Plane>
         if core.role == Role::Analysis {
             return (size, vec![plane(&values, size)]);
         }
-        let bands = transform.ideal_bands(transform.unsplit(values, size));
+        let bands = transform.ideal_bands(transform.unsplit(0, vec![values], size).remove(0));
         (
             size,
             bands

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use crate::support::{BINARY, Scratch, assert_mentions, in_project, outcome};
-use crate::{cosine, fractional, multiband, recursive};
+use crate::{cosine, fractional, multiband, oriented, recursive};
 
 fn files_in(folder: &str, extension: &str) -> BTreeSet<std::path::PathBuf> {
     let paths = fs::read_dir(in_project(folder)).unwrap().map(|entry| entry.unwrap().path());
@@ -19,6 +19,7 @@ fn is_measured(example: &Path) -> bool {
         .chain(&recursive::EXAMPLES)
         .chain(&fractional::EXAMPLES)
         .chain(&cosine::EXAMPLES)
+        .chain(&oriented::EXAMPLES)
         .any(|name| example.ends_with(format!("{name}.toml")))
 }
 

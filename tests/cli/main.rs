@@ -18,6 +18,7 @@ mod library;
 mod lossless;
 mod mcm;
 mod multiband;
+mod oriented;
 mod proofs;
 mod rates;
 mod rational;

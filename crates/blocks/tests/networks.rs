@@ -84,9 +84,9 @@ fn networks_equal_their_stencils() {
         Quincunx::neckels().passes(2),
         mapped("bior2.2").passes(2),
         mapped("bior4.4").passes(2),
-        quadrant(1).passes(true),
-        quadrant(2).passes(false),
-        quadrant(4).passes(true),
+        quadrant(1).passes(),
+        quadrant(2).full_rate_passes(&banksmith_design::wavelet("db2").unwrap()).unwrap(),
+        quadrant(4).passes(),
         quadrant(2).full_rate_passes(&wavelet("sym4").unwrap()).unwrap(),
     ];
     for (index, stencil) in banks.iter().flatten().flatten().enumerate() {
@@ -112,7 +112,7 @@ fn stencils_need_few_additions_and_constants() {
         (additions, network.coefficients().iter().filter(|constant| !constant.exact).count())
     };
     let costs = |passes: [Vec<Stencil>; 2]| passes.iter().flatten().map(cost).collect::<Vec<_>>();
-    let quadrant = Quadrant::new(2).unwrap().passes(true);
+    let quadrant = Quadrant::new(2).unwrap().passes();
     assert_eq!(costs(quadrant), [(7, 0), (7, 0), (7, 0), (7, 1), (7, 0), (7, 1)]);
     // The two filters have 13 and 5 taps, or 41 and 25.
     assert_eq!(costs(mapped("bior2.2").passes(1)), [(11, 2), (11, 2)]);

@@ -172,6 +172,15 @@ impl Network {
         Self { outputs, ..self }
     }
 
+    /// The same sums, on these in place of its inputs.
+    pub fn reading(mut self, inputs: &[Source]) -> Self {
+        let products = self.sums.iter_mut().flat_map(|sum| &mut sum.products);
+        for source in products.map(|product| &mut product.1).chain(&mut self.outputs) {
+            *source = inputs.get(source.signal).map_or(*source, |own| own.delayed(source.delay));
+        }
+        self
+    }
+
     pub fn has_loops(&self) -> bool {
         self.sums().any(|(id, sum)| sum.products.iter().any(|(_, source)| source.signal >= id))
     }

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use banksmith_graph::cascade::{
-    Axis, Cascade, Direction, End, Flush, Framing, Lengths, Pick, Plane, Shape, Size, Stage, Tree,
+    Axis, Cascade, Direction, End, Flush, Framing, Lengths, Pass, Pick, Plane, Shape, Size, Stage,
+    Tree,
 };
 use banksmith_graph::{
     Add, BlockModel, Extension, Folding, Graph, Input, Model, Node, Op, Output, Tap, pow2,
@@ -121,9 +122,18 @@ fn a_line_gives_the_same_words_as_its_beats_do() {
             input_range: (i64::MIN, i64::MAX),
             narrowing: banksmith_graph::Narrowing::NONE,
             direction: Direction::Analysis,
-            shape: Shape { tree, axes, lengths, least_length: 1, limit: Size::default() },
+            shape: Shape {
+                tree,
+                axes,
+                shares: [1, 1],
+                parts: 1,
+                lengths,
+                least_length: 1,
+                limit: Size::default(),
+            },
             framing,
-            stages: vec![vec![Stage { axis: Axis::Horizontal, kernel: 0, bits: 20 }]],
+            stages: vec![vec![Stage { pass: Pass::Line(Axis::Horizontal), kernel: 0, bits: 20 }]],
+            windows: Vec::new(),
             kernels: vec![kernel.clone()],
             picks: picks.clone(),
             input_lsb: 0,

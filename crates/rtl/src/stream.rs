@@ -41,6 +41,7 @@ pub struct Stream {
     homes: Vec<&'static str>,
     alignment: u32,
     channels: u32,
+    parts: usize,
 }
 
 /// One port that carries fields.
@@ -59,7 +60,7 @@ const DATA: &str = "tdata";
 impl Stream {
     pub fn new(fields: Vec<Field>, interface: Interface) -> Self {
         let alignment = if interface == Interface::AxiStream { 8 } else { 1 };
-        Self { homes: vec![DATA; fields.len()], fields, alignment, channels: 1 }
+        Self { homes: vec![DATA; fields.len()], fields, alignment, channels: 1, parts: 1 }
     }
 
     /// Adds fields in other ports: `tuser`, `tlast`, or ones that AXI4-Stream does not name.
@@ -85,6 +86,20 @@ impl Stream {
         self.with_sidebands(
             can_clip.then(|| ("overflow", Field::plain("overflow", 1))).into_iter().collect(),
         )
+    }
+
+    /// So many words of `tdata` belong together.
+    pub(crate) fn with_parts(self, parts: usize) -> Self {
+        Self { parts, ..self }
+    }
+
+    pub fn parts(&self) -> usize {
+        self.parts
+    }
+
+    /// The samples or coefficients in a beat, whatever their parts.
+    pub fn lanes(&self) -> usize {
+        self.words().len() / self.parts
     }
 
     pub fn channels(&self) -> u32 {

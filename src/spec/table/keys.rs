@@ -8,10 +8,11 @@ use crate::spec::cosine::MAX_FRAME;
 use crate::spec::multiband::{MAX_CHANNELISER, MAX_DEGREE, MAX_PROTOTYPE};
 use crate::spec::rate::{MAX_CHANNELS, MAX_SAMPLES};
 use crate::spec::recursive::{MAX_DELAY, MAX_ORDER, MAX_SECTIONS};
+use crate::spec::transform::MAX_UNEVEN_LEVELS;
 use crate::spec::{
     Algorithm, Bell, Boundary, Construction, DftForm, Interface, LimitCycles, Method, Multipliers,
-    RateAlgorithm, ResetPolarity, ResetStyle, Response, Rounding, Sections, Solver, Structure,
-    Target, output,
+    PairAlgorithm, RateAlgorithm, ResetPolarity, ResetStyle, Response, Rounding, Sections, Solver,
+    Structure, Target, output,
 };
 
 #[derive(Clone, Copy)]
@@ -104,7 +105,7 @@ pub const TOP: &[Key] = &[
 const BANK: &[Key] = &[
     key("kind", Words(kinds),
         "How the bank is described, or the designer that computes it. Other keys imply the first five."),
-    key("wavelet", Wavelet, "A name as in PyWavelets, or a standard's. `cyclic` also takes meyer."),
+    key("wavelet", Wavelet, "A name as in PyWavelets, or a standard's. `cyclic` also takes meyer, and `quincunx` neckels."),
     key("analysis", List(&TAPS, MAX_FILTERS),
         "A filter for each band, as taps or a file's name. Two are like dec_lo and dec_hi."),
     key("synthesis", List(&TAPS, MAX_FILTERS), "The same for the way back. They are derived if left out."),
@@ -118,7 +119,7 @@ const BANK: &[Key] = &[
     key("decimation", Whole(1, 64), "A lone filter, or an oversampled bank, keeps one result in so many."),
     key("interpolation", Whole(1, 64), "A lone filter raises the sample rate by this factor."),
     key("moments", Either(&[COUNT, Pair(&COUNT)]),
-        "The vanishing moments that a designer must give, or [analysis, synthesis]."),
+        "The vanishing moments that a designer must give, or [analysis, synthesis], or those of each tree."),
     key("solver", Words(|| words(Solver::WORDS)), "How `daublet` computes its taps."),
     key("transition", Positive(Some(0.5)),
         "The width of a designer's transition band, in cycles per sample."),
@@ -128,15 +129,15 @@ const BANK: &[Key] = &[
     key("vector", TAPS, "For `null-space`: the free vector."),
     key("sigma", Exact, "For `null-space`: the free scalar."),
     key("degree", COUNT, "The delays of a paraunitary lattice or a state-space bank, or for `spline` the degree of the B-spline."),
-    key("order", COUNT, "The order of a recursive prototype's denominator, or for `spline` of its dual."),
+    key("order", COUNT, "The order of a recursive prototype's denominator, of a `spline`'s dual, or of a `directional` kernel."),
     key("low_pass", TAPS, "For `dual`: the synthesis low-pass, as taps or a file's name."),
     key("channels", Whole(2, MAX_CHANNELISER as i32), "The number of bands: up to 32, or 64 for `channeliser` and `local-cosine`."),
     key("signal", Either(&[Text("."), Table(RECORDING_KEYS)]), "For `adapted`: a recording, relative to the spec."),
     key("ar", TAPS, "For `adapted`: the denominator of an autoregressive source, such as [1, -0.9]."),
     key("ma", TAPS, "For `adapted`: the taps of a moving-average source."),
     key("autocorrelation", TAPS, "For `adapted`: the source's autocorrelation, from lag 0."),
-    key("algorithm", Words(|| [words(Algorithm::WORDS), words(RateAlgorithm::WORDS)].concat()),
-        "How `adapted` or `rational-rate` finds its bank."),
+    key("algorithm", Words(|| [words(Algorithm::WORDS), words(RateAlgorithm::WORDS), words(PairAlgorithm::WORDS)].concat()),
+        "How `adapted`, `rational-rate` or `dual-tree` finds its bank."),
     key("phase_feedback", Boolean, "For the greedy algorithms: whether the target takes on the bank's phases."),
     key("vectors", VECTORS, "For `householder`: the direction that each stage delays."),
     key("reflections", VECTORS, "For `householder`: the directions that are then reflected."),
@@ -166,7 +167,8 @@ const BANK: &[Key] = &[
     key("construction", Words(|| words(Construction::WORDS)), "How `iir-state-space` keeps both sides stable."),
     key("form", Words(|| words(DftForm::WORDS)), "Where `iir-dft` has its loops."),
     key("delay", Whole(0, MAX_DELAY as i32), "For `iir-cosine`: the round trip's delay in samples, a block's wait included. For `rational-rate`: in blocks."),
-    key("levels", Whole(1, 12), "How many times the signal is split."),
+    key("decimated", Boolean, "For `directional`: whether each orientation keeps only every other column."),
+    key("levels", Whole(1, MAX_UNEVEN_LEVELS as i32), "How many times the signal is split: up to 12, or more at a rational rate."),
     key("dimensions", Whole(1, 2), "1 for signals, 2 for images."),
     key("boundary", Words(|| words(Boundary::WORDS)),
         "What lies beyond the ends of a frame; `none` is an endless stream."),

@@ -75,6 +75,11 @@ impl Plane {
         self
     }
 
+    /// Its upper left corner.
+    pub fn cropped(self, size: Size) -> Self {
+        if size == self.size { self } else { Self::from_fn(size, |x, y| self.at(x, y)) }
+    }
+
     /// Replaces each line along `axis` with the first `length` words that `pass` makes of it.
     pub fn pass(
         mut self,

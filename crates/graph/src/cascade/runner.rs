@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use super::{Beat, Cascade, End};
 use crate::block::{self, Program};
-use crate::{Graph, Model};
+use crate::{BlockModel, Graph, Model};
 
 /// Fewer beats than this are not worth a block.
 const LEAST_BEATS: usize = 8;
@@ -50,6 +50,13 @@ impl<'a> Runner<'a> {
         let dropped = self.kernel.nodes()[0].op.lsb() - self.cascade.inner_lsb();
         if dropped > 0 {
             line.to_mut().iter_mut().for_each(|word| *word >>= dropped);
+        }
+        let block = self.cascade.shape.block();
+        if block > 2 {
+            // Such lines are endless, so no beat is special.
+            let mut model = BlockModel::new(self.kernel).expect("a kernel has formats");
+            let results = model.words(&line[..line.len() / block * block]).into_iter();
+            return results.skip(framing.skip as usize).map(|word| word as i64).collect();
         }
         let (mut model, lead) = (self.at_rest.clone(), usize::from(framing.lead));
         let mut results = Vec::with_capacity(line.len() + framing.padding_limit() as usize + 2);

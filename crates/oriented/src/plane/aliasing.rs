@@ -2,21 +2,10 @@
 
 use std::f64::consts::FRAC_2_PI;
 
-use super::Stencil;
-use super::responses::{equivalent, transposed};
-
-/// E_AS of child 3 and orientation 0, for a quadrant bank's passes of analysis behind a separable
-/// bank with this high-pass.
-///
-/// It is not a number if that band reads other children, as it does at the full rate, since the
-/// low-pass then counts. Give the fifth of the [`orientations`](super::orientations) to
-/// [`filter_aliasing`] instead.
-pub fn aliasing(high_pass: &[f64], passes: &[Stencil]) -> f64 {
-    filter_aliasing(&equivalent([&[f64::NAN], high_pass], passes, 3, 0))
-}
+use super::responses::transposed;
 
 /// A filter's energy in the weaker pair of opposite quadrants, over that in the stronger pair.
-pub fn filter_aliasing(filter: &[Vec<f64>]) -> f64 {
+pub fn aliasing(filter: &[Vec<f64>]) -> f64 {
     // The two energies differ by the integral of |T|² sign ω₁ sign ω₂. By Parseval's theorem that is
     // an inner product with the Hilbert transform along both axes, so no grid is needed.
     let along_rows = |rows: &[Vec<f64>]| transposed(&rows.iter().map(|row| hilbert(row)).collect());

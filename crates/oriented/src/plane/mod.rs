@@ -12,10 +12,10 @@ mod responses;
 mod shift;
 mod stencil;
 
-pub use aliasing::{aliasing, filter_aliasing};
+pub use aliasing::aliasing;
 pub use quadrant::Quadrant;
 pub use quincunx::Quincunx;
-pub use responses::{Responses, orientations, responses};
+pub use responses::{Responses, atoms, orientations, responses, spread, trimmed};
 pub use stencil::{Stencil, Tap};
 
 use banksmith_math::Rational;

@@ -44,8 +44,6 @@ impl Step {
 enum Lanes {
     /// In its even and odd columns.
     Columns,
-    /// In two parts.
-    Parts,
     /// In two parts, of which the second is half a sample of the band late along both axes.
     Staggered,
 }
@@ -109,19 +107,15 @@ impl Quadrant {
 
     /// The passes of analysis and of synthesis, each in the order in which they run, behind a
     /// separable split. They keep the image's size and child 0, and undo each other at any edge.
-    ///
-    /// If they are decimated, a band's even columns become H₀ and its odd columns H₁. Otherwise two
-    /// equal parts do, and synthesis returns both. The equivalent filters are the same either way,
-    /// and so is their [aliasing](super::aliasing); [`Self::full_rate_passes`] have less.
-    pub fn passes(&self, decimated: bool) -> [Vec<Stencil>; 2] {
-        let lanes = if decimated { Lanes::Columns } else { Lanes::Parts };
+    /// A band's even columns become H₀ and its odd columns H₁.
+    pub fn passes(&self) -> [Vec<Stencil>; 2] {
         [Step::analysis(), Step::synthesis()]
-            .map(|steps| steps.iter().map(|step| self.stencil(step, lanes)).collect())
+            .map(|steps| steps.iter().map(|step| self.stencil(step, Lanes::Columns)).collect())
     }
 
     /// Murugesan's undecimated transform, whose quadrant filters see each band *before* it is
-    /// decimated. These passes take and return two equal parts behind a split by `bank`, like the
-    /// undecimated [`Self::passes`].
+    /// decimated. These passes take and return two equal parts behind a split by `bank`, and
+    /// turn part 0 into H₀ and part 1 into H₁.
     ///
     /// W steps an odd distance along both axes, so it needs only one other phase of a band: that of
     /// the image one pixel later each way. Two passes turn part 1 into it.
@@ -152,7 +146,7 @@ impl Quadrant {
             if lanes == Lanes::Columns { [0, 0] } else { [step.lane, 1 - step.lane] };
         let offset = |k: isize| match lanes {
             Lanes::Staggered => [1, -1][step.lane] - k,
-            _ => -2 * k,
+            Lanes::Columns => -2 * k,
         };
         let mut terms = vec![(own, [0, 0], step.own.clone())];
         for (y, down) in &self.hilbert {

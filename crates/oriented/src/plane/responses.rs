@@ -70,25 +70,56 @@ pub fn orientations(low_pass: &[f64], high_pass: &[f64], passes: &[Stencil]) -> 
     (2..8).map(|n| trimmed(equivalent([low_pass, high_pass], passes, n / 2, n % 2))).collect()
 }
 
-/// The filter from the image to one orientation of a child. All parts arrive equal.
-pub(super) fn equivalent(
-    bank: [&[f64]; 2],
-    passes: &[Stencil],
-    child: usize,
-    orientation: usize,
-) -> Grid {
+/// What passes of synthesis make of one word at a pixel of their period: the mean of all parts. It
+/// has margins of zeros, and starts at an even row and column.
+pub fn spread(passes: &[Stencil], [x, y]: [usize; 2], part: usize) -> Grid {
+    let reach: usize = passes.iter().map(|pass| pass.rows().max(pass.columns())).sum();
+    let middle = reach.next_multiple_of(4);
+    let mut image = vec![vec![vec![0.0; 2 * middle + 4]; 2 * middle + 4]; parts(passes)];
+    image[part][middle + y][middle + x] = 1.0 / parts(passes) as f64;
+    sum(passes.iter().fold(image, |parts, pass| pass.apply(&parts)))
+}
+
+/// The synthesis filters that match the [`orientations`].
+pub fn atoms(low_pass: &[f64], high_pass: &[f64], passes: &[Stencil]) -> Vec<Grid> {
+    let after_join = |taps: &Vec<f64>| {
+        let mut sums = vec![0.0; taps.len() + low_pass.len().max(high_pass.len())];
+        for (at, tap) in taps.iter().enumerate().filter(|(_, tap)| **tap != 0.0) {
+            let filter = [low_pass, high_pass][at % 2];
+            sums[at - at % 2..].iter_mut().zip(filter).for_each(|(sum, own)| *sum += tap * own);
+        }
+        sums
+    };
+    let along_rows = |grid: Grid| transposed(&grid.iter().map(after_join).collect());
+    let atom = |n: usize| {
+        let (pixel, part) = home(passes, n / 2, n % 2);
+        trimmed(along_rows(along_rows(spread(passes, pixel, part))))
+    };
+    (2..8).map(atom).collect()
+}
+
+/// The first pixel of one orientation of a child, and its part.
+fn home(passes: &[Stencil], child: usize, orientation: usize) -> ([usize; 2], usize) {
     let (x, y) = (child % 2, child / 2);
-    let (x, part) = if parts(passes) == 1 { (x + 2 * orientation, 0) } else { (x, orientation) };
-    let mut from_parts = response(passes, [x, y], part);
-    let mut sum = from_parts.swap_remove(0);
-    for other in from_parts {
+    if parts(passes) == 1 { ([x + 2 * orientation, y], 0) } else { ([x, y], orientation) }
+}
+
+fn sum(mut parts: Vec<Grid>) -> Grid {
+    let mut sum = parts.swap_remove(0);
+    for other in parts {
         sum.iter_mut().flatten().zip(other.iter().flatten()).for_each(|(sum, tap)| *sum += tap);
     }
+    sum
+}
+
+/// The filter from the image to one orientation of a child. All parts arrive equal.
+fn equivalent(bank: [&[f64]; 2], passes: &[Stencil], child: usize, orientation: usize) -> Grid {
+    let ([x, y], part) = home(passes, child, orientation);
     let [skip_x, skip_y] = skip(passes);
     let along_rows = |grid: Grid, newest: usize| {
         transposed(&grid.iter().map(|row| before_split(bank, row, newest)).collect())
     };
-    along_rows(along_rows(sum, x + skip_x), y + skip_y)
+    along_rows(along_rows(sum(response(passes, [x, y], part)), x + skip_x), y + skip_y)
 }
 
 /// Turns taps on an interleaved line, from the place `newest` backward, into taps on its source.
@@ -108,7 +139,7 @@ pub(super) fn transposed(grid: &Grid) -> Grid {
 }
 
 /// Without the margins in which only rounding errors lie.
-fn trimmed(grid: Grid) -> Grid {
+pub fn trimmed(grid: Grid) -> Grid {
     let floor = 1e-12 * grid.iter().flatten().fold(0.0, |peak, tap| tap.abs().max(peak));
     let counts = |row: &Vec<f64>| row.iter().any(|tap| tap.abs() > floor);
     let trim_rows = |mut grid: Grid| {

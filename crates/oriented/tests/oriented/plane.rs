@@ -3,9 +3,7 @@
 use std::f64::consts::{SQRT_2, TAU};
 
 use banksmith_design::{Bank, rounded, wavelet};
-use banksmith_oriented::plane::{
-    Quadrant, Quincunx, Stencil, aliasing, filter_aliasing, orientations, responses,
-};
+use banksmith_oriented::plane::{Quadrant, Quincunx, Stencil, aliasing, orientations, responses};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -123,7 +121,7 @@ fn quincunx_low_bands_lie_on_their_lattices() {
 fn quadrant_passes_return_any_image_and_keep_the_low_band() {
     for quadrant in [1, 2].map(|order| Quadrant::new(order).unwrap()) {
         let full_rate = quadrant.full_rate_passes(&wavelet("db2").unwrap()).unwrap();
-        for [analysis, synthesis] in [quadrant.passes(true), quadrant.passes(false), full_rate] {
+        for [analysis, synthesis] in [quadrant.passes(), full_rate] {
             for image in SIZES.map(noise) {
                 let bands = run(&analysis, vec![image.clone(); analysis[0].parts]);
                 for part in &bands {
@@ -151,9 +149,7 @@ fn the_six_bands_are_separable_filters_times_quadrant_filters() {
     for (bank, filters) in ["sym4", "bior2.2"].map(named) {
         let separable = |band: usize, f| gain(&vec![filters[band].clone()], [f, 0.0]);
         let full_rate = quadrant.full_rate_passes(&bank).unwrap();
-        for (passes, stride) in
-            [(quadrant.passes(true), 2.0), (quadrant.passes(false), 2.0), (full_rate, 1.0)]
-        {
+        for (passes, stride) in [(quadrant.passes(), 2.0), (full_rate, 1.0)] {
             for (n, filter) in (2..).zip(orientations(&filters[0], &filters[1], &passes[0])) {
                 let expected = separable(n / 2 % 2, fx)
                     * separable(n / 4, fy)
@@ -173,7 +169,7 @@ fn decimation_swaps_the_orientations_of_two_children() {
         let rises = |(pair, centre): (&[Grid], _)| gain(&pair[0], centre) > gain(&pair[1], centre);
         bands.chunks(2).zip(centres).map(rises).collect()
     };
-    assert_eq!(rising(quadrant.passes(true)), [false, false, true]);
+    assert_eq!(rising(quadrant.passes()), [false, false, true]);
     assert_eq!(rising(quadrant.full_rate_passes(&bank).unwrap()), [true; 3]);
 }
 
@@ -189,26 +185,19 @@ fn aliasing_is_as_published() {
     for (column, order) in [2, 10].into_iter().enumerate() {
         let quadrant = Quadrant::new(order).unwrap();
         assert_eq!(quadrant.analysis()[0].len(), [13, 77][column]);
-        let [decimated, _] = quadrant.passes(true);
+        let [decimated, _] = quadrant.passes();
         for (name, published) in table {
             let (bank, filters) = named(name);
             let [full_rate, _] = quadrant.full_rate_passes(&bank).unwrap();
             let found = [
-                aliasing(&filters[1], &decimated),
-                filter_aliasing(&orientations(&filters[0], &filters[1], &full_rate)[4]),
+                aliasing(&orientations(&filters[0], &filters[1], &decimated)[4]),
+                aliasing(&orientations(&filters[0], &filters[1], &full_rate)[4]),
             ];
             for (found, published) in found.into_iter().zip(published[column]) {
                 assert!((found - published).abs() < 2e-4, "{name}, {order}: {found}");
             }
         }
     }
-}
-
-#[test]
-fn keeping_every_column_of_a_decimated_band_removes_no_aliasing() {
-    let (quadrant, (bank, filters)) = (Quadrant::new(2).unwrap(), named("sym4"));
-    assert!((aliasing(&filters[1], &quadrant.passes(false)[0]) - 0.3267).abs() < 2e-4);
-    assert!(aliasing(&filters[1], &quadrant.full_rate_passes(&bank).unwrap()[0]).is_nan());
 }
 
 #[test]

@@ -4,21 +4,46 @@ use crate::builder::{HIGH, LOW};
 use crate::expr::Expr;
 use crate::word::{Bit, bits_of, expression};
 
-/// A signed number, worth `2^lsb` a step.
+/// A signed number, worth `2^lsb` a step, or several *parts* of one format that always travel together.
 #[derive(Clone, Debug)]
 pub struct Word {
+    /// Part after part.
     bits: Vec<Bit>,
+    parts: usize,
     pub lsb: i32,
 }
 
 impl Word {
     pub fn new(bits: Vec<Bit>, lsb: i32) -> Self {
-        Self { bits, lsb }
+        Self { bits, parts: 1, lsb }
     }
 
     /// Of a value that is only wiring.
     pub fn of(value: impl Into<Expr>, lsb: i32) -> Self {
-        Self { bits: bits_of(value.into()), lsb }
+        Self::new(bits_of(value.into()), lsb)
+    }
+
+    /// Of words that are alike.
+    pub fn packed(parts: &[Self]) -> Self {
+        let bits = parts.iter().flat_map(|part| part.bits.iter().copied()).collect();
+        Self { bits, parts: parts.len(), lsb: parts[0].lsb }
+    }
+
+    /// The same bits as so many parts.
+    pub fn in_parts(self, parts: usize) -> Self {
+        Self { parts, ..self }
+    }
+
+    /// Another value with its binary point and its number of parts.
+    pub fn like(&self, value: impl Into<Expr>) -> Self {
+        Self::of(value, self.lsb).in_parts(self.parts)
+    }
+
+    pub fn parts(&self) -> Vec<Self> {
+        self.bits
+            .chunks(self.width() as usize)
+            .map(|bits| Self::new(bits.into(), self.lsb))
+            .collect()
     }
 
     /// With a zero on top, unless it is signed already.
@@ -27,8 +52,9 @@ impl Word {
         self
     }
 
+    /// That of each part.
     pub fn width(&self) -> u32 {
-        self.bits.len() as u32
+        (self.bits.len() / self.parts) as u32
     }
 
     /// Its width at another binary point.
@@ -40,13 +66,20 @@ impl Word {
         expression(&self.bits)
     }
 
-    /// Rounded down or padded to another binary point, and extended or cut to another width.
+    /// Each part rounded down or padded to another binary point, and extended or cut to another width.
     pub fn at(&self, lsb: i32, width: u32) -> Expr {
-        let bit = |index: i32| match usize::try_from(index + lsb - self.lsb) {
-            Ok(index) => self.bits[index.min(self.bits.len() - 1)],
+        let bit = |part: &[Bit], index: i32| match usize::try_from(index + lsb - self.lsb) {
+            Ok(index) => part[index.min(part.len() - 1)],
             Err(_) => Bit::Constant(false),
         };
-        expression(&(0..width as i32).map(bit).collect::<Vec<_>>())
+        let parts = self.bits.chunks(self.width() as usize);
+        let bits = parts.flat_map(|part| (0..width as i32).map(move |index| bit(part, index)));
+        expression(&bits.collect::<Vec<_>>())
+    }
+
+    /// The same as a word.
+    pub fn moved(&self, lsb: i32, width: u32) -> Self {
+        Self { lsb, ..self.like(self.at(lsb, width)) }
     }
 }
 
@@ -126,7 +159,7 @@ impl Item {
         };
         let is_wide = self.words.len() > 1;
         let word = |(lane, word): (usize, &Word)| {
-            Word::of(part("word", is_wide.then_some(lane), &word.value()), word.lsb)
+            word.like(part("word", is_wide.then_some(lane), &word.value()))
         };
         let words = self.words.iter().enumerate().map(word).collect();
         let [mark, closes] = [("mark", &self.mark), ("closes", &self.closes)]

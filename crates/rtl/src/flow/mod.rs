@@ -125,7 +125,7 @@ impl Builder {
         let valid = self.named("merged_valid", any(&earlier) | &ended);
         let values =
             (0..words.len()).map(|lane| chosen(&|item| item.words[lane].at(words[0].lsb, width)));
-        let mut item = Item::wide(self.words("merged", values, words[0].lsb), ended, HIGH);
+        let mut item = Item::wide(self.words_like("merged", values, &words[0]), ended, HIGH);
         let tag = |index: usize| (tags[index].0, chosen(&|item| item.tags[index].1.clone()));
         item.tags = (0..tags.len()).map(tag).collect();
         Flow { valid, ready, item }
@@ -138,8 +138,18 @@ impl Builder {
         values: impl IntoIterator<Item = Expr>,
         lsb: i32,
     ) -> Vec<Word> {
+        self.words_like(name, values, &Word::of(HIGH, lsb))
+    }
+
+    /// The same with the binary point and the parts of another.
+    pub fn words_like(
+        &mut self,
+        name: &str,
+        values: impl IntoIterator<Item = Expr>,
+        model: &Word,
+    ) -> Vec<Word> {
         let values: Vec<Expr> = values.into_iter().collect();
-        let word = |(name, value): (String, Expr)| Word::of(self.named(&name, value), lsb);
+        let word = |(name, value): (String, Expr)| model.like(self.named(&name, value));
         numbered(name, values.len()).zip(values).map(word).collect()
     }
 

@@ -51,7 +51,7 @@ impl Builder {
     }
 
     /// A memory of items, with when and where it is written and read. Gives the item last read.
-    pub(super) fn stow(
+    pub fn stow(
         &mut self,
         name: &str,
         item: &Item,

@@ -22,7 +22,7 @@ pub fn endless_stage(b: &mut Builder, input: Flow, setting: &Setting) -> (Reques
             (Some(b.wire("context", setting.context(channel, channels))), is_last);
     }
     progress.advance(b, &takes, &LOW, &LOW);
-    let older = Word::of(b.latch("older", !progress.half, word.value()), word.lsb);
+    let older = word.like(b.latch("older", !progress.half, word.value()));
     let tags = progress.tags(&LOW, LOW, LOW);
     let (is_whole, words) = (&input.valid & progress.half, vec![older, word.clone()]);
     let request = match setting.is_busy {
@@ -46,7 +46,7 @@ pub fn stage(b: &mut Builder, input: Flow, setting: &Setting) -> (Request, Flow)
     progress.advance(b, &takes, &pads, &ends);
 
     let word = input.item.word();
-    let [older, newer] = ["older", "newer"].map(|name| b.register(name, word.width()));
+    let [older, newer] = ["older", "newer"].map(|name| b.register(name, word.value().width()));
     b.set(older, &takes & !progress.half, word.value());
     b.set(newer, (&takes & progress.half) | &pads, masked(!&input.item.mark, word.value()));
     let is_lacking = &pads & !progress.is_half_padding();
@@ -61,8 +61,7 @@ pub fn stage(b: &mut Builder, input: Flow, setting: &Setting) -> (Request, Flow)
     let is_padding = if pads == LOW { LOW } else { input.item.mark.clone() };
     let tags = progress.tags(&is_padding, &input.item.mark & !&owes, input.item.closes.clone());
     let issues = (takes & progress.half) | pads | ends;
-    let request =
-        client.request(b, &issues, [older, newer].map(|net| Word::of(net, word.lsb)).into(), tags);
+    let request = client.request(b, &issues, [older, newer].map(|net| word.like(net)).into(), tags);
     let pairs = client.queue(b, &Client::results(&request, &setting.results, setting.bits));
     (request, pairs)
 }
@@ -75,11 +74,8 @@ pub fn serialise(b: &mut Builder, pairs: Flow) -> Flow {
     let on_second = b.named("on_second", first_gone | !&keep0);
     let chosen = b.wire("result", choose(&on_second, words[1].value(), word.value()));
     let counts = b.named("counts", mark | &keep0 | &keep1);
-    let output = b.flow(
-        "serial",
-        &pairs.valid & &counts,
-        Item::new(Word::of(chosen, word.lsb), mark, closes),
-    );
+    let output =
+        b.flow("serial", &pairs.valid & &counts, Item::new(word.like(chosen), mark, closes));
     b.drive(pairs.ready, !counts | (output.ready & (mark | on_second | !keep1)));
     b.set(first_gone, output.moves(), !pairs.ready);
     output

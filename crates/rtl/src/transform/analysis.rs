@@ -3,7 +3,7 @@
 use banksmith_graph::cascade::Branch;
 
 use super::entry::{self, Frames};
-use super::{Assembly, Coefficients, along, exit, wide};
+use super::{Assembly, Coefficients, along, exit, parts, uneven, wide};
 use crate::builder::{Builder, HIGH, LOW, any, bits_for, choose, masked, select};
 use crate::expr::Expr;
 use crate::flow::{Flow, Item, numbered};
@@ -106,6 +106,7 @@ impl Assembly<'_> {
                 let pairs = self.b.count_turns(pairs, self.plan.channels as usize);
                 along::separate(&mut self.b, pairs)
             }
+            Coefficients::Blocks(blocks) => uneven::separate(&mut self.b, blocks, shape.shares),
             Coefficients::Words(words) => {
                 let words = self.b.skid("out", words, false);
                 wide::unzip(&mut self.b, words)
@@ -133,17 +134,17 @@ impl Assembly<'_> {
         input.item =
             input.item.clone().keeping([HIGH].into_iter().chain(input.item.kept().split_off(1)));
         let input = b.in_turn(input, self.plan.channels as usize);
-        let Frames { flow, closing, error } = match shape.is_framed() {
+        let Frames { mut flow, closing, error } = match shape.is_framed() {
             true if shape.is_image() => entry::video(b, input),
             true => entry::frames(b, input, self.plan.frame_lengths(), false),
             false => Frames { flow: input, closing: None, error: LOW },
         };
         let mut harvest = Harvest::default();
         if shape.is_image() {
-            let flow = b.skid("image", flow, false);
-            self.split_image(0, flow, &mut harvest);
+            flow = b.skid("image", flow, false);
+            self.split_image(0, parts::copied(flow, shape.parts), &mut harvest);
         } else {
-            self.split_line(0, flow, &mut harvest);
+            self.split_line(0, parts::copied(flow, shape.parts), &mut harvest);
         }
 
         let b = &mut self.b;
@@ -152,6 +153,7 @@ impl Assembly<'_> {
         let merged = wide::gather(b, harvest.bands, 0..self.plan.lanes_at(0));
         let merged = b.pipe("band", merged);
         let merged = if shape.is_image() { b.skid("merged_out", merged, false) } else { merged };
+        let merged = if shape.is_turned() { parts::orient(b, merged) } else { merged };
         let mut flow = self.plan.narrow(b, merged);
         flow.item.closes = HIGH;
         if closing.is_some() {

@@ -1,6 +1,6 @@
 //! How large each memory and queue must be.
 
-use banksmith_graph::cascade::{Axis, Direction, Shape, Size};
+use banksmith_graph::cascade::{Axis, Direction, Pass, Shape, Size, Stage};
 
 use super::Transform;
 use super::replay::Room;
@@ -27,22 +27,26 @@ impl Transform<'_> {
         let (shape, stages) = (&self.cascade.shape, &self.cascade.stages[split]);
         let samples = shape.size_at(&shape.tree.splits()[split].path, shape.limit);
         let coefficients = shape.interleaved(samples);
-        let size = match (self.cascade.direction, pass) {
-            (Direction::Analysis, 0) => samples,
-            (Direction::Analysis, _) => {
-                samples.with(stages[0].axis, coefficients.along(stages[0].axis))
+        let is_analysis = self.cascade.direction == Direction::Analysis;
+        let after = |size: Size, stage: &Stage| match stage.pass {
+            Pass::Window(window) => self.cascade.windows[window].size(size),
+            Pass::Line(axis) => {
+                // A pass may leave a word too many in each line, to be cut off later.
+                let spare = usize::from(!is_analysis && shape.hides_parity());
+                size.with(axis, coefficients.along(axis) + spare)
             }
-            // A pass may leave a word too many in each line, to be cut off later.
-            (Direction::Synthesis, 1) if shape.hides_parity() => {
-                coefficients.with(stages[0].axis, coefficients.along(stages[0].axis) + 1)
-            }
-            (Direction::Synthesis, _) => coefficients,
         };
-        let (axis, lanes) =
-            (stages[pass].axis, self.lanes_at(shape.tree.splits()[split].path.len()));
+        let size =
+            stages[..pass].iter().fold(if is_analysis { samples } else { coefficients }, after);
+        let (is_horizontal, lanes) = (
+            stages[pass].pass.is_horizontal(),
+            self.lanes_at(shape.tree.splits()[split].path.len()),
+        );
         Room {
-            length: size.along(axis).max(2),
-            columns: (axis == Axis::Vertical).then_some(size.width.div_ceil(lanes).max(2)),
+            length: size
+                .along(if is_horizontal { Axis::Horizontal } else { Axis::Vertical })
+                .max(2),
+            columns: (!is_horizontal).then_some(size.width.div_ceil(lanes).max(2)),
         }
     }
 
@@ -54,17 +58,30 @@ impl Transform<'_> {
     }
 
     /// The clocks from one beat of a stage to the next, while its rows come at the full rate.
-    pub(super) fn clocks_per_beat(&self, depth: usize, axis: Axis) -> usize {
-        let samples = 1 << (depth + usize::from(axis == Axis::Horizontal));
-        (samples * self.clocks_per_sample as usize / self.samples_per_clock as usize).max(1)
+    pub(super) fn clocks_per_beat(&self, split: usize, pass: Pass) -> f64 {
+        let samples = self.cascade.shape.samples_per_beat(split, pass);
+        (samples * f64::from(self.clocks_per_sample) / f64::from(self.samples_per_clock)).max(1.0)
+    }
+
+    /// Whether a stage has no clock to spare between its beats.
+    pub(super) fn is_busy(&self, split: usize, pass: Pass) -> bool {
+        let (clocks, block) = (self.clocks_per_beat(split, pass), self.cascade.shape.block());
+        match pass {
+            // Only a stage that has a kernel to itself may use it in every clock.
+            Pass::Window(_) => clocks == 1.0,
+            Pass::Line(_) if block > 2 => clocks <= (2 * block) as f64,
+            Pass::Line(_) => clocks <= f64::from(2 << self.spare_room.min(1)),
+        }
     }
 
     /// How many beats a stage must have under way to keep up.
-    pub(super) fn beats_in_flight(&self, split: usize, axis: Axis, kernel_stages: u32) -> usize {
-        let depth = self.cascade.shape.tree.splits()[split].path.len();
-        let read_ahead = usize::from(axis == Axis::Vertical || self.channels > 1);
-        let clocks = kernel_stages as usize + read_ahead + TURNAROUND;
-        let places = (clocks.div_ceil(self.clocks_per_beat(depth, axis)) + 1).next_power_of_two();
+    pub(super) fn beats_in_flight(&self, split: usize, pass: Pass, kernel_stages: u32) -> usize {
+        let shape = &self.cascade.shape;
+        let depth = shape.tree.splits()[split].path.len();
+        let read_ahead = usize::from(pass == Pass::Line(Axis::Vertical) || self.channels > 1);
+        let clocks = kernel_stages as usize + read_ahead + TURNAROUND + shape.block() - 2;
+        let places = ((clocks as f64 / self.clocks_per_beat(split, pass)).ceil() as usize + 1)
+            .next_power_of_two();
         (places << self.spare_room.saturating_sub((depth == 0).into())) - 1
     }
 
@@ -93,11 +110,14 @@ impl Transform<'_> {
                 own.iter().zip(other).take_while(|(a, b)| a == b).count().min(own.len() - 1);
             let delay = |depth: usize| {
                 let split = tree.split_at(&other[..depth]).unwrap_or(0);
-                let queued = shape
-                    .axes
-                    .iter()
-                    .map(|&axis| 4 * self.beats_in_flight(split, axis, self.longest_kernel));
-                let loose = LOOSE_WORDS + if shape.is_image() { LOOSE_IMAGE_WORDS } else { 0 };
+                let (stages, block) = (&self.cascade.stages[split], shape.block());
+                let queued = stages.iter().map(|stage| {
+                    2 * block * self.beats_in_flight(split, stage.pass, self.longest_kernel)
+                });
+                let loose = match shape.is_image() {
+                    true => (LOOSE_WORDS + LOOSE_IMAGE_WORDS) * stages.len().div_ceil(2),
+                    false => LOOSE_WORDS + 4 * (block - 2),
+                };
                 let mut queued = (queued.sum::<usize>() + loose) * self.lanes_at(depth);
                 if self.samples_per_clock > 1 {
                     queued += LOOSE_WIDE_ITEMS * self.lanes_at(depth);
@@ -107,8 +127,9 @@ impl Transform<'_> {
                 }
                 // The split where the two part delays both alike, but gives one before the other.
                 let lines = if depth == shared { 4 } else { self.delay as usize };
+                let share = shape.spacing(&other[..depth]) / shape.spacing(own);
                 let scaled = |words: usize, axes: usize| {
-                    (words << (axes * depth)).div_ceil(1 << (axes * own.len()))
+                    (words as f64 * share * if axes == 2 { share } else { 1.0 }).ceil() as usize
                 };
                 match shape.is_image() {
                     true => scaled(lines * size.width, 1) + scaled(queued, 2),

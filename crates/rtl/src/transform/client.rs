@@ -11,7 +11,7 @@ use crate::flow::{Flow, Item, Word};
 /// What a stage shows its kernel.
 pub struct Request {
     pub wanted: Expr,
-    /// Two for each block.
+    /// Whole blocks, or the rows of a window.
     pub words: Vec<Word>,
     pub tags: Tags,
     /// Which of the kernel's contexts the beat belongs to, where each of `columns` has its own.
@@ -54,6 +54,7 @@ impl Tags {
 #[derive(Clone)]
 pub struct Results {
     pub words: Vec<Net>,
+    pub parts: usize,
     pub lsb: i32,
     /// For each of the [`Tags::parts`].
     pub tags: Vec<Net>,
@@ -124,7 +125,9 @@ impl Client {
             Expr::Constant { .. } => tag.clone(),
             _ => results.tags[at].into(),
         });
-        let words = results.words.iter().map(|word| Word::of(word.slice(0, bits), results.lsb));
+        let words = results.words.iter().map(|&net| {
+            Word::of(net, results.lsb).in_parts(results.parts).moved(results.lsb, bits)
+        });
         Item::wide(words.collect(), tags.mark, tags.closes).tagged_each("keep", tags.keeps)
     }
 

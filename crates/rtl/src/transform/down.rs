@@ -49,9 +49,10 @@ pub fn stage(b: &mut Builder, input: Flow, setting: &Setting, columns: usize) ->
 
     let line_bits = setting.bits.max(word.width_at(lsb));
     let (push, lanes) = (b.open("line_push", 1), input.item.words.len());
+    let stored = word.moved(lsb, line_bits);
     let pushed: Vec<Net> =
-        numbered("line_in", lanes).map(|name| b.open(&name, line_bits)).collect();
-    let entering = Item::wide(pushed.iter().map(|&net| Word::of(net, lsb)).collect(), LOW, LOW);
+        numbered("line_in", lanes).map(|name| b.open(&name, stored.value().width())).collect();
+    let entering = Item::wide(pushed.iter().map(|&net| stored.like(net)).collect(), LOW, LOW);
     let entering = b.flow("line_in", push, entering);
     let (has_room, line) = (entering.ready, line(b, entering, columns));
 
@@ -95,7 +96,7 @@ pub fn stage(b: &mut Builder, input: Flow, setting: &Setting, columns: usize) ->
     {
         let older = masked(filled, stored.at(word.lsb, word.width()));
         for (name, value) in [("older", older), ("newer", masked(!&input.item.mark, own.value()))] {
-            words.push(Word::of(b.latch(&format!("{name}{lane}"), client.free, value), word.lsb));
+            words.push(word.like(b.latch(&format!("{name}{lane}"), client.free, value)));
         }
     }
     let own = setting.context(column, columns);
@@ -145,7 +146,8 @@ fn rows(b: &mut Builder, firsts: Flow, shared: Shared, pops: Expr, bits: u32) ->
     let lsb = first.word().lsb;
     let word =
         |(first, second): (&Word, &Word)| choose(on_second, second.at(lsb, bits), first.value());
-    let words = b.words("result", first.words.iter().zip(&line.item.words).map(word), lsb);
+    let words =
+        b.words_like("result", first.words.iter().zip(&line.item.words).map(word), first.word());
     let kept = kept_at(&sent.equals(last_column), &last_kept).into_iter().zip(first.kept());
     let item =
         Item::wide(words, choose(on_second, is_sent, &first.mark), !on_second & &first.closes)

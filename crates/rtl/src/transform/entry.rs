@@ -35,6 +35,7 @@ impl Inputs {
             Word::of(Net { id, bits: field.bits }, field.exponent).with_sign(field.signed)
         };
         let mut item = Item::wide(stream.words().iter().zip(&fields).map(word).collect(), LOW, LOW);
+        item.words = item.words.chunks(stream.parts()).map(Word::packed).collect();
         for (field, &id) in stream.fields().iter().zip(&fields).skip(stream.words().len()) {
             let name =
                 TAGS.into_iter().find(|name| field.name.starts_with(name)).unwrap_or_default();
@@ -91,7 +92,7 @@ pub fn frames(b: &mut Builder, input: Flow, [least, most]: [usize; 2], alone: bo
         .iter()
         .enumerate()
         .map(|(lane, word)| masked(!is_filled(lane), word.value()));
-    let words = b.words("word", words, input.item.word().lsb);
+    let words = b.words_like("word", words, input.item.word());
     let mut item =
         Item { words, mark: ended & !&is_short, closes: HIGH, tags: input.item.tags.clone() };
     if least_words > 1 && lanes > 1 {

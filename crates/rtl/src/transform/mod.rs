@@ -13,22 +13,25 @@ mod down;
 mod entry;
 mod exit;
 mod kernel;
+mod parts;
 mod ports;
 mod progress;
 mod raster;
 mod replay;
 mod reversal;
 mod synthesis;
+mod uneven;
 mod wide;
+mod window;
 
 use std::ops::Range;
 
-use banksmith_graph::cascade::{Axis, Cascade, Direction, End, Framing, lanes_of};
+use banksmith_graph::cascade::{Axis, Cascade, Direction, End, Framing, Pass, lanes_of};
 use banksmith_schedule::Pipeline;
 
 use crate::builder::{Builder, Net, bits_for};
 use crate::expr::Expr;
-use crate::flow::Flow;
+use crate::flow::{Flow, Word};
 use crate::netlist::Ports;
 use crate::{Field, Netlist, Profile};
 use client::Results;
@@ -51,6 +54,8 @@ pub struct Transform<'a> {
     pub clocks_per_sample: u32,
     /// Several only on an endless stream, at one sample a clock or fewer.
     pub channels: u32,
+    /// The name of each part of a coefficient.
+    pub part_names: &'a [&'a str],
     pub input: Field,
     pub output: Field,
 }
@@ -88,9 +93,10 @@ struct Assembly<'a> {
     kernels: Vec<Kernel<'a>>,
 }
 
-/// What a stage gives: each beat's two results, or a stream like its input.
+/// What a stage gives: each beat's two results or its longer block, or a stream like its input.
 enum Coefficients {
     Pairs(Flow),
+    Blocks(Flow),
     Words(Flow),
 }
 
@@ -137,10 +143,11 @@ impl Transform<'_> {
     /// Those of one of its passes.
     fn stage_name(&self, split: usize, pass: usize) -> (String, String) {
         let (prefix, title) = self.split_name(split);
-        let (name, way) = match self.cascade.stages[split][pass].axis {
+        let (name, way): (String, String) = match self.cascade.stages[split][pass].pass {
             _ if !self.cascade.shape.is_image() => return (prefix, title),
-            Axis::Vertical => ("v", "down the columns"),
-            Axis::Horizontal => ("h", "along the rows"),
+            Pass::Line(Axis::Vertical) => ("v".into(), "down the columns".into()),
+            Pass::Line(Axis::Horizontal) => ("h".into(), "along the rows".into()),
+            Pass::Window(window) => (format!("w{window}"), format!("under window {window}")),
         };
         (format!("{prefix}{name}"), format!("{title}, {way}"))
     }
@@ -153,7 +160,8 @@ impl Transform<'_> {
         lanes_of(path, self.samples_per_clock as usize)
     }
 
-    fn narrow(&self, b: &mut Builder, flow: Flow) -> Flow {
+    fn narrow(&self, b: &mut Builder, mut flow: Flow) -> Flow {
+        flow.item.words = flow.item.words.iter().flat_map(Word::parts).collect();
         let formats = vec![(self.cascade.narrowing, &self.output); flow.item.words.len()];
         b.narrow(flow, &formats)
     }
@@ -177,7 +185,7 @@ impl<'a> Assembly<'a> {
         Profile {
             interval,
             clocks_per_sample: (interval > 1).then(|| self.plan.clocks_with_folded(interval)),
-            adders: operators().map(|own| own.0).sum(),
+            adders: operators().map(|own| own.0).sum::<usize>() + parts::adders(self.plan.cascade),
             multipliers: operators().map(|own| own.1).sum(),
             period_ns: self.kernels.iter().map(Kernel::period_ns).fold(0.0, f64::max),
             manner: match (lanes, interval) {
@@ -195,7 +203,7 @@ impl<'a> Assembly<'a> {
         let stage = plan.cascade.stages[split][pass];
         let (prefix, title) = plan.stage_name(split, pass);
         let room = plan.room(split, pass);
-        if let Some(wrap) = plan.cascade.framing.wrap {
+        if let (Some(wrap), Pass::Line(_)) = (plan.cascade.framing.wrap, stage.pass) {
             b.section(
                 &format!("{prefix}_wrap"),
                 format!("{title}: continues the frame periodically"),
@@ -209,8 +217,8 @@ impl<'a> Assembly<'a> {
         let mut setting = Setting {
             framing: plan.cascade.framing,
             last_beat: plan.last_beat(),
-            capacity: plan.beats_in_flight(split, stage.axis, kernel.depth()),
-            is_busy: plan.clocks_per_beat(depth, stage.axis) <= 2 << plan.spare_room.min(1),
+            capacity: plan.beats_in_flight(split, stage.pass, kernel.depth()),
+            is_busy: plan.is_busy(split, stage.pass),
             first_context: kernel.contexts(),
             channels,
             results: kernel.results.clone(),
@@ -224,18 +232,22 @@ impl<'a> Assembly<'a> {
             }
         }
         let is_wide = plan.lanes_at(depth) > 1;
-        let (request, output) = match room.columns {
-            Some(columns) => down::stage(b, input, &setting, columns),
-            None if is_wide => wide::stage(b, input, &setting),
-            None if !shape.is_framed() => along::endless_stage(b, input, &setting),
-            None => along::stage(b, input, &setting),
+        let setting = &setting;
+        let ((request, output), kind): (_, fn(_) -> _) = match (stage.pass, room.columns) {
+            (Pass::Window(window), columns) => {
+                let window = (&plan.cascade.windows[window], columns.unwrap_or(2));
+                (window::stage(b, input, setting, window), Coefficients::Words)
+            }
+            (_, Some(columns)) => (down::stage(b, input, setting, columns), Coefficients::Words),
+            _ if is_wide => (wide::stage(b, input, setting), Coefficients::Words),
+            _ if shape.block() > 2 => {
+                (uneven::stage(b, input, setting, shape.block()), Coefficients::Blocks)
+            }
+            _ if shape.is_framed() => (along::stage(b, input, setting), Coefficients::Pairs),
+            _ => (along::endless_stage(b, input, setting), Coefficients::Pairs),
         };
         kernel.requests.push(request);
-        if room.columns.is_some() || is_wide {
-            Coefficients::Words(output)
-        } else {
-            Coefficients::Pairs(output)
-        }
+        kind(output)
     }
 
     /// All passes of a split, giving a stream like its input, from registers.
@@ -250,6 +262,10 @@ impl<'a> Assembly<'a> {
             }
             let mut words = match self.stage(split, pass, flow) {
                 Coefficients::Pairs(pairs) => along::serialise(&mut self.b, pairs),
+                Coefficients::Blocks(blocks) => {
+                    let words = uneven::one_by_one(&mut self.b, "serial", blocks);
+                    self.b.skip(words, self.plan.cascade.framing.skip as usize)
+                }
                 Coefficients::Words(words) => words,
             };
             if let channels @ 2.. = self.plan.channels as usize {

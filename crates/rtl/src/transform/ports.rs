@@ -28,9 +28,17 @@ impl Transform<'_> {
         for (name, most) in [("width", shape.limit.width), ("height", shape.limit.height)] {
             add(is_input && shape.is_image(), name, (name, 1), bits_for(most));
         }
-        let words = numbered(&word.name, lanes).map(|name| Field { name, ..word.clone() });
+        let names: Vec<String> = match self.part_names {
+            [_, _, ..] if !has_samples => {
+                self.part_names.iter().map(|part| format!("{}_{part}", word.name)).collect()
+            }
+            _ => numbered(&word.name, lanes).collect(),
+        };
+        let parts = names.len() / lanes;
+        let words = names.into_iter().map(|name| Field { name, ..word.clone() });
         let error = (!is_input && shape.is_framed()).then(|| ("error", Field::plain("error", 1)));
         Stream::new(words.collect(), Interface::AxiStream)
+            .with_parts(parts)
             .with_sidebands(sidebands)
             .with_channels(self.channels)
             .with_overflow(!is_input && self.cascade.narrowing.limits.is_some())

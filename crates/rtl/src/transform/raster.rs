@@ -100,9 +100,13 @@ pub fn interleave(
             own(lane).map(|(turn, band)| (turn.clone(), band.item.words[lane / 2].at(lsb, bits))),
         )
     };
-    let words = b.words("word", (0..lanes).map(word), lsb);
-    let words =
-        b.words("word_or_zero", words.iter().map(|word| masked(!&is_missing, word.value())), lsb);
+    let model = bands[0].item.word().moved(lsb, bits);
+    let words = b.words_like("word", (0..lanes).map(word), &model);
+    let words = b.words_like(
+        "word_or_zero",
+        words.iter().map(|word| masked(!&is_missing, word.value())),
+        &model,
+    );
     let misfit = |lane: usize| {
         any(own(lane).map(|(turn, band)| {
             turn & band.has_word() & (band.item.kept().remove(lane / 2) ^ kept[lane].clone())

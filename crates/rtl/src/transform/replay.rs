@@ -2,7 +2,7 @@
 
 use crate::builder::{Builder, HIGH, LOW, Net, bits_for, choose};
 use crate::expr::Expr;
-use crate::flow::{Flow, Item, Word};
+use crate::flow::{Flow, Item};
 
 /// What is stored: `length` positions at most, each a word or, down an image, a row of `columns`.
 pub struct Room {
@@ -40,7 +40,7 @@ pub fn write(b: &mut Builder, input: Flow, room: &Room) -> Stored {
         .named("ends", input.moves() & mark & if column.is_some() { closes.clone() } else { HIGH });
     let memory = b.memory(
         "memory",
-        word.width(),
+        word.value().width(),
         room.length.max(2) << column.map_or(1, |column| column.bits),
     );
     let index = position.resized(bits_for(room.length - 1));
@@ -72,7 +72,7 @@ pub fn unit(b: &mut Builder, input: Flow, room: &Room, [before, after]: [u32; 2]
     const PERIOD: usize = 2;
     const AFTER: usize = 3;
 
-    let lsb = input.item.word().lsb;
+    let model = input.item.word().clone();
     let Stored { memory, busy, last, last_column, bank, closes } = write(b, input, room);
     let phase = b.state("phase", 2, REWIND);
     b.note(phase, "rewinding, before, in or after the period");
@@ -117,5 +117,5 @@ pub fn unit(b: &mut Builder, input: Flow, room: &Room, [before, after]: [u32; 2]
     b.set(valid, free, reads | &ends);
     let mark = b.latch("mark", free, &is_done | row_ends.unwrap_or(LOW));
     let closes = b.latch("mark_closes", free, if column.is_some() { is_done } else { closes });
-    Flow { valid: valid.into(), ready, item: Item::new(Word::of(word, lsb), mark, closes) }
+    Flow { valid: valid.into(), ready, item: Item::new(model.like(word), mark, closes) }
 }

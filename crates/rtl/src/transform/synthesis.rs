@@ -3,7 +3,7 @@
 use banksmith_graph::cascade::Branch;
 
 use super::entry::{self, Extent, Frames};
-use super::{Assembly, exit, raster, wide};
+use super::{Assembly, exit, parts, raster, uneven, wide};
 use crate::builder::{Builder, HIGH, LOW, Net, any, bits_for, choose};
 use crate::expr::Expr;
 use crate::flow::{Flow, Item, Word, numbered};
@@ -16,20 +16,20 @@ struct Supply {
     errors: Vec<Expr>,
 }
 
+/// The word of one of two bands, in a format that holds both.
+pub(super) fn either(b: &mut Builder, on_high: Expr, bands: [&Flow; 2]) -> Word {
+    let [low, high] = bands.map(|band| band.item.word());
+    let lsb = low.lsb.min(high.lsb);
+    let low = low.moved(lsb, low.width_at(lsb).max(high.width_at(lsb)));
+    low.like(b.wire("word", choose(on_high, high.at(lsb, low.width()), low.value())))
+}
+
 /// Low and high words in turn, and one mark once both bands have ended. Also gives whether one
 /// band has words beyond the other's end, which are dropped, or the last low word lacks a partner
 /// that it needs.
 fn interleave(b: &mut Builder, [low, high]: [&Flow; 2], needs_pairs: bool) -> (Flow, Expr) {
     let on_high = b.flag("on_high", "");
-    let lsb = low.item.word().lsb.min(high.item.word().lsb);
-    let bits = low.item.word().width_at(lsb).max(high.item.word().width_at(lsb));
-    let word = Word::of(
-        b.wire(
-            "word",
-            choose(on_high, high.item.word().at(lsb, bits), low.item.word().at(lsb, bits)),
-        ),
-        lsb,
-    );
+    let word = either(b, on_high.into(), [low, high]);
     let is_over = b.named("is_over", choose(on_high, high.has_mark(), low.has_mark()));
     let ended = b.named("ended", low.has_mark() & high.has_mark());
     let valid = choose(on_high, high.has_word(), low.has_word()) | &ended;
@@ -70,6 +70,7 @@ impl Assembly<'_> {
         let (interleaved, error) = match &whole {
             Some(whole) => raster::interleave(&mut self.b, &children, (whole, lanes), &supply.cue),
             None if lanes > 1 => wide::zip(&mut self.b, both, shape.hides_parity()),
+            None if shape.block() > 2 => (uneven::interleave(&mut self.b, both, shape.shares), LOW),
             None => interleave(&mut self.b, both, shape.hides_parity()),
         };
         supply.errors.push(error);
@@ -186,8 +187,12 @@ impl Assembly<'_> {
     }
 
     /// The results, and whether the input is at fault.
-    pub(super) fn synthesis(&mut self, input: Flow) -> (Flow, Expr) {
+    pub(super) fn synthesis(&mut self, mut input: Flow) -> (Flow, Expr) {
         let shape = &self.plan.cascade.shape;
+        if shape.is_turned() {
+            self.b.section("", "From the complex bands back to the four trees");
+            input = parts::unorient(&mut self.b, input);
+        }
         self.b.section("", "Frames");
         let (progress, takes_last) =
             (self.b.open("has_result", 1), input.moves() & input.item.tag("last"));
@@ -216,6 +221,7 @@ impl Assembly<'_> {
         let b = &mut self.b;
         b.section("", "Results");
         b.drive(progress, &samples.valid);
+        let samples = parts::mean(b, samples);
         let flow = self.plan.narrow(b, samples);
         let flow = b.count_turns(flow, self.plan.channels as usize);
         let flow = match closing {

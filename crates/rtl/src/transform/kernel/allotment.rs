@@ -1,6 +1,6 @@
 //! Which stages share a kernel at the rate that is asked for, and what engine each kernel gets.
 
-use banksmith_graph::cascade::Axis;
+use banksmith_graph::cascade::{Axis, Pass};
 use banksmith_graph::pow2;
 use banksmith_schedule::folded::Program;
 
@@ -16,13 +16,14 @@ const HANDOVER: u32 = 12;
 type StageId = (usize, usize);
 
 impl Transform<'_> {
-    fn depth_and_axis(&self, (split, pass): StageId) -> (usize, Axis) {
+    fn depth_and_pass(&self, (split, pass): StageId) -> (usize, Pass) {
         let depth = self.cascade.shape.tree.splits()[split].path.len();
-        (depth, self.cascade.stages[split][pass].axis)
+        (depth, self.cascade.stages[split][pass].pass)
     }
 
     pub(super) fn has_lanes_along(&self, stage: StageId) -> bool {
-        matches!(self.depth_and_axis(stage), (depth, Axis::Horizontal) if self.lanes_at(depth) > 1)
+        let (depth, pass) = self.depth_and_pass(stage);
+        pass.is_horizontal() && self.lanes_at(depth) > 1
     }
 
     /// The stages that have one graph, from the busiest down, in groups that can keep up together.
@@ -32,12 +33,12 @@ impl Transform<'_> {
             own.map(move |(pass, _)| (split, pass))
         });
         let mut stages: Vec<StageId> = all.collect();
-        stages.sort_by_key(|&stage| self.depth_and_axis(stage).0);
+        stages.sort_by_key(|&stage| self.depth_and_pass(stage).0);
         let (mut groups, mut spare): (Vec<Vec<StageId>>, f64) = (Vec::new(), 0.0);
         for stage in stages {
-            let (depth, axis) = self.depth_and_axis(stage);
+            let (depth, pass) = self.depth_and_pass(stage);
             let load = match self.lanes_at(depth) {
-                1 => 1.0 / self.clocks_per_beat(depth, axis) as f64,
+                1 => 1.0 / self.clocks_per_beat(stage.0, pass),
                 _ => 1.0,
             };
             if load > spare {
@@ -64,13 +65,16 @@ impl<'a> Kernel<'a> {
     fn new(
         b: &mut Builder,
         plan: &'a Transform<'a>,
-        (name, graph): (String, usize),
+        (graph, suffix): (usize, String),
         stages: Vec<StageId>,
     ) -> Self {
-        let (original, (depth, axis)) = (plan.pipelines[graph], plan.depth_and_axis(stages[0]));
+        let (shape, (depth, pass)) = (&plan.cascade.shape, plan.depth_and_pass(stages[0]));
+        let originals = &plan.pipelines[graph..][..shape.kernels_of(pass)];
+        let names: Vec<String> =
+            (graph..).take(originals.len()).map(|graph| format!("k{graph}{suffix}")).collect();
+        let (original, is_vertical) = (originals[0], pass == Pass::Line(Axis::Vertical));
         let (lanes, hardware) = (plan.lanes_at(depth), *original.hardware());
-        let (blocks, copies) =
-            if axis == Axis::Vertical { (1, lanes) } else { (lanes.div_ceil(2), 1) };
+        let (blocks, copies) = if is_vertical { (1, lanes) } else { (lanes.div_ceil(2), 1) };
         let bits = stages.iter().map(|&(split, pass)| plan.cascade.stages[split][pass].bits).max();
         let bits = bits.unwrap_or(1);
 
@@ -80,25 +84,31 @@ impl<'a> Kernel<'a> {
                 [folded::estimate(original, program), original.estimate_with(plan.channels.max(8))];
             clocks <= plan.clocks_per_sample.into() && own.cost(&hardware) < other.cost(&hardware)
         };
-        let program = (plan.clocks_per_sample > 1).then(|| Program::new(original, bits)).flatten();
+        let is_plain = (shape.block(), shape.parts) == (2, 1) && plan.cascade.windows.is_empty();
+        let program = (plan.clocks_per_sample > 1 && is_plain)
+            .then(|| Program::new(original, bits))
+            .flatten();
         let engine = match program.filter(pays) {
             Some(program) => Engine::Folded(program),
-            None => Engine::Pipelined(Box::new(original.unrolled(blocks))),
+            None => Engine::Pipelined(originals.iter().map(|own| own.unrolled(blocks)).collect()),
         };
 
-        b.section(&name, "");
-        let words =
-            (0..2 * blocks * copies).map(|lane| b.open(&format!("y{lane}"), bits)).collect();
-        let keeps = (0..2 * blocks + if axis == Axis::Vertical { lanes } else { 0 })
-            .map(|keep| format!("keep{keep}"));
+        b.section(&names[0], "");
+        let picks = if let Pass::Line(_) = pass { &plan.cascade.picks[..] } else { &[] };
+        let (parts, outputs) = (originals.len(), original.graph().outputs().len() - picks.len());
+        let word = |lane| b.open(&format!("y{lane}"), bits * parts as u32);
+        let words = (0..outputs * blocks * copies).map(word).collect();
+        let keeps =
+            (0..2 * blocks + if is_vertical { lanes } else { 0 }).map(|keep| format!("keep{keep}"));
         let tags = ["beat", "tail", "mark", "closes"].map(String::from).into_iter().chain(keeps);
         let tags = tags.map(|name| b.open(&name, 1)).collect();
-        let results = Results { words, lsb: plan.cascade.inner_lsb(), tags };
+        let results = Results { words, parts, lsb: plan.cascade.inner_lsb(), tags };
         let pairs = original.graph().pairs().into_iter().collect();
         Self {
-            name,
+            names,
             plan,
-            original,
+            originals,
+            picks,
             pairs,
             engine,
             blocks,
@@ -116,8 +126,8 @@ impl<'a> Kernel<'a> {
             let groups = plan.groups(graph);
             let is_alone = groups.len() == 1;
             for (index, stages) in groups.into_iter().enumerate() {
-                let name = if is_alone { format!("k{graph}") } else { format!("k{graph}n{index}") };
-                kernels.push(Self::new(b, plan, (name, graph), stages));
+                let suffix = if is_alone { String::new() } else { format!("n{index}") };
+                kernels.push(Self::new(b, plan, (graph, suffix), stages));
             }
         }
         kernels

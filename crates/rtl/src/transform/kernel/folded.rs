@@ -30,22 +30,26 @@ impl Kernel<'_> {
         let input = |(lane, word)| Word::of(b.latch(&format!("x{lane}"), is_free, word), 0);
         let inputs: Vec<Word> = words.into_iter().enumerate().map(input).collect();
 
-        b.section(&self.name, format!("Kernel {}: one adder, and a step in each clock", self.name));
+        b.section(
+            &self.names[0],
+            format!("Kernel {}: one adder, and a step in each clock", self.names[0]),
+        );
         let job = Job {
             starts,
             inputs: &inputs,
             context: net(ticket.context()),
             contexts: self.contexts(),
-            is_first: match self.original.graph().folding() {
+            is_first: match self.originals[0].graph().folding() {
                 None => b.named("is_first", ticket.tags.beat.clone().equals_zero()),
                 Some(_) => LOW,
             },
             writes: ticket.writes.clone(),
             folds: &|node, side| self.folds((node, side), &ticket, 0),
         };
-        let bits = vec![self.results.words[0].bits; self.original.graph().outputs().len()];
-        let names = &names(self.original, ["x0", "x1"]);
-        let run = folded::Engine { pipeline: self.original, program, names }.build(b, &job, &bits);
+        let bits = vec![self.results.words[0].bits; self.originals[0].graph().outputs().len()];
+        let names = &names(self.originals[0], ["x0", "x1"]);
+        let run =
+            folded::Engine { pipeline: self.originals[0], program, names }.build(b, &job, &bits);
         b.drive(is_free, !run.is_busy);
         let is_done = b.flag("is_done", "");
         b.set(is_done, HIGH, run.finishes);

@@ -8,7 +8,7 @@ mod ticket;
 
 use std::collections::BTreeMap;
 
-use banksmith_graph::cascade::End;
+use banksmith_graph::cascade::{End, Pick};
 use banksmith_graph::{NodeId, Pair, Place, Tap};
 use banksmith_schedule::Pipeline;
 use banksmith_schedule::folded::Program;
@@ -21,15 +21,18 @@ use crate::expr::Expr;
 use ticket::{Ticket, net};
 
 enum Engine {
-    Pipelined(Box<Pipeline>),
+    /// One for each part.
+    Pipelined(Vec<Pipeline>),
     Folded(Program),
 }
 
 pub struct Kernel<'a> {
-    name: String,
+    /// One for each datapath. Those of a word's parts run in step, under the first one's control.
+    names: Vec<String>,
     plan: &'a Transform<'a>,
-    /// As the search found it, for one block.
-    original: &'a Pipeline,
+    /// As the search found them, for one block.
+    originals: &'a [&'a Pipeline],
+    picks: &'a [Pick],
     pairs: BTreeMap<NodeId, Pair>,
     engine: Engine,
     /// A beat has so many blocks of one row, or one block of each of so many columns.
@@ -57,7 +60,9 @@ impl Kernel<'_> {
     /// The stages that can each hold a beat.
     pub fn depth(&self) -> u32 {
         match &self.engine {
-            Engine::Pipelined(pipeline) => pipeline.output_stage().unsigned_abs(),
+            Engine::Pipelined(parts) => {
+                parts.iter().map(|own| own.output_stage().unsigned_abs()).max().unwrap_or(0)
+            }
             Engine::Folded(_) => 1,
         }
     }
@@ -65,7 +70,9 @@ impl Kernel<'_> {
     /// Its adders and its multipliers.
     pub fn operators(&self) -> (usize, usize) {
         let (adders, multipliers) = match &self.engine {
-            Engine::Pipelined(pipeline) => pipeline.operators(),
+            Engine::Pipelined(parts) => {
+                parts.iter().map(Pipeline::operators).fold((0, 0), |a, b| (a.0 + b.0, a.1 + b.1))
+            }
             Engine::Folded(program) => (1, program.has_multiplier.into()),
         };
         (adders * self.copies, multipliers * self.copies)
@@ -73,8 +80,10 @@ impl Kernel<'_> {
 
     pub fn period_ns(&self) -> f64 {
         match &self.engine {
-            Engine::Pipelined(pipeline) => pipeline.estimate().period_ns,
-            Engine::Folded(program) => folded::estimate(self.original, program).period_ns,
+            Engine::Pipelined(parts) => {
+                parts.iter().map(|own| own.estimate().period_ns).fold(0.0, f64::max)
+            }
+            Engine::Folded(program) => folded::estimate(self.originals[0], program).period_ns,
         }
     }
 
@@ -85,7 +94,8 @@ impl Kernel<'_> {
         Some(Whereabouts { beat, tail, block: is_wide.then_some(block) })
     }
 
-    /// Grants the first request that is waiting, if the kernel `is_open`. Gives its beat.
+    /// Grants the first request that is waiting, if the kernel `is_open`. Gives its beat: the
+    /// inputs of one datapath after another's.
     fn admit(&self, b: &mut Builder, is_open: Expr) -> (Ticket, Vec<Expr>) {
         let mut earlier = Vec::new();
         for request in &self.requests {
@@ -108,9 +118,19 @@ impl Kernel<'_> {
             }
             select(cases.map(|(index, request)| (request.granted.into(), part(index, request))))
         };
-        let word = |lane: usize| {
-            let format = self.original.formats()[lane % 2];
-            chosen(&|_, request| request.words[lane].at(format.lsb, format.bits()))
+        let (formats, datapaths) = (self.originals[0].formats(), self.originals.len());
+        let inputs = self.requests[0].words.len() * self.plan.cascade.shape.parts / datapaths;
+        let word = |index: usize| {
+            chosen(&|_, request| {
+                let (word, part) = match datapaths {
+                    1 => (
+                        index / self.plan.cascade.shape.parts,
+                        index % self.plan.cascade.shape.parts,
+                    ),
+                    _ => (index % inputs, index / inputs),
+                };
+                request.words[word].parts()[part].at(formats[0].lsb, formats[0].bits())
+            })
         };
         let owner =
             chosen(&|index, _| Expr::constant(index as u128, bits_for(self.requests.len() - 1)));
@@ -126,7 +146,7 @@ impl Kernel<'_> {
             column: has_columns.then(|| b.named("context", chosen(&|_, request| address(request)))),
             tags,
         };
-        (ticket, (0..self.results.words.len()).map(word).collect())
+        (ticket, (0..inputs * datapaths).map(word).collect())
     }
 
     /// When an adder of a block reads each other tap in place of one of its two operands. Places
@@ -138,7 +158,7 @@ impl Kernel<'_> {
         block: usize,
     ) -> Vec<(Expr, Tap)> {
         let Some(pair) = self.pairs.get(&node) else { return Vec::new() };
-        let operand = self.original.graph().nodes()[node].op.operands().nth(side);
+        let operand = self.originals[0].graph().nodes()[node].op.operands().nth(side);
         let (Some(place), Some((tap, _))) = (self.whereabouts(ticket, block), operand) else {
             return Vec::new();
         };
@@ -170,12 +190,12 @@ impl Kernel<'_> {
 
     /// Drives the results, with the picks in their places. The outputs go block by block.
     fn deliver(&self, b: &mut Builder, outputs: &[Expr], last: &Ticket) {
-        let picks = &self.plan.cascade.picks;
-        let blocks = self.results.words.chunks(2).zip(outputs.chunks(2 + picks.len()));
+        let (picks, lanes) = (self.picks, self.results.words.len() / (self.blocks * self.copies));
+        let blocks = self.results.words.chunks(lanes).zip(outputs.chunks(lanes + picks.len()));
         for (block, (words, outputs)) in blocks.enumerate() {
             let place = self.whereabouts(last, block % self.blocks);
             for (lane, &word) in words.iter().enumerate() {
-                let own = picks.iter().zip(&outputs[2..]).filter(|(pick, _)| pick.lane == lane);
+                let own = picks.iter().zip(&outputs[lanes..]).filter(|(pick, _)| pick.lane == lane);
                 let value = own.fold(outputs[lane].clone(), |otherwise, (pick, output)| {
                     choose(place.map_or(LOW, |place| place.is_at(pick.at)), output, otherwise)
                 });
@@ -197,11 +217,11 @@ impl Kernel<'_> {
     pub fn build(&self, b: &mut Builder) {
         let title = format!(
             "Kernel {}: takes the first beat that waits, and tracks whose it is",
-            self.name
+            self.names.join(" with ")
         );
-        b.section(&self.name, title);
+        b.section(&self.names[0], title);
         match &self.engine {
-            Engine::Pipelined(pipeline) => self.build_pipelined(b, pipeline),
+            Engine::Pipelined(parts) => self.build_pipelined(b, parts),
             Engine::Folded(program) => self.build_folded(b, program),
         }
     }

@@ -5,7 +5,7 @@
 //! only one. Those of a column or a channel are further apart, which leaves time to read a clock
 //! sooner and to put a register behind the slow block RAM.
 
-use banksmith_graph::{NodeId, Response, Unrolling};
+use banksmith_graph::{NodeId, Unrolling};
 use banksmith_schedule::Pipeline;
 
 use super::Kernel;
@@ -37,8 +37,8 @@ impl Kernel<'_> {
         if !self.warms_up() {
             return (LOW, Expr::constant(0, bits));
         }
-        let span =
-            self.original.graph().node_responses().iter().map(Response::span).max().unwrap_or(0);
+        let responses = self.originals.iter().flat_map(|own| own.graph().node_responses());
+        let span = responses.map(|response| response.span()).max().unwrap_or(0);
         let beats = b.state("warm_up", bits + bits_for(span) + 1, 0);
         b.note(beats, "beats of zeros since reset");
         let is_warming = !beats.slice(beats.bits - 1, 1);
@@ -71,7 +71,7 @@ impl Kernel<'_> {
             b.set(register, writes, packed);
             register
         };
-        let is_first = match self.original.graph().folding() {
+        let is_first = match self.originals[0].graph().folding() {
             None if !self.warms_up() => {
                 b.latch(&format!("{name}_is_stale"), HIGH, before.tags.beat.clone().equals_zero())
             }
@@ -93,12 +93,12 @@ impl Kernel<'_> {
     fn datapath(
         &self,
         b: &mut Builder,
-        (pipeline, prefix): (&Pipeline, &str),
+        ([original, pipeline], prefix): ([&Pipeline; 2], &str),
         inputs: &[Net],
         tickets: &[Ticket],
     ) -> Vec<Expr> {
         let lead = 1 + usize::from(self.reads_ahead());
-        let unrolling = Unrolling::new(self.original.graph(), self.blocks);
+        let unrolling = Unrolling::new(original.graph(), self.blocks);
         let folds = |copy: NodeId, side: usize, stage: i32| {
             let (node, block) = unrolling.original(copy);
             let folds =
@@ -106,14 +106,15 @@ impl Kernel<'_> {
             folds.map(|(condition, tap)| (condition, unrolling.tap(tap, block))).collect()
         };
         let lanes: Vec<String> = (0..inputs.len()).map(|lane| format!("x{lane}")).collect();
-        let names = unrolled_names(self.original, self.blocks, &lanes);
+        let names = unrolled_names(original, self.blocks, &lanes);
         let names: Vec<String> = names.iter().map(|name| format!("{prefix}_{name}")).collect();
         // The datapath's wires go before its first block.
         b.signals.section = Some(b.blocks.len());
         let inputs: Vec<_> = inputs.iter().map(|input| input.id).collect();
         let datapath = Datapath::build(pipeline, &names, &inputs, &folds, &mut b.signals);
-        let output = |index| expression(&datapath.result(index, self.results.words[0].bits));
-        let outputs = (0..pipeline.graph().outputs().len()).map(output).collect();
+        let bits = self.results.words[0].bits / self.results.parts as u32;
+        let output = |index| expression(&datapath.result(index, bits));
+        let outputs: Vec<Expr> = (0..pipeline.graph().outputs().len()).map(output).collect();
         let Datapath { loads, remembered, .. } = datapath;
         for (timing, loads) in loads {
             let title = format!("Kernel {prefix}, stage {}", timing.stage);
@@ -130,10 +131,15 @@ impl Kernel<'_> {
                 self.remember(b, &name, words, &tickets[stage as usize..][..=lead]);
             }
         }
-        outputs
+        let waits = pipeline.output_stage().unsigned_abs()..self.depth();
+        let late = |(index, output)| {
+            let later = |output, stage| b.latch(&format!("y{index}_at{}", stage + 1), HIGH, output);
+            waits.clone().fold(output, later)
+        };
+        outputs.into_iter().enumerate().map(late).collect()
     }
 
-    pub(super) fn build_pipelined(&self, b: &mut Builder, pipeline: &Pipeline) {
+    pub(super) fn build_pipelined(&self, b: &mut Builder, parts: &[Pipeline]) {
         let (is_warming, warmed) = self.warm_up(b);
         let (mut ticket, words) = self.admit(b, !&is_warming);
         if self.warms_up() {
@@ -152,17 +158,21 @@ impl Kernel<'_> {
         let inputs: Vec<Net> = words.into_iter().enumerate().map(input).collect();
         let mut tickets = vec![ticket];
         let early = self.reads_ahead().then(|| "early".into());
-        for suffix in
-            early.into_iter().chain((0..=pipeline.output_stage()).map(|stage| format!("at{stage}")))
+        for suffix in early.into_iter().chain((0..=self.depth()).map(|stage| format!("at{stage}")))
         {
             tickets.push(tickets[tickets.len() - 1].later(b, &suffix));
         }
-        let mut outputs = Vec::new();
-        for (inputs, copy) in inputs.chunks(2 * self.blocks).zip(numbered("", self.copies)) {
-            let prefix =
-                if copy.is_empty() { self.name.clone() } else { format!("{}c{copy}", self.name) };
-            outputs.extend(self.datapath(b, (pipeline, &prefix), inputs, &tickets));
+        let mut outputs = vec![Vec::new(); parts.len()];
+        for (part, inputs) in inputs.chunks(inputs.len() / parts.len()).enumerate() {
+            let (name, pipelines) = (&self.names[part], [self.originals[part], &parts[part]]);
+            let copies = inputs.chunks(inputs.len() / self.copies).zip(numbered("c", self.copies));
+            for (inputs, copy) in copies {
+                let prefix = if self.copies == 1 { name.clone() } else { format!("{name}{copy}") };
+                outputs[part].extend(self.datapath(b, (pipelines, &prefix), inputs, &tickets));
+            }
         }
+        let packed = |index: usize| Expr::join(outputs.iter().map(|part| part[index].clone()));
+        let outputs: Vec<Expr> = (0..outputs[0].len()).map(packed).collect();
         self.deliver(b, &outputs, &tickets[tickets.len() - 1]);
     }
 }
