@@ -1,0 +1,1 @@
+//! What goes between analysis and synthesis, before it has bits.

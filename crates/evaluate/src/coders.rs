@@ -1,0 +1,1 @@
+//! Coders whose bitstreams decode.

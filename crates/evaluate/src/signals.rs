@@ -1,0 +1,1 @@
+//! Denoising, sparsity and best bases.
