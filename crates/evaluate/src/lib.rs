@@ -2,7 +2,9 @@
 //! only through the trait [`Transform`].
 
 pub mod coders;
+mod ideal;
 pub mod signals;
 mod transform;
 
+pub use ideal::Ideal;
 pub use transform::{Band, Plane, Transform};

@@ -8,6 +8,27 @@ pub struct Plane {
     pub values: Vec<f64>,
 }
 
+impl Plane {
+    pub fn signal(values: Vec<f64>) -> Self {
+        Self { width: values.len(), height: 1, values }
+    }
+
+    /// The width and the height.
+    pub fn size(&self) -> [usize; 2] {
+        [self.width, self.height]
+    }
+
+    pub fn row(&self, y: usize) -> &[f64] {
+        &self.values[y * self.width..][..self.width]
+    }
+
+    pub(crate) fn transposed(&self) -> Self {
+        let column = |x| (0..self.height).map(move |y| self.values[y * self.width + x]);
+        let values = (0..self.width).flat_map(column).collect();
+        Self { width: self.height, height: self.width, values }
+    }
+}
+
 /// What is known of a band before any signal.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Band {
