@@ -117,6 +117,11 @@ impl<'a> Stated<'a> {
                 let allowed = libm::pow(10.0, -(wanted + MARGIN_DB) / 10.0);
                 let ratio = |power: f64| -10.0 * libm::log10(power) - MARGIN_DB;
                 match allowed - noise {
+                    // Results of few more bits often lie halfway. That adds a sixth of their squared
+                    // step, which is at most half the rounding's power and 0.6 of their own error's.
+                    left if left >= allowed * LEAST_SHARE && !floors => {
+                        Ok(Tolerance::Snr(ratio((left - noise / 2.0).max(left / 1.6))))
+                    }
                     left if left >= allowed * LEAST_SHARE => Ok(Tolerance::Snr(ratio(left))),
                     _ => Err(decibels(ratio(noise / (1.0 - LEAST_SHARE)))),
                 }

@@ -59,6 +59,15 @@ fn synthesis_takes_narrowed_bands_and_the_bounds_allow_for_them() {
 }
 
 #[test]
+fn a_ratio_allows_for_results_that_lie_halfway() {
+    let scratch = Scratch::new();
+    scratch.write("spec.toml", "[bank]\nkind = 'rational-rate'\nratio = '2/3'\n");
+    scratch
+        .generate("spec.toml", "input.bits=10 output.bits=12 accuracy.snr_db=50 hardware.effort=0");
+    assert!(scratch.analyze("out")["cores"][1]["snr_db"].as_f64().unwrap() >= 50.0);
+}
+
+#[test]
 fn clipping_does_not_count_against_a_ratio() {
     let scratch = Scratch::new();
     let format = "accuracy.snr_db=50 output.bits=4 output.step=1 output.saturate=true";
