@@ -32,6 +32,7 @@ hdl_out: release
 # STRIDE=n takes every n-th pair of wavelet and width.
 sweep: release
 	$(CARGO) test --release -p banksmith-shiftadd whole_benchmarks -- --ignored
+	$(CARGO) test --release --test cli cosine:: -- --ignored
 	scripts/sweep.sh $(BANKSMITH) $(STRIDE)
 
 # BENCH_FLAGS='--only db4' measures one wavelet and leaves docs/benchmarks.md alone.

@@ -107,6 +107,7 @@ fn rate_rows(table: &mut Table, banks: [&RateMerits; 2]) {
         table.row(&name, banks, |bank| fixed(bank.band_stopband_db[band], 1));
     }
     table.row("exact moments", banks, |bank| bank.vanishing_moments.to_string());
+    table.row("error of those asked for", banks, |bank| small(bank.moment_error));
     table.row("shift error", banks, |bank| bank.shift_error.map(small).join(" / "));
     table.row("Q factor", banks, |bank| fixed(bank.q_factor, 2));
 }

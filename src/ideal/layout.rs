@@ -77,14 +77,26 @@ fn recursive_places(spec: &Spec) -> Option<(Modulation, f64)> {
     })
 }
 
-/// The name and the results in a block of each band, from the lowest up, if their rates may differ.
+/// The name and the results in a block of each band, from the lowest up, if the bands share out the
+/// spectrum by their rates and have no common stopband.
 fn shares(spec: &Spec) -> Option<Vec<(String, usize)>> {
     if let Some([low, high]) = spec.bank.shares() {
         return Some(vec![("low".into(), low), ("high".into(), high)]);
     }
-    let Multiband::Cyclic { length, levels, .. } = *spec.bank.multiband()? else { return None };
-    let details = (1..=levels).rev().map(|level| (format!("d{level}"), length >> level));
-    Some([(format!("a{levels}"), length >> levels)].into_iter().chain(details).collect())
+    match *spec.bank.multiband()? {
+        Multiband::Cyclic { length, levels, .. } => {
+            let details = (1..=levels).rev().map(|level| (format!("d{level}"), length >> level));
+            Some([(format!("a{levels}"), length >> levels)].into_iter().chain(details).collect())
+        }
+        Multiband::LocalCosine { channels, .. } => {
+            Some((0..channels).map(|index| (band_name(index, channels == 2), 1)).collect())
+        }
+        _ => None,
+    }
+}
+
+fn band_name(index: usize, is_pair: bool) -> String {
+    if is_pair { ["low", "high"][index].into() } else { format!("band{index}") }
 }
 
 impl Layout {
@@ -107,12 +119,7 @@ impl Layout {
         let (kind, channels) = (spec.bank.multiband(), bank.channels());
         let is_uniform = matches!(
             kind,
-            Some(
-                Multiband::Biorthogonal(_)
-                    | Multiband::LinearPhase(_)
-                    | Multiband::LowDelay(_)
-                    | Multiband::LocalCosine { .. }
-            )
+            Some(Multiband::Biorthogonal(_) | Multiband::LinearPhase(_) | Multiband::LowDelay(_))
         );
         // Such bands lie where a cosine-modulated bank's do.
         let places = modulation(spec).or(is_uniform.then_some(Modulation::Cosine { channels }));
@@ -125,10 +132,7 @@ impl Layout {
             places.parts().chunk_by(|a, b| a.channel == b.channel).map(<[_]>::len).collect()
         });
         let band = |(index, words): (usize, usize)| Band {
-            name: match channels {
-                2 if !is_complex => ["low", "high"][index].into(),
-                _ => format!("band{index}"),
-            },
+            name: band_name(index, channels == 2 && !is_complex),
             words,
             results: 1,
             centre: places.map(|places| places.centre(index)),

@@ -122,8 +122,18 @@ pub fn figures(analysis: &Analysis) -> [Vec<Figure>; 2] {
                 ("Analysis", banks.map(|bank| &bank.filters.analysis[..])),
                 ("Synthesis", banks.map(|bank| &bank.filters.synthesis[..])),
             ];
+            let which = match (&built.rate, &built.cyclic) {
+                (Some(_), _) => ", each at its upsampled rate",
+                (_, Some(_)) => " of all coefficients in a frame, with a colour for each band",
+                _ => "",
+            };
             let responses = sides.map(|(name, filters)| {
-                figure(format!("{name} filters"), spectrum, bands(filters), Legend::LowerMiddle)
+                figure(
+                    format!("{name} filters{which}"),
+                    spectrum,
+                    bands(filters),
+                    Legend::LowerMiddle,
+                )
             });
             return [responses.into(), Vec::new()];
         }

@@ -130,9 +130,10 @@ pub fn header(design: &Design, core: &Core) -> String {
         (Filters::Pair(pair), Role::Synthesis, Some(trip)) => (
             "One-level synthesis".into(),
             format!(
-                "Beat k brings {}, and gives {}.\nBehind the analysis core, y is {}.",
+                "Beat k brings {}, and gives {}.{}\nBehind the analysis core, y is {}.",
                 coefficients(&pair.layout),
                 beat('y', design.spec.bank.samples_per_beat()),
+                places(&pair.layout),
                 round_trip(design, trip)
             ),
         ),
@@ -162,38 +163,39 @@ pub fn header(design: &Design, core: &Core) -> String {
     )
 }
 
-/// The samples of one beat.
-fn beat(signal: char, count: usize) -> String {
-    let (last, between) = (count - 1, if count == 2 { "and" } else { "to" });
+/// The first and the last of so many fields, which hold a beat of a signal.
+fn run([first, last]: [&str; 2], signal: &str, count: usize) -> String {
+    let between = if count == 2 { "and" } else { "to" };
     match count {
-        1 => format!("{signal}0 = {signal}[k]"),
+        1 => format!("{first} = {signal}[k]"),
         _ => format!(
-            "{signal}0 = {signal}[{count}k] {between} {signal}{last} = {signal}[{count}k+{last}]"
+            "{first} = {signal}[{count}k] {between} {last} = {signal}[{count}k+{}]",
+            count - 1
         ),
     }
 }
 
+/// The samples of one beat.
+fn beat(signal: char, count: usize) -> String {
+    run([&format!("{signal}0"), &format!("{signal}{}", count - 1)], &signal.to_string(), count)
+}
+
 /// Those of one block.
-fn coefficients(layout: &Layout) -> String {
-    let own = |band: &Band| match (band.results, layout.fields_of(band, 0).concat()) {
-        (1, fields) => format!("\n  {} = {}[k]", fields[0], band.name),
-        (count, fields) => {
-            let (name, last, between) =
-                (&band.name, count - 1, if count == 2 { "and" } else { "to" });
-            format!(
-                "\n  {} = {name}[{count}k] {between} {} = {name}[{count}k+{last}]",
-                fields[0], fields[last]
-            )
-        }
-    };
+fn coefficients(layout: &Layout) -> &'static str {
     match layout.frames {
-        2.. => "two coefficients of each band".into(),
-        _ if layout.is_uniform() => "one coefficient of each band".into(),
-        _ => format!(
-            "these coefficients{}",
-            layout.bands.iter().map(own).collect::<Vec<_>>().join(",")
-        ),
+        2.. => "two coefficients of each band",
+        _ if layout.is_uniform() => "one coefficient of each band",
+        _ => "each band's next coefficients",
     }
+}
+
+/// A line for each band that says which coefficients its fields hold, unless each has just one.
+fn places(layout: &Layout) -> String {
+    let line = |band: &Band| {
+        let (name, count, fields) = (&band.name, band.results, layout.fields_of(band, 0).concat());
+        format!("\n  {}", run([&fields[0], &fields[count - 1]], name, count))
+    };
+    layout.bands.iter().filter(|_| !layout.is_uniform()).map(line).collect()
 }
 
 fn of_bank(design: &Design, layout: &Layout) -> String {
@@ -202,7 +204,7 @@ fn of_bank(design: &Design, layout: &Layout) -> String {
         |age: usize| if size > 1 { format!("{size}k+{}", size - 1 - age) } else { "k".into() };
     let equation = match (layout.is_complex && design.ideal.recursion().is_none(), layout.frames) {
         _ if !layout.is_uniform() => format!(
-            "each is the sum over n of h[n] x[{}-n], where h is that field's analysis filter.",
+            "Each is the sum over n of h[n] x[{}-n], where h is that field's analysis filter.",
             newest(0)
         ),
         (false, _) => format!(
@@ -227,9 +229,10 @@ fn of_bank(design: &Design, layout: &Layout) -> String {
         false => format!("\nThe bands' centres, in cycles per sample:\n  {}.", lines.join(",\n  ")),
     };
     format!(
-        "Beat k brings {}, and gives {}:\n  {equation}{centres}",
+        "Beat k brings {}, and gives {}:{}\n  {equation}{centres}",
         beat('x', size),
-        coefficients(layout)
+        coefficients(layout),
+        places(layout)
     )
 }
 

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_4, PI};
 
 use banksmith_design::vector::dot;
 
-use crate::responses::{HEIGHT, columns, example};
+use crate::responses::{HEIGHT, columns, example_with};
 use crate::support::{Scratch, assert_mentions, largest_difference, noise};
 
 /// These examples are generated and verified here.
@@ -17,17 +17,17 @@ fn round_trip_error(scratch: &Scratch, bands: &str, samples: &[i64]) -> f64 {
     largest_difference(&scratch.numbers("back.csv")[..samples.len()], &wanted)
 }
 
-#[test]
-fn frames_of_32_are_split_orthogonally_and_symmetrically() {
-    let (scratch, manifest) = example("cyclic-symmetric");
-    assert_eq!(manifest["bands"][3]["fields"][15][0], "d1_15");
+fn frames_are_split_orthogonally_and_symmetrically(length: usize) {
+    let (scratch, manifest) = example_with("cyclic-symmetric", &[&format!("bank.length={length}")]);
+    assert_eq!(manifest["bands"][3]["fields"][3][0], "d1_3");
     // Frame n holds an impulse at its sample n.
-    let impulses: Vec<i64> = (0..32 * 32).map(|n| if n % 33 == 0 { HEIGHT } else { 0 }).collect();
+    let impulse = |n: usize| if n.is_multiple_of(length + 1) { HEIGHT } else { 0 };
+    let impulses: Vec<i64> = (0..length * length).map(impulse).collect();
     scratch.write_samples("in.csv", &impulses);
-    scratch.succeed("sim out in.csv -o bands.npz");
+    scratch.succeed("sim out in.csv -o bands.npz --engine icarus");
     let (arrays, mut rows) = (scratch.arrays("bands.npz"), Vec::new());
-    for (name, count, sign) in [("a3", 4, 1.0), ("d3", 4, -1.0), ("d2", 8, -1.0), ("d1", 16, -1.0)]
-    {
+    for (name, level, sign) in [("a3", 3, 1.0), ("d3", 3, -1.0), ("d2", 2, -1.0), ("d1", 1, -1.0)] {
+        let count = length >> level;
         let row = |m: usize| -> Vec<f64> {
             arrays[name][m..].iter().step_by(count).map(|word| word / HEIGHT as f64).collect()
         };
@@ -38,12 +38,9 @@ fn frames_of_32_are_split_orthogonally_and_symmetrically() {
             rows.push(row(m));
         }
     }
-    for (a, b) in (0..32).flat_map(|a| (0..32).map(move |b| (a, b))) {
+    for (a, b) in (0..length).flat_map(|a| (0..length).map(move |b| (a, b))) {
         assert!((dot(&rows[a], &rows[b]) - f64::from(a == b)).abs() < 2e-4);
     }
-    // Away from the frame's ends, each result's own filter is antisymmetric about its pair of samples.
-    assert!((0..8).all(|n| (rows[24][16 - n] + rows[24][17 + n]).abs() < 1e-3));
-
     let analysis = scratch.analyze("out");
     for key in ["orthogonality_error", "symmetry_error"] {
         assert!(analysis[key].as_f64().unwrap() < 1e-4, "{key}");
@@ -53,21 +50,33 @@ fn frames_of_32_are_split_orthogonally_and_symmetrically() {
     assert!(round_trip_error(&scratch, "bands.npz", &impulses) <= bound);
 }
 
-#[test]
-fn blocks_of_16_are_cosines_under_a_bell_and_come_back() {
-    let (scratch, manifest) = example("local-cosine");
-    let samples = noise(160, 16);
+fn blocks_are_cosines_under_a_bell_and_come_back(block: usize) {
+    let (scratch, manifest) = example_with("local-cosine", &[&format!("bank.channels={block}")]);
+    let (samples, size) = (noise(10 * block, 16), block as f64);
     let bell = |x: f64| (FRAC_PI_4 * (1.0 + (PI * x).sin())).sin();
-    for (band, results) in columns(&scratch, &samples, "model").iter().enumerate() {
+    for (band, results) in columns(&scratch, &samples, "icarus").iter().enumerate() {
         let term = |n: usize| {
-            let x = (n as f64 - 7.5) / 16.0;
-            samples[64 + n] as f64 * bell(x) * (PI * (band as f64 + 0.5) * x).cos()
+            let x = (n as f64 + 0.5) / size - 0.5;
+            samples[4 * block + n] as f64 * bell(x) * (PI * (band as f64 + 0.5) * x).cos()
         };
-        let wanted = (0..32).map(term).sum::<f64>() / 8f64.sqrt();
+        let wanted = (0..2 * block).map(term).sum::<f64>() * (2.0 / size).sqrt();
         assert!((results[5] - wanted).abs() <= 1.0, "band {band}");
     }
     let bound = manifest["round_trip"]["max_error"].as_f64().unwrap();
     assert!(bound < 8.0 && round_trip_error(&scratch, "out.csv", &samples) <= bound);
+}
+
+#[test]
+fn the_examples_hold_on_short_blocks() {
+    frames_are_split_orthogonally_and_symmetrically(8);
+    blocks_are_cosines_under_a_bell_and_come_back(4);
+}
+
+#[test]
+#[ignore = "takes a minute; `make sweep` runs it"]
+fn the_examples_hold_at_their_own_sizes() {
+    frames_are_split_orthogonally_and_symmetrically(32);
+    blocks_are_cosines_under_a_bell_and_come_back(16);
 }
 
 #[test]

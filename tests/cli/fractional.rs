@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::responses::{HEIGHT, attenuation_db, example};
+use crate::responses::{attenuation_db, example};
 use crate::support::{Scratch, assert_mentions, largest_difference, noise};
 
 /// These examples are generated and verified here.
@@ -17,39 +17,29 @@ fn bands(scratch: &Scratch, samples: &[i64], engine: &str) -> [Vec<f64>; 2] {
     ["a1", "d1"].map(|name| arrays.remove(name).unwrap())
 }
 
-/// Each band's filter, by `band[m] = Σ h[q(m + 1) - p(t + 1)] x[t]`, from an impulse on each lane.
-fn filters(scratch: &Scratch, shares: [usize; 2], blocks: usize) -> [Vec<f64>; 2] {
-    let block = shares[0] + shares[1];
-    let times = (0..block).map(|lane| block * (lane * blocks + 1) + lane);
-    let mut samples = vec![0; block * (block * blocks + 1)];
-    times.clone().for_each(|time| samples[time] = HEIGHT);
-    let bands = bands(scratch, &samples, "model");
-    [0, 1].map(|band| {
-        let (share, results) = (shares[band], &bands[band]);
-        let mut taps = vec![0.0; share * block * (blocks - 1)];
-        for (time, (m, result)) in
-            times.clone().flat_map(|t| results.iter().enumerate().map(move |m| (t, m)))
-        {
-            let place = (block * (m + 1)).checked_sub(share * (time + 1));
-            if let Some(tap) = place.and_then(|place| taps.get_mut(place)) {
-                *tap = (result - results[m % share]) / HEIGHT as f64;
-            }
-        }
-        taps
+/// Whether `band[m] = Σ h[qm - pt + offset] x[t]`, to within the core's rounding.
+fn is_filtered(band: &[f64], samples: &[i64], taps: &[f64], [p, q, offset]: [usize; 3]) -> bool {
+    band.iter().enumerate().all(|(m, result)| {
+        let term = |(t, &x): (usize, &i64)| {
+            Some(taps.get((q * m + offset).checked_sub(p * t)?)? * x as f64)
+        };
+        (samples.iter().enumerate().filter_map(term).sum::<f64>() - result).abs() < 8.0
     })
 }
 
-/// Measures both stopbands, and holds `analyze` to the same filters and figures.
+/// Holds the Verilog to the filters that `analyze` gives, and measures their stopbands.
 fn stopbands(scratch: &Scratch, shares: [usize; 2], edges: [f64; 2]) -> ([f64; 2], Value) {
-    let (analysis, measured) = (scratch.analyze("out"), filters(scratch, shares, 24));
-    let stated: Vec<Vec<f64>> =
+    let (analysis, samples, q) = (scratch.analyze("out"), noise(120, 16), shares[0] + shares[1]);
+    let filters: [Vec<f64>; 2] =
         serde_json::from_value(analysis["filters"]["analysis"].clone()).unwrap();
+    let bands = bands(scratch, &samples, "icarus");
     let stopbands = [0, 1].map(|band| {
-        let (taps, centre) = (&measured[band], 0.5 * band as f64);
-        assert!(largest_difference(&stated[band], &taps[..stated[band].len()]) < 3e-4);
+        let (taps, p, centre) = (&filters[band], shares[band], 0.5 * band as f64);
+        let fits = |offset| is_filtered(&bands[band], &samples, taps, [p, q, offset]);
+        assert!(fits(q - p) || fits(q - p + p * q), "band {band}");
         let frequency = |step| edges[band] + (0.5 - centre - edges[band]) * f64::from(step) / 400.0;
         let decibels = attenuation_db([taps, &[]], centre, (0..=400).map(frequency));
-        assert!((analysis["band_stopband_db"][band].as_f64().unwrap() - decibels).abs() < 0.2);
+        assert!((analysis["band_stopband_db"][band].as_f64().unwrap() - decibels).abs() < 0.05);
         decibels
     });
     (stopbands, analysis)
@@ -76,8 +66,10 @@ fn two_thirds_by_lifting_lose_nothing_and_stop_35_decibels() {
 #[test]
 fn five_sixths_with_three_moments_stop_30_5_decibels() {
     let (scratch, manifest) = example("rational-5-6");
-    let (decibels, _) = stopbands(&scratch, [5, 1], [0.1986667 / 2.0, 0.7533333 / 2.0]);
+    let (decibels, analysis) = stopbands(&scratch, [5, 1], [0.1986667 / 2.0, 0.7533333 / 2.0]);
     assert!(decibels[0] >= 30.5, "{decibels:?}");
+    assert_eq!(analysis["ideal"]["vanishing_moments"], 3);
+    assert!(analysis["moment_error"].as_f64().unwrap() < 1e-5);
     let formats = manifest["cores"][0]["output"]["fields"].as_array().unwrap()[..5].windows(2);
     assert!(
         formats
@@ -99,7 +91,8 @@ fn five_sixths_with_three_moments_stop_30_5_decibels() {
 fn a_stored_design_takes_other_rates_and_only_whole_blocks() {
     let scratch = Scratch::new();
     scratch.write("spec.toml", SMALL);
-    scratch.generate("spec.toml", "bank.taps=[9,7] hardware.effort=0");
+    scratch
+        .generate("spec.toml", "hardware.structure=lifting bank.stopband_db=20 hardware.effort=0");
     scratch.write_samples("in.csv", &noise(30, 8));
     scratch.succeed("sim out in.csv -o bands.csv");
     scratch.succeed("gen out/design.json -o slow --set hardware.samples_per_clock=1");

@@ -9,8 +9,14 @@ use crate::support::{BINARY, Scratch, in_project, outcome};
 pub const HEIGHT: i64 = 32767;
 
 pub fn example(name: &str) -> (Scratch, Value) {
+    example_with(name, &[])
+}
+
+/// The same with `key=value` settings.
+pub fn example_with(name: &str, settings: &[&str]) -> (Scratch, Value) {
     let (scratch, spec) = (Scratch::new(), in_project(&format!("examples/{name}.toml")));
-    let flags = ["-o", "out", "--set", "hardware.effort=0"];
+    let settings = ["hardware.effort=0"].iter().chain(settings).flat_map(|own| ["--set", own]);
+    let flags = ["-o", "out"].into_iter().chain(settings);
     let run = outcome(scratch.command(BINARY).arg("gen").arg(spec).args(flags));
     assert_eq!(run.status, Some(0), "{}", run.stderr);
     scratch.check();
