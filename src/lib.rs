@@ -2,6 +2,7 @@
 #![warn(missing_docs)]
 
 mod analyze;
+mod bands;
 mod bench;
 mod cli;
 mod coefficients;
