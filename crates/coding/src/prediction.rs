@@ -50,11 +50,7 @@ pub fn predictor(autocorrelation: &[f64], order: usize) -> Result<Predictor, Ref
 /// The spectrum is that of greatest entropy, and the error variance is that of the signal itself.
 pub fn half_whitening(autocorrelation: &[f64], order: usize) -> Result<Predictor, Refusal> {
     check_order(autocorrelation, order)?;
-    let mut lags = &autocorrelation[..autocorrelation.len().min(MOST_LAGS)];
-    // Far lags are the worst estimated, and dropping them does less harm than adding noise.
-    while lags.len() > order + 1 && levinson(lags, LEAST_FLOOR).is_none() {
-        lags = &lags[..(lags.len() / 2).max(order + 1)];
-    }
+    let lags = &autocorrelation[..autocorrelation.len().min(MOST_LAGS)];
     let whitener = error_filter(&predictors(lags)?[lags.len() - 1].taps);
     let mut root_lags = vec![0.0; order + 1];
     for point in 0..FREQUENCIES {
