@@ -3,7 +3,7 @@
 use banksmith_math::Rational;
 
 use super::moments::{Factored, Taps};
-use super::sequence::{at, peak, scaled, spread};
+use super::sequence::{at, scaled};
 use super::square::Square;
 use super::{joint_radius, sobolev};
 
@@ -70,19 +70,60 @@ fn affordable_iterations(remainder: &[f64], work: usize) -> usize {
 /// For each number of iterations, log2 of the most that they amplify a bounded signal, per
 /// iteration.
 fn growth_rates(remainder: &[f64]) -> impl Iterator<Item = f64> {
-    let (mut iterate, mut log_gain) = (vec![1.0], 0.0);
-    (1..).map(move |iterations| {
-        let phases = 1 << iterations;
-        iterate = spread(remainder, phases / 2, &iterate);
-        let mut gains = vec![0.0; phases];
-        for period in iterate.chunks(phases) {
-            gains.iter_mut().zip(period).for_each(|(gain, tap)| *gain += tap.abs());
+    // With a first gain of 1, no later one overflows.
+    let [even, odd] = [0, 1].map(|phase| magnitude(remainder.iter().skip(phase).step_by(2)));
+    let first = even.max(odd);
+    let mut iterates = Iterates { remainder: scaled(remainder, 1.0 / first), gains: vec![1.0] };
+    (1..).map(move |count| libm::log2(first) + libm::log2(iterates.next_gain()) / f64::from(count))
+}
+
+fn magnitude<'a>(taps: impl Iterator<Item = &'a f64>) -> f64 {
+    taps.map(|tap| tap.abs()).sum()
+}
+
+/// An iterate's gain is the largest summed magnitude of its phases. Each iteration filters every
+/// phase and splits it in two, so the phases form a tree, which is searched by branch and bound.
+struct Iterates {
+    remainder: Vec<f64>,
+    /// For each number of iterations so far. They bound what a phase can still grow to.
+    gains: Vec<f64>,
+}
+
+impl Iterates {
+    fn next_gain(&mut self) -> f64 {
+        let depth = self.gains.len();
+        let mut room = vec![0.0; depth * self.filtered_length()];
+        let gain = self.largest_below(&[1.0], depth - 1, &mut room, 0.0);
+        self.gains.push(gain);
+        gain
+    }
+
+    fn filtered_length(&self) -> usize {
+        2 * self.remainder.len()
+    }
+
+    /// The largest of `best` and the phases that every other one of these taps becomes, after one
+    /// iteration and `more`.
+    fn largest_below(&self, taps: &[f64], more: usize, room: &mut [f64], mut best: f64) -> f64 {
+        let (filtered, room) = room.split_at_mut(self.filtered_length());
+        filtered.fill(0.0);
+        for (delay, tap) in taps.iter().step_by(2).enumerate() {
+            for (sum, weight) in filtered[delay..].iter_mut().zip(&self.remainder) {
+                *sum += tap * weight;
+            }
         }
-        let gain = peak(&gains);
-        iterate = scaled(&iterate, 1.0 / gain);
-        log_gain += libm::log2(gain);
-        log_gain / f64::from(iterations)
-    })
+        let sizes = [0, 1].map(|phase| magnitude(filtered[phase..].iter().step_by(2)));
+        if more == 0 {
+            return best.max(sizes[0]).max(sizes[1]);
+        }
+        let larger = usize::from(sizes[1] > sizes[0]);
+        for phase in [larger, 1 - larger] {
+            if sizes[phase] * self.gains[more] > best {
+                best = self.largest_below(&filtered[phase..], more - 1, room, best);
+            }
+        }
+        best
+    }
 }
 
 /// The matrices that take a window of one iterate to the two windows of the next.
