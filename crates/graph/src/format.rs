@@ -122,7 +122,7 @@ impl Graph {
     /// The centre and radius of each node's distance from its response.
     fn node_errors(&self) -> Vec<(f64, f64)> {
         let (mut errors, paths) = (vec![(0.0, 0.0); self.nodes().len()], self.paths());
-        let spread = paths.spreader();
+        let mut spread = paths.spreader();
         for (id, node) in self.nodes().iter().enumerate() {
             let (mut centre, mut radius) = (0.0, 0.0);
             match node.op {
@@ -138,8 +138,9 @@ impl Graph {
             }
             if radius > 0.0 || centre != 0.0 {
                 spread(id, &mut |reached, path: &Response| {
-                    errors[reached].0 += centre * path.sum(0);
-                    errors[reached].1 += radius * path.sum_of_magnitudes(0);
+                    let [sum, magnitudes, _] = path.sums(0);
+                    errors[reached].0 += centre * sum;
+                    errors[reached].1 += radius * magnitudes;
                 });
             }
         }

@@ -1,6 +1,5 @@
 //! Impulse responses of sums that may feed back, summed until what is left is provably negligible.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::Response;
@@ -211,25 +210,32 @@ impl Paths {
     }
 
     /// Gives a function that visits every sum that a source reaches, with the response there.
-    pub fn spreader(&self) -> impl Fn(usize, Visit) + '_ {
+    pub fn spreader(&self) -> impl FnMut(usize, Visit) + '_ {
         let mut readers = vec![Vec::new(); self.edges.len()];
         for (sum, own) in self.edges.iter().enumerate() {
             own.iter().for_each(|edge| readers[edge.from].push((sum, *edge)));
         }
+        let mut paths = vec![Response::zero(1); self.edges.len()];
+        let mut is_reached = vec![false; self.edges.len()];
         move |source, visit| {
-            let mut pending = BTreeMap::from([(source, Response::unit(1, 0))]);
-            while let Some((&next, _)) = pending.first_key_value() {
-                let knot = self.knot_at(next);
+            (paths[source], is_reached[source]) = (Response::unit(1, 0), true);
+            let mut done = source;
+            while let Some(skipped) = is_reached[done..].iter().position(|&is| is) {
+                let (next, knot) = (done + skipped, self.knot_at(done + skipped));
                 let sums = knot.map_or(next..next + 1, |knot| knot.sums.clone());
-                let take = |sum| pending.remove(&sum).unwrap_or_else(|| Response::zero(1));
-                let mut reached: Vec<Response> = sums.clone().map(take).collect();
-                knot.inspect(|knot| knot.settle(&mut reached));
-                for (sum, path) in sums.clone().zip(&reached).filter(|own| own.1.taps() > 0) {
-                    visit(sum, path);
-                    for (reader, edge) in readers[sum].iter().filter(|own| own.0 >= sums.end) {
-                        let total = pending.entry(*reader).or_insert_with(|| Response::zero(1));
-                        total.add(path, edge.gain, edge.delay);
+                done = sums.end;
+                let (reached, later) = paths[sums.start..].split_at_mut(sums.len());
+                knot.inspect(|knot| knot.settle(reached));
+                for (sum, path) in sums.zip(reached) {
+                    if path.taps() > 0 {
+                        visit(sum, path);
+                        for (reader, edge) in readers[sum].iter().filter(|own| own.0 >= done) {
+                            later[reader - done].add(path, edge.gain, edge.delay);
+                            is_reached[*reader] = true;
+                        }
                     }
+                    path.clear();
+                    is_reached[sum] = false;
                 }
             }
         }

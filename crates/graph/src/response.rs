@@ -95,6 +95,12 @@ impl Response {
         }
     }
 
+    /// Becomes zero, and keeps its memory.
+    pub(crate) fn clear(&mut self) {
+        self.skipped = 0;
+        self.stored.clear();
+    }
+
     /// Without the last weights, as many as sum to less than `share` of them all.
     #[must_use]
     pub fn without_tail(mut self, share: f64) -> Self {
@@ -126,6 +132,16 @@ impl Response {
 
     pub fn energy(&self, lane: usize) -> f64 {
         self.lane(lane).map(|weight| weight * weight).sum()
+    }
+
+    /// A lane's sum, sum of magnitudes and energy, in one pass.
+    pub(crate) fn sums(&self, lane: usize) -> [f64; 3] {
+        let (mut sums, mut at) = ([0.0; 3], lane);
+        while let Some(weight) = self.stored.get(at) {
+            sums = [sums[0] + weight, sums[1] + weight.abs(), sums[2] + weight * weight];
+            at += self.lanes;
+        }
+        sums
     }
 
     /// The least and greatest value when each lane may be anywhere in its interval.

@@ -101,9 +101,10 @@ impl Graph {
             let spread =
                 if matches!(cut, Cut::Adder { tap, .. } if tap.is_sign()) { 4.0 } else { 12.0 };
             for (lane, error) in errors.iter_mut().enumerate() {
-                error.mean -= (high - low) / 2.0 * path.sum(lane);
-                error.variance += (high * high - low * low) / spread * path.energy(lane);
-                error.radius += (high - low) / 2.0 * path.sum_of_magnitudes(lane);
+                let [sum, magnitudes, energy] = path.sums(lane);
+                error.mean -= (high - low) / 2.0 * sum;
+                error.variance += (high * high - low * low) / spread * energy;
+                error.radius += (high - low) / 2.0 * magnitudes;
             }
         }
         errors

@@ -104,23 +104,36 @@ fn choose_carries(graph: &mut Graph, free: &[NodeId], sensitivities: &[Response]
 
     let none = vec![0.0; bias.len()];
     loop {
-        let left = |(first, second): (usize, Option<usize>)| {
-            let (one, other) = (&flips[first].2, second.map_or(&none, |second| &flips[second].2));
-            let sums =
-                bias.iter().zip(one).zip(other).map(|((bias, one), other)| bias + one + other);
-            (sums.map(|sum| sum * sum).sum::<f64>(), (first, second))
+        // A sum of squares only grows, so most are given up after an output or two.
+        let mut least = size(&bias) - 1e-6;
+        let mut is_best = |one: &[f64], other: &[f64]| {
+            let mut left = 0.0;
+            for lane in 0..bias.len() {
+                let sum = bias[lane] + one[lane] + other[lane];
+                left += sum * sum;
+                if left >= least {
+                    return false;
+                }
+            }
+            let helps = left < least;
+            least = least.min(left);
+            helps
         };
-        let helps = |best: &(f64, _)| best.0 < size(&bias) - 1e-6;
-        let least = |a: &(f64, _), b: &(f64, _)| a.0.total_cmp(&b.0);
-        let singles = (0..flips.len()).map(|flip| (flip, None));
-        let pairs = (0..flips.len().min(PAIRED))
-            .flat_map(|first| (0..first).map(move |second| (first, Some(second))));
-        let single = singles.map(left).min_by(least).filter(helps);
-        let Some((_, (first, second))) =
-            single.or_else(|| pairs.map(left).min_by(least).filter(helps))
-        else {
-            return bias;
-        };
+        let mut best = None;
+        for (first, own) in flips.iter().enumerate() {
+            if is_best(&own.2, &none) {
+                best = Some((first, None));
+            }
+        }
+        let paired = if best.is_none() { flips.len().min(PAIRED) } else { 0 };
+        for (first, one) in flips[..paired].iter().enumerate() {
+            for (second, other) in flips[..first].iter().enumerate() {
+                if is_best(&one.2, &other.2) {
+                    best = Some((first, Some(second)));
+                }
+            }
+        }
+        let Some((first, second)) = best else { return bias };
         [first].into_iter().chain(second).for_each(|index| flip(&mut flips[index], &mut bias));
     }
 }

@@ -1,8 +1,8 @@
 //! What a core must achieve, and how much of its allowance a candidate uses.
 
 use banksmith_graph::{
-    Deviation, ExactResponse, Folding, Graph, Input, Model, Response, Rounding, Statistics, log2,
-    pow2,
+    BlockModel, Deviation, ExactResponse, Folding, Graph, Input, Model, Response, Rounding,
+    Statistics, log2, pow2,
 };
 use banksmith_schedule::serial::{Duty, Plan};
 use banksmith_schedule::{Hardware, Pipeline};
@@ -216,24 +216,40 @@ impl Problem {
 
 /// Each output's distance from a response, as the bit-true model runs a signal.
 pub fn measure(graph: &Graph, responses: &[Response], signal: &[Vec<i64>]) -> Vec<Statistics> {
-    let steps: Vec<f64> = graph.inputs().map(|input| pow2(input.lsb)).collect();
-    // Newest beat first, so that each output is one dot product.
-    let values = |beat: &Vec<i64>| {
-        beat.iter().zip(&steps).map(|(&word, step)| word as f64 * step).collect::<Vec<_>>()
+    let lane = |(lane, input): (usize, Input)| -> Vec<f64> {
+        signal.iter().map(|beat| beat[lane] as f64 * pow2(input.lsb)).collect()
     };
-    let history: Vec<f64> = signal.iter().rev().flat_map(values).collect();
-    let weights: Vec<Vec<f64>> = responses.iter().map(Response::weights).collect();
+    let lanes: Vec<Vec<f64>> = graph.inputs().enumerate().map(lane).collect();
     let settled = responses.iter().map(Response::span).max().unwrap_or(0).min(signal.len() / 2);
-    let mut errors = vec![Vec::with_capacity(signal.len()); responses.len()];
-    let mut model = Model::new(graph);
-    for (index, beat) in signal.iter().enumerate() {
-        model.step(beat);
-        let past = &history[(signal.len() - 1 - index) * steps.len()..];
-        for (lane, word) in model.outputs().enumerate().filter(|_| index >= settled) {
-            let wanted: f64 =
-                weights[lane].iter().zip(past).map(|(weight, value)| weight * value).sum();
-            errors[lane].push(word as f64 * pow2(graph.outputs()[lane].lsb) - wanted);
+    let (results, width) = (values(graph, signal), graph.outputs().len());
+    let error = |(output, response): (usize, &Response)| {
+        // Weight by weight, so that no sum waits for the one before it.
+        let mut errors = vec![0.0; signal.len()];
+        for (weights, delay) in response.weights().chunks(lanes.len()).zip(0..signal.len()) {
+            for (weight, lane) in weights.iter().zip(&lanes).filter(|term| *term.0 != 0.0) {
+                errors[delay..].iter_mut().zip(lane).for_each(|(sum, own)| *sum += weight * own);
+            }
         }
+        for (wanted, beat) in errors.iter_mut().zip(results.chunks(width)) {
+            *wanted = beat[output] - *wanted;
+        }
+        Statistics::of(errors[settled..].iter().copied())
+    };
+    responses.iter().enumerate().map(error).collect()
+}
+
+/// The outputs' values, beat after beat.
+fn values(graph: &Graph, signal: &[Vec<i64>]) -> Vec<f64> {
+    let mut values = Vec::new();
+    if let Some(Ok(mut blocks)) = (!graph.has_loops()).then(|| BlockModel::new(graph)) {
+        blocks.values(&signal.concat(), &mut values);
+        return values;
     }
-    errors.iter().map(|errors| Statistics::of(errors.iter().copied())).collect()
+    let mut model = Model::new(graph);
+    for beat in signal {
+        model.step(beat);
+        let outputs = model.outputs().zip(graph.outputs());
+        values.extend(outputs.map(|(word, output)| word as f64 * pow2(output.lsb)));
+    }
+    values
 }
