@@ -1,9 +1,9 @@
 //! The cycle model: the netlist, clock by clock.
 
 use crate::Netlist;
-use crate::expr::{Expr, SignalId, extended, mask};
+use crate::expr::{Expr, Operator, SignalId, extended, mask};
 use crate::netlist::{Signal, Source};
-use crate::program::{Program, Step};
+use crate::program::{Kind, Program, Slot, Step, Write};
 
 /// The input ports during one cycle.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -31,22 +31,21 @@ pub struct CycleModel {
     program: Program,
     /// The word in each of the program's slots.
     words: Vec<u128>,
-    /// Empty for every signal but a memory.
     memories: Vec<Vec<u128>>,
-    /// What the clock edge writes: a signal, an address if it is a memory, and the word.
-    loaded: Vec<(SignalId, Option<usize>, u128)>,
+    /// Room for the words that the clock edge loads, each with its register.
+    loaded: Vec<(Slot, u128)>,
 }
 
 impl CycleModel {
     pub fn new(netlist: &Netlist) -> Self {
-        let memory = |signal: &Signal| match signal.source {
-            Source::Memory { words } => vec![0; words],
-            _ => Vec::new(),
-        };
-        let memories = netlist.signals.iter().map(memory).collect();
-        let program = Program::of(netlist);
-        let netlist = netlist.clone();
-        Self { netlist, words: program.at_rest.clone(), program, memories, loaded: Vec::new() }
+        let mut program = Program::of(netlist);
+        Self {
+            netlist: netlist.clone(),
+            words: program.at_rest.clone(),
+            memories: std::mem::take(&mut program.memories),
+            loaded: vec![(0, 0); program.loads.len()],
+            program,
+        }
     }
 
     /// Of registers, and of wires that read only those.
@@ -98,53 +97,73 @@ impl CycleModel {
             self.words[field] = word as u128 & mask(signals[field].bits.end);
         }
         self.settle();
-        for &(signal, address, word) in &self.loaded {
-            match address {
-                None => self.words[signal] = word,
-                Some(address) => {
-                    self.memories[signal].get_mut(address).into_iter().for_each(|old| *old = word)
-                }
-            }
-        }
+        self.write();
         if drive.reset {
             self.reset();
         }
     }
 
-    /// Computes every wire, and what the clock edge will write.
+    /// Computes everything that the clock edge depends on.
     fn settle(&mut self) {
-        let (steps, words, mut next) = (&self.program.steps[..], &mut self.words[..], 0);
-        self.loaded.clear();
-        while let Some(step) = steps.get(next) {
-            next += 1;
-            match *step {
-                Step::Slice { to, from, down, mask } => words[to] = words[from] >> down & mask,
-                Step::Apply { to, operator, sides: [a, b], mask } => {
-                    words[to] = operator.apply(words[a], words[b]) & mask
+        let (words, memories) = (&mut self.words[..], &self.memories[..]);
+        for (kind, steps) in &self.program.runs {
+            // Each operator gets a loop of its own, with no choice left inside it.
+            macro_rules! apply {
+                ($operator:expr) => {
+                    run(steps, words, |a, words, step| $operator.apply(a, words[step.b as usize]))
+                };
+            }
+            match kind {
+                Kind::Apply(Operator::Add) => apply!(Operator::Add),
+                Kind::Apply(Operator::Subtract) => apply!(Operator::Subtract),
+                Kind::Apply(Operator::And) => apply!(Operator::And),
+                Kind::Apply(Operator::Or) => apply!(Operator::Or),
+                Kind::Apply(Operator::Xor) => apply!(Operator::Xor),
+                Kind::Apply(comparison) => apply!(comparison),
+                Kind::Multiply => {
+                    run(steps, words, |a, words, step| a.wrapping_mul(words[step.b as usize]))
                 }
-                Step::Join { to, high, low, up } => words[to] = words[high] << up | words[low],
-                Step::Choose { to, condition, then, otherwise } => {
-                    words[to] = words[[otherwise, then][words[condition] as usize & 1]]
+                Kind::Choose => run(steps, words, |a, words, step| {
+                    words[[step.c, step.b][a as usize & 1] as usize]
+                }),
+                Kind::Slice => run(steps, words, |a, _, step| a >> step.c),
+                Kind::Join => {
+                    run(steps, words, |a, words, step| a << step.c | words[step.b as usize])
                 }
-                Step::Extend { to, from, width } => words[to] = extended(words[from], width),
-                Step::Multiply { to, sides: [a, b], mask } => {
-                    words[to] = words[a].wrapping_mul(words[b]) & mask
-                }
-                Step::LookUp { register, first, rows, row } => {
-                    let word = words[first..first + rows].get(words[row] as usize);
-                    self.loaded.push((register, None, word.copied().unwrap_or(0)))
-                }
-                Step::Unless { condition, resume } if words[condition] == 0 => next = resume,
-                Step::Unless { .. } => {}
-                Step::Load { register, from } => self.loaded.push((register, None, words[from])),
-                Step::Store { memory, address, from } => {
-                    self.loaded.push((memory, Some(words[address] as usize), words[from]))
-                }
-                Step::Fetch { register, memory, address } => {
-                    let word = self.memories[memory].get(words[address] as usize);
-                    self.loaded.push((register, None, word.copied().unwrap_or(0)))
-                }
+                Kind::Extend => run(steps, words, |a, _, step| extended(a, step.c)),
+                Kind::Fetch => run(steps, words, |a, _, step| {
+                    memories[step.c as usize].get(a as usize).copied().unwrap_or(0)
+                }),
             }
         }
+    }
+
+    fn write(&mut self) {
+        let (words, loaded) = (&mut self.words[..], &mut self.loaded[..]);
+        for &(Write { condition, to, from }, address) in &self.program.stores {
+            if words[condition as usize] != 0
+                && let Some(word) =
+                    self.memories[to as usize].get_mut(words[address as usize] as usize)
+            {
+                *word = words[from as usize];
+            }
+        }
+        // All are read before any is written, and a load that does not count is overwritten by the next.
+        let mut count = 0;
+        for &Write { condition, to, from } in &self.program.loads {
+            loaded[count] = (to, words[from as usize]);
+            count += words[condition as usize] as usize & 1;
+        }
+        for &(register, word) in &loaded[..count] {
+            words[register as usize] = word;
+        }
+    }
+}
+
+/// `compute` is given each step's first word.
+#[inline(always)]
+fn run(steps: &[Step], words: &mut [u128], compute: impl Fn(u128, &[u128], &Step) -> u128) {
+    for step in steps {
+        words[step.to as usize] = compute(words[step.a as usize], words, step) & step.mask;
     }
 }

@@ -1,33 +1,61 @@
 //! One clock of a netlist as a flat list of steps, which runs much faster than a walk of its trees.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use crate::Netlist;
 use crate::expr::{Expr, Operator, SignalId, mask};
 use crate::netlist::{Block, Load, Memory, Reset, Signal, Source};
 
 /// A place for a word. The first are the signals', in which bit `i` of the signal is bit `i`.
-pub type Slot = usize;
+pub type Slot = u32;
+
+/// What a step makes of the words in its slots `a`, `b` and `c`, before its mask cuts the result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Kind {
+    Apply(Operator),
+    Multiply,
+    /// `b` if `a` is high, or else `c`.
+    Choose,
+    /// `a`, moved down by the step's number.
+    Slice,
+    /// `a`, moved up by the number, and `b` below it.
+    Join,
+    /// `a`, whose sign is the last of that number of bits.
+    Extend,
+    /// The word at address `a` in the memory of that number.
+    Fetch,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Step {
-    Slice { to: Slot, from: Slot, down: u32, mask: u128 },
-    Apply { to: Slot, operator: Operator, sides: [Slot; 2], mask: u128 },
-    Join { to: Slot, high: Slot, low: Slot, up: u32 },
-    Choose { to: Slot, condition: Slot, then: Slot, otherwise: Slot },
-    Extend { to: Slot, from: Slot, width: u32 },
-    Multiply { to: Slot, sides: [Slot; 2], mask: u128 },
-    Unless { condition: Slot, resume: usize },
-    Load { register: SignalId, from: Slot },
-    Store { memory: SignalId, address: Slot, from: Slot },
-    Fetch { register: SignalId, memory: SignalId, address: Slot },
-    LookUp { register: SignalId, first: Slot, rows: usize, row: Slot },
+pub struct Step {
+    pub to: Slot,
+    pub a: Slot,
+    pub b: Slot,
+    /// A slot or a number, by the kind of step.
+    pub c: u32,
+    pub mask: u128,
+}
+
+/// What the clock edge writes to a register or a memory, if the condition is high.
+#[derive(Clone, Copy, Debug)]
+pub struct Write {
+    pub condition: Slot,
+    pub to: Slot,
+    pub from: Slot,
 }
 
 pub struct Program {
-    pub steps: Vec<Step>,
+    /// Every step runs in every clock: in loops over steps of one kind, that takes a processor less
+    /// time than wrong guesses at which come next.
+    pub runs: Vec<(Kind, Vec<Step>)>,
+    /// Of two writes to one place, the later wins.
+    pub loads: Vec<Write>,
+    /// Each with its address.
+    pub stores: Vec<(Write, Slot)>,
     /// The word in each slot after reset.
     pub at_rest: Vec<u128>,
+    /// At the start: one for each signal, empty unless it is a memory, and then the tables of constants.
+    pub memories: Vec<Vec<u128>>,
     /// The registers that the reset port acts on.
     pub reset: Vec<SignalId>,
 }
@@ -36,9 +64,16 @@ impl Program {
     pub fn of(netlist: &Netlist) -> Self {
         let Netlist { signals, blocks, .. } = netlist;
         let obeying = blocks.iter().filter(|block| matches!(block.reset, Reset::AtOnce));
+        let memory = |signal: &Signal| match signal.source {
+            Source::Memory { words } => vec![0; words],
+            _ => Vec::new(),
+        };
         let program = Self {
-            steps: Vec::new(),
+            runs: Vec::new(),
+            loads: Vec::new(),
+            stores: Vec::new(),
             at_rest: signals.iter().map(Signal::reset).collect(),
+            memories: signals.iter().map(memory).collect(),
             reset: obeying.flat_map(|block| &block.loads).map(|load| load.register).collect(),
         };
         let mut compiler = Compiler {
@@ -47,15 +82,14 @@ impl Program {
             homes: vec![None; signals.len()],
             constants: HashMap::new(),
             computed: HashMap::new(),
-            order: Vec::new(),
+            depths: vec![0; signals.len()],
+            runs: BTreeMap::new(),
         };
+        // In their order, so that a long chain of wires needs no deep recursion.
         (0..signals.len()).for_each(|signal| _ = compiler.home(signal));
-        for block in blocks {
-            block.enable.iter().for_each(|enable| _ = compiler.value(enable));
-        }
-        compiler.group_steps();
         blocks.iter().for_each(|block| compiler.block(block));
-        compiler.program
+        let runs = compiler.runs.into_iter().map(|((_, kind), steps)| (kind, steps));
+        Self { runs: runs.collect(), ..compiler.program }
     }
 }
 
@@ -65,66 +99,45 @@ struct Compiler<'a> {
     /// Where each signal is found, once it has been computed.
     homes: Vec<Option<Slot>>,
     constants: HashMap<u128, Slot>,
-    /// Each step that is sure to have run by now, as if it wrote slot 0, and where it did write.
-    computed: HashMap<Step, Slot>,
-    /// The same steps, oldest first.
-    order: Vec<Step>,
+    /// Each step as if it wrote slot 0, and where it does write.
+    computed: HashMap<(Kind, Step), Slot>,
+    /// For each slot, the longest chain of steps that leads to it.
+    depths: Vec<u32>,
+    /// The steps of each depth and kind.
+    runs: BTreeMap<(u32, Kind), Vec<Step>>,
 }
 
 impl Compiler<'_> {
-    fn slot(&mut self, word: u128) -> Slot {
+    fn slot(&mut self, word: u128, depth: u32) -> Slot {
         self.program.at_rest.push(word);
-        self.program.at_rest.len() - 1
+        self.depths.push(depth);
+        self.depths.len() as Slot - 1
     }
 
     fn constant(&mut self, word: u128) -> Slot {
         let known = self.constants.get(&word).copied();
-        let slot = known.unwrap_or_else(|| self.slot(word));
+        let slot = known.unwrap_or_else(|| self.slot(word, 0));
         *self.constants.entry(word).or_insert(slot)
     }
 
-    fn compute(&mut self, step: impl Fn(Slot) -> Step) -> Slot {
-        if let Some(&known) = self.computed.get(&step(0)) {
+    fn compute(&mut self, kind: Kind, [a, b, c]: [u32; 3], width: u32) -> Slot {
+        let step = Step { to: 0, a, b, c, mask: mask(width) };
+        if let Some(&known) = self.computed.get(&(kind, step)) {
             return known;
         }
-        let to = self.slot(0);
-        self.program.steps.push(step(to));
-        self.computed.insert(step(0), to);
-        self.order.push(step(0));
+        let reads = [a, b, if kind == Kind::Choose { c } else { a }];
+        let depth = 1 + reads.iter().fold(0, |most, &slot| self.depths[slot as usize].max(most));
+        let to = self.slot(0, depth);
+        self.runs.entry((depth, kind)).or_default().push(Step { to, ..step });
+        self.computed.insert((kind, step), to);
         to
-    }
-
-    /// Puts like steps side by side, as far as they allow, so that a processor foresees each one.
-    fn group_steps(&mut self) {
-        let mut depths = vec![0; self.program.at_rest.len()];
-        let mut key = |step: &Step| {
-            let (kind, to, reads) = match *step {
-                Step::Slice { to, from, .. } => (0, to, [from; 3]),
-                Step::Extend { to, from, .. } => (1, to, [from; 3]),
-                Step::Join { to, high, low, .. } => (2, to, [high, low, low]),
-                Step::Choose { to, condition, then, otherwise } => {
-                    (3, to, [condition, then, otherwise])
-                }
-                Step::Multiply { to, sides: [a, b], .. } => (4, to, [a, b, b]),
-                Step::Apply { to, operator, sides: [a, b], .. } => {
-                    (5 + operator as u8, to, [a, b, b])
-                }
-                _ => unreachable!("wires load nothing"),
-            };
-            depths[to] = 1 + reads.map(|slot| depths[slot]).into_iter().max().unwrap_or(0);
-            (depths[to], kind)
-        };
-        let mut keyed: Vec<((u32, u8), Step)> =
-            self.program.steps.iter().map(|step| (key(step), *step)).collect();
-        keyed.sort_by_key(|own| own.0);
-        self.program.steps = keyed.into_iter().map(|own| own.1).collect();
     }
 
     fn home(&mut self, signal: SignalId) -> Slot {
         let home = match (self.homes[signal], &self.signals[signal].source) {
             (Some(home), _) => home,
             (None, Source::Wire(value)) => self.word_of(signal, value),
-            (None, _) => signal,
+            (None, _) => signal as Slot,
         };
         *self.homes[signal].insert(home)
     }
@@ -135,13 +148,13 @@ impl Compiler<'_> {
             (slot, 0) => slot,
             (high, up) => {
                 let low = self.constant(0);
-                self.compute(|to| Step::Join { to, high, low, up })
+                self.compute(Kind::Join, [high, low, up], u128::BITS)
             }
         }
     }
 
-    fn apply(&mut self, operator: Operator, sides: [Slot; 2], width: u32) -> Slot {
-        self.compute(|to| Step::Apply { to, operator, sides, mask: mask(width) })
+    fn apply(&mut self, operator: Operator, [a, b]: [Slot; 2], width: u32) -> Slot {
+        self.compute(Kind::Apply(operator), [a, b, 0], width)
     }
 
     fn value(&mut self, expr: &Expr) -> Slot {
@@ -150,9 +163,7 @@ impl Compiler<'_> {
             Expr::Constant { word, .. } => self.constant(word & mask(width)),
             Expr::Bits(signal, bits) => match self.home(*signal) {
                 whole if *bits == (0..self.signals[*signal].bits.end) => whole,
-                from => {
-                    self.compute(|to| Step::Slice { to, from, down: bits.start, mask: mask(width) })
-                }
+                from => self.compute(Kind::Slice, [from, from, bits.start], width),
             },
             Expr::Not(inner) => {
                 let sides = [self.value(inner), self.constant(u128::MAX)];
@@ -163,17 +174,17 @@ impl Compiler<'_> {
                 self.apply(*operator, sides, width)
             }
             Expr::Product(sides) => {
-                let sides = sides.each_ref().map(|side| {
+                let [a, b] = sides.each_ref().map(|side| {
                     let from = self.value(side);
-                    self.compute(|to| Step::Extend { to, from, width: side.width() })
+                    self.compute(Kind::Extend, [from, from, side.width()], u128::BITS)
                 });
-                self.compute(|to| Step::Multiply { to, sides, mask: mask(width) })
+                self.compute(Kind::Multiply, [a, b, 0], width)
             }
             Expr::Concat(parts) => {
                 let highest = self.value(&parts[0]);
                 parts[1..].iter().fold(highest, |high, part| {
                     let low = self.value(part);
-                    self.compute(|to| Step::Join { to, high, low, up: part.width() })
+                    self.compute(Kind::Join, [high, low, part.width()], u128::BITS)
                 })
             }
             Expr::Repeat(_, bit) => {
@@ -181,58 +192,54 @@ impl Compiler<'_> {
                 self.apply(Operator::Subtract, sides, width)
             }
             Expr::Choose(parts) => {
-                let [condition, then, otherwise] = parts.each_ref().map(|part| self.value(part));
-                self.compute(|to| Step::Choose { to, condition, then, otherwise })
+                let parts = parts.each_ref().map(|part| self.value(part));
+                self.compute(Kind::Choose, parts, u128::BITS)
             }
         }
     }
 
-    /// Steps that are skipped while a condition is low.
-    fn only_if(&mut self, condition: Option<&Expr>, body: impl FnOnce(&mut Self)) {
-        let Some(condition) = condition.map(|condition| self.value(condition)) else {
-            return body(self);
-        };
-        let (start, known) = (self.program.steps.len(), self.order.len());
-        self.program.steps.push(Step::Unless { condition, resume: 0 });
-        body(self);
-        self.order.drain(known..).for_each(|skipped| _ = self.computed.remove(&skipped));
-        self.program.steps[start] = Step::Unless { condition, resume: self.program.steps.len() };
+    /// Whether both hold. One that is missing does.
+    fn both(&mut self, conditions: [Option<&Expr>; 2]) -> Slot {
+        match conditions.map(|condition| condition.map(|own| self.value(own))) {
+            [Some(one), Some(other)] => self.apply(Operator::And, [one, other], 1),
+            [one, other] => one.or(other).unwrap_or_else(|| self.constant(1)),
+        }
     }
 
-    fn load(&mut self, Load { register, next, memory, .. }: &Load) {
-        let (register, from) = (*register, self.word_of(*register, next));
-        let step = match memory {
-            None => Step::Load { register, from },
+    fn load(&mut self, Load { register, next, memory, .. }: &Load, condition: Slot) {
+        let (to, word) = (*register as Slot, self.word_of(*register, next));
+        let fetch = |compiler: &mut Self, memory: usize| {
+            compiler.compute(Kind::Fetch, [word, word, memory as u32], u128::BITS)
+        };
+        let from = match memory {
+            None => word,
             Some(Memory::StoreAt(address)) => {
-                Step::Store { memory: register, address: self.value(address), from }
+                let address = self.value(address);
+                return self.program.stores.push((Write { condition, to, from: word }, address));
             }
-            Some(Memory::FetchFrom(memory)) => {
-                Step::Fetch { register, memory: *memory, address: from }
-            }
+            Some(Memory::FetchFrom(memory)) => fetch(self, *memory),
             Some(Memory::LookUp(rows)) => {
-                let first = self.program.at_rest.len();
-                self.program.at_rest.extend(rows.iter().map(|row| row.0.evaluate(&|_| 0).0));
-                Step::LookUp { register, first, rows: rows.len(), row: from }
+                let table = self.program.memories.len();
+                self.program
+                    .memories
+                    .push(rows.iter().map(|row| row.0.evaluate(&|_| 0).0).collect());
+                fetch(self, table)
             }
         };
-        self.program.steps.push(step);
+        self.program.loads.push(Write { condition, to, from });
     }
 
     fn block(&mut self, block: &Block) {
-        self.only_if(block.enable.as_ref(), |compiler| {
-            for load in &block.loads {
-                compiler.only_if(load.when.as_ref(), |compiler| compiler.load(load));
+        for load in &block.loads {
+            let condition = self.both([block.enable.as_ref(), load.when.as_ref()]);
+            self.load(load, condition);
+        }
+        if let Reset::When(clear) = &block.reset {
+            for &Load { register, .. } in &block.loads {
+                let condition = self.both([block.enable.as_ref(), Some(clear)]);
+                let from = self.constant(self.signals[register].reset());
+                self.program.loads.push(Write { condition, to: register as Slot, from });
             }
-            if let Reset::When(clear) = &block.reset {
-                compiler.only_if(Some(clear), |compiler| compiler.clear(block));
-            }
-        });
-    }
-
-    fn clear(&mut self, block: &Block) {
-        for &Load { register, .. } in &block.loads {
-            let from = self.constant(self.signals[register].reset());
-            self.program.steps.push(Step::Load { register, from });
         }
     }
 }

@@ -161,21 +161,26 @@ impl Stream {
 
     /// A beat as the hex digits of `tdata`.
     pub fn pack<Word: Copy + Into<i128>>(&self, words: &[Word]) -> String {
-        let mut nibbles = vec![0; self.bits().div_ceil(4) as usize];
-        for (index, ((lsb, _), &word)) in self.placed().zip(words).enumerate() {
-            let (mut at, end) = (lsb, lsb + self.room(index));
+        self.pack_with(&|index| if index < words.len() { words[index].into() } else { 0 })
+    }
+
+    /// Apart from [`Self::pack`], so that it is compiled once, and as well as this crate is.
+    fn pack_with(&self, word: &dyn Fn(usize) -> i128) -> String {
+        let (mut nibbles, mut at) = (Vec::with_capacity(8 * self.fields.len()), 0);
+        for index in 0..self.fields.len() {
+            let (mut word, end) = (word(index), at + self.room(index));
+            nibbles.resize(end.div_ceil(4) as usize, 0);
             while at < end {
                 let bits = (4 - at % 4).min(end - at);
-                let part = (word.into() >> (at - lsb)) as u8 & ((1 << bits) - 1);
-                nibbles[at as usize / 4] |= part << (at % 4);
-                at += bits;
+                nibbles[at as usize / 4] |= (word as u8 & ((1 << bits) - 1)) << (at % 4);
+                (word, at) = (word >> bits, at + bits);
             }
         }
-        nibbles
-            .iter()
-            .rev()
-            .map(|&nibble| char::from(b"0123456789abcdef"[nibble as usize]))
-            .collect()
+        let mut hex = String::with_capacity(nibbles.len());
+        while let Some(nibble) = nibbles.pop() {
+            hex.push(char::from(b"0123456789abcdef"[nibble as usize]));
+        }
+        hex
     }
 
     /// The beat in the hex digits of `tdata`, or `None` if a field has unknown bits.
