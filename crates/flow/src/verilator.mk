@@ -10,6 +10,9 @@ MODEL := $(filter-out $(RUNTIME),$(VM_GLOBAL_FAST) $(VM_GLOBAL_SLOW)) $(VM_FAST)
 # Optimising a core of 5000 registers takes longer than running it for 200,000 cycles.
 OPT_FAST := -O0
 
+# Gold links this in a third of the usual linker's time.
+LDFLAGS += $(if $(wildcard /usr/bin/ld.gold),-fuse-ld=gold)
+
 simulation: runtime.o model.o
 	$(LINK) $(LDFLAGS) $^ $(LDLIBS) -o $@
 

@@ -86,10 +86,14 @@ impl Workspace {
 
     /// A command that runs `tool` in the folder.
     pub fn command(&self, tool: Tool) -> Result<Command, FlowError> {
-        let mut command = Command::new(tool.locate()?);
+        Ok(self.command_for(&tool.locate()?))
+    }
+
+    pub fn command_for(&self, program: &Path) -> Command {
+        let mut command = Command::new(program);
         // Icarus hands the names of its own temporary files to a shell.
         command.current_dir(self.folder()).env("TMPDIR", ".");
-        Ok(command)
+        command
     }
 
     /// Runs one step of a build. The log names the user's files rather than their copies.
