@@ -9,7 +9,7 @@ BENCH_VENV := target/bench-venv
 # The project's own files with a given name, also in a copy that is not a git checkout.
 files = $(shell find . \( -path ./target -o -path ./build -o -name '.?*' \) -prune \
                        -o -name '$(1)' -print)
-SHELL_SCRIPTS = .ci/run $(call files,*.sh)
+SHELL_SCRIPTS = .ci/run .ci/rustc $(call files,*.sh)
 PYTHON_FILES = $(call files,*.py)
 
 # Through env, because make before 4.3 looks for commands on the PATH that it started with.
@@ -17,7 +17,9 @@ CARGO := env cargo
 
 BANKSMITH := target/release/banksmith
 
-.PHONY: demo test release hdl_out sweep bench
+.PHONY: demo test test-binaries lint-rust lint-scripts release hdl_out sweep bench
+# Two set-ups at once would fight over the package manager.
+.NOTPARALLEL:
 
 demo: release
 	scripts/demo.sh $(BANKSMITH)
@@ -40,12 +42,20 @@ bench: release
 	@scripts/setup.sh bench
 	$(BENCH_VENV)/bin/python -m bench --banksmith $(BANKSMITH) $(BENCH_FLAGS)
 
-test:
-	@scripts/setup.sh test
+test: lint-scripts test-binaries
+	$(CARGO) test
+
+test-binaries: lint-rust
+	$(CARGO) test --no-run
+
+lint-rust:
+	@scripts/setup.sh compile
 	$(CARGO) fmt --check
 	$(CARGO) clippy --all-targets -- -D warnings
+
+lint-scripts:
+	@scripts/setup.sh test
 	shellcheck $(SHELL_SCRIPTS)
 	$(if $(PYTHON_FILES),$(VENV)/bin/ruff check $(PYTHON_FILES))
 	$(if $(PYTHON_FILES),$(VENV)/bin/ruff format --check $(PYTHON_FILES))
 	$(if $(PYTHON_FILES),$(VENV)/bin/mypy --strict --ignore-missing-imports $(PYTHON_FILES))
-	$(CARGO) test

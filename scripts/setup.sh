@@ -2,7 +2,9 @@
 # Installs what `make demo`, `make test` or `make bench` needs and this machine lacks, and is silent
 # if it lacks nothing. It installs on Debian and Ubuntu; elsewhere it says what to install.
 #
-# Usage: scripts/setup.sh demo|test|bench
+# Usage: scripts/setup.sh demo|test|bench|compile
+#
+# `compile` is the part of `test` that is needed to lint and build the Rust code.
 
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -49,7 +51,7 @@ rust_is_recent() {
 
 rust_is_ready() {
   rust_is_recent || return 1
-  [[ $goal != test ]] || { cargo clippy --version && cargo fmt --version; } &>/dev/null
+  [[ $goal != @(test|compile) ]] || { cargo clippy --version && cargo fmt --version; } &>/dev/null
 }
 
 venv_is_ready() {
@@ -58,7 +60,8 @@ venv_is_ready() {
 
 # Prints the Debian names of the missing system packages.
 missing_packages() {
-  local tools=(verilator iverilog g++ make) tool
+  local tools=(g++ make) tool
+  [[ $goal == compile ]] || tools+=(verilator iverilog)
   [[ $goal != test ]] || tools+=(yosys nextpnr-ice40 shellcheck git)
   [[ $goal != bench ]] || tools+=(yosys nextpnr-ice40)
   for tool in "${tools[@]}"; do
@@ -73,7 +76,7 @@ missing_packages() {
   [[ $goal != test || -d /usr/share/qflow/tech/osu018 ]] || echo qflow-tech-osu018
   # Verilator's makefiles call Python, and Debian ships venv apart from the rest of it.
   has python3 || echo python3
-  if [[ $goal != demo ]] && ! venv_is_ready && ! python3 -c 'import ensurepip' 2>/dev/null; then
+  if [[ $goal == @(test|bench) ]] && ! venv_is_ready && ! python3 -c 'import ensurepip' 2>/dev/null; then
     echo python3-venv
   fi
 }
@@ -109,13 +112,16 @@ install_rust() {
 make_venv() {
   say "installing ${python_packages[*]} into $venv"
   python3 -m venv --clear "$venv"
-  "$venv/bin/python" -m pip install --quiet --disable-pip-version-check "${python_packages[@]}" ||
+  # Few of the modules are ever imported, and Python compiles those when they are.
+  "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile \
+    "${python_packages[@]}" ||
     die "pip could not install ${python_packages[*]}; see its message above"
   # With the folder's name, because a venv stops working when it is moved.
   echo "$PWD ${python_packages[*]}" >"$venv/installed"
 }
 
-[[ $goal =~ ^(demo|test|bench)$ ]] || die "usage: scripts/setup.sh demo|test|bench"
+[[ $goal =~ ^(demo|test|bench|compile)$ ]] ||
+  die "usage: scripts/setup.sh demo|test|bench|compile"
 
 packages=$(missing_packages | xargs)
 if has apt-get; then
@@ -128,4 +134,4 @@ elif [[ -n $packages ]] || ! rust_is_ready; then
     say "missing: Rust $rust_version or later with clippy and rustfmt, from https://rustup.rs"
   die "this is not Debian or Ubuntu, so install the above yourself and try again"
 fi
-[[ $goal == demo ]] || venv_is_ready || make_venv
+[[ $goal != @(test|bench) ]] || venv_is_ready || make_venv
