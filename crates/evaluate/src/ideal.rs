@@ -15,6 +15,8 @@ pub struct Ideal {
     levels: usize,
     axes: usize,
     bands: Vec<Band>,
+    /// The weights of one level's bands.
+    child_weights: Vec<f64>,
 }
 
 impl Ideal {
@@ -44,7 +46,8 @@ impl Ideal {
         for level in (1..=levels).rev() {
             bands.extend((1..1 << axes).map(|child| band(level, child)));
         }
-        Self { bounded, levels, axes, bands }
+        let child_weights = (0..1 << axes).map(|child| band(1, child).weight).collect();
+        Self { bounded, levels, axes, bands, child_weights }
     }
 
     /// One level: the two or four children of a plane.
@@ -55,6 +58,15 @@ impl Ideal {
         }
         let [[ll, lh], [hl, hh]] = halves.map(|half| self.split_rows(&half.transposed()));
         [ll, hl, lh, hh].iter().map(Plane::transposed).collect()
+    }
+
+    /// The same with each child times its weight, which roughly keeps energy under any bank.
+    pub fn weighted_split(&self, plane: &Plane) -> Vec<Plane> {
+        let mut children = self.split(plane);
+        for (child, weight) in children.iter_mut().zip(&self.child_weights) {
+            child.values.iter_mut().for_each(|value| *value *= weight);
+        }
+        children
     }
 
     fn merge(&self, low: &Plane, details: &[Plane], [width, height]: [usize; 2]) -> Plane {

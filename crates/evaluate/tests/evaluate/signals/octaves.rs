@@ -1,12 +1,9 @@
-//! Figures from the papers.
+//! The octave transform in doubles.
 
-use banksmith_design::boundary::{Bounded, Rule as Boundary};
-use banksmith_design::wavelet;
-use banksmith_evaluate::{Ideal, Plane, Transform};
+use banksmith_design::boundary::Rule as Boundary;
+use banksmith_evaluate::{Plane, Transform};
 
-fn ideal(name: &str, boundary: Boundary, levels: usize, dimensions: usize) -> Ideal {
-    Ideal::new(Bounded::new(&wavelet(name).unwrap(), boundary).unwrap(), levels, dimensions)
-}
+use super::ideal;
 
 #[test]
 fn ideal_octaves_return_planes_of_any_size() {

@@ -1,1 +1,0 @@
-//! Denoising, sparsity and best bases.
