@@ -1,1 +1,0 @@
-//! Coders whose bitstreams decode.
