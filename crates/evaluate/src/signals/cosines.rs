@@ -7,7 +7,7 @@ use banksmith_design::vector::Complex;
 
 use super::{Cost, check_values};
 
-const MOST_SAMPLES: usize = 1 << 22;
+const MOST_SAMPLES: usize = 1 << 20;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct BestBlocks {

@@ -8,8 +8,8 @@ use crate::Plane;
 /// The most bands at the deepest level: 16 levels of a signal, or 8 of an image.
 const MOST_LEAVES: usize = 1 << 16;
 
-/// The most samples times levels.
-const MOST_WORK: usize = 1 << 26;
+/// The most coefficients, over all levels.
+const MOST_WORK: usize = 1 << 25;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct BestBasis {
@@ -43,8 +43,8 @@ pub fn best_packets(
         }
     };
     let [width, height] = samples.size();
-    let most = (side.ilog2().min(MOST_LEAVES.ilog(children.len())) as usize)
-        .min(MOST_WORK / samples.values.len());
+    let deepest = side.ilog2().min(MOST_LEAVES.ilog(children.len())) as usize;
+    let most = affordable(split, &children, deepest.min(levels.max(1)));
     if most == 0 {
         let cause = format!("{width} by {height} samples cannot be searched with this transform");
         let fix =
@@ -52,10 +52,25 @@ pub fn best_packets(
         return Err(Refusal::new("input", cause, fix));
     }
     if !(1..=most).contains(&levels) {
-        let cause = format!("{width} by {height} samples allow 1 to {most} levels, not {levels}");
+        let cause = format!("{width} by {height} samples cannot be searched to {levels} levels");
         return Err(Refusal::new("levels", cause, format!("use {}", levels.clamp(1, most))));
     }
     Ok(Search { split, price: &price, levels }.among(&children, &[]))
+}
+
+/// How many of so many levels stay within [`MOST_WORK`]. Padding at the boundaries can make each level
+/// larger than the last, so they are measured along one path.
+fn affordable(split: &dyn Fn(&Plane) -> Vec<Plane>, children: &[Plane], levels: usize) -> usize {
+    let (mut lowest, mut nodes, mut work) = (children[0].clone(), 1, 0);
+    for level in 0..levels {
+        nodes *= children.len();
+        work += nodes * lowest.values.len();
+        if work > MOST_WORK {
+            return level;
+        }
+        lowest = split(&lowest).into_iter().next().unwrap_or_default();
+    }
+    levels
 }
 
 struct Search<'a> {
@@ -89,6 +104,9 @@ impl Search<'_> {
 /// The number of trees of up to `depth` levels whose splits have `arity` children, the unsplit root
 /// included. `None` if it overflows.
 pub fn count_bases(arity: usize, depth: usize) -> Option<u128> {
+    if arity < 2 {
+        return Some(1 + if arity == 0 { depth.min(1) } else { depth } as u128);
+    }
     let arity = u32::try_from(arity).ok()?;
     (0..depth).try_fold(1, |count: u128, _| count.checked_pow(arity)?.checked_add(1))
 }

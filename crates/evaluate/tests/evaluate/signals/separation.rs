@@ -1,5 +1,8 @@
 //! Separation by two dictionaries.
 
+use std::f64::consts::PI;
+
+use banksmith_design::vector::{add_scaled, dot};
 use banksmith_evaluate::signals::{coherence, separate, snr_db};
 use banksmith_evaluate::{Band, Plane, Transform};
 
@@ -45,6 +48,71 @@ fn clicks_and_a_tone_come_apart_in_doubles_and_in_bytes() {
             assert!(snr_db(&mixture, &sum(&first, 1.0, &second)) > 250.0);
             assert!(snr_db(&tone, &second) > 15.0, "{name}");
         }
+    }
+}
+
+/// An orthonormal basis, as one band.
+struct Basis(Vec<Vec<f64>>, Vec<Band>);
+
+impl Basis {
+    /// 27 levels at the rate 6/7, with ideal filters: a DCT-IV, and another on each band of it.
+    fn rational(length: usize) -> Self {
+        let cosine = |k: usize, size: usize| {
+            let (scale, pace) = ((2.0 / size as f64).sqrt(), PI * (k as f64 + 0.5) / size as f64);
+            signal(size, |n| scale * libm::cos(pace * (n + 0.5))).values
+        };
+        let spectrum = Self((0..length).map(|k| cosine(k, length)).collect(), Vec::new());
+        let edge =
+            |level| (length as f64 * libm::pow(6.0 / 7.0, f64::from(level))).round() as usize;
+        let edges: Vec<usize> = (0..=27).map(edge).chain([0]).collect();
+        let mut wavelets = Vec::new();
+        for band in edges.windows(2) {
+            let (first, size) = (band[1], band[0] - band[1]);
+            let wavelet = |k| spectrum.combined(&[vec![0.0; first], cosine(k, size)].concat());
+            wavelets.extend((0..size).map(wavelet));
+        }
+        Self(wavelets, Cosines::new(2).1[..1].to_vec())
+    }
+
+    fn combined(&self, coefficients: &[f64]) -> Vec<f64> {
+        let mut sum = vec![0.0; self.0.len()];
+        let terms = self.0.iter().zip(coefficients).filter(|(_, factor)| **factor != 0.0);
+        terms.for_each(|(row, &factor)| add_scaled(&mut sum, factor, row));
+        sum
+    }
+}
+
+impl Transform for Basis {
+    fn bands(&self) -> &[Band] {
+        &self.1
+    }
+
+    fn sizes(&self, size: [usize; 2]) -> Vec<[usize; 2]> {
+        vec![size]
+    }
+
+    fn analyse(&self, samples: &Plane) -> Vec<Plane> {
+        vec![Plane::signal(self.0.iter().map(|row| dot(row, &samples.values)).collect())]
+    }
+
+    fn synthesise(&self, bands: &[Plane], _: [usize; 2]) -> Plane {
+        Plane::signal(self.combined(&bands[0].values))
+    }
+}
+
+/// Nguyen's table 5.1, which states no length. The result depends on it: 512 samples give far less.
+#[test]
+fn a_chirp_is_freed_from_a_tone() {
+    let chirp = signal(256, |n| libm::cos(PI * n * n / 512.0));
+    let tone = signal(256, |n| libm::cos(0.045 * PI * n));
+    let (haar, rational) = (periodic("haar", 3), Basis::rational(256));
+    let mut last = 0.0;
+    for (sir_db, published) in [(-13.0, 9.28), (-8.0, 10.6), (-3.0, 12.01), (2.0, 12.8)] {
+        let mixture = sum(&chirp, libm::exp10(-sir_db / 20.0), &tone);
+        let [found, _] = separate([&haar, &rational], &mixture, [1.0, 2.5], 100).unwrap();
+        let snr = snr_db(&chirp, &found);
+        assert!(snr > last && (snr - published).abs() < 1.5, "{sir_db}: {snr}");
+        last = snr;
     }
 }
 
