@@ -1,4 +1,4 @@
-//! The first 5 to 9 bytes of a stream: width, height, exponent and a check.
+//! The first 5 to 8 bytes of a stream: width, height, exponent and a check.
 
 use super::{Coder, Damaged};
 use crate::Band;

@@ -24,6 +24,9 @@ pub const MAX_SAMPLES: usize = 1 << 22;
 /// The most coefficients, which a redundant transform reaches first.
 pub const MAX_COEFFICIENTS: usize = 2 * MAX_SAMPLES;
 
+/// The longest stream that may be asked for, which bounds the time of a search.
+pub const MAX_BYTES: usize = 1 << 22;
+
 /// A way from a transform's bands to bytes and back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Coder {
@@ -78,6 +81,12 @@ impl Coder {
         let mut stream = Header { size: layout.size, exponent }.write(self, transform.bands());
         let count = samples.values.len() as f64;
         let bytes = (bits_per_sample * count / 8.0) as usize;
+        if bytes > MAX_BYTES {
+            return Err(Unsuited::new(
+                format!("the rate asks for more than {MAX_BYTES} bytes"),
+                format!("ask for at most {} bits per sample", 8 * MAX_BYTES / samples.values.len()),
+            ));
+        }
         if self == Self::Spiht && bytes < stream.len() {
             let least = (8e3 * stream.len() as f64 / count).ceil() / 1e3;
             return Err(Unsuited::new(

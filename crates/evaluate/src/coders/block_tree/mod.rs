@@ -13,18 +13,14 @@ use bits::{Bits, Writer};
 use octaves::{Decoded, Octaves, block, block_energy};
 
 /// The energy, in squared steps, that a block must pass to be sent. The paper gives none.
-const THRESHOLD: f64 = 0.7;
+const THRESHOLD: f64 = 1.0;
 
 /// The steps' common factor falls from 4, which empties every block, to 2⁻¹⁸.
 const SETTING_BITS: u32 = 10;
 const SETTINGS_PER_OCTAVE: f64 = 51.2;
 
-/// Words grow with their values, so beyond this a finer step only wastes bits.
-const MAX_BYTES_PER_COEFFICIENT: usize = 4;
-
 pub fn encode(layout: &Layout, coefficients: &[f64], budget: usize) -> Result<Vec<u8>, Unsuited> {
     let octaves = Octaves::new(layout)?;
-    let budget = budget.min(MAX_BYTES_PER_COEFFICIENT * layout.count);
     Ok(finest_within(budget, 1 << SETTING_BITS, |setting, limit| {
         let mut writer = Writer::new(limit);
         Walk::new(&octaves, coefficients, &mut writer).run(setting)?;

@@ -7,7 +7,7 @@ use crate::coders::layout::{Grid, Layout, Place};
 /// keep the last one's step.
 const FREQUENCY: [f64; 4] = [1.0, 0.32, 0.16, 0.10];
 
-/// How much texture masks. Scans of the paper also read 0.634, which leaves no edge its detail.
+/// How much texture masks. A scan of the paper reads 0.634, which loses 6 dB on a photograph.
 const TEXTURE_EXPONENT: f64 = 0.034;
 
 pub struct Octaves<'a> {
