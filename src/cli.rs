@@ -14,8 +14,8 @@ use crate::explore::Exploration;
 use crate::figures::Figures;
 use crate::spec::Source;
 use crate::{
-    coefficients, files, folder, generate, handover, ideal, mcm, report, signal, sim, spec,
-    stability, stored, synth, verify,
+    coefficients, evaluate, files, folder, generate, handover, ideal, mcm, report, signal, sim,
+    spec, stability, stored, synth, verify,
 };
 
 /// Where results go unless a flag says otherwise.
@@ -109,6 +109,11 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
+    /// Judge banks by decibels at a bit rate, by noise removed, or by sparsity
+    #[command(
+        after_help = "Examples:\n  banksmith evaluate jpeg2000-97 camera.pgm --with jpeg2000-53 -o rate.svg\n  banksmith evaluate sym4 ecg.csv --snr 10\n  banksmith evaluate db4 ecg.csv --task basis"
+    )]
+    Evaluate(Box<evaluate::Request>),
     /// Multiply by constants, or by a constant matrix, with the fewest adders
     #[command(
         after_help = "Examples:\n  banksmith mcm 43 -683 14709\n  banksmith mcm --matrix dct8.csv --max-depth 5 -o dct8.v"
@@ -324,6 +329,7 @@ impl Command {
             Self::Explore { spec, overrides, output, json } => {
                 explore(&spec, &overrides, output, json)
             }
+            Self::Evaluate(request) => request.run().map(|report| say(&report)),
             Self::Mcm(request) => request.run().map(|report| say(&report)),
         }
     }

@@ -10,6 +10,7 @@ mod core;
 mod datapaths;
 mod design;
 mod error;
+mod evaluate;
 mod explore;
 mod figures;
 mod files;

@@ -37,10 +37,6 @@ fn values(plane: cascade::Plane, lsb: i32) -> Plane {
     Plane { width: plane.size.width, height: plane.size.height, values }
 }
 
-fn row(values: Vec<f64>) -> Plane {
-    Plane { width: values.len(), height: 1, values }
-}
-
 /// For each result in a block of one level, its plane.
 fn owners(pair: &Pair) -> Vec<usize> {
     let shares = pair.layout.columns().1.into_iter().enumerate();
@@ -142,7 +138,7 @@ impl Transform for Bands<'_> {
         {
             planes[plane].push(value);
         }
-        planes.into_iter().map(row).collect()
+        planes.into_iter().map(Plane::signal).collect()
     }
 
     /// Coefficients are rounded and clipped to the synthesis core's input.
@@ -162,6 +158,6 @@ impl Transform for Bands<'_> {
             Some(taps) => taps.iter().zip(&returned[at..]).map(|(tap, own)| tap * own).sum(),
             None => returned[at + self.pair.round_trip.delay] / gain,
         };
-        row((0..width).map(sample).collect())
+        Plane::signal((0..width).map(sample).collect())
     }
 }
