@@ -14,14 +14,17 @@ use crate::plot::{Legend, Series, Stroke};
 /// Beyond this, noise swamps any input or rounds away.
 const MAX_SNR_DB: f64 = 200.0;
 
-/// The input with noise, as every core is given it: in whole steps.
-fn noisy(input: &Input, snr: f64, seed: u64) -> Result<Plane> {
+/// The input with noise, as every core can take it: in whole steps, and clipped.
+fn noisy(input: &Input, subjects: &[Subject], snr: f64, seed: u64) -> Result<Plane> {
     if !(-MAX_SNR_DB..=MAX_SNR_DB).contains(&snr) {
         return Err(Error::input(format!("cannot add noise at {snr} dB"))
             .help(format!("give --snr a number within ±{MAX_SNR_DB}")));
     }
     let mut noisy = input.frame.clipped(with_noise(&input.samples, snr, seed));
-    noisy.values.iter_mut().for_each(|value| *value = value.round());
+    for range in subjects.iter().map(|own| own.fitted.spec.input.range()) {
+        let (least, greatest) = (*range.start() as f64, *range.end() as f64);
+        noisy.values.iter_mut().for_each(|value| *value = value.round().clamp(least, greatest));
+    }
     if noisy == input.samples {
         return Err(input
             .error(format!("noise at {snr} dB is below half a step, and rounds away"))
@@ -61,7 +64,10 @@ pub fn denoise(
     let how = request.shrink.unwrap_or(Shrink::Soft);
     let usual = if let Shrink::Soft = how { Rule::Sure } else { Rule::ThreeSigma };
     let (rule, clean) = (request.rule.unwrap_or(usual), &input.samples);
-    let added = request.snr.map(|snr| noisy(input, snr, request.seed.unwrap_or(1))).transpose()?;
+    let added = request
+        .snr
+        .map(|snr| noisy(input, subjects, snr, request.seed.unwrap_or(1)))
+        .transpose()?;
     let noisy = added.as_ref().unwrap_or(clean);
     let before = added.as_ref().map(|noisy| snr_db(clean, noisy));
 

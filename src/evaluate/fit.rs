@@ -39,6 +39,11 @@ fn is_for_images(spec: &Spec) -> bool {
     spec.transform.as_ref().is_some_and(|transform| transform.dimensions == 2)
 }
 
+/// One flag, or none if the key is stated.
+fn flag(source: &Source, key: &str, value: impl Display) -> Vec<String> {
+    Vec::from_iter((!source.states(key)).then(|| format!("{key}={value}")))
+}
+
 impl Named {
     pub fn load(argument: &str, overrides: &[String]) -> Result<Self> {
         let path = Path::new(argument);
@@ -92,43 +97,46 @@ impl Named {
         ideal.is_ok_and(|ideal| self.check_size(&ideal, frame).is_ok())
     }
 
+    /// The flags that make a bank for signals into one for this picture.
+    fn for_picture(&self, source: &Source, frame: Frame) -> Result<Vec<String>> {
+        let mut chosen = flag(source, "bank.dimensions", 2);
+        let planar = self.source(&chosen).map_err(|error| {
+            let cause = error.message();
+            self.error(format!("the input is a picture, and this bank cannot take one: {cause}"))
+                .help("give it a signal, or take a bank that allows dimensions = 2")
+        })?;
+        if !source.states("input.bits") && !source.states("input.signed") {
+            chosen.extend(flag(source, "input.bits", frame.bits));
+            chosen.extend(flag(source, "input.signed", frame.signed));
+        }
+        chosen.extend(flag(source, "input.max_width", frame.size[0]));
+        chosen.extend(flag(source, "input.max_height", frame.size[1]));
+        // Zeros beyond the edges would add coefficients, and large ones.
+        if planar.spec().transform.as_ref().is_some_and(|own| own.boundary == Boundary::Zero) {
+            let with = |rule| [chosen.clone(), flag(source, "bank.boundary", rule)].concat();
+            let mut rules = ["mirror", "periodization"].into_iter().map(with);
+            chosen = rules.find(|flags| self.allows(flags, frame)).unwrap_or(chosen);
+        }
+        Ok(chosen)
+    }
+
     /// Flags for what the spec leaves unsaid and the input decides.
-    fn choose(&self, source: &Source, frame: Frame) -> Vec<String> {
+    fn choose(&self, source: &Source, frame: Frame) -> Result<Vec<String>> {
         let [width, height] = frame.size;
-        let flag = |key: &str, value: &dyn Display| {
-            Vec::from_iter((!source.states(key)).then(|| format!("{key}={value}")))
-        };
         let mut chosen = Vec::new();
-        if frame.is_picture && !source.states("bank.dimensions") {
-            chosen = flag("bank.dimensions", &2);
-            if !source.states("input.bits") && !source.states("input.signed") {
-                chosen.extend(flag("input.bits", &frame.bits));
-                chosen.extend(flag("input.signed", &frame.signed));
-            }
-            chosen.extend(flag("input.max_width", &width));
-            chosen.extend(flag("input.max_height", &height));
-            let transform = self.source(&chosen).ok().and_then(|own| own.spec().transform.clone());
-            match transform.map(|own| own.boundary) {
-                None if self.source(&chosen[..1]).is_err() => return Vec::new(),
-                // Zeros beyond the edges would add coefficients, and large ones.
-                Some(Boundary::Zero) => {
-                    let with = |rule| [chosen.clone(), flag("bank.boundary", &rule)].concat();
-                    let mut rules = ["mirror", "periodization"].into_iter().map(with);
-                    chosen = rules.find(|flags| self.allows(flags, frame)).unwrap_or(chosen);
-                }
-                _ => {}
-            }
+        if frame.is_picture && !self.is_for_images() && !source.states("bank.dimensions") {
+            chosen = self.for_picture(source, frame)?;
         } else if source.spec().input.limits.max_length.is_some_and(|most| most < width) {
-            chosen = flag("input.max_length", &width);
+            chosen = flag(source, "input.max_length", width);
         }
         if !["bank.levels", "bank.dimensions", "bank.tree"].iter().any(|key| source.states(key)) {
             let side = if frame.is_picture { width.min(height) } else { width };
-            let with = |levels| [flag("bank.levels", &levels), chosen.clone()].concat();
+            let with = |levels| [flag(source, "bank.levels", levels), chosen.clone()].concat();
             let mut levels = (2..=USUAL_LEVELS.min(side.ilog2())).rev().map(with);
             chosen = levels.find(|flags| self.allows(flags, frame)).unwrap_or(chosen);
         }
         chosen.sort_by_key(|flag| flag.starts_with("input."));
-        chosen
+        Ok(chosen)
     }
 
     fn check_size(&self, ideal: &Ideal, frame: Frame) -> Result<()> {
@@ -144,7 +152,7 @@ impl Named {
                 Fitted { spec: design.spec.clone(), ideal: design.ideal.clone(), chosen: vec![] }
             }
             Content::Source(source) => {
-                let chosen = self.choose(source, frame);
+                let chosen = self.choose(source, frame)?;
                 let source = self.source(&chosen)?;
                 let ideal = Ideal::new(&source, Findings::default())?;
                 Fitted { spec: source.spec().clone(), ideal, chosen }

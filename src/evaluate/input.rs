@@ -13,7 +13,7 @@ use crate::signal::{self, Grid, Options};
 /// The widest samples that any core takes, signed or not.
 const ANY_SAMPLE: RangeInclusive<i64> = i32::MIN as i64..=u32::MAX as i64;
 /// All is held in memory, several times over.
-pub const MAX_SAMPLES: usize = 1 << 24;
+const MAX_SAMPLES: usize = 1 << 24;
 
 /// All of an input that a spec is fitted to.
 #[derive(Clone, Copy, PartialEq)]
@@ -94,6 +94,9 @@ impl Input {
         let usual = i16::MIN.into()..=i16::MAX.into();
         let (Grid { width, height, values }, sample_rate) =
             read(ANY_SAMPLE).or_else(|_| read(usual))?;
+        if is_picture && !signal::is_image(path) && width.min(height) == 1 {
+            return Self::read(path, false, options);
+        }
         let least = values.iter().copied().min().unwrap_or(0);
         let greatest = values.iter().copied().max().unwrap_or(0);
         let signed = least < 0;

@@ -17,7 +17,7 @@ use banksmith_design::Refusal;
 use serde_json::json;
 
 use crate::bands::Bands;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, listed};
 use crate::signal;
 use fit::{Fitted, Named};
 use input::Input;
@@ -111,10 +111,15 @@ impl Request {
             specs.iter().map(|own| own.fit(input.frame)).collect::<Result<_>>()?;
         let title = format!("{}: {}", input.path.display(), input.frame);
         let mut section = Section { title, ..Section::default() };
-        for (name, Fitted { spec, chosen, .. }) in names.iter().zip(&fitted) {
-            input.check_range(&self.options, spec.input.range())?;
+        for own in &fitted {
+            input.check_range(&self.options, own.spec.input.range())?;
+        }
+        let both: Vec<_> = names.iter().zip(&fitted).collect();
+        for alike in both.chunk_by(|a, b| a.1.chosen == b.1.chosen) {
+            let (names, chosen) =
+                (listed(alike.iter().map(|own| own.0), "and"), &alike[0].1.chosen);
             if !chosen.is_empty() {
-                section.text(format!("To suit it, {name} has --set {}", chosen.join(" --set ")));
+                section.text(format!("Fitted {names} to it with --set {}", chosen.join(" --set ")));
             }
         }
         if task == Task::Basis {

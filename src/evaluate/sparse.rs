@@ -83,7 +83,7 @@ pub fn separate(
     for (colour, ((own, part), weight)) in subjects.iter().zip(&parts).zip(weights).enumerate() {
         let share = variance(part) / variance(samples);
         rows.push(vec![own.name.into(), weight.to_string(), format!("{:.1}%", 100.0 * share)]);
-        series.push(trace(own.name, colour, Stroke::Line, part));
+        series.insert(1, trace(own.name, colour, Stroke::Line, part));
         section
             .results
             .push(json!({"weight": weight, "iterations": iterations, "variance_share": share}));

@@ -7,6 +7,7 @@ mod checker;
 mod coefficients;
 mod cosine;
 mod cost;
+mod evaluate;
 mod examples;
 mod filters;
 mod folders;
