@@ -25,6 +25,8 @@ struct Point {
     ssim: f64,
 }
 
+type Figure = fn(&Point) -> f64;
+
 fn rates(request: &Request, input: &Input) -> Result<Vec<f64>> {
     let usual = if input.frame.is_picture { PICTURE_RATES } else { SIGNAL_RATES };
     let mut rates = if request.rates.is_empty() { usual } else { &request.rates }.to_vec();
@@ -99,7 +101,7 @@ pub fn measure(
     });
     section.table(&["asked", "spec", &unit, "bytes", "PSNR", "SSIM"], rows);
 
-    let figures: [(&str, fn(&Point) -> f64); 2] =
+    let figures: [(&str, Figure); 2] =
         [("PSNR (dB)", |point| point.psnr_db), ("SSIM", |point| point.ssim)];
     for (label, figure) in figures {
         let series = |(colour, (own, curve)): (usize, (&Subject, &Vec<Point>))| {
