@@ -25,6 +25,10 @@ const ATTEMPTS: usize = 6;
 /// A kernel's worst output differs from stage to stage, so the mean range understates the error.
 const REACH_MARGIN: f64 = 1.15;
 
+/// With very few coefficients every try picks the same ones, and they may leave no room for the bias
+/// of rounding. They are then chosen again, as if for a wider range.
+const COEFFICIENT_MARGINS: [f64; 2] = [1.0, 2.0];
+
 /// By how much the measured ratio should exceed the stated one, so that other noise shows it too.
 const SPARE_DB: RangeInclusive<f64> = 0.4..=1.2;
 
@@ -38,6 +42,13 @@ struct Duty {
     /// The share of its range that its stages use, weighted by what their errors count for.
     reach: f64,
     hardware: Hardware,
+    /// Its share of the search's work.
+    effort: f64,
+}
+
+/// An earlier part with the same task, whose kernel can be copied.
+fn twin(tasks: &[Task], part: usize) -> Option<usize> {
+    tasks[..part].iter().position(|&own| own == tasks[part])
 }
 
 impl Job<'_> {
@@ -66,7 +77,10 @@ impl Job<'_> {
                 .results
         };
         let shares = weighted(&|split, pass| budget.ranges[split][pass] / most(&budget.ranges));
+        // Trees that run side by side share the work that one would get.
+        let searches = (0..tasks.len()).filter(|&part| twin(&tasks, part).is_none()).count();
         Duty {
+            effort: self.source.spec().hardware.effort / searches as f64,
             reach: shares
                 .iter()
                 .zip(weighted(&|_, _| 1.0))
@@ -179,15 +193,18 @@ impl Job<'_> {
             1,
         );
         let mut problem =
-            Problem::new(vec![duty.input; lanes], aims.collect(), duty.hardware, signal)
-                .reaching(duty.reach);
+            Problem::new(vec![duty.input; lanes], aims.collect(), duty.hardware, signal);
         if (transform.spec.boundary, task) == (Boundary::Mirror, Task::Bank) {
             let framing = transform.framing(role);
             let folding = Folding { extension: Extension::Mirror, lead: framing.lead };
             problem = problem.folding(folding, framing.skip - u32::from(framing.lead));
         }
         let (structures, networks) = self.kernel_networks(transform, (role, task))?;
-        let found = self.search(role, &networks, problem).ok_or_else(|| {
+        let search = |margin: &f64| {
+            let problem = problem.clone().reaching(margin * duty.reach);
+            self.search_with(duty.effort, role, &networks, problem)
+        };
+        let found = COEFFICIENT_MARGINS.iter().find_map(search).ok_or_else(|| {
             let structure = self.source.spec().hardware.structure;
             self.refuse(format!("the structure \"{structure}\" cannot build this transform of {} to this accuracy", self.ideal.title))
                 .help("choose \"polyphase\", which follows any bank as closely as asked, with coefficients.method = \"accurate\"")
@@ -204,7 +221,8 @@ impl Job<'_> {
     ) -> Result<Side> {
         let (stated, tolerance) = self.stated_for_transform(transform, (role, input), asked)?;
         let spec = self.source.spec();
-        let build = |tightening: f64, least_reach: f64| {
+        // `earlier` had the same budget, so the kernels that it held to their whole ranges are kept.
+        let build = |tightening: f64, least_reach: f64, earlier: Option<&Side>| {
             let budget =
                 Budget::new(transform, role, input, tolerance, self.variance(), tightening);
             if budget.output.bits.saturating_add_signed(budget.output.exponent - budget.lsb)
@@ -222,40 +240,41 @@ impl Job<'_> {
             };
             while side.assignment.iter().flatten().any(|&kernel| kernel == side.kernels.len()) {
                 let duty = self.duty(transform, &side, &budget);
-                let duty =
-                    Duty { reach: (REACH_MARGIN * duty.reach).clamp(least_reach, 1.0), ..duty };
-                let first = side.kernels.len();
+                let (first, reach) = (side.kernels.len(), REACH_MARGIN * duty.reach);
+                if let Some(earlier) = earlier.filter(|_| reach >= 1.0) {
+                    side.kernels.extend_from_slice(&earlier.kernels[first..][..duty.tasks.len()]);
+                    continue;
+                }
+                let duty = Duty { reach: reach.clamp(least_reach, 1.0), ..duty };
                 for (part, &task) in duty.tasks.iter().enumerate() {
-                    side.kernels.push(
-                        match duty.tasks[..part].iter().position(|&own| own == task) {
-                            Some(twin) => side.kernels[first + twin].clone(),
-                            None => self.kernel(transform, (role, task), &budget, &duty)?,
-                        },
-                    );
+                    side.kernels.push(match twin(&duty.tasks, part) {
+                        Some(twin) => side.kernels[first + twin].clone(),
+                        None => self.kernel(transform, (role, task), &budget, &duty)?,
+                    });
                 }
             }
             Ok(side)
         };
         let wanted = match (asked, tolerance) {
             (Tolerance::Snr(wanted), _) => wanted,
-            (_, Tolerance::Exact | Tolerance::Snr(_)) => return build(1.0, 1.0),
+            (_, Tolerance::Exact | Tolerance::Snr(_)) => return build(1.0, 1.0, None),
             (_, Tolerance::Peak(allowed) | Tolerance::Whole { steps: allowed, .. }) => {
                 // Kernels that are held to their whole ranges are dearer, but sure to keep the bound.
-                let side = build(1.0, 0.0)?;
+                let side = build(1.0, 0.0, None)?;
                 let holds = side.cascade(transform, spec).is_ok_and(|(cascade, bounds)| {
                     let rounding = stated
                         .as_ref()
                         .map_or(0.0, |field| cascade.narrowing.error() * pow2(field.exponent));
                     bounds.iter().all(|&bound| bound <= allowed + rounding)
                 });
-                return if holds { Ok(side) } else { build(1.0, 1.0) };
+                return if holds { Ok(side) } else { build(1.0, 1.0, Some(&side)) };
             }
         };
 
         // How the stages' errors add up is only estimated, so the share of each is found by trial.
         let (mut tightening_db, mut passed) = (0.0, Vec::new());
         for _ in 0..ATTEMPTS {
-            let side = build(libm::pow(10.0, tightening_db / 10.0), 0.0)?;
+            let side = build(libm::pow(10.0, tightening_db / 10.0), 0.0, None)?;
             let (cascade, _) =
                 side.cascade(transform, spec).map_err(|reason| self.refuse(reason))?;
             let spare = worst_snr_db(&transform.figures(&cascade, &self.samples[0])) - wanted;
