@@ -4,14 +4,15 @@ use std::f64::consts::PI;
 use std::fmt::Write;
 
 use banksmith_design::measures;
+use banksmith_oriented::hilbert::LEVELS;
 use nalgebra::Complex;
 
 use super::curves::Figure;
 use crate::analyze::{Grid, OrientedMerits, TreeMerits};
 use crate::plot::{self, Legend, Plot, Series, Stroke};
 
-/// The cascade's depth, which makes smooth curves of a dozen taps.
-const LEVELS: usize = 5;
+/// The wavelet is drawn at the depth of E1, where one in so many of its samples makes a smooth curve.
+const THINNING: usize = 8;
 
 /// The cells along each side of a map, and its shades of grey.
 const CELLS: usize = 40;
@@ -38,10 +39,14 @@ fn figure(
 fn shifts(merits: &TreeMerits) -> Vec<Figure> {
     let curve = |energies: &Vec<f64>| (0..).map(f64::from).zip(energies.iter().copied()).collect();
     let levels = merits.shift_energy.iter().zip(&merits.single_tree_shift_energy).enumerate();
-    let level = |(level, (dual, single))| {
+    let level = |(level, (dual, single)): (usize, (&Vec<f64>, &Vec<f64>))| {
+        // An unnamed point above the curves keeps them clear of the legend.
+        let (least, greatest) =
+            dual.iter().chain(single).fold((1.0, 1.0), |(a, b), own| (own.min(a), own.max(b)));
         let curves = vec![
             ("dual tree", Stroke::Line, curve(dual)),
             ("single tree", Stroke::Line, curve(single)),
+            ("", Stroke::Line, vec![(0.0, greatest + 0.25 * (greatest - least))]),
         ];
         let caption = format!("The energy of level {} as an impulse moves", level + 1);
         figure(caption, ["the impulse's place (samples)", "energy over its mean"], curves)
@@ -58,7 +63,10 @@ fn wavelet(merits: &TreeMerits) -> Vec<Figure> {
         measures::cascade(&low, &high, LEVELS)
     });
     let in_time = |value: &dyn Fn(usize) -> f64| {
-        (0..real.len()).map(|n| (n as f64 / f64::from(1 << LEVELS), value(n))).collect()
+        (0..real.len())
+            .step_by(THINNING)
+            .map(|n| (n as f64 / f64::from(1 << LEVELS), value(n)))
+            .collect()
     };
     let curves = vec![
         ("real", Stroke::Line, in_time(&|n| real[n])),
@@ -99,6 +107,8 @@ fn maps(filters: &[Grid], names: &[String]) -> Figure {
     const STEP: usize = CELLS + 6;
     let across = filters.len().min(4);
     let (width, height) = (across * STEP, filters.len().div_ceil(across) * (STEP + 4));
+    // The page scales every figure to one width, and the names should come out alike.
+    let font = 1.1 * across as f64;
     let mut svg = format!(
         r#"<svg viewBox="0 0 {width} {height}" xmlns="http://www.w3.org/2000/svg" shape-rendering="crispEdges">"#
     );
@@ -118,7 +128,7 @@ fn maps(filters: &[Grid], names: &[String]) -> Figure {
         let (left, top) = (index % across * STEP + 3, index / across * (STEP + 4) + 7);
         let _ = write!(
             svg,
-            r##"<g transform="translate({left} {top})"><text y="-1.5" font-size="4.5" font-family="sans-serif">{name}</text><rect width="{CELLS}" height="{CELLS}" fill="#fff" stroke="#999" stroke-width=".3"/>"##
+            r##"<g transform="translate({left} {top})"><text y="-1.5" font-size="{font:.1}" font-family="sans-serif">{name}</text><rect width="{CELLS}" height="{CELLS}" fill="#fff" stroke="#999" stroke-width=".3"/>"##
         );
         for (shade, path) in paths.iter().enumerate().skip(1) {
             let _ = write!(
