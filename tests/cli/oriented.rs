@@ -10,8 +10,11 @@ use crate::support::{Scratch, assert_mentions, in_project, largest_difference, n
 
 pub const EXAMPLES: [&str; 3] = ["dual-tree", "directional", "quincunx"];
 
-/// Narrow images, so that verifying is quick.
-const SMALL: &str = "hardware.effort=0 input.max_width=16";
+/// Just room for a grating, so that verifying is quick.
+const SMALL: &str = "hardware.effort=0 input.max_width=16 input.max_height=16";
+
+/// For cores that are only verified, where the time goes into compiling their adders.
+const TINY: &str = "hardware.effort=0 input.max_width=6 input.bits=3 accuracy.max_error=4";
 
 fn generated(example: &str, settings: &str) -> (Scratch, Value) {
     let scratch = Scratch::new();
@@ -29,14 +32,20 @@ fn energy(arrays: &BTreeMap<String, Vec<f64>>, prefix: &str) -> f64 {
     own.flat_map(|(_, values)| values).map(|value| value * value).sum()
 }
 
-/// Runs `x.csv` both ways, and gives its bands.
-fn round_trip(scratch: &Scratch, engine: &str) -> BTreeMap<String, Vec<f64>> {
+/// The bands of `x.csv`.
+fn analysed(scratch: &Scratch, engine: &str) -> BTreeMap<String, Vec<f64>> {
     scratch.succeed(&format!("sim out x.csv -o bands.npz --engine {engine}"));
+    scratch.arrays("bands.npz")
+}
+
+/// The same, once they have been seen to return it.
+fn round_trip(scratch: &Scratch, engine: &str) -> BTreeMap<String, Vec<f64>> {
+    let bands = analysed(scratch, engine);
     scratch.succeed(&format!("sim out bands.npz -o y.npz --inverse --engine {engine}"));
     let returned = scratch.arrays("y.npz").pop_first().unwrap().1;
     let allowed = number(&scratch.json("out/manifest.json")["round_trip"]["max_error"]);
     assert!(largest_difference(&returned, &scratch.numbers("x.csv")) <= allowed);
-    scratch.arrays("bands.npz")
+    bands
 }
 
 /// A plane wave of these frequencies, in π radians per pixel, that fades towards the edges.
@@ -44,7 +53,7 @@ fn write_grating(scratch: &Scratch, [along, down]: [f64; 2]) {
     let fade = |at: usize| (PI * (at as f64 + 0.5) / 16.0).sin();
     let pixel = |x: usize, y: usize| {
         let wave = (PI * (along * x as f64 + down * y as f64)).cos();
-        (120.0 * fade(x) * fade(y) * wave).round().to_string()
+        (30.0 * fade(x) * fade(y) * wave).round().to_string()
     };
     let row = |y| (0..16).map(|x| pixel(x, y)).collect::<Vec<_>>().join(",") + "\n";
     scratch.write("x.csv", &(0..16).map(row).collect::<String>());
@@ -56,7 +65,7 @@ fn assert_tells_orientations(scratch: &Scratch, level: usize) {
     for (band, along, down) in [("hl", 0.75, 0.3), ("lh", 0.3, 0.75), ("hh", 0.75, 0.75)] {
         for (own, other, sign) in [("p", "n", 1.0), ("n", "p", -1.0)] {
             write_grating(scratch, [scale * along, scale * sign * down]);
-            let arrays = round_trip(scratch, "model");
+            let arrays = analysed(scratch, "model");
             let [own, other] =
                 [own, other].map(|side| energy(&arrays, &format!("{band}{level}_{side}")));
             assert!(own > 2.5 * other, "{band} {sign}: {own} against {other}");
@@ -98,7 +107,7 @@ fn the_dual_tree_is_analytic_and_its_bands_vary_less_with_a_shift() {
 
 #[test]
 fn rational_trees_take_channels_in_turn() {
-    let settings = "hardware.effort=0 bank.taps=8 bank.moments=2 bank.levels=2 input.bits=6 \
+    let settings = "hardware.effort=0 bank.taps=6 bank.moments=2 bank.levels=2 input.bits=6 \
                     coefficients.method=rational hardware.channels=3";
     let (scratch, _) = generated("dual-tree", settings);
     scratch.check();
@@ -108,12 +117,13 @@ fn rational_trees_take_channels_in_turn() {
 
 #[test]
 fn a_dual_tree_of_images_has_six_orientations() {
-    let settings = "bank.taps=8 bank.moments=2 bank.levels=2 bank.dimensions=2 input.bits=8";
-    let (scratch, manifest) =
-        generated("dual-tree", &format!("{SMALL} {settings} bank.boundary=periodization"));
-    scratch.check();
+    let bank =
+        "bank.taps=6 bank.moments=2 bank.levels=2 bank.dimensions=2 bank.boundary=periodization";
+    generated("dual-tree", &format!("{TINY} {bank} input.max_height=8")).0.check();
+    let (scratch, manifest) = generated("dual-tree", &format!("{SMALL} {bank} input.bits=6"));
     assert_eq!(manifest["transform"]["parts"][3], "n_im");
     assert_tells_orientations(&scratch, 2);
+    round_trip(&scratch, "model");
 }
 
 #[test]
@@ -123,7 +133,7 @@ fn the_directional_transform_aliases_as_murugesan_found() {
     {
         let (scratch, _) = generated(
             "directional",
-            &format!("{SMALL} bank.levels=1 input.signed=true {settings}"),
+            &format!("{SMALL} bank.levels=1 input.bits=6 input.signed=true {settings}"),
         );
         assert!((number(&scratch.analyze("out")["aliasing"]) - aliasing).abs() < 5e-4);
         assert_tells_orientations(&scratch, 1);
@@ -133,11 +143,19 @@ fn the_directional_transform_aliases_as_murugesan_found() {
 
 #[test]
 fn directional_levels_verify() {
-    for settings in
-        ["", "bank.decimated=false bank.wavelet=bior2.2 bank.order=1 bank.boundary=mirror"]
-    {
-        generated("directional", &format!("{SMALL} input.max_height=40 {settings}")).0.check();
+    for settings in [
+        "bank.wavelet=haar input.max_height=14",
+        "bank.decimated=false bank.wavelet=bior2.2 bank.order=1 bank.boundary=mirror input.max_height=24",
+    ] {
+        generated("directional", &format!("{TINY} {settings}")).0.check();
     }
+}
+
+#[test]
+fn a_kernel_of_one_inexact_coefficient_leaves_room_for_its_bias() {
+    let (_, manifest) =
+        generated("directional", &format!("{SMALL} bank.wavelet=db2 bank.order=1 input.bits=4"));
+    assert_eq!(manifest["cores"].as_array().unwrap().len(), 2);
 }
 
 #[test]
@@ -160,9 +178,10 @@ fn the_quincunx_bank_returns_the_photograph() {
 
 #[test]
 fn quincunx_levels_verify() {
-    generated("quincunx", &format!("{SMALL} input.max_height=40")).0.check();
-    let settings = "bank.wavelet=bior2.2 bank.levels=3 input.signed=true accuracy.lossless=true";
-    let (scratch, _) = generated("quincunx", &format!("{SMALL} input.max_height=40 {settings}"));
+    generated("quincunx", &format!("{TINY} input.max_height=24")).0.check();
+    let settings =
+        "bank.wavelet=bior2.2 bank.levels=3 input.bits=6 input.signed=true accuracy.lossless=true";
+    let (scratch, _) = generated("quincunx", &format!("{SMALL} {settings}"));
     scratch.check();
     // The first level's high band is what lies outside the diamond.
     write_grating(&scratch, [0.9, 0.85]);
@@ -180,7 +199,8 @@ fn levels_at_a_rational_rate_sort_tones_by_their_ratio() {
         let frequency = 0.83 * PI * (2.0f64 / 3.0).powi(level - 1);
         let tone = |n: i32| (100.0 * (frequency * f64::from(n)).sin()).round() as i64;
         scratch.write_samples("x.csv", &(0..600).map(tone).collect::<Vec<_>>());
-        let bands = round_trip(&scratch, if level == 3 { "icarus" } else { "model" });
+        let bands =
+            if level == 3 { round_trip(&scratch, "icarus") } else { analysed(&scratch, "model") };
         assert!(
             energy(&bands, &format!("d{level}"))
                 > 0.8 * (energy(&bands, "d") + energy(&bands, "a"))
