@@ -7,10 +7,10 @@ use banksmith_flow::{Bench, FlowError, Simulation, Simulator};
 use banksmith_rtl::{Drive, Netlist, Observed, Port, ResetPort};
 use tempfile::TempDir;
 
-use crate::core::Core;
 use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::files;
+use crate::module::Module;
 
 pub const DRIVER: &str = include_str!("../sim/main.cpp");
 
@@ -82,9 +82,9 @@ pub struct Source {
 
 impl Source {
     /// The Verilog as it is in `folder`, or else as it would be written.
-    pub fn of(design: &Design, core: &Core, folder: Option<&Path>) -> Result<Self> {
-        match folder.map(|folder| folder.join(design.file(core))) {
-            None => Self::temporary(&design.module(core), &files::verilog(design, core)),
+    pub fn of(design: &Design, module: Module, folder: Option<&Path>) -> Result<Self> {
+        match folder.map(|folder| folder.join(design.file(module))) {
+            None => Self::temporary(&design.module(module), &files::verilog(design, module)),
             Some(path) if path.is_file() => Ok(Self { path, _scratch: None }),
             Some(path) => Err(Error::check(format!("{} is missing", path.display()))
                 .help("generate the folder again")),
@@ -123,9 +123,14 @@ impl Source {
 /// Compiles the core's Verilog as it is in `folder`, or else as it would be written.
 pub fn build(
     design: &Design,
-    core: &Core,
+    module: Module,
     folder: Option<&Path>,
     simulator: Simulator,
 ) -> Result<Simulation> {
-    Source::of(design, core, folder)?.build(&design.module(core), &core.netlist, simulator, None)
+    Source::of(design, module, folder)?.build(
+        &design.module(module),
+        module.netlist,
+        simulator,
+        None,
+    )
 }

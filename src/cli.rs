@@ -68,6 +68,9 @@ pub enum Command {
         /// Read bands and write the signal
         #[arg(long, conflicts_with = "signal")]
         inverse: bool,
+        /// For a process whose thresholds come from a port: one level for all bands, or one for each
+        #[arg(long, value_name = "LEVELS", value_delimiter = ',', conflicts_with = "inverse")]
+        threshold: Vec<f64>,
         #[command(flatten)]
         options: signal::Options,
     },
@@ -301,11 +304,14 @@ impl Command {
                 say(String::from_utf8_lossy(&script).trim_end());
                 Ok(())
             }
-            Self::Sim { subject, input, output, engine, inverse, options } => {
+            Self::Sim { subject, input, output, engine, inverse, threshold, options } => {
                 signal::check_writable(&output)?;
                 signal::check_apart(&input, &output)?;
                 let (design, folder) = subject.built()?;
-                let run = sim::Run { design: &design, folder, simulator: engine.simulator() };
+                let settings =
+                    if inverse { Vec::new() } else { sim::settings(&design, &threshold)? };
+                let run =
+                    sim::Run { design: &design, folder, simulator: engine.simulator(), settings };
                 say(&if inverse {
                     run.synthesise(&input, &output)
                 } else {

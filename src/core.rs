@@ -11,10 +11,11 @@ use crate::design::{Role, Structure, delayed_samples};
 use crate::form;
 use crate::ideal::{Ideal, Pair};
 use crate::loops::Loops;
+use crate::module::Module;
 use crate::output::{Stated, is_sound};
 use crate::ports::{self, MAX_EXACT_BITS, Tolerance};
 use crate::spec::{LimitCycles, Recursive, Spec};
-use crate::transform::{Pace, Transform};
+use crate::transform::Pace;
 
 /// The logic cells of an iCE40 that a transform takes for each of its flip-flops.
 const CELLS_PER_REGISTER: f64 = 1.7;
@@ -236,7 +237,7 @@ impl Core {
     }
 
     pub fn memory_bits(&self) -> usize {
-        self.netlist.memories().map(|(_, words, bits)| words * bits).sum()
+        Module::from(self).memory_bits()
     }
 
     /// Without the memories.
@@ -253,29 +254,16 @@ impl Core {
         cells.round() as usize
     }
 
-    /// The beats at the input and at the output that one block or more of one level takes.
     pub fn beats_per_block(&self) -> [usize; 2] {
-        let streams = [self.netlist.input(), self.netlist.output()];
-        [0, 1].map(|side| self.fields[side].len().div_ceil(streams[side].words().len()))
+        Module::from(self).beats_per_block()
     }
 
-    /// At the input, when neither side makes the core wait.
     pub fn clocks_per_beat(&self, ideal: &Ideal) -> f64 {
-        match &ideal.transform {
-            Some(transform) => self.pace(transform).clocks_per_beat,
-            None => f64::from(self.netlist.profile().interval) / self.beats_per_block()[0] as f64,
-        }
-    }
-
-    pub fn pace(&self, transform: &Transform) -> Pace {
-        *self.pace.get_or_init(|| transform.pace(self))
+        Module::from(self).clocks_per_beat(ideal)
     }
 
     pub fn latency(&self, ideal: &Ideal) -> u32 {
-        ideal
-            .transform
-            .as_ref()
-            .map_or(self.netlist.latency(), |transform| self.pace(transform).latency)
+        Module::from(self).latency(ideal)
     }
 
     /// Whether it gives the ideal results to the last bit.

@@ -12,6 +12,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::core::Core;
 use crate::ideal::{Ideal, Pair};
+use crate::module::Module;
+use crate::process::Chain;
 use crate::round_trip::RoundTrip;
 use crate::spec::{self, Multipliers, Spec};
 use crate::transform::Transform;
@@ -79,6 +81,7 @@ pub struct Design {
     /// Analysis, then synthesis if the bank has that.
     pub cores: Vec<Core>,
     pub round_trip: Option<RoundTrip>,
+    pub chain: Option<Chain>,
 }
 
 impl Design {
@@ -103,7 +106,7 @@ impl Design {
             }
             _ => None,
         };
-        Ok(Self { spec, ideal, cores, round_trip })
+        Ok(Self { spec, ideal, cores, round_trip, chain: None })
     }
 
     /// A transform, with its analysis and its synthesis as graphs.
@@ -112,17 +115,23 @@ impl Design {
         Some((self.ideal.transform.as_ref()?, [cascade(0)?, cascade(1)?]))
     }
 
-    /// What a core is called: its role, or "filter" if it stands alone.
-    pub fn job_of(&self, core: &Core) -> String {
-        if self.round_trip.is_some() { core.role.to_string() } else { "filter".into() }
+    /// The cores, and then whatever a process makes of them.
+    pub fn modules(&self) -> Vec<Module<'_>> {
+        let tops = self.chain.iter().flat_map(|chain| chain.modules(self));
+        self.cores.iter().map(Module::from).chain(tops).collect()
     }
 
-    pub fn module(&self, core: &Core) -> String {
-        format!("{}_{}", self.spec.name, self.job_of(core))
+    /// What a module is called: its job, or "filter" if it stands alone.
+    pub fn job_of<'a>(&self, module: impl Into<Module<'a>>) -> String {
+        if self.round_trip.is_some() { module.into().job.to_string() } else { "filter".into() }
     }
 
-    /// Where a core's Verilog lies in a generated folder.
-    pub fn file(&self, core: &Core) -> String {
-        format!("rtl/{}.v", self.module(core))
+    pub fn module<'a>(&self, module: impl Into<Module<'a>>) -> String {
+        format!("{}_{}", self.spec.name, self.job_of(module))
+    }
+
+    /// Where a module's Verilog lies in a generated folder.
+    pub fn file<'a>(&self, module: impl Into<Module<'a>>) -> String {
+        format!("rtl/{}.v", self.module(module))
     }
 }

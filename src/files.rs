@@ -1,15 +1,20 @@
 //! Everything that `gen` writes.
 
-use crate::core::Core;
 use crate::design::Design;
 use crate::error::Result;
 use crate::figures::Figures;
 use crate::manifest::{self, Manifest};
+use crate::module::Module;
 use crate::verify::Scenario;
 use crate::{bench, handover, report, stored};
 
-pub fn verilog(design: &Design, core: &Core) -> String {
-    core.netlist.verilog(&design.module(core), &report::header(design, core))
+pub fn verilog<'a>(design: &Design, module: impl Into<Module<'a>>) -> String {
+    let module = module.into();
+    let header = match design.chain.as_ref().filter(|_| module.stage.is_some()) {
+        Some(chain) => report::process::header(design, chain, module),
+        None => report::header(design, module.first()),
+    };
+    module.netlist.verilog(&design.module(module), &header)
 }
 
 /// Each file's path inside the folder, and its content.
@@ -20,12 +25,12 @@ pub fn all(design: &Design, figures: &Figures) -> Result<Vec<(String, Vec<u8>)>>
         (report::FILE.into(), report::page(design, figures)),
         ("sim/main.cpp".into(), bench::DRIVER.into()),
     ];
-    for (core, scenario) in design.cores.iter().zip(Scenario::all(design, false)?) {
-        let module = &design.module(core);
+    for scenario in Scenario::all(design, false)? {
+        let (module, name) = (scenario.module, &design.module(scenario.module));
         files.extend([
-            (design.file(core), verilog(design, core)),
-            (format!("sim/{module}_tb.v"), bench::testbench(module, &core.netlist)),
-            (format!("sim/{module}.vectors"), scenario.vectors()),
+            (design.file(module), verilog(design, module)),
+            (format!("sim/{name}_tb.v"), bench::testbench(name, module.netlist)),
+            (format!("sim/{name}.vectors"), scenario.vectors()),
         ]);
     }
     files.extend(handover::files(design));

@@ -3,9 +3,10 @@
 use banksmith_graph::pow2;
 use serde::Serialize;
 
-use crate::design::{Design, Role, Structure};
+use crate::design::{Design, Structure};
 use crate::ideal::{self, Filters, Pair};
 use crate::loops::Loops;
+use crate::module::{Job, Module};
 use crate::round_trip::{Fraction, RoundTrip};
 use crate::spec::{Boundary, Interface, Limits, ResetPolarity, ResetStyle};
 
@@ -22,6 +23,16 @@ pub struct Manifest {
     transform: Option<Transform>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     bands: Vec<Channel>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    process: Option<Process>,
+}
+
+#[derive(Serialize)]
+struct Process {
+    /// In the order of the plan's lists.
+    bands: Vec<String>,
+    #[serde(flatten)]
+    plan: banksmith_process::Plan,
 }
 
 /// A band of a bank that may have more than two.
@@ -61,7 +72,7 @@ impl Channel {
 
 #[derive(Serialize)]
 struct Core {
-    role: Role,
+    role: Job,
     module: String,
     files: Vec<String>,
     structure: Structure,
@@ -113,6 +124,9 @@ struct Sideband {
     name: String,
     lsb: u32,
     bits: u32,
+    /// Of a threshold.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scale: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -180,6 +194,7 @@ impl Stream {
                 name: field.name.clone(),
                 lsb,
                 bits: field.bits,
+                scale: (port.name == "threshold").then(|| pow2(field.exponent)),
             })
         });
         Self {
@@ -220,19 +235,19 @@ impl Transform {
 
 impl Manifest {
     pub fn of(design: &Design) -> Self {
-        let core = |core: &crate::core::Core| Core {
-            role: core.role,
+        let core = |core: Module| Core {
+            role: core.job,
             module: design.module(core),
             files: vec![design.file(core)],
-            structure: core.kernel().structure,
-            adders: core.adders(),
+            structure: core.first().kernel().structure,
+            adders: core.netlist.profile().adders,
             multipliers: core.netlist.profile().multipliers,
             memory_bits: core.memory_bits(),
             latency: core.latency(&design.ideal),
             clocks_per_beat: core.clocks_per_beat(&design.ideal),
             channels: core.netlist.input().channels(),
             interface: design.spec.hardware.interface,
-            framed: core.cascade.as_ref().is_some_and(|cascade| cascade.shape.is_framed()),
+            framed: design.ideal.transform.as_ref().is_some_and(|own| own.shape.is_framed()),
             reset: Reset {
                 port: core.netlist.reset().name(),
                 polarity: design.spec.hardware.reset_polarity,
@@ -240,13 +255,13 @@ impl Manifest {
             },
             reset_cycles: 1,
             startup_cycles: core.netlist.profile().startup,
-            loops: core.loops.clone(),
+            loops: core.first().loops.clone().filter(|_| core.stage.is_none()),
             input: Stream::of(core.netlist.input(), "s"),
             output: Stream::of(core.netlist.output(), "m"),
         };
         Self {
             format: 1,
-            cores: design.cores.iter().map(core).collect(),
+            cores: design.modules().into_iter().map(core).collect(),
             round_trip: design.round_trip.clone(),
             filter: match &design.ideal.filters {
                 Filters::Lone(fir) => Some(Filter {
@@ -263,6 +278,10 @@ impl Manifest {
             },
             transform: Transform::of(design),
             bands: Channel::all_of(design),
+            process: design
+                .chain
+                .as_ref()
+                .map(|own| Process { bands: own.layout.bands.clone(), plan: own.plan.clone() }),
         }
     }
 

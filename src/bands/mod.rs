@@ -94,6 +94,26 @@ impl<'a> Bands<'a> {
         &self.numbers
     }
 
+    /// Those of the manifest's bands.
+    pub fn names(&self) -> Vec<String> {
+        match &self.design.ideal.transform {
+            Some(transform) => transform.band_names(),
+            None => self.pair.layout.bands.iter().map(|band| band.name.clone()).collect(),
+        }
+    }
+
+    /// The plane of each word in a block of one level, or in a coefficient of a transform's first band.
+    pub fn planes_of_block(&self) -> Vec<usize> {
+        match &self.design.ideal.transform {
+            Some(transform) => (0..transform.shape.parts).collect(),
+            None => owners(self.pair),
+        }
+    }
+
+    pub fn is_real_part(&self, plane: usize) -> bool {
+        self.planes[plane].imaginary.is_some()
+    }
+
     /// The blocks of one level that it takes for so many words to return.
     fn blocks(&self, words: usize) -> usize {
         let delay = self.all_pass.as_ref().map_or(self.pair.round_trip.delay, Vec::len);

@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::ideal::{Findings, Ideal, Pair};
 use crate::output::Stated;
 use crate::ports::{self, FINEST, Tolerance};
+use crate::process::Chain;
 use crate::progress::Progress;
 use crate::spec::{Accuracy, Method, Multiband, Source};
 use crate::{form, noise};
@@ -66,7 +67,7 @@ pub fn design(source: &Source) -> Result<Design> {
         });
     }
     form::check_rate(source, &design)?;
-    Ok(design)
+    Ok(Design { chain: Chain::new(source, &design, None)?, ..design })
 }
 
 /// The analysis core that [`design`] would build, if there is one and the spec is not lossless.

@@ -3,8 +3,8 @@
 use askama::Template;
 use banksmith_rtl::ResetPort;
 
-use crate::core::Core;
 use crate::design::Design;
+use crate::module::Module;
 
 /// The clock that is constrained when the spec names none.
 const DEFAULT_MHZ: f64 = 100.0;
@@ -51,8 +51,8 @@ struct Lpf<'a> {
     clock: Clock,
 }
 
-pub fn files(design: &Design, core: &Core) -> [(String, String); 4] {
-    let (module, netlist) = (&design.module(core), &core.netlist);
+pub fn files(design: &Design, module: Module) -> [(String, String); 4] {
+    let (netlist, module) = (module.netlist, &design.module(module));
     let clock = Clock { mhz: design.spec.hardware.clock_mhz.unwrap_or(DEFAULT_MHZ) };
     // The star takes in the bits of a bus, which some tools list one by one.
     let data = netlist.input().ports("s").into_iter().map(|port| format!("{}*", port.name));

@@ -17,7 +17,7 @@ struct CoreFile<'a> {
 /// The file's path and text. `vlnv` is FuseSoC's vendor, library, name and version.
 pub fn file(design: &Design, vlnv: &str) -> (String, String) {
     // A FuseSoC target has one top module, so only the first core can have the usual names.
-    let later = design.cores[1..].iter().map(|core| format!("_{}", design.job_of(core)));
+    let later = design.modules().into_iter().skip(1).map(|own| format!("_{}", design.job_of(own)));
     let suffixes = [String::new()].into_iter().chain(later);
     let targets = modules(design).into_iter().zip(suffixes).collect();
     let text = CoreFile { vlnv, modules: modules(design), targets }.to_string();

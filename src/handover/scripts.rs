@@ -56,7 +56,10 @@ pub fn files(design: &Design) -> [(String, String); 7] {
     let (name, modules) = (&design.spec.name, &modules(design));
     let (target, reset) = (design.spec.hardware.target, design.cores[0].netlist.reset());
     [
-        (format!("{name}.f"), design.cores.iter().map(|core| design.file(core) + "\n").collect()),
+        (
+            format!("{name}.f"),
+            design.modules().into_iter().map(|own| design.file(own) + "\n").collect(),
+        ),
         ("Makefile".into(), Makefile { modules, target }.to_string()),
         ("sim/Makefile".into(), SimMakefile { modules }.to_string()),
         (format!("tcl/{name}_vivado_add.tcl"), VivadoAdd { name, modules }.to_string()),

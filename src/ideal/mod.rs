@@ -126,6 +126,8 @@ pub fn responses_of(exact: &[ExactResponse]) -> Vec<Response> {
 }
 
 /// Points a refusal at its parameter's key in `section`.
+pub use multiband::process;
+
 fn refused(source: &Source, section: &str, refusal: Refusal) -> Error {
     source.error(&format!("{section}.{}", refusal.parameter), refusal.cause).help(refusal.fix)
 }

@@ -6,6 +6,7 @@ mod header;
 mod oriented;
 mod page;
 mod poles;
+pub mod process;
 mod tree;
 mod warnings;
 
@@ -143,6 +144,11 @@ pub fn summary(design: &Design, figures: &Figures) -> String {
     lines.extend(
         design.round_trip.iter().map(|trip| format!("  round trip  {}", round_trip(design, trip))),
     );
+    if let Some(chain) = &design.chain {
+        lines.push(format!("  process     {}", process::blocks(chain)));
+        let tops = chain.modules(design).into_iter();
+        lines.extend(tops.map(|own| format!("  {:11} {}", own.job, process::cost(design, own))));
+    }
     if let Some(source) = analyze::source(design) {
         let [built, klt, most] = [source.built, source.klt, source.principal_component]
             .map(|own| (100.0 * own.compaction.coding_gain_db).round() / 100.0 + 0.0);

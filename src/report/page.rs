@@ -2,18 +2,19 @@
 
 use askama::Template;
 use banksmith_graph::pow2;
-use banksmith_rtl::{Field, Port};
+use banksmith_rtl::{Field, Netlist, Port};
 
 use super::curves::{self, Figure};
 use super::diagram::{Detail, Diagram};
 use super::tree::Overview;
-use super::{asked, bound, constant, decibels, poles, round_trip, warnings, worst_bound};
+use super::{asked, bound, constant, decibels, poles, process, round_trip, warnings, worst_bound};
 use crate::analyze::{Analysis, Table};
 use crate::core::{Core, Kernel};
 use crate::design::Design;
 use crate::error::counted;
 use crate::figures::{self, Figures, worst_snr_db};
 use crate::ideal::{Band, Pair};
+use crate::module::Module;
 use crate::plot;
 
 pub const FILE: &str = "report.html";
@@ -36,6 +37,9 @@ struct Page<'a> {
     responses: Vec<Figure>,
     functions: Vec<Figure>,
     cores: Vec<CorePart>,
+    /// Its blocks, and their numbers.
+    process: Option<(String, Table)>,
+    instances: Vec<Instance>,
 }
 
 struct CorePart {
@@ -43,6 +47,11 @@ struct CorePart {
     file: String,
     kernels: Vec<KernelPart>,
     ports: Table,
+}
+
+struct Instance {
+    module: String,
+    file: String,
     /// Each port, and the net that the example connects to it.
     connections: Vec<(String, String)>,
     timing: String,
@@ -130,8 +139,7 @@ fn centres(pair: &Pair) -> Option<Table> {
     [heading].into_iter().chain(pair.layout.bands.iter().map(row)).collect::<Option<_>>().map(Table)
 }
 
-fn connections(core: &Core) -> Vec<(String, String)> {
-    let netlist = &core.netlist;
+fn connections(netlist: &Netlist) -> Vec<(String, String)> {
     let reset = if netlist.reset().is_active_high { "(reset)," } else { "(reset_n)," };
     let mut connections =
         vec![("aclk".into(), "(clock),".into()), (netlist.reset().name().into(), reset.into())];
@@ -149,9 +157,9 @@ fn connections(core: &Core) -> Vec<(String, String)> {
     connections
 }
 
-fn timing(design: &Design, core: &Core) -> String {
+fn timing(design: &Design, core: Module) -> String {
     match core.latency(&design.ideal) {
-        latency if core.cascade.is_some() => {
+        latency if design.ideal.transform.is_some() => {
             format!("Its last result leaves about {latency} clocks after its last beat.")
         }
         latency if core.netlist.has_ready() && core.netlist.profile().interval > 1 => {
@@ -196,8 +204,12 @@ pub fn page(design: &Design, figures: &Figures) -> String {
         file: design.file(core),
         kernels: kernels(design, core),
         ports: ports(core, outputs),
-        connections: connections(core),
-        timing: timing(design, core),
+    };
+    let instance = |module: Module| Instance {
+        module: design.module(module),
+        file: design.file(module),
+        connections: connections(module.netlist),
+        timing: timing(design, module),
     };
     let guarantee = |core: &Core| {
         let (job, promise) = (design.job_of(core), core.loops.as_ref()?.guarantee());
@@ -229,6 +241,8 @@ pub fn page(design: &Design, figures: &Figures) -> String {
         responses,
         functions,
         cores: design.cores.iter().zip(&figures.0).map(part).collect(),
+        process: design.chain.as_ref().map(|own| (process::blocks(own), process::table(own))),
+        instances: design.modules().into_iter().map(instance).collect(),
     }
     .to_string()
 }

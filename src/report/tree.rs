@@ -85,7 +85,7 @@ fn memories(design: &Design) -> Table {
 
 impl Overview {
     pub fn of(design: &Design, transform: &Transform, figures: &Figures) -> Self {
-        let paces = [0, 1].map(|core| design.cores[core].pace(transform).clocks_per_beat);
+        let paces = [0, 1].map(|core| design.cores[core].clocks_per_beat(&design.ideal));
         let mut notes = vec![format!(
             "On a test frame, analysis took {:.2} clocks for each beat and synthesis {:.2}.",
             paces[0], paces[1]

@@ -13,11 +13,12 @@ use banksmith_flow::Simulator;
 use banksmith_graph::pow2;
 use banksmith_rtl::{Drive, Field};
 
-use crate::core::Core;
 use crate::design::Design;
 use crate::error::{Error, Place, Result, listed};
 use crate::ideal::{Filters, Ideal, Pair, word_names};
+use crate::module::{self, Module};
 use crate::signal::{Reader, Writer};
+use crate::transform::beats;
 use crate::{bench, signal};
 use band_file::BandFile;
 use stream::Job;
@@ -28,6 +29,40 @@ pub struct Run<'a> {
     pub folder: Option<&'a Path>,
     /// `None` runs the bit-true model.
     pub simulator: Option<Simulator>,
+    /// What the port `threshold` holds.
+    pub settings: Vec<i64>,
+}
+
+/// The module that takes samples, and the one that takes bands, if there is one.
+fn ways(design: &Design) -> (Module<'_>, Option<Module<'_>>) {
+    let modules = design.chain.as_ref().map_or_else(|| design.modules(), |own| own.modules(design));
+    (modules[0], modules.get(1).copied())
+}
+
+/// The words for the port `threshold`, from one level for all its bands or one for each.
+pub fn settings(design: &Design, levels: &[f64]) -> Result<Vec<i64>> {
+    let fields = ways(design).0.settings();
+    let names = || fields.iter().map(|field| field.name.trim_start_matches("threshold_"));
+    if fields.is_empty() && !levels.is_empty() {
+        return Err(Error::input(format!("{} has no port `threshold`", design.spec.name))
+            .help("leave --threshold out, or set process.threshold = \"port\""));
+    }
+    if ![1, fields.len()].contains(&levels.len()) {
+        return Err(Error::input(format!("{} takes its thresholds from a port", design.spec.name))
+            .help(format!(
+                "give --threshold one level, or one for each of {}",
+                listed(names(), "and")
+            )));
+    }
+    let word = |(field, level): (&Field, &f64)| match (level * pow2(-field.exponent)).round() {
+        word if (0.0..=field.range().1 as f64).contains(&word) => Ok(word as i64),
+        _ => Err(Error::input(format!("{level} does not fit the port's field {}", field.name))
+            .help(format!(
+                "give --threshold levels from 0 to {}",
+                field.range().1 as f64 * pow2(field.exponent)
+            ))),
+    };
+    fields.iter().zip(levels.iter().cycle()).map(word).collect()
 }
 
 /// A band's values from index `first` on, rounded to the words of the synthesis core's input.
@@ -117,30 +152,38 @@ fn contents(pair: Option<&Pair>, rows: usize) -> String {
 }
 
 impl Run<'_> {
-    /// Writes the bands of a signal, or what a lone filter makes of it.
+    /// Writes the bands of a signal or their indices, or what a lone filter or a chain makes of it.
     pub fn analyse(
         &self,
         input: &Path,
         options: &signal::Options,
         output: &Path,
     ) -> Result<String> {
-        if let Some((transform, [cascade, _])) = self.design.transform() {
-            return self.analyse_frame((transform, cascade), input, options, output);
+        let module = ways(self.design).0;
+        if let Some(transform) = &self.design.ideal.transform {
+            return self.analyse_frame((transform, module), input, options, output);
         }
         let (filters, range) = (&self.design.ideal.filters, self.design.spec.input.range());
-        let pair = self.design.ideal.pair();
-        let bands = pair.map(band_names);
+        // A chain returns the signal, which is written without the round trip's delay.
+        let (is_chain, words) =
+            (module.job == module::Job::Chain, self.design.spec.input.words_per_sample());
+        let [pair, trip] =
+            [!is_chain, is_chain].map(|holds| self.design.ideal.pair().filter(|_| holds));
+        let parts = (is_chain && words > 1).then(|| word_names("signal", words));
+        let bands = pair.map(band_names).or(parts);
         let names = bands.as_deref().map(borrowed);
-        let (names, words) = (names.as_deref(), self.design.spec.input.words_per_sample());
+        let names = names.as_deref();
         let new_rate = |rate: Option<u32>| match filters {
             Filters::Pair(_) => rate,
             Filters::Lone(fir) => rate.map(|rate| rate_after(fir, rate)),
         };
-        let shares = pair.map_or(vec![1], |pair| pair.layout.columns().1);
+        let shares =
+            pair.map_or(vec![1; names.map_or(1, <[_]>::len)], |pair| pair.layout.columns().1);
         let row: usize = shares.iter().sum();
-        let length = |samples| length_after(&self.design.ideal, samples);
-        let job =
-            Job { core: &self.design.cores[0], skip: 0, results: &|samples| row * length(samples) };
+        let length =
+            |count| if is_chain { count / words } else { length_after(&self.design.ideal, count) };
+        let skip = trip.map_or(0, |pair| pair.round_trip.delay);
+        let job = Job { module, skip, results: &|samples| row * length(samples) };
         if self.channels() > 1 || words > 1 || row > shares.len() {
             let read = if words > 1 { signal::read_complex } else { signal::read_channels };
             let (signals, rate) = read(input, options, range, self.channels())?;
@@ -166,18 +209,23 @@ impl Run<'_> {
 
     /// Drops the round trip's delay, so that the result lines up with the original signal.
     pub fn synthesise(&self, input: &Path, output: &Path) -> Result<String> {
-        if let Some((transform, [_, cascade])) = self.design.transform() {
-            return self.synthesise_frame((transform, cascade), input, output);
+        let banks = self.design.ideal.pair().zip(self.design.round_trip.as_ref());
+        let Some((module, (pair, trip))) = ways(self.design).1.zip(banks) else {
+            let reason = match self.design.chain {
+                Some(_) => format!(
+                    "the chain of {} goes to the bands and back by itself",
+                    self.design.spec.name
+                ),
+                None => format!("{} has no inverse core", self.design.ideal.title),
+            };
+            return Err(Error::input(reason).help("leave --inverse out"));
+        };
+        if let Some(transform) = &self.design.ideal.transform {
+            return self.synthesise_frame((transform, module), input, output);
         }
-        let (pair, trip) =
-            self.design.ideal.pair().zip(self.design.round_trip.as_ref()).ok_or_else(|| {
-                Error::input(format!("{} has no inverse core", self.design.ideal.title))
-                    .help("leave --inverse out")
-            })?;
-        let (core, delay, lanes) =
-            (&self.design.cores[1], pair.round_trip.delay, pair.bank.lanes());
+        let (delay, lanes) = (pair.round_trip.delay, pair.bank.lanes());
         let results = |words: usize| (words / pair.bank.channels() * lanes).saturating_sub(delay);
-        let job = Job { core, skip: delay, results: &results };
+        let job = Job { module, skip: delay, results: &results };
         let (bands, parts) = (band_names(pair), word_names("signal", pair.layout.words_per_sample));
         let (names, parts) = (&borrowed(&bands), borrowed(&parts));
         let (columns, parts) = (parts.len(), Some(&parts[..]).filter(|parts| parts.len() > 1));
@@ -185,7 +233,7 @@ impl Run<'_> {
             path: input,
             names,
             shares: &pair.layout.columns().1,
-            fields: &core.fields[0],
+            fields: &module.fields[0],
             least: pair.layout.frames * (delay / lanes + 1),
         };
         let what = if self.channels() > 1 || !pair.layout.is_uniform() {
@@ -228,10 +276,10 @@ impl Run<'_> {
         })
     }
 
-    fn misbehaves(&self, core: &Core) -> Error {
+    fn misbehaves(&self, module: Module) -> Error {
         Error::check(format!(
             "{} did not give all its results, and no others, as known words",
-            self.design.module(core)
+            self.design.module(module)
         ))
         .help("run `banksmith verify` on it to find the first wrong cycle")
     }
@@ -239,25 +287,29 @@ impl Run<'_> {
     /// Sends the beats, each followed by a pause, and gives the results until `tail` clocks later.
     fn simulate(
         &self,
-        core: &Core,
+        module: Module,
         beats: impl Iterator<Item = Vec<i64>>,
         simulator: Simulator,
         [pause, tail]: [usize; 2],
     ) -> Result<Vec<Vec<i128>>> {
-        let netlist = &core.netlist;
+        let netlist = module.netlist;
         let idle = |reset: bool| {
             let data = vec![0; netlist.input().fields().len()];
             bench::vector(netlist, &Drive { reset, valid: false, data, ready: true }, "0 0 0")
         };
         let (mut vectors, pause) = (idle(true), idle(false).repeat(pause));
-        vectors.extend(beats.map(|beat| bench::insistent_vector(netlist, &beat) + &pause));
+        let whole = |mut beat: Vec<i64>| {
+            beat.resize(netlist.input().fields().len(), 0);
+            beats::with_settings(beat, &self.settings)
+        };
+        vectors.extend(beats.map(|beat| bench::insistent_vector(netlist, &whole(beat)) + &pause));
         vectors += &idle(false).repeat(tail);
-        let record = bench::build(self.design, core, self.folder, simulator)?.record(&vectors)?;
+        let record = bench::build(self.design, module, self.folder, simulator)?.record(&vectors)?;
         let result = |line: &str| match line.split(' ').collect::<Vec<_>>()[..] {
             [_, "1", data] => Some(netlist.output().unpack(data)),
             _ => None,
         };
         let results: Option<Vec<_>> = record.lines().skip(1).filter_map(result).collect();
-        results.ok_or_else(|| self.misbehaves(core))
+        results.ok_or_else(|| self.misbehaves(module))
     }
 }

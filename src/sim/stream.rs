@@ -4,8 +4,9 @@ use banksmith_flow::Simulator;
 use banksmith_graph::pow2;
 
 use super::Run;
-use crate::core::{Core, StreamModel};
 use crate::error::{Error, Result};
+use crate::module::Module;
+use crate::process::StreamModel;
 use crate::signal::Writer;
 
 /// A simulator is given the whole signal at once.
@@ -13,15 +14,15 @@ const MAX_SIMULATED_WORDS: usize = 1 << 25;
 
 /// What a core is to make of a stream of words, which fill its input fields in turn.
 pub struct Job<'a> {
-    pub core: &'a Core,
+    pub module: Module<'a>,
     /// How many results come before the first that is written.
     pub skip: usize,
     /// How many results are written for so many words. Zeros follow the words to bring them out.
     pub results: &'a (dyn Fn(usize) -> usize + Sync),
 }
 
-enum Engine {
-    Model(StreamModel),
+enum Engine<'a> {
+    Model(Box<StreamModel<'a>>),
     Verilog(Simulator),
 }
 
@@ -30,14 +31,14 @@ impl Run<'_> {
     /// many results it wrote.
     pub(super) fn pump(
         &self,
-        Job { core, mut skip, results }: Job,
+        Job { module, mut skip, results }: Job,
         mut read: impl FnMut(&mut Vec<i64>) -> Result<bool> + Send,
         writer: &mut Writer,
     ) -> Result<usize> {
-        let (lanes, width) = (core.inputs().len(), core.graph().outputs().len());
+        let (lanes, width) = (module.fields[0].len(), module.fields[1].len());
         let mut engine = match self.simulator {
             Some(simulator) => Engine::Verilog(simulator),
-            None => Engine::Model(core.stream_model()),
+            None => Engine::Model(Box::new(module.stream_model(&self.settings))),
         };
         let lead = skip;
         let mut write = |values: &[f64]| {
@@ -57,7 +58,7 @@ impl Run<'_> {
                 Engine::Verilog(_) if words.len() <= MAX_SIMULATED_WORDS => return Ok(true),
                 Engine::Verilog(simulator) => return Err(too_long(simulator)),
             };
-            self.compute(core, &mut engine, &words[..ready * lanes], finished)?;
+            self.compute(module, &mut engine, &words[..ready * lanes], finished)?;
             words.drain(..ready * lanes);
             beats += ready;
             Ok(true)
@@ -75,7 +76,7 @@ impl Run<'_> {
         let count = results(beats * lanes + words.len());
         let missing = (lead + count).saturating_sub(beats * width);
         words.resize(missing.div_ceil(width) * lanes, 0);
-        self.compute(core, &mut engine, &words, &mut values)?;
+        self.compute(module, &mut engine, &words, &mut values)?;
         write(&values[..missing])?;
         Ok(count)
     }
@@ -83,7 +84,7 @@ impl Run<'_> {
     /// Replaces `values` with a beat of results, in input steps, for each beat of words.
     fn compute(
         &self,
-        core: &Core,
+        module: Module,
         engine: &mut Engine,
         words: &[i64],
         values: &mut Vec<f64>,
@@ -91,7 +92,7 @@ impl Run<'_> {
         match engine {
             Engine::Model(model) => model.values(words, values),
             Engine::Verilog(simulator) => {
-                *values = self.in_turn(core, &[words], *simulator)?.remove(0)
+                *values = self.in_turn(module, &[words], *simulator)?.remove(0)
             }
         }
         Ok(())
@@ -101,11 +102,11 @@ impl Run<'_> {
     /// are silent.
     fn in_turn(
         &self,
-        core: &Core,
+        module: Module,
         channels: &[&[i64]],
         simulator: Simulator,
     ) -> Result<Vec<Vec<f64>>> {
-        let (netlist, [block, results]) = (&core.netlist, core.fields.each_ref().map(Vec::len));
+        let (netlist, [block, results]) = (module.netlist, module.fields.each_ref().map(Vec::len));
         let (count, width) = (netlist.input().channels() as usize, netlist.input().words().len());
         let (wanted, rounds) =
             (channels[0].len() / block * results, channels[0].len().div_ceil(width));
@@ -124,21 +125,25 @@ impl Run<'_> {
         let pause = if netlist.has_ready() {
             0
         } else {
-            netlist.profile().interval as usize / core.beats_per_block()[0] - 1
+            netlist.profile().interval as usize / module.beats_per_block()[0] - 1
         };
         let tail = 2 * netlist.latency() as usize
             + (netlist.profile().startup + 2 * netlist.profile().interval) as usize;
-        let beats =
-            self.simulate(core, (0..rounds * count + pushes).map(beat), simulator, [pause, tail])?;
+        let beats = self.simulate(
+            module,
+            (0..rounds * count + pushes).map(beat),
+            simulator,
+            [pause, tail],
+        )?;
         let per_beat = netlist.output().words().len();
         let due = rounds * width / block * results / per_beat * count;
         if beats.len() < due || (beats.len() > due && netlist.has_ready()) {
-            return Err(self.misbehaves(core));
+            return Err(self.misbehaves(module));
         }
         let values = |channel: usize| {
             let words =
                 beats.iter().skip(channel).step_by(count).flat_map(|beat| &beat[..per_beat]);
-            let words = words.zip(core.fields[1].iter().cycle()).take(wanted);
+            let words = words.zip(module.fields[1].iter().cycle()).take(wanted);
             words.map(|(&word, field)| word as f64 * pow2(field.exponent)).collect()
         };
         Ok((0..channels.len()).map(values).collect())
@@ -148,23 +153,23 @@ impl Run<'_> {
     /// every row.
     pub(super) fn columns(
         &self,
-        Job { core, skip, results }: Job,
+        Job { module, skip, results }: Job,
         mut channels: Vec<Vec<i64>>,
         shares: &[usize],
     ) -> Result<Vec<Vec<Vec<f64>>>> {
         let ([block, width], count) =
-            (core.fields.each_ref().map(Vec::len), results(channels[0].len()));
+            (module.fields.each_ref().map(Vec::len), results(channels[0].len()));
         channels
             .iter_mut()
             .for_each(|words| words.resize((skip + count).div_ceil(width) * block, 0));
         let modelled = |words: &Vec<i64>| {
             let mut values = Vec::new();
-            core.stream_model().values(words, &mut values);
+            module.stream_model(&self.settings).values(words, &mut values);
             values
         };
         let all = match self.simulator {
             Some(simulator) => self.in_turn(
-                core,
+                module,
                 &channels.iter().map(Vec::as_slice).collect::<Vec<_>>(),
                 simulator,
             )?,

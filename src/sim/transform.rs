@@ -3,16 +3,18 @@
 use std::path::Path;
 
 use banksmith_flow::Simulator;
-use banksmith_graph::cascade::{Axis, Cascade, Plane, Shape, Size};
+use banksmith_graph::cascade::{Axis, Plane, Shape, Size};
 use banksmith_graph::pow2;
 
 use super::{Run, arrays, channels, words_of};
-use crate::core::Core;
 use crate::error::{Error, Place, Result};
+use crate::module::Module;
 use crate::signal::{self, Grid};
 use crate::spec::Boundary;
 use crate::transform::beats::{self, Transfer, Wiring};
 use crate::transform::{Transform, described};
+
+type Way<'a> = (&'a Transform, Module<'a>);
 
 fn grid(plane: Plane, lsb: i32) -> Grid<f64> {
     let Plane { size: Size { width, height }, words } = plane;
@@ -69,12 +71,12 @@ impl Run<'_> {
     /// samples of these lengths. The other channels are silent.
     fn stream(
         &self,
-        (core, simulator): (&Core, Simulator),
+        (module, simulator): (Module, Simulator),
         mut frames: Vec<Vec<Transfer>>,
         frame: (&Shape, Size),
         lengths: &[usize],
     ) -> Result<Vec<Vec<Vec<i64>>>> {
-        let (netlist, used) = (&core.netlist, frames.len());
+        let (netlist, used) = (module.netlist, frames.len());
         let silence = frames[0].iter().map(|own| Transfer { word: 0, ..*own }).collect();
         frames.resize(self.channels(), silence);
         let (wiring, transfers) =
@@ -86,10 +88,10 @@ impl Run<'_> {
         let rounds = 16 * frames.len() * frame.0.tree.levels() * interval;
         let tail = 2000
             + rounds
-            + (4 * core.latency(&self.design.ideal) as usize)
+            + (4 * module.latency(&self.design.ideal) as usize)
                 .min(16 * interval * (beats.len() + results));
         let (words, wiring) = (
-            self.simulate(core, beats.into_iter(), simulator, [0, tail])?,
+            self.simulate(module, beats.into_iter(), simulator, [0, tail])?,
             Wiring::new(netlist.output()),
         );
         let transfers: Vec<Transfer> =
@@ -98,99 +100,107 @@ impl Run<'_> {
         if transfers.len() != results
             || sorted.iter().any(|own| !own.iter().map(Vec::len).eq(lengths.iter().copied()))
         {
-            return Err(self.misbehaves(core));
+            return Err(self.misbehaves(module));
         }
         sorted.truncate(used);
         Ok(sorted)
     }
 
-    /// For each signal, its bands.
-    fn bands(
-        &self,
-        transform: &Transform,
-        cascade: &Cascade,
-        signals: Vec<Plane>,
-    ) -> Result<Vec<Vec<Plane>>> {
-        let Some(simulator) = self.simulator else {
-            return Ok(signals
-                .into_iter()
-                .map(|samples| transform.analyse(cascade, samples))
-                .collect());
-        };
-        let (core, shape, size) = (&self.design.cores[0], &transform.shape, signals[0].size);
-        let lanes = core.netlist.input().lanes();
-        let signals: Vec<Plane> =
-            signals.into_iter().map(|samples| transform.flushed(samples, lanes)).collect();
-        let sizes = shape.band_sizes(signals[0].size);
-        let transfers = |samples: &Plane| {
-            let frames = frames_of(shape, std::slice::from_ref(samples));
-            frames.iter().flat_map(|frame| beats::samples(shape, &frame[0])).collect()
-        };
-        let frames = signals.iter().map(transfers).collect();
-        let lengths: Vec<usize> = sizes.iter().map(|size| size.area()).collect();
-        let planes = |bands: Vec<Vec<i64>>| {
-            let bands = bands.into_iter().zip(&sizes).map(|(words, &size)| Plane { size, words });
-            transform.finite_bands(bands.collect(), size)
-        };
-        Ok(self
-            .stream((core, simulator), frames, (shape, size), &lengths)?
-            .into_iter()
-            .map(planes)
-            .collect())
+    /// What the bit-true model makes of a signal, or of its bands.
+    fn modelled(&self, (transform, module): Way, mut planes: Vec<Plane>, size: Size) -> Vec<Plane> {
+        let [analysis, synthesis] = module.cascades();
+        if let Some(cascade) = analysis {
+            planes = transform.analyse(cascade, planes.remove(0));
+        }
+        let bands = module.processed(planes, &self.settings);
+        match synthesis {
+            Some(cascade) => vec![transform.synthesise(cascade, &bands, size)],
+            None => bands,
+        }
     }
 
-    /// For each channel's bands, the frame of this size.
-    fn samples(
-        &self,
-        transform: &Transform,
-        cascade: &Cascade,
-        mut channels: Vec<Vec<Plane>>,
-        size: Size,
-    ) -> Result<Vec<Plane>> {
+    /// The size to which zeros extend an endless stream, until whole beats have brought all of it out.
+    fn extended((transform, module): Way, size: Size) -> Size {
+        let (shape, lanes) = (&transform.shape, module.netlist.input().lanes());
+        let more = 2 * transform.settling() + lanes * shape.tree.levels();
+        match module.synthesis {
+            _ if shape.is_framed() => size,
+            Some(_) => Size { width: (size.width + more).next_multiple_of(lanes), ..size },
+            None => transform.flushed(Plane::from_fn(size, |_, _| 0), lanes).size,
+        }
+    }
+
+    /// For each channel's signal or bands, what the module gives. `size` is that of the signal.
+    fn results(&self, way: Way, channels: Vec<Vec<Plane>>, size: Size) -> Result<Vec<Vec<Plane>>> {
         let Some(simulator) = self.simulator else {
             return Ok(channels
-                .iter()
-                .map(|bands| transform.synthesise(cascade, bands, size))
+                .into_iter()
+                .map(|planes| self.modelled(way, planes, size))
                 .collect());
         };
-        let (core, shape, mut count) = (&self.design.cores[1], &transform.shape, size.area());
-        if !shape.is_framed() {
-            // Zeros follow the bands of an endless stream, until whole beats have brought the frame out.
-            let lanes = core.netlist.input().lanes();
-            let more = 2 * transform.settling() + lanes * shape.tree.levels();
-            let sizes = shape
-                .band_sizes(Size { width: (size.width + more).next_multiple_of(lanes), ..size });
-            for (band, &size) in channels.iter_mut().flat_map(|bands| bands.iter_mut().zip(&sizes))
-            {
-                band.words.resize(size.width, 0);
-                band.size = size;
+        let ((transform, module), shape, whole) = (way, &way.0.shape, Self::extended(way, size));
+        let (sizes, frame) = (
+            shape.band_sizes(whole),
+            if shape.is_image() { size } else { Size { height: 1, ..size } },
+        );
+        let transfers = |mut planes: Vec<Plane>| {
+            let own = if module.analysis.is_some() { &[whole] } else { &sizes[..] };
+            for (plane, &size) in planes.iter_mut().zip(own) {
+                plane.words.resize(size.area(), 0);
+                plane.size = size;
             }
-            count = beats::settled(
-                cascade,
-                &sizes.iter().map(|size| size.width).collect::<Vec<_>>(),
-                lanes,
-            );
+            let transfers = |planes: &Vec<Plane>| match module.analysis {
+                Some(_) => beats::samples(shape, &planes[0]),
+                None => beats::coefficients(shape, planes, frame),
+            };
+            frames_of(shape, &planes).iter().flat_map(transfers).collect()
+        };
+        let areas: Vec<usize> = sizes.iter().map(|size| size.area()).collect();
+        let lengths = match module.cascades()[1] {
+            Some(_) if shape.is_framed() => vec![size.area()],
+            Some(cascade) => vec![beats::settled(cascade, &areas, module.netlist.input().lanes())],
+            None => areas,
+        };
+        let planes = |mut own: Vec<Vec<i64>>| match module.synthesis {
+            Some(_) => {
+                vec![Plane { size, words: own.remove(0).into_iter().take(size.area()).collect() }]
+            }
+            None => {
+                let bands = own.into_iter().zip(&sizes).map(|(words, &size)| Plane { size, words });
+                transform.finite_bands(bands.collect(), size)
+            }
+        };
+        let frames = channels.into_iter().map(transfers).collect();
+        let results = self.stream((module, simulator), frames, (shape, size), &lengths)?;
+        Ok(results.into_iter().map(planes).collect())
+    }
+
+    /// Writes each channel's signal, as a picture if it has rows.
+    fn write_samples(
+        &self,
+        (transform, module): Way,
+        channels: Vec<Vec<Plane>>,
+        (has_rows, sample_rate): (bool, Option<u32>),
+        output: &Path,
+    ) -> Result<String> {
+        let (size, each) = (channels[0][0].size, channels::of(channels.len()));
+        let mut grids =
+            channels.into_iter().flatten().map(|plane| grid(plane, module.fields[1][0].exponent));
+        if has_rows {
+            grids.try_for_each(|own| {
+                signal::write_image(output, &own, self.design.spec.input.range())
+            })?;
+        } else {
+            let columns = grids.map(|own| vec![own.values]).collect();
+            channels::write(output, None, columns, sample_rate, size.width)?;
         }
-        let frame = if shape.is_image() { size } else { Size { height: 1, ..size } };
-        let transfers = |bands: &Vec<Plane>| {
-            let frames = frames_of(shape, bands);
-            frames.iter().flat_map(|bands| beats::coefficients(shape, bands, frame)).collect()
-        };
-        let frames = channels.iter().map(transfers).collect();
-        let plane = |mut own: Vec<Vec<i64>>| Plane {
-            size,
-            words: own.remove(0).into_iter().take(size.area()).collect(),
-        };
-        Ok(self
-            .stream((core, simulator), frames, (shape, size), &[count])?
-            .into_iter()
-            .map(plane)
-            .collect())
+        let frames = counted_frames(&transform.shape, size);
+        Ok(format!("Wrote {}: {frames}{each}, by {}", output.display(), self.engine()))
     }
 
     pub(super) fn analyse_frame(
         &self,
-        (transform, cascade): (&Transform, &Cascade),
+        way @ (transform, module): Way,
         input: &Path,
         options: &signal::Options,
         output: &Path,
@@ -211,8 +221,12 @@ impl Run<'_> {
         transform
             .check_size(size)
             .map_err(|error| error.at(Place::Named(input.display().to_string())))?;
-        let (count, all) = (names.len(), self.bands(transform, cascade, signals)?.into_iter());
-        let grids = all.map(|bands| bands.into_iter().map(|band| grid(band, cascade.output_lsb)));
+        let all = self.results(way, signals.into_iter().map(|own| vec![own]).collect(), size)?;
+        if module.synthesis.is_some() {
+            return self.write_samples(way, all, (has_rows, sample_rate), output);
+        }
+        let (count, lsb) = (names.len(), module.fields[1][0].exponent);
+        let grids = all.into_iter().map(|bands| bands.into_iter().map(|band| grid(band, lsb)));
         if !has_rows {
             let columns = grids.map(|bands| bands.map(|band| band.values).collect()).collect();
             let names: Vec<&str> = names.iter().map(String::as_str).collect();
@@ -238,12 +252,11 @@ impl Run<'_> {
 
     pub(super) fn synthesise_frame(
         &self,
-        (transform, cascade): (&Transform, &Cascade),
+        way @ (transform, module): Way,
         input: &Path,
         output: &Path,
     ) -> Result<String> {
-        let (shape, names, core) =
-            (transform.finite_shape(), transform.plane_names(), &self.design.cores[1]);
+        let (shape, names) = (transform.finite_shape(), transform.plane_names());
         let notes_size =
             || signal::read_planes(input, &names).is_ok_and(|(_, size)| size.is_some());
         let has_rows = has_rows(transform, notes_size);
@@ -294,28 +307,13 @@ impl Run<'_> {
             .check_size(size)
             .map_err(|error| error.at(Place::Named(input.display().to_string())))?;
 
-        let field = &core.fields[0][0];
+        let field = &module.fields[0][0];
         let band = |((grid, name), &size): ((Grid<f64>, &String), &Size)| {
             Ok(Plane { size, words: words_of(&grid.values, 0, name, field, input)? })
         };
         let bands =
             |grids: Vec<Grid<f64>>| grids.into_iter().zip(&names).zip(&sizes).map(band).collect();
         let bands: Vec<Vec<Plane>> = grids.into_iter().map(bands).collect::<Result<_>>()?;
-        let each = channels::of(bands.len());
-        let samples = self.samples(transform, cascade, bands, size)?.into_iter();
-        let samples: Vec<Grid<f64>> =
-            samples.map(|plane| grid(plane, cascade.output_lsb)).collect();
-        if has_rows {
-            signal::write_image(output, &samples[0], self.design.spec.input.range())?;
-        } else {
-            let columns = samples.into_iter().map(|own| vec![own.values]).collect();
-            channels::write(output, None, columns, sample_rate, size.width)?;
-        }
-        Ok(format!(
-            "Wrote {}: {}{each}, by {}",
-            output.display(),
-            counted_frames(&shape, size),
-            self.engine()
-        ))
+        self.write_samples(way, self.results(way, bands, size)?, (has_rows, sample_rate), output)
     }
 }

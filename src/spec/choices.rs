@@ -289,3 +289,63 @@ choice! {
         SelfHilbertian = "self-hilbertian",
     }
 }
+
+choice! {
+    /// The modules that a process is built into.
+    Form {
+        /// One, from samples to samples.
+        Chain = "chain",
+        /// An encoder that gives indices, and a decoder that takes them.
+        Codec = "codec",
+    }
+}
+
+choice! {
+    /// What a threshold leaves of a coefficient above it.
+    Shrink {
+        /// What exceeds it.
+        Soft = "soft",
+        /// All.
+        Hard = "hard",
+    }
+}
+
+choice! {
+    /// The points to which coefficients are rounded.
+    Quantiser {
+        /// The multiples of a step.
+        Uniform = "uniform",
+        /// The same, with a cell twice as wide around zero.
+        DeadZone = "dead-zone",
+        /// For two words at once.
+        Hexagonal = "hexagonal",
+        /// For three.
+        BodyCentred = "body-centred",
+    }
+}
+
+choice! {
+    /// The random numbers that are added in front of a quantiser.
+    Dither {
+        /// There are none.
+        None = "none",
+        /// The decoder takes them away again.
+        Subtractive = "subtractive",
+        /// They stay.
+        NonSubtractive = "non-subtractive",
+    }
+}
+
+choice! {
+    /// The filter around the quantisers.
+    Shaping {
+        /// A colouring filter on their errors.
+        NoiseFeedback = "noise-feedback",
+        /// Its inverse on their outputs.
+        SampleFeedback = "sample-feedback",
+        /// A closed-loop predictor in each band.
+        Dpcm = "dpcm",
+        /// An open-loop one, which the decoder undoes.
+        HalfWhitening = "half-whitening",
+    }
+}

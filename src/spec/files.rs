@@ -77,9 +77,9 @@ fn options(table: Table, wording: Wording) -> Result<Options> {
 /// on the command line to the working directory.
 pub fn read(root: &mut Node, folder: &Path) -> Result<Files> {
     tabulate(root);
-    if let Some(node) =
-        root.find("bank.signal").filter(|node| !matches!(node.value, Value::Table(_)))
-    {
+    let mut recordings =
+        ["bank.signal", "process.signal"].into_iter().filter_map(|key| root.find(key));
+    if let Some(node) = recordings.find(|node| !matches!(node.value, Value::Table(_))) {
         return Err(node.must_be("the name of a file"));
     }
     let lags = multiband::lags_needed(root);

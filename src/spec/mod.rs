@@ -15,6 +15,7 @@ pub mod name;
 mod number;
 mod oriented;
 mod output;
+pub mod process;
 mod rate;
 mod recording;
 mod recursive;
@@ -41,6 +42,7 @@ pub use multiband::{Jordan, Multiband, Prototype, Statistics};
 pub use number::{Number, exact_value};
 pub use oriented::{NECKELS, Oriented};
 pub use output::{Format, Output};
+pub use process::MAX_BANDS as MAX_PROCESSED_BANDS;
 pub use rate::Load;
 pub use recursive::{AllPassPair, Iir, Recursive};
 pub use source::Source;
@@ -66,6 +68,8 @@ pub struct Spec {
     pub coefficients: Coefficients,
     /// The form of the hardware.
     pub hardware: Hardware,
+    /// What is done between the banks.
+    pub process: Option<process::Process>,
 }
 
 impl Spec {
@@ -94,6 +98,9 @@ impl Serialize for Spec {
         map.serialize_entry("accuracy", &self.accuracy)?;
         map.serialize_entry("coefficients", &self.coefficients)?;
         map.serialize_entry("hardware", &self.hardware)?;
+        if let Some(process) = &self.process {
+            map.serialize_entry("process", process)?;
+        }
         map.end()
     }
 }

@@ -4,6 +4,7 @@ use num_traits::Zero;
 use serde::Serialize;
 
 use super::bank::{Keys, Kind, MAX_TAPS, numbers};
+use super::table::Table;
 use super::tree::{Node, Value};
 use super::{Algorithm, Bank, Bell, Method, Number, RationalRate, Structure, cosine, fractional};
 use crate::error::Result;
@@ -263,25 +264,21 @@ pub(super) fn lags_needed(root: &Node) -> usize {
     taps.clamp(LEAST_LAGS, MAX_TAPS)
 }
 
-fn statistics(keys: &Keys) -> Result<Statistics> {
-    let mut given = SOURCES.into_iter().filter_map(|name| keys.table.get(name));
-    let node = given.next().map_or_else(
-        || {
-            keys.required("signal")
-                .map_err(|error| error.help("or describe it by ar, ma or autocorrelation"))
-        },
-        Ok,
-    )?;
+/// The signal that a table describes, if it does.
+pub(super) fn statistics(table: Table) -> Result<Option<Statistics>> {
+    let mut given = SOURCES.into_iter().filter_map(|name| table.get(name));
+    let Some(node) = given.next() else { return Ok(None) };
     if let Some(other) = given.next() {
         return Err(other
             .key_error(format!("`{}` and `{}` exclude each other", node.key, other.key))
             .help("keep one of signal, ar, ma and autocorrelation"));
     }
-    reals(node).map(match node.name() {
+    let described = reals(node).map(match node.name() {
         "ar" => Statistics::Ar,
         "ma" => Statistics::Ma,
         _ => Statistics::Autocorrelation,
-    })
+    });
+    described.map(Some)
 }
 
 fn adapted(keys: Keys) -> Result<Bank> {
@@ -293,8 +290,11 @@ fn adapted(keys: Keys) -> Result<Bank> {
     if !matches!(algorithm, Algorithm::Greedy | Algorithm::GreedyShuffled) {
         table.refuse("phase_feedback", "is for the algorithms `greedy` and `greedy-shuffled`")?;
     }
-    let (source, phase_feedback) =
-        (statistics(&keys)?, table.read("phase_feedback", Node::boolean)?);
+    let Some(source) = statistics(table)? else {
+        let missing = keys.required("signal").expect_err("a signal has statistics");
+        return Err(missing.help("or describe it by ar, ma or autocorrelation"));
+    };
+    let phase_feedback = table.read("phase_feedback", Node::boolean)?;
     let degree = degree.unwrap_or(USUAL_DEGREE);
     Ok(Multiband::Adapted { channels, degree, source, algorithm, phase_feedback }.into())
 }

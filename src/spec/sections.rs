@@ -7,7 +7,7 @@ use super::tree::Node;
 use super::{
     Accuracy, Bank, Coefficients, Hardware, Input, Interface, Method, Multiband, Multipliers,
     Output, Rational, Recursive, ResetPolarity, ResetStyle, Spec, Structure, Target, Transform,
-    bank, name, output, rate, transform,
+    bank, name, output, process, rate, transform,
 };
 use crate::error::Result;
 
@@ -26,6 +26,7 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
     let accuracy_keys = top.section("accuracy")?;
     let coefficient_keys = top.section("coefficients")?;
     let hardware_keys = top.section("hardware")?;
+    top.section("process")?;
 
     let bank = bank::read(top.section("bank")?, root)?;
     let default_name = match &bank {
@@ -108,7 +109,7 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
             error.help("on frames, the kind `anticausal` restores the phase too")
         })?;
     }
-    Ok(Spec {
+    let spec = Spec {
         name: top.read("name", name::read)?.unwrap_or(default_name),
         input,
         output,
@@ -117,7 +118,9 @@ pub fn read(root: &Node, file_stem: Option<&str>) -> Result<Spec> {
         hardware,
         bank,
         transform,
-    })
+        process: None,
+    };
+    Ok(Spec { process: top.read("process", |node| process::read(node, &spec))?, ..spec })
 }
 
 /// One step, or the power of two that keeps errors well under the asked stopband. A

@@ -7,6 +7,7 @@ mod transform;
 use std::path::Path;
 
 use banksmith_graph::{Graph, Output};
+use banksmith_process::Plan;
 use banksmith_rtl::Field;
 use banksmith_schedule::{Hardware, Pipeline, Schedule};
 use serde::{Deserialize, Serialize};
@@ -16,6 +17,7 @@ use crate::design::{Design, Role, Structure, hardware};
 use crate::error::{Error, Place, Result};
 use crate::ideal::Ideal;
 use crate::output::Stated;
+use crate::process::Chain;
 use crate::spec::{Source, Spec};
 use crate::transform::{Side, Transform};
 use crate::{form, ports, text};
@@ -52,6 +54,8 @@ struct Stored {
     /// In place of `cores`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     transform: Option<[StoredSide; 2]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    process: Option<Plan>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -81,7 +85,8 @@ pub fn json(design: &Design) -> String {
         design.cores.iter().filter_map(|core| StoredSide::of(&design.spec, core)).collect();
     let transform = sides.try_into().ok();
     let cores = Option::is_none(&transform).then(|| cores.collect());
-    let stored = Stored { format: FORMAT, spec: design.spec.clone(), banks, cores, transform };
+    let (spec, process) = (design.spec.clone(), design.chain.as_ref().map(|own| own.plan.clone()));
+    let stored = Stored { format: FORMAT, spec, banks, cores, transform, process };
     serde_json::to_string(&stored).expect("a design has only strings for keys") + "\n"
 }
 
@@ -108,7 +113,10 @@ fn damaged(path: &Path, reason: impl ToString) -> Error {
 }
 
 pub fn read(path: &Path, overrides: &[String]) -> Result<Design> {
-    let Stored { spec, banks, cores, transform, .. } = parse(path)?;
+    let Stored { spec, banks, cores, transform, process, .. } = parse(path)?;
+    if process.is_some() != spec.process.is_some() {
+        return Err(damaged(path, "its process lacks its spec or its numbers"));
+    }
     let scheduled_for = hardware(&spec);
     let source = Source::from_spec(spec, &path.display().to_string(), overrides)?;
     if let Some(key) = source.overridden().iter().find(|key| !CHANGEABLE.contains(&key.as_str())) {
@@ -138,7 +146,8 @@ pub fn read(path: &Path, overrides: &[String]) -> Result<Design> {
     let design = cores
         .and_then(|cores| Design::new(spec.clone(), ideal.clone(), cores))
         .map_err(|reason| damaged(path, reason))?;
-    form::check_rate(&source, &design).map(|()| design)
+    form::check_rate(&source, &design)?;
+    Ok(Design { chain: Chain::new(&source, &design, process)?, ..design })
 }
 
 /// A stored schedule serves only the hardware that it was made for.

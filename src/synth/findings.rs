@@ -3,9 +3,9 @@
 use banksmith_flow::synthesis::{Report, Step};
 use serde::Serialize;
 
-use crate::core::Core;
-use crate::design::{Design, Role};
+use crate::design::Design;
 use crate::error::{Error, Result, counted};
+use crate::module::{Job, Module};
 use crate::spec::Target;
 
 pub struct Findings<'a> {
@@ -16,7 +16,7 @@ pub struct Findings<'a> {
 
 #[derive(Serialize)]
 struct Measured {
-    role: Role,
+    role: Job,
     module: String,
     #[serde(flatten)]
     report: Report,
@@ -104,16 +104,16 @@ impl<'a> Findings<'a> {
     }
 
     /// Gives the core's lines of the text.
-    pub fn add(&mut self, core: &Core, mut report: Report) -> String {
+    pub fn add(&mut self, module: Module, mut report: Report) -> String {
         let timing = report.timing.take();
         let fmax_mhz = timing.as_ref().map(|timing| timing.fmax_mhz);
         let (placements_mhz, critical_path) =
             timing.map(|timing| (timing.placements_mhz, timing.critical_path)).unwrap_or_default();
-        let beats = |mhz: f64| mhz / core.clocks_per_beat(&self.design.ideal);
-        let words = core.netlist.input().words().len() as f64;
+        let beats = |mhz: f64| mhz / module.clocks_per_beat(&self.design.ideal);
+        let words = module.netlist.input().words().len() as f64;
         let measured = Measured {
-            role: core.role,
-            module: self.design.module(core),
+            role: module.job,
+            module: self.design.module(module),
             report,
             fmax_mhz,
             placements_mhz,
@@ -127,7 +127,7 @@ impl<'a> Findings<'a> {
         let step = |step: &Step| format!("{:7.2} ns  {}", step.ns, step.signal);
         lines.extend(measured.critical_path.iter().map(step));
         self.cores.push(measured);
-        format!("  {:<11} {}", self.design.job_of(core), lines.join(&format!("\n{:14}", "")))
+        format!("  {:<11} {}", self.design.job_of(module), lines.join(&format!("\n{:14}", "")))
     }
 
     pub fn notes(&self) -> Vec<String> {

@@ -12,9 +12,9 @@ use banksmith_flow::synthesis::{Fpga, Job, Report, Technology};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::bench::Source;
-use crate::core::Core;
 use crate::design::Design;
 use crate::error::{Error, Place, Result, listed};
+use crate::module::Module;
 use crate::spec::Target;
 use findings::Findings;
 
@@ -90,37 +90,37 @@ impl Options {
         }
     }
 
-    fn cores<'a>(&self, design: &'a Design) -> Result<Vec<&'a Core>> {
-        let Some(name) = &self.core else { return Ok(design.cores.iter().collect()) };
-        let is_named = |core: &&Core| {
-            [design.job_of(core), core.role.to_string(), design.module(core)].contains(name)
+    fn modules<'a>(&self, design: &'a Design) -> Result<Vec<Module<'a>>> {
+        let (Some(name), all) = (&self.core, design.modules()) else { return Ok(design.modules()) };
+        let is_named = |&own: &Module| {
+            [design.job_of(own), own.job.to_string(), design.module(own)].contains(name)
         };
-        let core = design.cores.iter().find(is_named).ok_or_else(|| {
-            let names = listed(design.cores.iter().map(|core| design.job_of(core)), "or");
+        let module = all.iter().copied().find(is_named).ok_or_else(|| {
+            let names = listed(all.iter().map(|&own| design.job_of(own)), "or");
             Error::input(format!("{} has no core `{name}`", design.spec.name))
                 .help(format!("give --core {names}"))
         })?;
-        Ok(vec![core])
+        Ok(vec![module])
     }
 }
 
 /// Measures the core's Verilog as it is in `folder`, or else as it would be written.
 fn measure(
     design: &Design,
-    core: &Core,
+    module: Module,
     folder: Option<&Path>,
     technology: Technology,
     options: &Options,
 ) -> Result<Report> {
-    let module = design.module(core);
-    let source = Source::of(design, core, folder)?;
-    let logs = options.logs.as_ref().map(|logs| logs.join(&module));
+    let name = design.module(module);
+    let source = Source::of(design, module, folder)?;
+    let logs = options.logs.as_ref().map(|logs| logs.join(&name));
     if let Some(logs) = &logs {
         fs::create_dir_all(logs).map_err(|error| Error::io(logs, error))?;
     }
     let job = Job {
         sources: source.paths(),
-        top: &module,
+        top: &name,
         clock: "aclk",
         clock_mhz: design.spec.hardware.clock_mhz,
         technology,
@@ -142,7 +142,7 @@ pub fn run(
     say: &mut dyn FnMut(&str),
 ) -> Result<()> {
     let target = options.target(design);
-    let (technology, cores) = (options.technology(target)?, options.cores(design)?);
+    let (technology, modules) = (options.technology(target)?, options.modules(design)?);
     let mut findings = Findings::new(design, target);
     let mut tell = |text: &str| {
         if !options.json {
@@ -150,8 +150,8 @@ pub fn run(
         }
     };
     tell(&findings.title());
-    for core in cores {
-        tell(&findings.add(core, measure(design, core, folder, technology, options)?));
+    for module in modules {
+        tell(&findings.add(module, measure(design, module, folder, technology, options)?));
     }
     findings.notes().iter().for_each(|note| tell(note));
     if options.json {

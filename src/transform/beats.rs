@@ -37,6 +37,7 @@ impl<'a> Wiring<'a> {
             let name = field.name.trim_end_matches(|c: char| c.is_ascii_digit());
             match index < stream.words().len() {
                 true => ("word", index),
+                false if name.starts_with("threshold") => ("threshold", 0),
                 false => (name, field.name[name.len()..].parse().unwrap_or(0)),
             }
         };
@@ -63,7 +64,8 @@ impl<'a> Wiring<'a> {
             ("first", _) => any(|own| own.first.into()),
             ("last", _) => any(|own| own.last.into()),
             ("width", _) => size.width as i64,
-            _ => size.height as i64,
+            ("height", _) => size.height as i64,
+            _ => 0,
         };
         self.parts.iter().zip(self.stream.fields()).map(word).collect()
     }
@@ -159,6 +161,13 @@ impl<'a> Wiring<'a> {
         };
         beats.iter().map(|lanes| self.beat(lanes, size)).collect()
     }
+}
+
+/// With these words in the port `threshold`, whose fields come last.
+pub fn with_settings(mut beat: Beat, settings: &[i64]) -> Beat {
+    let first = beat.len() - settings.len();
+    beat[first..].copy_from_slice(settings);
+    beat
 }
 
 /// Streams that are alike in all but their words, as channels in turn. Each turn has so many parts.

@@ -8,7 +8,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::Transform;
 use super::beats::{self, Beat, Transfer, Wiring};
 use crate::core::Core;
-use crate::design::Role;
+use crate::module::Module;
 
 /// The clocks that a core may work in silence beyond those that its frames explain.
 const PATIENCE: usize = 2000;
@@ -193,8 +193,8 @@ impl Transform {
     }
 
     /// Measured on one frame. That of a wide image is scaled up from a narrower one.
-    pub fn pace(&self, core: &Core) -> Pace {
-        let (shape, input) = (&self.shape, core.netlist.input());
+    pub fn pace(&self, module: Module) -> Pace {
+        let (shape, input, core) = (&self.shape, module.netlist.input(), module.first());
         let (lanes, channels) = (input.lanes(), input.channels() as usize);
         let size = self.affordable(
             self.ample_size(128 * lanes, lanes),
@@ -204,16 +204,14 @@ impl Transform {
         let zeros = |size| Plane::from_fn(size, |_, _| 0);
         let bands: Vec<Plane> = shape.band_sizes(size).into_iter().map(zeros).collect();
         let lengths: Vec<usize> = bands.iter().map(|band| band.words.len()).collect();
-        let (transfers, results) = match (core.role, &core.cascade) {
-            (Role::Synthesis, Some(cascade)) => (
-                beats::coefficients(shape, &bands, size),
-                if shape.is_framed() {
-                    size.area()
-                } else {
-                    beats::settled(cascade, &lengths, lanes)
-                },
-            ),
-            _ => (beats::samples(shape, &zeros(size)), lengths.iter().sum()),
+        let transfers = match module.analysis {
+            Some(_) => beats::samples(shape, &zeros(size)),
+            None => beats::coefficients(shape, &bands, size),
+        };
+        let results = match module.cascades()[1] {
+            Some(_) if shape.is_framed() => size.area(),
+            Some(cascade) => beats::settled(cascade, &lengths, lanes),
+            None => lengths.iter().sum(),
         };
         let transfers = beats::in_turn(&vec![transfers; channels], input.parts());
         let beats = Wiring::new(input).beats(
@@ -221,24 +219,25 @@ impl Transform {
             (shape, size),
             if shape.is_image() { size.width } else { shape.tree.levels() + 4 },
         );
-        let mut driver = Driver::new(&core.netlist);
+        let mut driver = Driver::new(module.netlist);
         // The kernels of an endless stream warm up once, which says nothing of their pace.
         driver.idle(if shape.is_framed() { 0 } else { PATIENCE });
         let played = driver
             .play(&beats, (8, 8), &|seen| seen.len() >= results * channels)
             .unwrap_or_default();
-        let scale = match core.cascade.as_ref().filter(|cascade| cascade.framing.stores_lines()) {
-            Some(_) => shape.limit.area() as f64 / size.area() as f64,
-            None if shape.is_image() => shape.limit.width as f64 / size.width as f64,
-            None => 1.0,
-        };
+        let scale =
+            match module.cascades().into_iter().flatten().find(|own| own.framing.stores_lines()) {
+                Some(_) => shape.limit.area() as f64 / size.area() as f64,
+                None if shape.is_image() => shape.limit.width as f64 / size.width as f64,
+                None => 1.0,
+            };
         let latency =
             (played.output_clocks.saturating_sub(played.input_clocks) as f64 * scale).ceil() as u32;
         let measured =
             (played.input_clocks * input.words().len()) as f64 / transfers.len().max(1) as f64;
         Pace {
             latency,
-            clocks_per_beat: core.netlist.profile().clocks_per_sample.unwrap_or(measured),
+            clocks_per_beat: module.netlist.profile().clocks_per_sample.unwrap_or(measured),
         }
     }
 }

@@ -11,6 +11,7 @@ use super::{Assignment, Family, Gains, Line, Task, Transform, stencils};
 use crate::core::{Core, Kernel};
 use crate::design::Role;
 use crate::loops::Loops;
+use crate::module::Module;
 use crate::output::Stated;
 use crate::ports::MAX_FIELD_BITS;
 use crate::spec::{Boundary, LimitCycles, Spec};
@@ -203,7 +204,7 @@ impl Side {
         // How long bands wait for the output depends on the tree and on every latency, so it is measured.
         let keeps_up = |[analysis, _]: &[Core; 2]| {
             transform.shape.is_framed()
-                || analysis.pace(transform).clocks_per_beat
+                || Module::from(analysis).pace(transform).clocks_per_beat
                     <= 1.01 * f64::from(spec.hardware.load.rate.clocks)
         };
         let least = Self::with_spare_room(sides.clone(), transform, spec, 0)?;

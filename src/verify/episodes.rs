@@ -1,13 +1,15 @@
 //! A transform's cycle models against its bit-true models: frames of changing size back to back,
 //! under gaps, stalls and resets, and frames that break the rules.
 
-use banksmith_graph::cascade::{Cascade, Plane, Size};
+use banksmith_graph::cascade::{Plane, Size};
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::Scenario;
 use super::frames::{planes, sizes, worst_frames};
-use crate::core::Core;
+use super::{Scenario, process};
 use crate::design::Design;
 use crate::error::{Error, Result};
+use crate::module::{Job, Module};
 use crate::transform::beats::{self, Beat, Transfer, Wiring};
 use crate::transform::{Driver, Transform};
 
@@ -36,8 +38,9 @@ struct Frame {
 
 struct Run<'a> {
     transform: &'a Transform,
-    core: &'a Core,
-    cascade: &'a Cascade,
+    module: Module<'a>,
+    /// What the port `threshold` holds in each beat.
+    settings: Vec<i64>,
     /// What the spec asks of an endless stream, which has no pauses.
     clocks_per_beat: Option<f64>,
     driver: Driver<'a>,
@@ -45,52 +48,68 @@ struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    fn new(
-        design: &Design,
-        transform: &'a Transform,
-        core: &'a Core,
-        cascade: &'a Cascade,
-    ) -> Self {
+    fn new(design: &Design, transform: &'a Transform, module: Module<'a>) -> Self {
         let clocks_per_beat =
             (!transform.shape.is_framed()).then(|| design.spec.hardware.load.rate.clocks.into());
-        Self {
-            transform,
-            core,
-            cascade,
-            clocks_per_beat,
-            driver: Driver::new(&core.netlist),
-            transfers: 0,
+        let (settings, driver) = (vec![0; module.settings().len()], Driver::new(module.netlist));
+        Self { transform, module, settings, clocks_per_beat, driver, transfers: 0 }
+    }
+
+    /// What the module makes of one channel's bands: samples before they are clipped, or bands.
+    fn after_analysis(&self, bands: Vec<Plane>, size: Size) -> Vec<Plane> {
+        let bands = self.module.processed(bands, &self.settings);
+        let [_, Some(cascade)] = self.module.cascades() else { return bands };
+        let samples = cascade.synthesise(&bands, size);
+        if self.transform.shape.is_framed() {
+            return vec![samples];
+        }
+        let lengths: Vec<usize> = bands.iter().map(|band| band.words.len()).collect();
+        vec![Plane::row(samples.words[..beats::settled(cascade, &lengths, self.lanes())].into())]
+    }
+
+    fn expected(&self, samples: &Plane) -> Vec<Plane> {
+        let cascade = self.module.cascades()[0].expect("samples go into analysis");
+        let bands = cascade.analyse(samples);
+        match self.module.stage {
+            Some(_) => self.after_analysis(
+                bands.into_iter().map(|own| cascade.clipped(own)).collect(),
+                samples.size,
+            ),
+            None => bands,
         }
     }
 
-    fn is_analysis(&self) -> bool {
-        self.core.role == crate::design::Role::Analysis
+    /// A word as the output port clips it.
+    fn clipped(&self, word: i64) -> i128 {
+        match self.module.last().cascade.as_ref().filter(|_| self.module.job != Job::Encoder) {
+            Some(cascade) => cascade.narrowing.clip(word.into()),
+            None => word.into(),
+        }
     }
 
     fn fail(&self, problem: &str) -> Error {
-        let (cycle, role) = (self.driver.cycles.len(), self.core.role);
+        let (cycle, role) = (self.driver.cycles.len(), self.module.job);
         Error::check(format!("by cycle {cycle}, the cycle model of the {role} core {problem}"))
     }
 
     fn lanes(&self) -> usize {
-        self.core.netlist.input().lanes()
+        self.module.netlist.input().lanes()
     }
 
     /// Those of each word that comes in.
     fn parts(&self) -> usize {
-        self.core.netlist.input().parts()
+        self.module.netlist.input().parts()
     }
 
     fn channels(&self) -> usize {
-        self.core.netlist.input().channels() as usize
+        self.module.netlist.input().channels() as usize
     }
 
     fn beats(&self, frames: &[Frame]) -> Vec<Beat> {
-        let (wiring, shape) = (Wiring::new(self.core.netlist.input()), &self.transform.shape);
-        frames
-            .iter()
-            .flat_map(|frame| wiring.beats(&frame.transfers, (shape, frame.size), 1))
-            .collect()
+        let (wiring, shape) = (Wiring::new(self.module.netlist.input()), &self.transform.shape);
+        let beats =
+            frames.iter().flat_map(|frame| wiring.beats(&frame.transfers, (shape, frame.size), 1));
+        beats.map(|beat| beats::with_settings(beat, &self.settings)).collect()
     }
 
     /// Now and then a channel comes a second time, out of turn, and must be dropped.
@@ -123,9 +142,7 @@ impl<'a> Run<'a> {
             let Some(count) = counts.get_mut(result.band) else { return false };
             let (at, channel) = (*count / self.channels(), *count % self.channels());
             let Some(&word) = expected[channel][result.band].words.get(at) else { return false };
-            if (result.channel, result.word.into())
-                != (channel, self.cascade.narrowing.clip(word.into()))
-            {
+            if (result.channel, result.word.into()) != (channel, self.clipped(word)) {
                 return false;
             }
             clipped.push((result, result.word != word));
@@ -134,7 +151,7 @@ impl<'a> Run<'a> {
         let is_flagged =
             |beat: &[(&Transfer, bool)]| beat[0].0.overflow == beat.iter().any(|word| word.1);
         let marks = |own: &Transfer| (own.first, own.last, own.odd);
-        let wanted = match self.is_analysis() {
+        let wanted = match self.module.synthesis.is_none() {
             true => beats::coefficients(shape, &expected[0], frame.size),
             false => beats::samples(shape, &expected[0][0]),
         };
@@ -197,7 +214,7 @@ impl<'a> Run<'a> {
 
     /// A plane for each channel, no two alike.
     fn varied(&self, plane: &Plane) -> Vec<Plane> {
-        let (least, greatest) = self.core.fields[0][0].range();
+        let (least, greatest) = self.module.fields[0][0].range();
         let moved = |channel: usize, word: i64| {
             ((i128::from(word) - least + 40_503 * channel as i128) % (greatest - least + 1) + least)
                 as i64
@@ -211,7 +228,7 @@ impl<'a> Run<'a> {
         Frame {
             transfers: self.with_strays(beats::in_turn(&streams, 1)),
             size: plane.size,
-            expected: Some(planes.iter().map(|plane| self.cascade.analyse(plane)).collect()),
+            expected: Some(planes.iter().map(|plane| self.expected(plane)).collect()),
             is_faulty: false,
         }
     }
@@ -219,15 +236,8 @@ impl<'a> Run<'a> {
     fn of_coefficients(&self, transfers: Vec<Transfer>, size: Size) -> Frame {
         let sizes = self.transform.shape.band_sizes(size);
         let samples = |words: Vec<Vec<i64>>| {
-            let lengths: Vec<usize> = words.iter().map(Vec::len).collect();
             let bands = words.into_iter().zip(&sizes).map(|(words, &size)| Plane { size, words });
-            let samples = self.cascade.synthesise(&bands.collect::<Vec<_>>(), size);
-            match self.transform.shape.is_framed() {
-                true => vec![samples],
-                false => vec![Plane::row(
-                    samples.words[..beats::settled(self.cascade, &lengths, self.lanes())].into(),
-                )],
-            }
+            self.after_analysis(bands.collect(), size)
         };
         let expected =
             beats::sorted(&transfers, self.channels(), sizes.len()).into_iter().map(samples);
@@ -325,10 +335,10 @@ impl<'a> Run<'a> {
 
     /// Plays the worst cases of any loops, or every so many of them where all would take too long.
     fn drive_loops(&mut self) -> Result<()> {
-        let worst = worst_frames(self.transform, self.core);
+        let worst = worst_frames(self.transform, self.module.first());
         let words: usize = worst.iter().map(|(size, _)| size.area()).sum();
-        let clocks = words * self.core.netlist.profile().interval as usize;
-        let frame = |(size, planes): &(Size, Vec<Plane>)| match self.is_analysis() {
+        let clocks = words * self.module.netlist.profile().interval as usize;
+        let frame = |(size, planes): &(Size, Vec<Plane>)| match self.module.analysis.is_some() {
             true => self.of_samples(&planes[0]),
             false => self.of_bands(planes, *size),
         };
@@ -343,29 +353,26 @@ impl<'a> Run<'a> {
             self.play(&[frame, good.clone()], TRAFFIC[3])?;
         }
         let beats = self.beats(std::slice::from_ref(good));
-        let clocks = beats.len() * self.core.netlist.profile().interval.div_ceil(2) as usize;
+        let clocks = beats.len() * self.module.netlist.profile().interval.div_ceil(2) as usize;
         self.driver.interrupt(&beats, clocks * 3 / 2 + 8);
         self.play(std::slice::from_ref(good), TRAFFIC[0]).map(drop)
     }
 
     fn finish(self) -> Scenario<'a> {
-        Scenario { core: self.core, cycles: self.driver.cycles, transfers: self.transfers }
+        Scenario { module: self.module, cycles: self.driver.cycles, transfers: self.transfers }
     }
 }
 
-/// Synthesis is given what analysis gave, in that very order, and then bands of noise.
+/// The second of two modules is given what the first gave, in that very order, and then bands of noise.
 pub fn scenarios<'a>(
     design: &'a Design,
     transform: &'a Transform,
-    [forward, backward]: [&'a Cascade; 2],
+    modules: &[Module<'a>],
     is_thorough: bool,
-) -> Result<[Scenario<'a>; 2]> {
-    let shape = &transform.shape;
-    let (mut analysis, mut synthesis) = (
-        Run::new(design, transform, &design.cores[0], forward),
-        Run::new(design, transform, &design.cores[1], backward),
-    );
-    let [samples, coefficients] = [0, 1].map(|core| &design.cores[core].fields[0][0]);
+) -> Result<Vec<Scenario<'a>>> {
+    let (shape, samples) = (&transform.shape, &modules[0].fields[0][0]);
+    let mut analysis = Run::new(design, transform, modules[0]);
+    let mut synthesis = modules.get(1).map(|&module| Run::new(design, transform, module));
     let (lanes, clocks) = (analysis.lanes(), FRAME_CLOCKS[usize::from(!is_thorough)]);
     let afford = |size: Size, clocks: usize| {
         design.cores.iter().fold(size, |size, core| transform.affordable(size, core, clocks))
@@ -405,17 +412,19 @@ pub fn scenarios<'a>(
         ));
     }
     for (seed, (sizes, traffic)) in (0..).zip(episodes) {
+        analysis.settings =
+            process::settings(modules[0], &mut Xoshiro256PlusPlus::seed_from_u64(seed));
         let frames: Vec<Frame> =
             planes(samples, &sizes, seed).iter().map(|plane| analysis.of_samples(plane)).collect();
         let streams = analysis.play_all(&frames, traffic)?.into_iter().zip(sizes);
+        let Some(synthesis) = &mut synthesis else { continue };
         let frames: Vec<Frame> =
             streams.map(|(transfers, size)| synthesis.of_coefficients(transfers, size)).collect();
         synthesis.play_all(&frames, traffic)?;
     }
 
-    if is_thorough {
-        analysis.drive_loops()?;
-        synthesis.drive_loops()?;
+    if is_thorough && modules[0].stage.is_none() {
+        [&mut analysis].into_iter().chain(&mut synthesis).try_for_each(Run::drive_loops)?;
     }
 
     let size = few[if is_thorough { 2 } else { 1 }];
@@ -432,9 +441,10 @@ pub fn scenarios<'a>(
     let plane = &planes(samples, &[size], 1)[0];
     let faulty = if is_thorough { analysis.faulty_samples(plane) } else { Vec::new() };
     analysis.recover(faulty, &analysis.of_samples(plane))?;
-    let bands = planes(coefficients, &shape.band_sizes(size), 1);
+    let Some(mut synthesis) = synthesis else { return Ok(vec![analysis.finish()]) };
+    let bands = planes(&modules[1].fields[0][0], &shape.band_sizes(size), 1);
     let good = synthesis.of_bands(&bands, size);
     let faulty = if is_thorough { synthesis.faulty_coefficients(&good) } else { Vec::new() };
     synthesis.recover(faulty, &good)?;
-    Ok([analysis.finish(), synthesis.finish()])
+    Ok(vec![analysis.finish(), synthesis.finish()])
 }

@@ -5,33 +5,34 @@ use banksmith_rtl::{Netlist, Stream};
 
 use super::{Finding, Subject};
 use crate::bench::Source;
-use crate::core::Core;
 use crate::error::{Error, Result};
+use crate::module::Module;
 
 /// About the clocks to a transform's first result, which is as deep as a search can afford to go.
 const DEEPEST_SEARCH: u32 = 32;
 
 /// How a core's results answer its beats. For a transform that depends on the frame.
-fn balance(core: &Core) -> Option<Balance> {
-    let (netlist, latency) = (&core.netlist, core.netlist.latency());
+fn balance(module: Module) -> Option<Balance> {
+    let (netlist, latency) = (module.netlist, module.netlist.latency());
     let (lag, capacity, patience) = match netlist.has_ready() {
         // One result in each stage, and one in the skid register.
         true => (0, latency + 1, latency),
         false => (latency as i32 - 1, 1, 0),
     };
-    // A beat that is out of turn is lost on purpose, and a slow core is too deep for a proof.
-    let is_countable = core.cascade.is_none()
+    // A beat that is out of turn is lost on purpose, and a slow core or a chain is too deep for a proof.
+    let is_countable = module.first().cascade.is_none()
+        && module.stage.is_none()
         && netlist.profile().interval == 1
         && netlist.input().channels() == 1;
     is_countable.then_some(Balance { beats: 1, results: 1, lag, capacity, patience })
 }
 
 /// All that is to be proved of a core. A strobe of one sample a beat has no rule to keep.
-pub fn rules(core: &Core) -> impl Iterator<Item = Rules> {
-    let netlist = &core.netlist;
-    let latency = if balance(core).is_some() { netlist.latency() } else { DEEPEST_SEARCH };
+pub fn rules(module: Module) -> impl Iterator<Item = Rules> {
+    let netlist = module.netlist;
+    let latency = if balance(module).is_some() { netlist.latency() } else { DEEPEST_SEARCH };
     let holds = netlist.has_ready() || netlist.profile().interval == 1;
-    holds.then_some(Rules::Hold { latency }).into_iter().chain(balance(core).map(Rules::Balance))
+    holds.then_some(Rules::Hold { latency }).into_iter().chain(balance(module).map(Rules::Balance))
 }
 
 fn pins(netlist: &Netlist) -> Pins {
@@ -49,33 +50,33 @@ fn pins(netlist: &Netlist) -> Pins {
     }
 }
 
-fn claim(core: &Core, rules: Rules) -> &'static str {
+fn claim(module: Module, rules: Rules) -> &'static str {
     match rules {
         Rules::Balance(_) => "no beat is lost or made up",
-        Rules::Hold { .. } if !core.netlist.has_ready() => "data holds between beats",
-        Rules::Hold { .. } if balance(core).is_none() => {
+        Rules::Hold { .. } if !module.netlist.has_ready() => "data holds between beats",
+        Rules::Hold { .. } if balance(module).is_none() => {
             "data holds while stalled (beats are counted by simulation only)"
         }
         Rules::Hold { .. } => "data holds while stalled",
     }
 }
 
-pub fn check(subject: &Subject, core: &Core, rules: Rules) -> Result<Finding> {
-    let (module, pins) = (subject.design.module(core), pins(&core.netlist));
-    let source = Source::of(subject.design, core, subject.folder)?;
-    let extent = match proof::prove(source.paths(), &module, &pins, rules)? {
+pub fn check(subject: &Subject, module: Module, rules: Rules) -> Result<Finding> {
+    let (name, pins) = (subject.design.module(module), pins(module.netlist));
+    let source = Source::of(subject.design, module, subject.folder)?;
+    let extent = match proof::prove(source.paths(), &name, &pins, rules)? {
         Verdict::Proved => "proved for all time".into(),
         Verdict::Bounded(clocks) => format!("bounded, proved only for {clocks} clocks after reset"),
         Verdict::Broken(run) => {
-            if let Some(path) = subject.trace(core, "counterexample") {
+            if let Some(path) = subject.trace(module, "counterexample") {
                 std::fs::write(&path, &run.waveform).map_err(|error| Error::io(&path, error))?;
             }
             let (cycle, table) = (run.cycles.len() - 1, table(&run, &pins, rules));
-            let message = format!("in cycle {cycle}, {module} {}:\n\n{table}\n", run.fault);
-            return Err(subject.blame(core, Error::check(message)));
+            let message = format!("in cycle {cycle}, {name} {}:\n\n{table}\n", run.fault);
+            return Err(subject.blame(module, Error::check(message)));
         }
     };
-    Ok((format!("{}, formal", core.role), format!("{extent}: {}", claim(core, rules))))
+    Ok((format!("{}, formal", module.job), format!("{extent}: {}", claim(module, rules))))
 }
 
 /// One row for each clock, with the transfers numbered.

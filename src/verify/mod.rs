@@ -4,6 +4,7 @@ mod arithmetic;
 mod episodes;
 mod formal;
 mod frames;
+mod process;
 mod scenario;
 mod silence;
 mod stimulus;
@@ -16,11 +17,11 @@ use rayon::prelude::*;
 
 pub use scenario::Scenario;
 
-use crate::core::Core;
 use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::figures::Figures;
 use crate::manifest::{self, Manifest};
+use crate::module::Module;
 use crate::text;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -57,14 +58,14 @@ struct Subject<'a> {
 }
 
 impl Subject<'_> {
-    fn trace(&self, core: &Core, label: &str) -> Option<PathBuf> {
-        self.traces.map(|traces| traces.join(format!("{}.{label}.vcd", self.design.module(core))))
+    fn trace(&self, module: Module, label: &str) -> Option<PathBuf> {
+        self.traces.map(|traces| traces.join(format!("{}.{label}.vcd", self.design.module(module))))
     }
 
     /// Adds advice to a fault in a core's Verilog.
-    fn blame(&self, core: &Core, error: Error) -> Error {
+    fn blame(&self, module: Module, error: Error) -> Error {
         let edited = self.folder.map(|folder| {
-            let file = folder.join(self.design.file(core));
+            let file = folder.join(self.design.file(module));
             format!("if {} was edited, generate it again", file.display())
         });
         let traces = self.traces.map(|traces| format!("the waveform is in {}", traces.display()));
@@ -103,9 +104,13 @@ pub fn all(
     }
     // Proofs come first, since a counterexample is much shorter than a failing simulation.
     if options.formal {
-        let claims = |core| formal::rules(core).map(move |rules| (core, rules));
-        let claims: Vec<_> = design.cores.iter().flat_map(claims).collect();
-        side_by_side(&claims, |&(core, rules)| formal::check(&subject, core, rules), &mut report)?;
+        let claims = |module| formal::rules(module).map(move |rules| (module, rules));
+        let claims: Vec<_> = design.modules().into_iter().flat_map(claims).collect();
+        side_by_side(
+            &claims,
+            |&(module, rules)| formal::check(&subject, module, rules),
+            &mut report,
+        )?;
     }
     let (transform, figures) = (design.transform(), Figures::of(design));
     match (transform, design.ideal.pair()) {
@@ -130,9 +135,12 @@ pub fn all(
     for (core, loops) in design.cores.iter().filter_map(|core| Some((core, core.loops.as_ref()?))) {
         report(silence::check(design, core, loops)?);
     }
+    if let Some(chain) = &design.chain {
+        report(process::check(design, chain)?);
+    }
     let scenarios = scenarios?;
     for scenario in &scenarios {
-        report((format!("{}, cycle model", scenario.core.role), scenario.summary()));
+        report((format!("{}, cycle model", scenario.module.job), scenario.summary()));
     }
     // Icarus is slower but shows unknown bits, so as a second opinion it gets the short runs.
     let has_second_opinion = simulator.is_none() && Simulator::Icarus.is_installed();
@@ -156,7 +164,9 @@ pub fn all(
             |(transform, cascades)| frames::round_trip(design, trip, transform, cascades),
         )?);
     }
-    if options.formal && design.cores.iter().all(|core| formal::rules(core).next().is_none()) {
+    if options.formal
+        && design.modules().into_iter().all(|module| formal::rules(module).next().is_none())
+    {
         say("A strobe of one sample a beat has no handshake to prove.");
     }
     if simulator.is_none() && !has_second_opinion {

@@ -8,18 +8,20 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
-use super::{episodes, stimulus};
+use super::{episodes, process, stimulus};
 use crate::bench;
 use crate::core::Core;
 use crate::design::Design;
 use crate::error::{Error, Result};
+use crate::module::Module;
+use crate::process::Between;
 
 /// How often the source offers a beat and the sink takes one, in eighths, phase by phase.
 const TRAFFIC: [(u32, u32); 5] = [(4, 8), (8, 4), (8, 1), (2, 2), (7, 6)];
 
 /// Every port in every cycle of a run whose transfers were all found right.
 pub struct Scenario<'a> {
-    pub core: &'a Core,
+    pub module: Module<'a>,
     pub cycles: Vec<(Drive, Observed)>,
     pub transfers: usize,
 }
@@ -32,16 +34,50 @@ const LONGEST_PHASE: usize = 1_500;
 
 /// One signal's bit-true model.
 #[derive(Clone)]
-struct Channel {
-    model: Model,
+struct Channel<'a> {
+    analysis: Option<Model>,
+    between: Option<Between<'a>>,
+    synthesis: Option<Model>,
     /// The start of its next block.
     gathered: Vec<i64>,
+}
+
+impl<'a> Channel<'a> {
+    fn at_rest(module: Module<'a>, settings: &[i64]) -> Vec<Self> {
+        let [analysis, synthesis] =
+            [module.analysis, module.synthesis].map(|own| Some(Model::new(own?.graph())));
+        let channel =
+            Self { analysis, between: module.between(settings), synthesis, gathered: Vec::new() };
+        vec![channel; module.netlist.input().channels() as usize]
+    }
+
+    /// The results of the gathered block, each as it is and as it was before it was clipped.
+    fn step(&mut self, module: Module) -> Vec<(i128, i128)> {
+        let narrow =
+            |results: &[(i128, i128)]| results.iter().map(|own| own.0 as i64).collect::<Vec<_>>();
+        let widen =
+            |words: Vec<i64>| words.into_iter().map(|word| (word.into(), word.into())).collect();
+        let through = |model: &mut Option<Model>, core: Option<&Core>, words: Vec<(i128, i128)>| {
+            let Some((model, core)) = model.as_mut().zip(core) else { return words };
+            model.step(&narrow(&words));
+            let results = model.outputs().zip(&core.narrowings);
+            results.map(|(word, own)| (own.apply(word), own.round(word))).collect()
+        };
+        let mut words =
+            through(&mut self.analysis, module.analysis, widen(std::mem::take(&mut self.gathered)));
+        if let Some(between) = &mut self.between {
+            words = widen(between.words(&narrow(&words), 0));
+        }
+        through(&mut self.synthesis, module.synthesis, words)
+    }
 }
 
 struct Player<'a> {
     scenario: Scenario<'a>,
     hardware: CycleModel,
-    channels: Vec<Channel>,
+    channels: Vec<Channel<'a>>,
+    /// What the port `threshold` holds in every beat until the next reset.
+    settings: Vec<i64>,
     /// The channel whose turn it is.
     due: usize,
     /// Results that leave only once every channel has had its block: for each of the later beats of
@@ -56,18 +92,13 @@ struct Player<'a> {
     random: Xoshiro256PlusPlus,
 }
 
-fn at_rest(core: &Core) -> Vec<Channel> {
-    let channel = Channel { model: Model::new(core.graph()), gathered: Vec::new() };
-    vec![channel; core.netlist.input().channels() as usize]
-}
-
 impl Player<'_> {
     fn fail(&self, problem: &str) -> Error {
-        let Scenario { core, cycles, .. } = &self.scenario;
+        let Scenario { module, cycles, .. } = &self.scenario;
         Error::check(format!(
             "in cycle {}, the cycle model of the {} core {problem}",
             cycles.len(),
-            core.role
+            module.job
         ))
     }
 
@@ -80,39 +111,32 @@ impl Player<'_> {
     /// Now and then it is out of turn.
     fn noise(&mut self) -> Vec<i64> {
         let (input, is_stray) =
-            (self.scenario.core.netlist.input(), self.random.random_ratio(1, 16));
+            (self.scenario.module.netlist.input(), self.random.random_ratio(1, 16));
         let word = |field: &Field| {
             self.random.random_range(field.range().0 as i64..=field.range().1 as i64)
         };
         let mut words: Vec<i64> = input.fields().iter().map(word).collect();
-        words[input.words().len()..]
-            .iter_mut()
-            .filter(|_| !is_stray)
-            .for_each(|tag| *tag = self.due as i64);
+        if let Some(tag) = input.find("channel").filter(|_| !is_stray) {
+            words[tag] = self.due as i64;
+        }
         words
     }
 
     /// Gives a beat that the core has taken to its channel's model.
     fn take(&mut self, beat: &[i64]) {
-        let (core, now, index) = (self.scenario.core, self.scenario.cycles.len(), self.due);
-        let (words, tag) = beat.split_at(core.netlist.input().words().len());
-        if tag.first().is_some_and(|&tag| tag as usize != index) {
+        let (module, now, index) = (self.scenario.module, self.scenario.cycles.len(), self.due);
+        let (words, tag) = beat.split_at(module.netlist.input().words().len());
+        if self.channels.len() > 1 && tag[0] as usize != index {
             return;
         }
-        let (Channel { model, gathered }, mut results) = (&mut self.channels[index], Vec::new());
+        let (channel, mut results) = (&mut self.channels[index], Vec::new());
         for &word in words {
-            gathered.push(word);
-            if gathered.len() == core.fields[0].len() {
-                model.step(&std::mem::take(gathered));
-                results.extend(
-                    model
-                        .outputs()
-                        .zip(&core.narrowings)
-                        .map(|(word, own)| (own.apply(word), own.round(word))),
-                );
+            channel.gathered.push(word);
+            if channel.gathered.len() == module.fields[0].len() {
+                results.extend(channel.step(module));
             }
         }
-        let output = core.netlist.output();
+        let output = module.netlist.output();
         for (later, words) in results.chunks(output.words().len()).enumerate() {
             let mut beat = self.tagged(words.iter().map(|word| word.0).collect(), index);
             beat.extend(
@@ -132,14 +156,19 @@ impl Player<'_> {
         }
     }
 
-    fn play(&mut self, drive: Drive) -> Result<()> {
-        let (core, observed) = (self.scenario.core, self.hardware.step(&drive));
-        let stalls = |drive: &Drive| core.netlist.has_ready() && !drive.ready;
+    fn play(&mut self, mut drive: Drive) -> Result<()> {
+        let fields = self.scenario.module.netlist.input().fields().len();
+        drive.data.resize(fields, 0);
+        if drive.valid {
+            drive.data[fields - self.settings.len()..].copy_from_slice(&self.settings);
+        }
+        let (module, observed) = (self.scenario.module, self.hardware.step(&drive));
+        let stalls = |drive: &Drive| module.netlist.has_ready() && !drive.ready;
         if let Some((before, shown)) = self.scenario.cycles.last()
             && shown.valid
             && stalls(before)
             && !before.reset
-            && !(drive.reset && core.netlist.reset().is_asynchronous)
+            && !(drive.reset && module.netlist.reset().is_asynchronous)
             && (!observed.valid || observed.data != shown.data)
         {
             return Err(self.fail("withdraws a result that the sink has not taken"));
@@ -159,8 +188,10 @@ impl Player<'_> {
             self.scenario.transfers += 1;
         }
         if drive.reset {
-            (self.channels, self.due) = (at_rest(core), 0);
-            self.started = self.scenario.cycles.len() + 1 + core.netlist.profile().startup as usize;
+            self.settings = process::settings(module, &mut self.random);
+            (self.channels, self.due) = (Channel::at_rest(module, &self.settings), 0);
+            self.started =
+                self.scenario.cycles.len() + 1 + module.netlist.profile().startup as usize;
             self.owed.clear();
             self.deferred.iter_mut().for_each(Vec::clear);
         } else if drive.valid && observed.ready {
@@ -172,10 +203,10 @@ impl Player<'_> {
 
     /// Without `tready`, it is the source that must leave the core its clocks.
     fn must_pause(&self) -> bool {
-        let Scenario { core, cycles, .. } = &self.scenario;
-        let clocks = core.netlist.profile().interval as usize / core.beats_per_block()[0];
+        let Scenario { module, cycles, .. } = &self.scenario;
+        let clocks = module.netlist.profile().interval as usize / module.beats_per_block()[0];
         let mut recent = cycles.iter().rev().take(clocks.saturating_sub(1));
-        !core.netlist.has_ready() && recent.any(|(drive, _)| drive.valid)
+        !module.netlist.has_ready() && recent.any(|(drive, _)| drive.valid)
     }
 
     /// Random traffic. As AXI4-Stream demands, a beat stays on offer until it is taken.
@@ -204,14 +235,14 @@ impl Player<'_> {
     /// Sends blocks as fast as the core takes them, each channel a stretch of its own, and checks
     /// the stated rate and latency.
     fn hurry(&mut self, blocks: &[Vec<i64>], cycles: usize) -> Result<()> {
-        let (core, channels) = (self.scenario.core, self.channels.len());
-        let (netlist, profile) = (&core.netlist, core.netlist.profile());
+        let (module, channels) = (self.scenario.module, self.channels.len());
+        let (netlist, profile) = (module.netlist, module.netlist.profile());
         let (words, width) = (blocks.concat(), netlist.input().words().len());
-        let [per_block, _] = core.beats_per_block();
+        let [per_block, _] = module.beats_per_block();
         let mut rounds = words.len().div_ceil(width * channels);
         if profile.interval > 1 || channels > 1 {
             let affordable = cycles / profile.interval as usize / channels;
-            let least = if cycles < MOST_CYCLES { 3 } else { memory(core) + 2 };
+            let least = if cycles < MOST_CYCLES { 3 } else { memory(module) + 2 };
             rounds = rounds.min(affordable.max(least) * per_block).max(least * per_block);
         }
         let start = self.scenario.cycles.len();
@@ -223,7 +254,7 @@ impl Player<'_> {
         for (round, channel) in
             (0..rounds).flat_map(|round| (0..channels).map(move |channel| (round, channel)))
         {
-            let first = channel * blocks.len() / channels * core.fields[0].len() + round * width;
+            let first = channel * blocks.len() / channels * module.fields[0].len() + round * width;
             let data = self.tagged(
                 (first..first + width).map(|at| words[at % words.len()]).collect(),
                 channel,
@@ -252,12 +283,12 @@ impl Player<'_> {
     /// With no further input, AXI4-Stream delivers all, and a strobe all but those in its pipeline.
     fn drain(&mut self) -> Result<()> {
         let (netlist, profile) =
-            (&self.scenario.core.netlist, self.scenario.core.netlist.profile());
+            (self.scenario.module.netlist, self.scenario.module.netlist.profile());
         let (latency, interval) = (netlist.latency() as usize, profile.interval as usize);
         let kept = if netlist.has_ready() {
             0
         } else {
-            (latency - 1) * self.scenario.core.beats_per_block()[1]
+            (latency - 1) * self.scenario.module.beats_per_block()[1]
         };
         // A beat that is on offer stays so until it is taken.
         for _ in 0..2 * latency + profile.startup as usize + 4 * interval {
@@ -272,30 +303,35 @@ impl Player<'_> {
 }
 
 /// The beats in which an input reaches every word. A loop has then been round many times.
-fn memory(core: &Core) -> usize {
-    let most = if core.loops.is_some() { stimulus::SHORT } else { usize::MAX };
-    most.min(core.graph().memory() as usize)
+fn memory(module: Module) -> usize {
+    let of = |core: &Core| {
+        let most = if core.loops.is_some() { stimulus::SHORT } else { usize::MAX };
+        most.min(core.graph().memory() as usize)
+    };
+    module.cores().map(of).sum()
 }
 
 impl<'a> Scenario<'a> {
     /// `blocks` at full rate, then noise under each kind of traffic for `phase` cycles or more,
     /// with resets in mid-stream.
-    fn new(core: &'a Core, blocks: &[Vec<i64>], phase: usize) -> Result<Self> {
+    fn new(module: Module<'a>, blocks: &[Vec<i64>], phase: usize) -> Result<Self> {
+        let settings = vec![0; module.settings().len()];
         let mut player = Player {
-            scenario: Self { core, cycles: Vec::new(), transfers: 0 },
-            hardware: CycleModel::new(&core.netlist),
-            channels: at_rest(core),
+            scenario: Self { module, cycles: Vec::new(), transfers: 0 },
+            hardware: CycleModel::new(module.netlist),
+            channels: Channel::at_rest(module, &settings),
+            settings,
             due: 0,
-            deferred: vec![Vec::new(); core.beats_per_block()[1] - 1],
+            deferred: vec![Vec::new(); module.beats_per_block()[1] - 1],
             owed: VecDeque::new(),
             started: 0,
             longest_wait: 0,
             random: Xoshiro256PlusPlus::seed_from_u64(5),
         };
         // Long enough for a beat to reach the outputs through every register.
-        let (profile, channels) = (core.netlist.profile(), player.channels.len());
+        let (profile, channels) = (module.netlist.profile(), player.channels.len());
         let (interval, startup) = (profile.interval as usize, profile.startup as usize);
-        let mut through = core.netlist.latency() as usize + memory(core) * channels * interval;
+        let mut through = module.netlist.latency() as usize + memory(module) * channels * interval;
         if channels * interval > 1 {
             through = through.min(LONGEST_PHASE + 2 * interval);
         }
@@ -323,26 +359,40 @@ impl<'a> Scenario<'a> {
         Ok(player.scenario)
     }
 
-    fn of_one_level(core: &'a Core, is_thorough: bool) -> Result<Self> {
-        match is_thorough {
-            true => Self::new(core, &stimulus::thorough(core), stimulus::LONG),
-            false => Self::new(core, &stimulus::basic(core), stimulus::SHORT),
+    fn of_one_level(module: Module<'a>, is_thorough: bool) -> Result<Self> {
+        let (mut blocks, phase) = match is_thorough {
+            true => (stimulus::thorough(module.first()), stimulus::LONG),
+            false => (stimulus::basic(module.first()), stimulus::SHORT),
+        };
+        // A decoder's indices have other ranges than the bands of its core.
+        for (word, field) in
+            blocks.iter_mut().flat_map(|block| block.iter_mut().zip(&module.fields[0]))
+        {
+            let (least, greatest) = field.range();
+            *word = (least + (i128::from(*word) - least).rem_euclid(greatest - least + 1)) as i64;
         }
+        Self::new(module, &blocks, phase)
     }
 
-    /// A run of each core. A generated folder keeps the vectors of those that are not thorough.
+    /// A run of each module. A generated folder keeps the vectors of those that are not thorough.
     pub fn all(design: &'a Design, is_thorough: bool) -> Result<Vec<Self>> {
-        if let Some((transform, cascades)) = design.transform() {
-            return episodes::scenarios(design, transform, cascades, is_thorough).map(Vec::from);
-        }
-        let runs: Vec<_> =
-            design.cores.par_iter().map(|core| Self::of_one_level(core, is_thorough)).collect();
-        runs.into_iter().collect()
+        let modules = design.modules();
+        let runs: Vec<Result<Vec<Self>>> = match &design.ideal.transform {
+            Some(transform) => {
+                let runs = |pair| episodes::scenarios(design, transform, pair, is_thorough);
+                modules.par_chunks(2).map(runs).collect()
+            }
+            None => modules
+                .par_iter()
+                .map(|&own| Ok(vec![Self::of_one_level(own, is_thorough)?]))
+                .collect(),
+        };
+        Ok(runs.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 
     /// The text of a vector file.
     pub fn vectors(&self) -> String {
-        let netlist = &self.core.netlist;
+        let netlist = self.module.netlist;
         self.cycles
             .iter()
             .map(|(drive, observed)| {
@@ -375,7 +425,7 @@ mod tests {
             generate::design(&source).unwrap().cores[0].clone()
         };
         let mixed = Core { netlist: core("db2").netlist, ..core("haar") };
-        let error = Scenario::of_one_level(&mixed, false).err().unwrap();
+        let error = Scenario::of_one_level((&mixed).into(), false).err().unwrap();
         assert!(error.message().contains("but the bit-true model gives"), "{error}");
     }
 }

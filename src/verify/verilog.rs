@@ -10,10 +10,10 @@ use crate::error::{Error, Result};
 use crate::spec::Target;
 
 pub fn check(subject: &Subject, simulator: Simulator, scenario: &Scenario) -> Result<Finding> {
-    let source = Source::of(subject.design, scenario.core, subject.folder)?;
+    let source = Source::of(subject.design, scenario.module, subject.folder)?;
     let name = simulator.to_string();
     let found = run(subject, &source, simulator, scenario, [&name.to_lowercase(), &name])?;
-    Ok((format!("{}, {simulator}", scenario.core.role), found))
+    Ok((format!("{}, {simulator}", scenario.module.job), found))
 }
 
 /// The same check of what Yosys makes of the Verilog.
@@ -22,20 +22,20 @@ pub fn check_gates(
     simulator: Simulator,
     scenario: &Scenario,
 ) -> Result<Finding> {
-    let (design, core) = (subject.design, scenario.core);
+    let (design, module) = (subject.design, scenario.module);
     let cells = match design.spec.hardware.target {
         Target::Generic | Target::Asic => Cells::Generic,
         Target::Ice40Hx8k | Target::Ice40Up5k => Cells::Ice40,
         Target::Ecp5_85k => Cells::Ecp5,
         Target::Xilinx7 => Cells::Xilinx7,
     };
-    let (module, source) = (design.module(core), Source::of(design, core, subject.folder)?);
-    let gates = Source::temporary(&module, &proof::gate_netlist(source.paths(), &module, cells)?)?;
+    let (name, source) = (design.module(module), Source::of(design, module, subject.folder)?);
+    let gates = Source::temporary(&name, &proof::gate_netlist(source.paths(), &name, cells)?)?;
     let setting = format!("{simulator}, once synthesised to {cells}");
     let found = run(subject, &gates, simulator, scenario, ["gates", &setting])?;
-    let lacks_ram = core.memory_bits() > 0 && !cells.has_block_ram();
+    let lacks_ram = module.memory_bits() > 0 && !cells.has_block_ram();
     let caveat = if lacks_ram { " without block RAM" } else { "" };
-    Ok((format!("{}, gate level", core.role), format!("in {cells}{caveat}, {found}")))
+    Ok((format!("{}, gate level", module.job), format!("in {cells}{caveat}, {found}")))
 }
 
 /// `label` names the waveform, and `setting` tells a failure's circumstances.
@@ -46,12 +46,13 @@ fn run(
     scenario: &Scenario,
     [label, setting]: [&str; 2],
 ) -> Result<String> {
-    let core = scenario.core;
-    let module = subject.design.module(core);
-    let simulation = source.build(&module, &core.netlist, simulator, subject.trace(core, label))?;
+    let module = scenario.module;
+    let name = subject.design.module(module);
+    let simulation =
+        source.build(&name, module.netlist, simulator, subject.trace(module, label))?;
     compare(scenario, &simulation.record(&scenario.vectors())?).map_err(|problem| {
-        let message = format!("{module} differs from its model under {setting}: {problem}");
-        subject.blame(core, Error::check(message))
+        let message = format!("{name} differs from its model under {setting}: {problem}");
+        subject.blame(module, Error::check(message))
     })?;
     Ok(format!("every port equals the cycle model's in {} cycles", scenario.cycles.len()))
 }
@@ -80,7 +81,7 @@ fn culprit(stream: &Stream, values: [&str; 2]) -> String {
 
 /// Cycle 0 precedes the first reset, so its outputs mean nothing.
 fn compare(scenario: &Scenario, record: &str) -> std::result::Result<(), String> {
-    let (netlist, mut lines) = (&scenario.core.netlist, record.lines().skip(1));
+    let (netlist, mut lines) = (scenario.module.netlist, record.lines().skip(1));
     for (cycle, (_, observed)) in scenario.cycles.iter().enumerate().skip(1) {
         let actual =
             lines.next().ok_or_else(|| format!("the simulation ended before cycle {cycle}"))?;

@@ -6,6 +6,7 @@
 mod accuracy;
 mod block;
 pub mod cascade;
+pub mod circuit;
 mod exact;
 mod folding;
 mod format;

@@ -177,6 +177,19 @@ impl Expr {
         (word & mask(width), width)
     }
 
+    /// For a netlist in which so many signals come before its own.
+    pub fn renumber(&mut self, offset: usize) {
+        let parts: &mut [Self] = match self {
+            Self::Constant { .. } => &mut [],
+            Self::Bits(signal, _) => return *signal += offset,
+            Self::Not(inner) | Self::Repeat(_, inner) => std::slice::from_mut(inner),
+            Self::Binary(_, sides) | Self::Product(sides) => &mut sides[..],
+            Self::Concat(parts) => parts,
+            Self::Choose(parts) => &mut parts[..],
+        };
+        parts.iter_mut().for_each(|part| part.renumber(offset));
+    }
+
     /// Visits every slice of a signal that is read.
     pub fn reads(&self, visit: &mut impl FnMut(SignalId, &Range<u32>)) {
         let parts: &[Self] = match self {

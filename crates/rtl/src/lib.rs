@@ -2,6 +2,7 @@
 //! clock, and prints it as Verilog-2005.
 
 mod builder;
+mod chain;
 mod cycle;
 mod datapath;
 mod describe;
@@ -18,6 +19,7 @@ mod stream;
 mod transform;
 mod word;
 
+pub use chain::{Chain, Ends, SlowLoop};
 pub use cycle::{CycleModel, Drive, Observed};
 pub use describe::{names, number};
 pub use level::{Level, Share};

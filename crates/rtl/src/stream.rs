@@ -56,6 +56,7 @@ pub struct Port<'a> {
 }
 
 const DATA: &str = "tdata";
+const AXI_PORTS: [&str; 5] = [DATA, "tkeep", "tuser", "tlast", "tid"];
 
 impl Stream {
     pub fn new(fields: Vec<Field>, interface: Interface) -> Self {
@@ -86,6 +87,17 @@ impl Stream {
         self.with_sidebands(
             can_clip.then(|| ("overflow", Field::plain("overflow", 1))).into_iter().collect(),
         )
+    }
+
+    /// The same beats with other words, which nothing has clipped.
+    pub(crate) fn with_words(&self, words: &[Field]) -> Self {
+        let sidebands = self.homes.iter().zip(&self.fields).skip(self.words().len());
+        let sidebands = sidebands.filter(|own| *own.0 != "overflow").map(|(&home, field)| {
+            let bits = if home == "tkeep" { words[0].bits.div_ceil(8) } else { field.bits };
+            (home, Field { bits, ..field.clone() })
+        });
+        Self { fields: words.into(), homes: vec![DATA; words.len()], ..*self }
+            .with_sidebands(sidebands.collect())
     }
 
     /// So many words of `tdata` belong together.
@@ -147,7 +159,7 @@ impl Stream {
         for (index, (lsb, field)) in self.placed().enumerate() {
             let home = self.homes[index];
             let name =
-                if home.starts_with('t') { format!("{side}_axis_{home}") } else { home.into() };
+                if AXI_PORTS.contains(&home) { format!("{side}_axis_{home}") } else { home.into() };
             if ports.last().is_none_or(|port| port.name != name) {
                 ports.push(Port { name, lsb, bits: 0, fields: Vec::new() });
             }

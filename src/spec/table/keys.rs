@@ -10,9 +10,9 @@ use crate::spec::rate::{MAX_CHANNELS, MAX_SAMPLES};
 use crate::spec::recursive::{MAX_DELAY, MAX_ORDER, MAX_SECTIONS};
 use crate::spec::transform::MAX_UNEVEN_LEVELS;
 use crate::spec::{
-    Algorithm, Bell, Boundary, Construction, DftForm, Interface, LimitCycles, Method, Multipliers,
-    PairAlgorithm, RateAlgorithm, ResetPolarity, ResetStyle, Response, Rounding, Sections, Solver,
-    Structure, Target, output,
+    Algorithm, Bell, Boundary, Construction, DftForm, Dither, Form, Interface, LimitCycles, Method,
+    Multipliers, PairAlgorithm, Quantiser, RateAlgorithm, ResetPolarity, ResetStyle, Response,
+    Rounding, Sections, Shaping, Shrink, Solver, Structure, Target, output, process,
 };
 
 #[derive(Clone, Copy)]
@@ -67,6 +67,7 @@ const MATRIX: Shape = List(&List(&Either(&[Exact, Pair(&Exact)]), 32), 32);
 const POLYNOMIAL: Shape = Either(&[List(&Exact, MAX_ORDER + 1), FILE]);
 const EDGES: Shape = Either(&[Positive(Some(0.5)), List(&Positive(Some(0.5)), 2)]);
 const BRANCH: Shape = Either(&[List(&List(&Exact, 3), MAX_SECTIONS), Empty]);
+const PER_BAND: Shape = Either(&[Exact, List(&Exact, process::MAX_BANDS)]);
 const SECTIONS: Shape = List(&Either(&[Exact, Pair(&Exact)]), MAX_TAPS / 2);
 
 impl Shape {
@@ -99,6 +100,7 @@ pub const TOP: &[Key] = &[
         "How near the hardware must come to the ideal bank. Give one key at most."),
     key("coefficients", Table(COEFFICIENTS), "How coefficients are chosen."),
     key("hardware", Table(HARDWARE), "The form of the cores."),
+    key("process", Table(PROCESS), "What is done to the bands between analysis and synthesis."),
 ];
 
 #[rustfmt::skip]
@@ -247,6 +249,28 @@ const COEFFICIENTS: &[Key] = &[
         "For `rational`: the largest sum of squared differences from the ideal filters."),
     key("residual", Real(0.0, 1.0),
         "For `rational`: how far a lattice's second moment may be from vanishing."),
+];
+
+#[rustfmt::skip]
+const PROCESS: &[Key] = &[
+    key("form", Words(|| words(Form::WORDS)), "One module from samples to samples, or an encoder and a decoder."),
+    key("gain", PER_BAND, "A factor on all bands, or one for each."),
+    key("noise_rms", Positive(None), "The white noise, in input steps, against which each band gets its Wiener gain."),
+    key("threshold", Either(&[PER_BAND, Words(|| vec!["port"])]),
+        "A level for all bands but the lowest, or one for each band, or a port that gives them."),
+    key("shrink", Words(|| words(Shrink::WORDS)), "What a threshold leaves of a coefficient above it."),
+    key("quantiser", Words(|| words(Quantiser::WORDS)), "The points to which coefficients are rounded."),
+    key("step", PER_BAND, "The quantiser's step in all bands, or in each."),
+    key("bits_per_sample", Positive(None), "The bits that are shared out among the bands, in place of a step."),
+    key("dither", Words(|| words(Dither::WORDS)), "The random numbers that are added in front of the quantiser."),
+    key("shaping", Words(|| words(Shaping::WORDS)), "The filter around the quantisers."),
+    key("order", Whole(0, process::MAX_ORDER), "The order of that filter."),
+    key("tap_bits", Whole(1, process::MAX_TAP_BITS), "The fraction bits to which its taps are accurate."),
+    key("signal", Either(&[Text("."), Table(RECORDING_KEYS)]), "A recording of typical input, relative to the spec."),
+    key("ar", TAPS, "Or the denominator of an autoregressive source, such as [1, -0.95]."),
+    key("ma", TAPS, "Or the taps of a moving-average source."),
+    key("autocorrelation", TAPS, "Or the source's autocorrelation, from lag 0."),
+    key("signal_rms", Positive(None), "The source's level, in input steps."),
 ];
 
 #[rustfmt::skip]

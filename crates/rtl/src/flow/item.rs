@@ -1,8 +1,9 @@
 //! What a stream carries.
 
 use crate::builder::{HIGH, LOW};
-use crate::expr::Expr;
+use crate::expr::{Expr, SignalId};
 use crate::word::{Bit, bits_of, expression};
+use crate::{Field, Stream};
 
 /// A signed number, worth `2^lsb` a step, or several *parts* of one format that always travel together.
 #[derive(Clone, Debug)]
@@ -94,7 +95,38 @@ pub struct Item {
     pub tags: Vec<(&'static str, Expr)>,
 }
 
+/// The sidebands that travel with a beat's words.
+const TAGS: [&str; 8] = ["kept", "band", "odd", "first", "last", "channel", "width", "height"];
+
 impl Item {
+    /// A beat whose fields are these signals, with its sidebands as tags.
+    pub fn of_fields(stream: &Stream, signals: &[SignalId]) -> Self {
+        let word = |(field, &id): (&Field, _)| {
+            Word::of(Expr::Bits(id, 0..field.bits), field.exponent).with_sign(field.signed)
+        };
+        let mut item = Self::wide(stream.words().iter().zip(signals).map(word).collect(), LOW, LOW);
+        for (field, &id) in stream.fields().iter().zip(signals).skip(stream.words().len()) {
+            if let Some(name) = TAGS.into_iter().find(|name| field.name.starts_with(name)) {
+                // One byte of `tkeep` speaks for its word.
+                item.tags
+                    .push((name, Expr::Bits(id, 0..if name == "kept" { 1 } else { field.bits })));
+            }
+        }
+        item
+    }
+
+    /// The other way, for one field. Its words have no binary point, and are extended to so many bits.
+    pub fn field(&self, stream: &Stream, index: usize, bits: u32) -> Expr {
+        let field = &stream.fields()[index];
+        let name = field.name.trim_end_matches(|c: char| c.is_ascii_digit());
+        let lane = field.name[name.len()..].parse().unwrap_or(0);
+        match (self.words.get(index), name) {
+            (Some(word), _) => word.clone().with_sign(field.signed).at(0, bits),
+            (_, "kept") => self.kept().remove(lane).repeated(field.bits),
+            _ => self.each(name).into_iter().nth(lane).unwrap_or(LOW),
+        }
+    }
+
     pub fn new(word: Word, mark: impl Into<Expr>, closes: impl Into<Expr>) -> Self {
         Self::wide(vec![word], mark, closes)
     }

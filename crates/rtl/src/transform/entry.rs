@@ -2,10 +2,10 @@
 
 use banksmith_graph::cascade::Shape;
 
+use crate::Stream;
 use crate::builder::{Builder, HIGH, LOW, Net, all, any, bits_for, choose, masked};
 use crate::expr::{Expr, SignalId};
 use crate::flow::{Flow, Item, Word};
-use crate::{Field, Stream};
 
 pub struct Inputs {
     pub valid: SignalId,
@@ -23,33 +23,28 @@ pub struct Frames {
     pub error: Expr,
 }
 
-const TAGS: [&str; 8] = ["kept", "band", "odd", "first", "last", "channel", "width", "height"];
+/// Whether the size that comes with a beat is one that an image may have.
+pub fn fits(b: &mut Builder, item: &Item, shape: &Shape) -> Net {
+    let mut fits = |name: &str, most: usize| {
+        let side = b.wire(&format!("offered_{name}"), item.tag(name));
+        side.exceeds(shape.least_side() - 1) & !side.exceeds(most)
+    };
+    let fits = [("width", shape.limit.width), ("height", shape.limit.height)]
+        .map(|(name, most)| fits(name, most));
+    b.wire("offered_fits", all(fits))
+}
 
 impl Inputs {
     /// The ports, and their beats behind a skid register, with each sideband as a tag. An image's
     /// beats also say whether their size `fits`.
-    pub fn new(b: &mut Builder, stream: &Stream, shape: &Shape) -> (Self, Flow) {
+    pub fn new(b: &mut Builder, stream: &Stream, shape: Option<&Shape>) -> (Self, Flow) {
         b.section("", "Input registers");
         let (valid, fields) = (b.port("s_axis_tvalid"), b.signals.fields(stream, "in_"));
-        let word = |(field, &id): (&Field, _)| {
-            Word::of(Net { id, bits: field.bits }, field.exponent).with_sign(field.signed)
-        };
-        let mut item = Item::wide(stream.words().iter().zip(&fields).map(word).collect(), LOW, LOW);
+        let mut item = Item::of_fields(stream, &fields);
         item.words = item.words.chunks(stream.parts()).map(Word::packed).collect();
-        for (field, &id) in stream.fields().iter().zip(&fields).skip(stream.words().len()) {
-            let name =
-                TAGS.into_iter().find(|name| field.name.starts_with(name)).unwrap_or_default();
-            // One byte of `tkeep` speaks for its word.
-            item.tags.push((name, Expr::Bits(id, 0..if name == "kept" { 1 } else { field.bits })));
-        }
-        if shape.is_image() {
-            let mut fits = |name: &str, most: usize| {
-                let side = b.wire(&format!("offered_{name}"), item.tag(name));
-                side.exceeds(shape.least_side() - 1) & !side.exceeds(most)
-            };
-            let fits = [("width", shape.limit.width), ("height", shape.limit.height)]
-                .map(|(name, most)| fits(name, most));
-            item = item.tagged("fits", b.wire("offered_fits", all(fits)));
+        if let Some(shape) = shape.filter(|shape| shape.is_image()) {
+            let fits = fits(b, &item, shape);
+            item = item.tagged("fits", fits);
         }
         let port = Flow { valid: valid.into(), ready: b.open("in_ready", 1), item };
         let (ready, beats) = (port.ready, b.skid("beat", port, false));

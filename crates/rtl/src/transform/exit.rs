@@ -71,15 +71,9 @@ pub fn ports(
     b.drive(output.ready, ready);
     let seen = b.flag("out_error", "");
     b.set(seen, HIGH, error);
-    let value = |(index, field): (usize, &Field)| {
-        let name = field.name.trim_end_matches(|c: char| c.is_ascii_digit());
-        let lane = field.name[name.len()..].parse().unwrap_or(0);
-        match (output.item.words.get(index), name) {
-            (Some(word), _) => word.clone().with_sign(field.signed).at(0, stream.room(index)),
-            (_, "error") => seen.into(),
-            (_, "kept") => output.item.kept().remove(lane).repeated(field.bits),
-            _ => output.item.each(name).into_iter().nth(lane).unwrap_or(LOW),
-        }
+    let value = |(index, field): (usize, &Field)| match field.name.as_str() {
+        "error" => seen.into(),
+        _ => output.item.field(stream, index, stream.room(index)),
     };
     (ready.id, output.valid.clone(), stream.fields().iter().enumerate().map(value).collect())
 }

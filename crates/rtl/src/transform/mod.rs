@@ -10,8 +10,8 @@ mod analysis;
 mod capacity;
 mod client;
 mod down;
-mod entry;
-mod exit;
+pub(crate) mod entry;
+pub(crate) mod exit;
 mod kernel;
 mod parts;
 mod ports;
@@ -286,7 +286,8 @@ impl Netlist {
     pub fn of_transform(plan: &Transform) -> Self {
         let [input, output] = plan.streams();
         let mut assembly = Assembly::new(plan);
-        let (ports, arriving) = entry::Inputs::new(&mut assembly.b, &input, &plan.cascade.shape);
+        let (ports, arriving) =
+            entry::Inputs::new(&mut assembly.b, &input, Some(&plan.cascade.shape));
         let (result, error) = match plan.cascade.direction {
             Direction::Analysis => assembly.analysis(arriving),
             Direction::Synthesis => assembly.synthesis(arriving),
