@@ -7,6 +7,7 @@ use crate::design::{Design, Structure};
 use crate::ideal::{self, Filters, Pair};
 use crate::loops::Loops;
 use crate::module::{Job, Module};
+use crate::process::Chain;
 use crate::round_trip::{Fraction, RoundTrip};
 use crate::spec::{Boundary, Interface, Limits, ResetPolarity, ResetStyle};
 
@@ -24,15 +25,34 @@ pub struct Manifest {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     bands: Vec<Channel>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    process: Option<Process>,
+    process: Option<Vec<Processed>>,
 }
 
+/// What a process does to one band, as built.
 #[derive(Serialize)]
-struct Process {
-    /// In the order of the plan's lists.
-    bands: Vec<String>,
-    #[serde(flatten)]
-    plan: banksmith_process::Plan,
+struct Processed {
+    name: String,
+    gain: f64,
+    /// Null where the port sets it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    threshold: Option<Option<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    step: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bits: Option<u32>,
+}
+
+impl Processed {
+    fn all_of(Chain { plan, layout, .. }: &Chain) -> Vec<Self> {
+        let band = |(band, name): (usize, &String)| Self {
+            name: name.clone(),
+            gain: plan.gains[band],
+            threshold: plan.threshold.as_ref().map(|own| own.levels[band]),
+            step: plan.quantiser.as_ref().map(|own| own.steps[band]),
+            bits: plan.quantiser.as_ref().and_then(|own| Some(own.bits.as_ref()?[band])),
+        };
+        layout.bands.iter().enumerate().map(band).collect()
+    }
 }
 
 /// A band of a bank that may have more than two.
@@ -278,10 +298,7 @@ impl Manifest {
             },
             transform: Transform::of(design),
             bands: Channel::all_of(design),
-            process: design
-                .chain
-                .as_ref()
-                .map(|own| Process { bands: own.layout.bands.clone(), plan: own.plan.clone() }),
+            process: design.chain.as_ref().map(Processed::all_of),
         }
     }
 

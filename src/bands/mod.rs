@@ -110,6 +110,16 @@ impl<'a> Bands<'a> {
         }
     }
 
+    /// A plane's coefficients for each word of the signal.
+    pub fn rate(&self, plane: usize) -> f64 {
+        let Some(shape) = self.design.ideal.transform.as_ref().map(|own| &own.shape) else {
+            let results = owners(self.pair).into_iter().filter(|&own| own == plane).count();
+            return results as f64 / self.pair.bank.lanes() as f64;
+        };
+        let spacing = shape.spacing(&shape.tree.bands()[plane / shape.parts]);
+        1.0 / if shape.is_image() { spacing * spacing } else { spacing }
+    }
+
     pub fn is_real_part(&self, plane: usize) -> bool {
         self.planes[plane].imaginary.is_some()
     }

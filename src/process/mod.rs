@@ -15,7 +15,7 @@ use crate::error::{Error, Result, counted};
 use crate::module::{Job, Module};
 use crate::spec::{Form, MAX_PROCESSED_BANDS, Source};
 use crate::transform::Pace;
-pub use model::{Between, StreamModel};
+pub use model::{Between, StreamModel, values};
 
 /// A circuit for one block, and the fields of what it takes and gives.
 #[derive(Clone, Debug)]
@@ -81,21 +81,9 @@ struct Maker<'a> {
 
 impl Maker<'_> {
     fn circuit(&self, way: Way, blocks: usize) -> Result<Circuit> {
-        banksmith_process::circuit(self.plan, self.layout, way, blocks).map_err(|reason| {
-            let (key, fix) = match &reason {
-                _ if reason.contains("unstable") => {
-                    ("process.shaping", "raise process.tap_bits, or lower process.order")
-                }
-                _ if reason.contains("at once") => (
-                    "process.quantiser",
-                    "use a bank whose blocks have a multiple of that, or the quantiser `uniform`",
-                ),
-                _ => (
-                    "process",
-                    "use fewer input bits, a looser accuracy, smaller gains or larger steps",
-                ),
-            };
-            self.source.error(key, format!("[process] cannot be built: {reason}")).help(fix)
+        banksmith_process::circuit(self.plan, self.layout, way, blocks).map_err(|own| {
+            let key = format!("process.{}", own.parameter);
+            self.source.error(key.trim_end_matches('.'), own.cause).help(own.fix)
         })
     }
 
@@ -137,17 +125,16 @@ impl Maker<'_> {
     /// Refuses state where several signals, or several bands at once, would have to share it.
     fn check_state(&self, stage: &Stage, blocks: usize) -> Result<()> {
         let channels = self.design.spec.hardware.load.channels;
-        let (key, reason, fix) = match () {
-            () if !stage.circuit.has_state() => return Ok(()),
-            () if channels > 1 => {
+        let (key, reason, fix) = match stage.circuit.has_state() {
+            true if channels > 1 => {
                 ("hardware.channels", "serve one channel", "use a chain for each channel")
             }
-            () if self.layout.is_tagged && blocks > 1 => (
+            true if self.layout.is_tagged && blocks > 1 => (
                 "process",
                 "take one coefficient of a transform in a clock",
                 "set hardware.samples_per_clock = 1",
             ),
-            () => return Ok(()),
+            _ => return Ok(()),
         };
         Err(self.source.error(key, format!("dither and shaping {reason}")).help(fix))
     }
@@ -172,17 +159,18 @@ impl Maker<'_> {
             _ => (Ends::Both(&analysis.netlist, &synthesis.netlist), [samples, returned]),
         };
         let shape = self.design.ideal.transform.as_ref().map(|own| &own.shape);
-        // A transform's coefficients come in bursts, and some have more than there are samples.
+        let (spec, rate) = (&self.design.spec, self.design.spec.hardware.load.rate);
         let clocks = match shape {
-            Some(_) => (self.design.spec.hardware.load.rate.clocks / 2).max(1),
-            None => analysis.netlist.profile().interval,
+            // Its coefficients come in bursts, so half the clocks are kept in hand.
+            Some(_) => (rate.clocks / 2).max(1),
+            None => (spec.bank.samples_per_beat() as u32 * rate.clocks / rate.samples).max(1),
         };
         let chain = banksmith_rtl::Chain {
             ends,
             circuit: &self.circuit(way, blocks)?,
             settings: &stage.settings,
             shape,
-            hardware: hardware(&self.design.spec),
+            hardware: hardware(spec),
             clocks,
         };
         let netlist = chain.netlist().map_err(|slow| self.too_slow(slow, clocks))?;

@@ -16,7 +16,7 @@ pub struct Between<'a> {
     settings: Vec<f64>,
 }
 
-fn values(words: &[i64], fields: &[Field]) -> Vec<f64> {
+pub fn values(words: &[i64], fields: &[Field]) -> Vec<f64> {
     words.iter().zip(fields).map(|(&word, field)| word as f64 * pow2(field.exponent)).collect()
 }
 

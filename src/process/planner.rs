@@ -97,7 +97,7 @@ fn measure(
         };
         Measured {
             lags: (0..count).map(lag).collect(),
-            rate: words / (frames.len() * width * height) as f64,
+            rate: planes.iter().map(|&plane| bands.rate(plane)).sum(),
             noise_gain: mean(|own| own.noise_gain),
             weight: mean(|own| own.weight),
         }

@@ -84,14 +84,16 @@ pub fn cost(design: &Design, module: Module) -> String {
 pub fn header(design: &Design, chain: &Chain, module: Module) -> String {
     let name = |core: usize| design.module(&design.cores[core]);
     let path = match module.job {
-        Job::Encoder => format!("{}, and then {}.", name(0), blocks(chain)),
-        Job::Decoder => format!("It undoes {}, and then is {}.", blocks(chain), name(1)),
-        _ => format!("{}, then {}, and then {}.", name(0), blocks(chain), name(1)),
+        Job::Encoder => format!("The bands of {} pass {}.", name(0), blocks(chain)),
+        Job::Decoder => format!("It rebuilds the bands from the encoder's words, for {}.", name(1)),
+        _ => {
+            format!("The bands of {} pass {}\non their way to {}.", name(0), blocks(chain), name(1))
+        }
     };
     let mut lines = vec![
         format!("The {} of {}.", module.job, super::asked(design)),
         path,
-        "Those cores are copied in here; their own files describe them and their ports.".into(),
+        "Each core is copied in here; its own file describes it and its sidebands.".into(),
         format!("It has {}.", cost(design, module)),
     ];
     if !module.settings().is_empty() {

@@ -1,6 +1,5 @@
 //! The bit-true model of a process against its plan in doubles.
 
-use banksmith_graph::pow2;
 use banksmith_rtl::Field;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -9,7 +8,7 @@ use super::Finding;
 use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::module::Module;
-use crate::process::{Between, Chain};
+use crate::process::{Between, Chain, values};
 
 /// The blocks that are tried, over all bands.
 const BLOCKS: usize = 2048;
@@ -27,10 +26,6 @@ fn any_size(field: &Field, random: &mut Xoshiro256PlusPlus) -> i64 {
 /// Words for a module's port `threshold`, which leave some of full-scale noise and not all.
 pub fn settings(module: Module, random: &mut Xoshiro256PlusPlus) -> Vec<i64> {
     module.settings().iter().map(|field| any_size(field, random) / 2).collect()
-}
-
-fn values(words: &[i64], fields: &[Field]) -> Vec<f64> {
-    words.iter().zip(fields).map(|(&word, field)| word as f64 * pow2(field.exponent)).collect()
 }
 
 pub fn check(design: &Design, chain: &Chain) -> Result<Finding> {

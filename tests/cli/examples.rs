@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use crate::support::{BINARY, Scratch, assert_mentions, in_project, outcome};
-use crate::{cosine, fractional, multiband, oriented, recursive};
+use crate::{cosine, fractional, multiband, oriented, process, recursive};
 
 fn files_in(folder: &str, extension: &str) -> BTreeSet<std::path::PathBuf> {
     let paths = fs::read_dir(in_project(folder)).unwrap().map(|entry| entry.unwrap().path());
@@ -20,6 +20,7 @@ fn is_measured(example: &Path) -> bool {
         .chain(&fractional::EXAMPLES)
         .chain(&cosine::EXAMPLES)
         .chain(&oriented::EXAMPLES)
+        .chain(&process::EXAMPLES)
         .any(|name| example.ends_with(format!("{name}.toml")))
 }
 

@@ -20,6 +20,7 @@ mod lossless;
 mod mcm;
 mod multiband;
 mod oriented;
+mod process;
 mod proofs;
 mod rates;
 mod rational;

@@ -151,7 +151,8 @@ fn a_line_gives_the_same_words_as_its_beats_do() {
                 }
             }
             let bands = cascade.analyse(&Plane::row(line));
-            let got = (0..lengths.coefficients(length)).map(|at| bands[at % 2].words[at / 2]);
+            let count = bands[0].words.len() + bands[1].words.len();
+            let got = (0..count).map(|at| bands[at % 2].words[at / 2]);
             assert_eq!(got.collect::<Vec<_>>(), wanted, "{framing:?}, {extension:?}, {length}");
         }
     }

@@ -1,5 +1,6 @@
 //! A plan's blocks, one after another, for the words of a beat.
 
+use banksmith_design::Refusal;
 use banksmith_graph::circuit::{Circuit, Id, MAX_BITS, Op, Span};
 use banksmith_graph::pow2;
 
@@ -119,8 +120,8 @@ fn reach(plan: &Plan, quantiser: &Quantiser, slot: &Slot, (at, place): (usize, &
     place.band.candidates().map(of).fold(0.0, f64::max).ceil() + 1.0
 }
 
-/// For beats of so many blocks. Fails, with the reason, if the plan does not suit the layout.
-pub fn circuit(plan: &Plan, layout: &Layout, way: Way, blocks: usize) -> Result<Circuit, String> {
+/// For beats of so many blocks. A refusal names a key of `[process]`, or none.
+pub fn circuit(plan: &Plan, layout: &Layout, way: Way, blocks: usize) -> Result<Circuit, Refusal> {
     plan.check(layout)?;
     let (mut whole, mut coder) = (Draft::default(), plan.quantiser.as_ref().map(Coder::new));
     let (draft, slots) = (&mut whole, &layout.slots);
@@ -187,9 +188,11 @@ pub fn circuit(plan: &Plan, layout: &Layout, way: Way, blocks: usize) -> Result<
     }
     let circuit = whole.circuit;
     match circuit.live().into_iter().map(|id| circuit.nodes[id].span.bits()).max() {
-        Some(bits) if bits > MAX_BITS => {
-            Err(format!("its words would have {bits} bits, and the limit is {MAX_BITS}"))
-        }
+        Some(bits) if bits > MAX_BITS => Err(Refusal::new(
+            "",
+            format!("[process] would have words of {bits} bits, and the limit is {MAX_BITS}"),
+            "use fewer input bits, a looser accuracy, smaller gains or larger steps",
+        )),
         _ => Ok(circuit),
     }
 }

@@ -34,10 +34,8 @@ impl Generators {
         let (generator, part) = (self.drawn / DRAWS, (self.drawn % DRAWS) as i32);
         self.drawn += 1;
         if generator == self.states.len() {
-            let name = std::mem::replace(&mut draft.name, format!("random{generator}"));
-            // Where bands are known, the first that draws names the seed.
-            self.states.push(History::new(draft, (1, state()), band, |own| seed(generator, own)));
-            draft.name = name;
+            let (name, rest) = (format!("random{generator}"), |own| seed(generator, own));
+            self.states.push(History::new(draft, &name, (1, state()), band, rest));
         }
         let fraction = Span::of_word(FRACTION.unsigned_abs(), true, -FRACTION);
         draft.node(Op::Wrap(self.states[generator].values[0], -FRACTION * (part + 1)), fraction)

@@ -70,12 +70,25 @@ impl Draft {
 
     /// Says what a node holds. Wiring has no name of its own, so the note goes to what it reads.
     pub fn note(&mut self, id: Id, note: impl Into<String>) -> Id {
-        match &mut self.circuit.nodes[id] {
-            &mut Node { op: Op::Shift(of, _), .. } => drop(self.note(of, note)),
-            node if node.note.is_empty() => node.note = note.into(),
-            _ => {}
+        let (mut named, mut note) = (id, note.into());
+        while let Op::Shift(of, _) = self.circuit.nodes[named].op {
+            named = of;
+        }
+        if self.span(named).bits() > self.span(id).bits() {
+            note += ", with bits to spare";
+        }
+        if self.circuit.nodes[named].note.is_empty() {
+            self.circuit.nodes[named].note = note;
         }
         id
+    }
+
+    /// Gives new nodes another name for a while.
+    pub fn naming<T>(&mut self, name: String, build: impl FnOnce(&mut Self) -> T) -> T {
+        let before = std::mem::replace(&mut self.name, name);
+        let built = build(self);
+        self.name = before;
+        built
     }
 
     pub fn constant(&mut self, value: f64) -> Id {

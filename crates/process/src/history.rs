@@ -16,19 +16,24 @@ pub struct History {
 impl History {
     pub fn new(
         draft: &mut Draft,
+        name: &str,
         (length, span): (usize, Span),
         band: Band,
         rest: impl Fn(usize) -> f64,
     ) -> Self {
         let (mut values, mut states) = (Vec::new(), Vec::new());
-        for _ in 0..length {
+        for age in 1..=length {
             let first = draft.circuit.states.len();
-            values.push(draft.by_band(band, |draft, own| {
-                let past = draft.node(Op::Past(draft.circuit.states.len()), span);
+            let state = |draft: &mut Draft, own: usize| {
                 let owner = matches!(band, Band::Told(..)).then_some(own);
+                let name =
+                    draft.name.clone() + &owner.map_or(String::new(), |own| format!("_of{own}"));
+                let past = draft
+                    .naming(name, |draft| draft.node(Op::Past(draft.circuit.states.len()), span));
                 draft.circuit.states.push(State { past, next: past, rest: rest(own), owner });
                 past
-            }));
+            };
+            values.push(draft.naming(format!("{name}_d{age}"), |draft| draft.by_band(band, state)));
             states.push((first..draft.circuit.states.len()).collect());
         }
         Self { values, states }

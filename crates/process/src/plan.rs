@@ -1,6 +1,7 @@
 //! The numbers of each block. Lists have an entry for each band.
 
 use banksmith_coding::{Colouring, Points, is_stable};
+use banksmith_design::Refusal;
 use serde::{Deserialize, Serialize};
 
 use crate::Layout;
@@ -101,6 +102,20 @@ pub(crate) fn inverse(matrices: &Matrices) -> Option<Matrices> {
     (end.map(|tap| tap.abs()).sum::<f64>() < 1e-6).then_some(inverse)
 }
 
+/// Of a plan that no designer would give.
+fn unsound(what: &str) -> Refusal {
+    Refusal::new(
+        "",
+        format!("{what} does not suit these bands"),
+        "generate the design again from its spec",
+    )
+}
+
+fn unstable(what: &str) -> Refusal {
+    let cause = format!("{what} is unstable once its taps are rounded");
+    Refusal::new("shaping", cause, "raise process.tap_bits, or lower process.order")
+}
+
 fn is_sane(value: &f64) -> bool {
     *value == 0.0 || (1.0 / LARGEST..=LARGEST).contains(&value.abs())
 }
@@ -112,8 +127,8 @@ impl Plan {
         levels.filter(|(_, level)| level.is_none()).map(|(band, _)| band).collect()
     }
 
-    /// Fails, with the reason, unless circuits can be built of it for this layout.
-    pub(crate) fn check(&self, layout: &Layout) -> Result<(), String> {
+    /// Fails unless circuits can be built of it for this layout.
+    pub(crate) fn check(&self, layout: &Layout) -> Result<(), Refusal> {
         let is_list = |list: &[f64]| list.len() == layout.bands.len() && list.iter().all(is_sane);
         let has_levels = self.threshold.as_ref().is_none_or(|own| {
             let levels: Vec<f64> = own.levels.iter().map(|level| level.unwrap_or(0.0)).collect();
@@ -127,25 +142,31 @@ impl Plan {
                 })
         });
         if !(is_list(&self.gains) && has_levels && has_steps) {
-            return Err("a gain, threshold or step is missing or out of range".into());
+            return Err(unsound("a gain, threshold or step"));
         }
         self.quantiser.as_ref().map_or(Ok(()), |own| own.check(layout))
     }
 }
 
 impl Quantiser {
-    fn check(&self, layout: &Layout) -> Result<(), String> {
+    fn check(&self, layout: &Layout) -> Result<(), Refusal> {
         let (words, group) = (layout.slots.len(), self.grid.points().dimensions());
         if words % group != 0 {
-            return Err(format!(
-                "this quantiser takes {group} words at once, and they come {words} at a time"
+            return Err(Refusal::new(
+                "quantiser",
+                format!(
+                    "this quantiser takes {group} words at once, and they come {words} at a time"
+                ),
+                format!(
+                    "use a bank that gives a multiple of {group} at a time, or the quantiser `uniform`"
+                ),
             ));
         }
         let is_plain = self.shaping == Shaping::None;
         if (self.grid != Grid::Uniform && !is_plain)
             || (self.grid == Grid::DeadZone && self.dither != Dither::None)
         {
-            return Err("this quantiser takes no such dither or shaping".into());
+            return Err(unsound("the dither or the shaping"));
         }
         match &self.shaping {
             Shaping::None => {}
@@ -160,23 +181,23 @@ impl Quantiser {
                     || !matrices.iter().all(is_square)
                     || !matrices[0].iter().enumerate().all(is_triangular)
                 {
-                    return Err("the feedback filter does not suit these bands".into());
+                    return Err(unsound("the feedback filter"));
                 }
                 if matches!(self.shaping, Shaping::SampleFeedback(_)) && inverse(matrices).is_none()
                 {
-                    return Err("the feedback filter is unstable once its taps are rounded".into());
+                    return Err(unstable("the feedback filter"));
                 }
             }
             Shaping::Dpcm(predictors) | Shaping::HalfWhitening(predictors) => {
                 let is_sound = |taps: &Vec<f64>| taps.len() <= 64 && taps.iter().all(is_sane);
                 if predictors.len() != layout.bands.len() || !predictors.iter().all(is_sound) {
-                    return Err("a predictor is missing or out of range".into());
+                    return Err(unsound("a predictor"));
                 }
                 if let Some(band) = predictors.iter().position(|taps| !is_stable(taps)) {
-                    return Err(format!(
-                        "the predictor of {} is unstable once its taps are rounded",
+                    return Err(unstable(&format!(
+                        "the predictor of the band {}",
                         layout.bands[band]
-                    ));
+                    )));
                 }
             }
         }

@@ -49,12 +49,9 @@ impl<'a> Coder<'a> {
         place: &Place,
         shape: (usize, Span),
     ) -> &mut History {
-        self.histories.entry((what, number)).or_insert_with(|| {
-            let name = std::mem::replace(&mut draft.name, format!("{}_{what}", place.name));
-            let history = History::new(draft, shape, place.band, |_| 0.0);
-            draft.name = name;
-            history
-        })
+        let new =
+            || History::new(draft, &format!("{}_{what}", place.name), shape, place.band, |_| 0.0);
+        self.histories.entry((what, number)).or_insert_with(new)
     }
 
     /// `reaches` bound the encoder's words, which a decoder must know as well.
@@ -150,7 +147,7 @@ impl<'a> Coder<'a> {
         words: &[Id],
         (places, reaches): (&[Place], &[f64]),
     ) -> Vec<Restored> {
-        // Doubled, for the rounding of words and sums.
+        // A quantiser's error, with room to spare for the rounding of words and sums.
         let margin = 2.0
             * self.quantiser.worst_error()
             * (1.0 + peak_gains(matrices).into_iter().sum::<f64>() / 32.0);

@@ -16,11 +16,14 @@ pub fn real(draft: &mut Draft, word: Id, level: Id, shrink: Shrink) -> Id {
     if draft.value(level) == Some(0.0) {
         return word;
     }
-    // Negative exactly if the word's magnitude is above the level.
     let room = draft.join(level, Sign::Against(word), word);
+    draft.note(room, "the threshold less the magnitude");
     let kept = match shrink {
         Shrink::Hard => word,
-        Shrink::Soft => draft.join(word, Sign::Against(word), level),
+        Shrink::Soft => {
+            let nearer = draft.join(word, Sign::Against(word), level);
+            draft.note(nearer, "moved toward zero by the threshold")
+        }
     };
     let (zero, own) = (draft.constant(0.0), draft.span(word));
     let result = draft.if_negative(room, kept, zero);

@@ -180,6 +180,21 @@ impl Chain<'_> {
         })
     }
 
+    /// Of one level. It is exact at a beat in each clock, and otherwise a bound.
+    fn latency(&self, stages: &Stages, interval: u32) -> u32 {
+        let own = stages.count + u32::from(matches!(self.ends, Ends::Decoder(..)));
+        let cores = self.cores().into_iter();
+        if interval == 1 {
+            return own + cores.map(|core| core.latency).sum::<u32>();
+        }
+        // Each part may fill up with blocks, which then move at the pace of the slowest.
+        let filled = |core: &Netlist| match core.profile.interval {
+            same if same == interval => core.latency + 2 * interval,
+            faster => (core.latency.div_ceil(faster) + 2) * interval,
+        };
+        (own.div_ceil(stages.spacing) + 2) * interval + cores.map(filled).sum::<u32>()
+    }
+
     pub fn netlist(&self) -> Result<Netlist, SlowLoop> {
         let stages = Stages::plan(self.circuit, self.hardware, self.clocks)?;
         let (mut b, [input, output], cores) = (Builder::default(), self.streams(), self.cores());
@@ -203,14 +218,11 @@ impl Chain<'_> {
             }
         };
         let profile = self.profile(&stages);
-        // A beat may have to wait for the loop, and then for a slow core.
-        let waits = if profile.interval > 1 { stages.spacing + profile.interval } else { 0 };
-        let added = stages.count + u32::from(matches!(self.ends, Ends::Decoder(..))) + waits;
+        let latency =
+            if self.shape.is_some() { 0 } else { self.latency(&stages, profile.interval) };
         let netlist = Netlist {
             reset: cores[0].reset,
-            latency: self
-                .shape
-                .map_or(added + cores.iter().map(|core| core.latency).sum::<u32>(), |_| 0),
+            latency,
             profile,
             drops_bits: cores.iter().any(|core| core.drops_bits),
             prefers_block_ram: cores[0].prefers_block_ram,

@@ -15,6 +15,8 @@ struct Unit<'a> {
     settings: &'a [Word],
     /// Each node that is not wiring, as the stage under construction sees it.
     words: Vec<Option<Word>>,
+    /// The name of each one's wire.
+    names: Vec<String>,
     /// The register of each state.
     states: Vec<Option<Net>>,
     /// The beat in that stage, without its words.
@@ -108,6 +110,7 @@ impl Unit<'_> {
             _ => unreachable!("{op:?} needs no logic"),
         };
         let wire = self.b.wire(name, value);
+        self.names[id].clone_from(&self.b.signals.list[wire.id].name);
         if !note.is_empty() {
             self.b.note(wire, format!("{note} (step {})", number(pow2(span.lsb))));
         }
@@ -117,12 +120,14 @@ impl Unit<'_> {
     /// Carries all that a later stage reads into this one.
     fn carry(&mut self, stages: &Stages, stage: u32) {
         self.item =
-            self.item.map(|name, value| self.b.latch(&format!("{name}_{stage}"), HIGH, value));
-        for (id, Node { span, name, .. }) in self.circuit.nodes.iter().enumerate() {
+            self.item.map(|name, value| self.b.latch(&format!("{name}_at{stage}"), HIGH, value));
+        for (id, (Node { span, .. }, name)) in
+            self.circuit.nodes.iter().zip(&self.names).enumerate()
+        {
             let is_carried = stages.until[id] >= stage && !is_wiring(self.circuit, id);
             self.words[id] = self.words[id].take().filter(|_| is_carried).map(|own| {
                 let value = own.at(span.lsb, span.bits());
-                word(self.b.latch(&format!("{name}_{stage}"), HIGH, value), *span)
+                word(self.b.latch(&format!("{name}_at{stage}"), HIGH, value), *span)
             });
         }
     }
@@ -164,19 +169,22 @@ pub fn process(
     input: Flow,
     (settings, fields): (&[Word], &[Field]),
 ) -> Flow {
-    b.section("", "Between the banks. A name that ends in a number is a register of that stage");
+    b.section("", "Between the banks. a_at2 is a in stage 2, and a_d2 is a two blocks ago");
     let advance = b.open("advance", 1);
-    let is_due = b.open("is_due", 1);
-    b.drive(input.ready, advance & is_due);
-    let mut valid = b.named("valid_0", &input.valid & is_due);
+    let waits = (stages.spacing > 1).then(|| b.open("loop_is_busy", 1));
+    let is_due = !any(waits);
+    b.drive(input.ready, advance & &is_due);
+    let mut valid = b.named("valid_at0", &input.valid & is_due);
+    let names = circuit.nodes.iter().map(|node| node.name.clone()).collect();
     let (words, states) = (vec![None; circuit.nodes.len()], vec![None; circuit.states.len()]);
     let item = Item { words: Vec::new(), ..input.item.clone() };
-    let (mut unit, mut recent) = (Unit { b, circuit, settings, words, states, item }, Vec::new());
+    let (mut unit, mut recent) =
+        (Unit { b, circuit, settings, words, names, states, item }, Vec::new());
     for stage in 0..stages.count {
         unit.b.section("", format!("Between the banks, stage {stage}"));
         unit.b.enable(advance);
         if stage > 0 {
-            let flag = unit.b.flag(&format!("valid_{stage}"), "");
+            let flag = unit.b.flag(&format!("valid_at{stage}"), "");
             unit.b.set(flag, HIGH, &valid);
             valid = flag.into();
             recent.push(flag);
@@ -184,8 +192,9 @@ pub fn process(
         }
         unit.work(stages, stage, (&valid, &input.item.words));
     }
-    recent.truncate(stages.spacing as usize - 1);
-    unit.b.drive(is_due, !any(recent));
+    if let Some(waits) = waits {
+        unit.b.drive(waits, any(recent.into_iter().take(stages.spacing as usize - 1)));
+    }
     let result =
         |(&id, field): (&Id, &Field)| Word::of(unit.word(id).at(field.exponent, field.bits), 0);
     let words = circuit.outputs.iter().zip(fields).map(result).collect();
