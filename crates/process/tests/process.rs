@@ -38,7 +38,8 @@ fn thresholds_and_quantisers_follow_their_definitions() {
         threshold: Some(Threshold { shrink, levels: vec![Some(5.0)] }),
         quantiser: None,
     };
-    let cases: [(Plan, Way, fn(f64) -> f64); 6] = [
+    type Definition = fn(f64) -> f64;
+    let cases: [(Plan, Way, Definition); 6] = [
         (shrunk(Shrink::Hard), Way::Through, |x| if x.abs() > 5.0 { x } else { 0.0 }),
         (shrunk(Shrink::Soft), Way::Through, |x| x - x.clamp(-5.0, 5.0)),
         (quantised(1, Grid::Uniform, 8.0, Dither::None), Way::Encode, |x| (x / 8.0 + 0.5).floor()),
