@@ -11,6 +11,7 @@ mod spectrum;
 pub use cyclic::Cyclic;
 pub use half_band::HalfBand;
 pub use local::{Bell, LocalCosine};
+pub use spectrum::{fourier, turn};
 
 fn rotate(values: &mut [f64], [a, b]: [usize; 2], [cos, sin]: [f64; 2]) {
     (values[a], values[b]) = (cos * values[a] + sin * values[b], cos * values[b] - sin * values[a]);

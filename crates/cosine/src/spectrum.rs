@@ -4,13 +4,13 @@ use banksmith_design::modulated::phasor;
 use banksmith_design::vector::Complex;
 
 /// `turns / whole` of a circle, clockwise.
-fn turn(turns: u64, whole: usize) -> Complex {
+pub fn turn(turns: u64, whole: usize) -> Complex {
     let [cos, sin] = phasor((turns % whole as u64) as i64, whole);
     Complex::new(cos, -sin)
 }
 
 /// The Fourier transform of a power of two of values, given the first half of its roots of unity.
-fn fourier(mut values: Vec<Complex>, roots: &[Complex]) -> Vec<Complex> {
+pub fn fourier(mut values: Vec<Complex>, roots: &[Complex]) -> Vec<Complex> {
     // Stockham's order needs no reversal of bits.
     let (mut next, half) = (values.clone(), roots.len());
     for stride in (0..values.len().ilog2()).map(|stage| 1 << stage) {

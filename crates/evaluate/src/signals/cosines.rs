@@ -1,8 +1,7 @@
 //! The best segmentation into local cosines (Wickerhauser 1992).
 
-use banksmith_cosine::{Bell, LocalCosine};
+use banksmith_cosine::{Bell, LocalCosine, fourier, turn};
 use banksmith_design::Refusal;
-use banksmith_design::modulated::phasor;
 use banksmith_design::vector::Complex;
 
 use super::{Cost, check_values};
@@ -92,32 +91,14 @@ fn local_cosines(samples: &[f64], block: usize, folds: &[[f64; 2]]) -> Vec<f64> 
         }
     }
     let (half, scale) = (block / 2, (2.0 / block as f64).sqrt());
-    let turns: Vec<Complex> = (0..half).map(|n| clockwise(8 * n + 1, 16 * block)).collect();
-    let roots: Vec<Complex> = (0..half / 2).map(|n| clockwise(n, half)).collect();
+    let turns: Vec<Complex> = (0..half as u64).map(|n| turn(8 * n + 1, 16 * block)).collect();
+    let roots: Vec<Complex> = (0..half as u64 / 2).map(|n| turn(n, half)).collect();
     for own in values.chunks_mut(block) {
         let pair = |n: usize| Complex::new(own[2 * n], own[block - 1 - 2 * n]) * turns[n];
         for (k, bin) in fourier((0..half).map(pair).collect(), &roots).iter().enumerate() {
             let pair = bin * turns[k] * scale;
             (own[2 * k], own[block - 1 - 2 * k]) = (pair.re, -pair.im);
         }
-    }
-    values
-}
-
-fn clockwise(turns: usize, whole: usize) -> Complex {
-    let [cos, sin] = phasor(turns as i64, whole);
-    Complex::new(cos, -sin)
-}
-
-/// Of a power of two of values, given the first half of their roots of unity.
-fn fourier(mut values: Vec<Complex>, roots: &[Complex]) -> Vec<Complex> {
-    let (mut next, half) = (values.clone(), roots.len());
-    for stride in doublings(1, values.len()).take_while(|&stride| stride <= half) {
-        for n in 0..half {
-            let (a, b, first) = (values[n], values[n + half], n & !(stride - 1));
-            (next[n + first], next[n + first + stride]) = (a + b, (a - b) * roots[first]);
-        }
-        std::mem::swap(&mut values, &mut next);
     }
     values
 }
