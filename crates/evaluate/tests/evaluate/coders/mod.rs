@@ -1,5 +1,6 @@
 //! The coders, on a photograph, an electrocardiogram and noise.
 
+mod edges;
 mod figures;
 mod quality;
 mod streams;
