@@ -6,14 +6,13 @@
 
 mod bits;
 mod octaves;
+mod pruning;
 
 use super::layout::Layout;
 use super::{Unsuited, finest_within};
 use bits::{Bits, Writer};
-use octaves::{Decoded, Octaves, block, block_energy};
-
-/// The energy, in squared steps, that a block must pass to be sent. The paper gives none.
-const THRESHOLD: f64 = 1.0;
+use octaves::{Decoded, Octaves, block, block_places};
+use pruning::Trees;
 
 /// The steps' common factor falls from 4, which empties every block, to 2⁻¹⁸.
 const SETTING_BITS: u32 = 10;
@@ -21,9 +20,11 @@ const SETTINGS_PER_OCTAVE: f64 = 51.2;
 
 pub fn encode(layout: &Layout, coefficients: &[f64], budget: usize) -> Result<Vec<u8>, Unsuited> {
     let octaves = Octaves::new(layout)?;
+    let trees = Trees::new(&octaves, &exact(&octaves, coefficients));
     Ok(finest_within(budget, 1 << SETTING_BITS, |setting, limit| {
         let mut writer = Writer::new(limit);
-        Walk::new(&octaves, coefficients, &mut writer).run(setting)?;
+        let sent = trees.worth_sending(factor(setting));
+        Walk { sent, ..Walk::new(&octaves, coefficients, &mut writer) }.run(setting)?;
         Some(writer.bytes)
     }))
 }
@@ -36,6 +37,18 @@ pub fn decode(layout: &Layout, stream: &[u8]) -> Result<Vec<f64>, Unsuited> {
     Ok(walk.decoded.coefficients)
 }
 
+fn factor(setting: u32) -> f64 {
+    libm::exp2(2.0 - f64::from(setting) / SETTINGS_PER_OCTAVE)
+}
+
+/// What a decoder would have if nothing were lost.
+fn exact(octaves: &Octaves, coefficients: &[f64]) -> Decoded {
+    let mut writer = Writer::new(usize::MAX);
+    let mut walk = Walk::new(octaves, coefficients, &mut writer);
+    walk.lowest();
+    Decoded { coefficients: coefficients.into(), ..walk.decoded }
+}
+
 /// The way through a stream, at either end. Each step gives nothing once the stream has ended.
 struct Walk<'a> {
     octaves: &'a Octaves<'a>,
@@ -43,7 +56,7 @@ struct Walk<'a> {
     truth: &'a [f64],
     bits: &'a mut dyn Bits,
     decoded: Decoded,
-    /// Whether each coefficient's block was sent.
+    /// Whether the block that starts at an index was sent. Ahead of the walk, the encoder's choice.
     sent: Vec<bool>,
 }
 
@@ -54,8 +67,7 @@ impl<'a> Walk<'a> {
     }
 
     fn run(&mut self, setting: u32) -> Option<()> {
-        let setting = self.bits.field(SETTING_BITS, setting)?;
-        let factor = libm::exp2(2.0 - f64::from(setting) / SETTINGS_PER_OCTAVE);
+        let factor = factor(self.bits.field(SETTING_BITS, setting)?);
         self.lowest()?;
         for octave in (0..self.octaves.details.len()).rev() {
             (0..3).try_for_each(|band| self.detail(octave, band, factor))?;
@@ -84,21 +96,16 @@ impl<'a> Walk<'a> {
 
     fn detail(&mut self, octave: usize, band: usize, factor: f64) -> Option<()> {
         let grid = self.octaves.details[octave][band];
-        let coarser = self.octaves.details.get(octave + 1).map(|bands| bands[band]);
-        for y in (0..grid.size[1]).step_by(2) {
-            for place in (0..grid.size[0]).step_by(2).map(|x| [x, y]) {
-                let parent =
-                    coarser.and_then(|above| above.beside(grid.above(place, above), [0, 0]));
-                if parent.is_some_and(|index| !self.sent[index]) {
-                    continue;
-                }
+        for place in block_places(grid) {
+            let first = grid.index(place);
+            let parent = self.octaves.parent(octave, band, place);
+            let is_reached = parent.is_none_or(|parent| self.sent[parent]);
+            self.sent[first] = is_reached && self.bits.bit(self.sent[first])?;
+            if self.sent[first] {
                 let step = factor * self.octaves.step(octave, band, place, &self.decoded);
-                if self.bits.bit(block_energy(grid, place, self.truth) > THRESHOLD * step * step)? {
-                    for index in block(grid, place) {
-                        let level = self.bits.word((self.truth[index] / step).round() as i64)?;
-                        self.decoded.coefficients[index] = level as f64 * step;
-                        self.sent[index] = true;
-                    }
+                for index in block(grid, place) {
+                    let level = self.bits.word((self.truth[index] / step).round() as i64)?;
+                    self.decoded.coefficients[index] = level as f64 * step;
                 }
             }
         }

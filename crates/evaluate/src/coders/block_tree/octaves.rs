@@ -47,6 +47,12 @@ impl<'a> Octaves<'a> {
         Some(Self { lowest: band(levels - 1, 0)?, details: details.collect::<Option<_>>()? })
     }
 
+    /// The first index of the block over the one at a place, unless that is the root of a tree.
+    pub fn parent(&self, octave: usize, band: usize, place: Place) -> Option<usize> {
+        let coarser = self.details.get(octave + 1)?[band];
+        coarser.beside(self.details[octave][band].above(place, coarser).map(|at| at & !1), [0, 0])
+    }
+
     /// The step for the block at a place, but for a constant factor. It depends on coarser bands only.
     pub fn step(&self, octave: usize, band: usize, mut place: Place, decoded: &Decoded) -> f64 {
         let levels = self.details.len();
@@ -79,6 +85,12 @@ impl<'a> Octaves<'a> {
             index.map_or(0.0, |at| (decoded.coefficients[at] - decoded.black) / decoded.grey_step)
         })
     }
+}
+
+/// Where a band's blocks start, row by row.
+pub fn block_places(grid: &Grid) -> impl Iterator<Item = Place> {
+    let [width, height] = grid.size;
+    (0..height).step_by(2).flat_map(move |y| (0..width).step_by(2).map(move |x| [x, y]))
 }
 
 /// The indices of the 2 x 2 block that starts at a place. It has fewer at the band's edge.

@@ -61,14 +61,23 @@ fn every_coefficient_of_any_size_is_reached() {
         let samples = Plane { width, height, values };
         let coefficients: usize = transform.sizes([width, height]).iter().map(|[x, y]| x * y).sum();
         let rate = (200 + 64 * coefficients) as f64 / (width * height) as f64;
-        // A block tree has an 8-bit lowest band, and ends at once where a side of 1 was split.
-        let block_tree = if width.min(height) > 1 << (levels - 1) { 45.0 } else { 0.0 };
-        for (coder, least) in
-            CODERS.into_iter().zip([150.0, 150.0, block_tree]).take(1 + dimensions)
-        {
+        // A block tree has an 8-bit lowest band.
+        for (coder, least) in CODERS.into_iter().zip([150.0, 150.0, 45.0]).take(1 + dimensions) {
             let figure = decibels(coder, &transform, &samples, rate);
             assert!(figure > least, "{coder:?}, {name}, {width} x {height}: {figure}");
         }
+    }
+}
+
+#[test]
+fn a_block_of_zeros_does_not_hide_the_detail_under_it() {
+    // Haar's detail is zero where an odd side repeats its last sample, and above a chequerboard.
+    let transform = ideal("haar", Rule::Periodization, 5, 2);
+    let squares = (0..1024).map(|n| f64::from((n + n / 32) % 2 * 255));
+    let chequerboard = Plane { width: 32, height: 32, values: squares.collect() };
+    for (image, least) in [(camera(101, 75), 45.0), (camera(33, 65), 48.0), (chequerboard, 35.0)] {
+        let figure = decibels(Coder::BlockTree, &transform, &image, 4.0);
+        assert!(figure > least, "{:?}: {figure}", image.size());
     }
 }
 
