@@ -88,7 +88,9 @@ impl Named {
     }
 
     fn source(&self, chosen: &[String]) -> Result<Source> {
-        Source::load(&self.argument, &[&self.overrides, chosen].concat())
+        // A process is not judged, and its lists need not suit the fitted bands.
+        let emptied = Vec::from_iter(self.spec().process.as_ref().map(|_| "process={}".into()));
+        Source::load(&self.argument, &[&self.overrides, chosen, &emptied].concat())
     }
 
     /// Whether these flags make a bank that takes the frame.

@@ -74,6 +74,15 @@ impl Request {
         for note in specs.iter().flat_map(Named::notes) {
             let _ = writeln!(std::io::stderr(), "note: {note}");
         }
+        let processed = specs.iter().filter(|own| own.spec().process.is_some());
+        let processed: Vec<&str> = processed.map(Named::argument).collect();
+        if !processed.is_empty() {
+            let _ = writeln!(
+                std::io::stderr(),
+                "note: `evaluate` judges the bank alone, and ignores [process] in {}; `banksmith sim` runs the whole chain",
+                listed(processed, "and")
+            );
+        }
         // An array is a picture only to a bank that asks for one.
         let wants_pictures = specs.iter().any(Named::is_for_images);
         let is_picture = |path: &Path| signal::is_image(path) || wants_pictures;

@@ -81,6 +81,10 @@ pub fn decode(named: &mut Named, path: &Path, output: &Path) -> Result<Section> 
     let samples = coders::Coder::from(*coder).decode(&bands, stream).map_err(|damage| {
         refuse(&damage.to_string()).help("copy more of the file, or code the input again")
     })?;
+    if samples.size() != frame.size {
+        return Err(refuse("the stream's header and its first line state different sizes")
+            .help("code the input again"));
+    }
     frame.write(output, &frame.clipped(samples), *sample_rate)?;
 
     let (count, rate) = (stream.len(), 8.0 * stream.len() as f64 / frame.samples() as f64);

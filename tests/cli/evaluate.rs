@@ -74,6 +74,16 @@ fn a_kept_stream_decodes_as_far_as_it_goes() {
         cut(length);
         assert_mentions(&scratch.fail(2, &format!("evaluate jpeg2000-53 {decode}")), &[cause]);
     }
+    fs::write(
+        scratch.path("small.pgm"),
+        [b"P5 40 37 255\n", &read("piece.pgm")[413..][..1480]].concat(),
+    )
+    .unwrap();
+    evaluate(&scratch, "jpeg2000-53 small.pgm --rates 1 --stream small.bits");
+    let spliced = [&read("all.bits")[..line], &read("small.bits")[line..]].concat();
+    fs::write(scratch.path("cut.bits"), spliced).unwrap();
+    let refusal = scratch.fail(2, &format!("evaluate jpeg2000-53 {decode} {QUICK}"));
+    assert_mentions(&refusal, &["different sizes"]);
 }
 
 #[test]
@@ -121,6 +131,20 @@ fn denoising_gains_five_decibels_on_the_ecg_and_prints_its_thresholds() {
         &["bank.levels=5", "[process]\nthreshold = [0.0, ", "shrink = \"hard\""],
     );
     assert_mentions(&scratch.read("plot.html"), &["<table>", "<svg", "[process]"]);
+}
+
+#[test]
+fn a_process_is_ignored_with_one_note() {
+    let scratch = scratch();
+    // Its two thresholds do not suit the five levels that are fitted.
+    scratch.write("chain.toml", "[bank]\nwavelet = 'haar'\n[process]\nthreshold = [0, 500]\n");
+    let arguments = "chain.toml ecg.csv --with haar --task sparsity --json";
+    let outcome = scratch.run(&format!("evaluate {arguments} {QUICK}"));
+    assert_eq!(outcome.status, Some(0), "{}", outcome.stderr);
+    assert_eq!(outcome.stderr.matches("note:").count(), 1, "{}", outcome.stderr);
+    assert_mentions(&outcome.stderr, &["ignores [process] in chain.toml;"]);
+    let specs = &serde_json::from_str::<Value>(&outcome.stdout).unwrap()["inputs"][0]["specs"];
+    assert_eq!(number(&specs[0]["gini"]), number(&specs[1]["gini"]));
 }
 
 #[test]
