@@ -2,9 +2,11 @@
 
 mod model;
 mod planner;
+mod source;
 
 use std::sync::OnceLock;
 
+use banksmith_design::Refusal;
 use banksmith_graph::circuit::{Circuit, Span};
 use banksmith_process::{Layout, Plan, Slot, Way};
 use banksmith_rtl::{Ends, Field, Netlist, SlowLoop};
@@ -42,6 +44,10 @@ pub struct Chain {
     /// From coefficients to coefficients, whatever the form.
     pub whole: Stage,
     tops: Vec<Top>,
+}
+
+fn refused(source: &Source, key: &str, refusal: Refusal) -> Error {
+    source.error(key, refusal.cause).help(refusal.fix)
 }
 
 fn span(field: &Field) -> Span {
@@ -83,7 +89,7 @@ impl Maker<'_> {
     fn circuit(&self, way: Way, blocks: usize) -> Result<Circuit> {
         banksmith_process::circuit(self.plan, self.layout, way, blocks).map_err(|own| {
             let key = format!("process.{}", own.parameter);
-            self.source.error(key.trim_end_matches('.'), own.cause).help(own.fix)
+            refused(self.source, key.trim_end_matches('.'), own)
         })
     }
 

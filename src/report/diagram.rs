@@ -122,7 +122,9 @@ fn blocks(core: &Core, pipeline: &Pipeline, detail: Detail) -> Vec<Block> {
     let (graph, formats) = (pipeline.graph(), pipeline.formats());
     let inputs = core.fields[0].iter().map(|field| &field.name[..]);
     let names = &if core.cascade.is_some() {
-        names(pipeline, ["x0", "x1"])
+        let lanes: Vec<String> =
+            (0..graph.inputs().count()).map(|lane| format!("x{lane}")).collect();
+        names(pipeline, lanes.iter().map(String::as_str))
     } else {
         names(pipeline, inputs)
     };

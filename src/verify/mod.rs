@@ -1,6 +1,7 @@
 //! `verify`: each level of a design against the one above it.
 
 mod arithmetic;
+mod channel;
 mod episodes;
 mod formal;
 mod frames;

@@ -72,3 +72,26 @@ pub fn check(design: &Design, chain: &Chain) -> Result<Finding> {
     };
     Ok(("process, model".into(), format!("{} blocks: {found}", runs * (BLOCKS / runs).max(32))))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::generate;
+    use crate::spec::Source;
+
+    #[test]
+    fn a_circuit_of_other_numbers_is_caught() {
+        let chain = |gain: &str| {
+            let settings = ["hardware.effort=0", "process.step=3", gain].map(String::from);
+            let mut design = generate::design(&Source::load("haar", &settings).unwrap()).unwrap();
+            (design.chain.take().unwrap(), design)
+        };
+        let [(own, design), (other, _)] = ["process.gain=1", "process.gain=0.99"].map(chain);
+        check(&design, &own).unwrap();
+        let (mut misplanned, mut mixed) = (own.clone(), own);
+        (misplanned.plan, mixed.whole) = (other.plan, other.whole);
+        for (chain, problem) in [(misplanned, "off by more"), (mixed, "other words")] {
+            assert!(check(&design, &chain).unwrap_err().message().contains(problem));
+        }
+    }
+}

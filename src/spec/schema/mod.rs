@@ -77,7 +77,8 @@ fn value(shape: &Shape) -> Value {
         Shape::Text(pattern) => json!({"type": "string", "pattern": pattern}),
         Shape::Words(words) => json!({"type": "string", "enum": words()}),
         Shape::Wavelet => {
-            json!({"type": "string", "enum": ([ideal::names(), vec!["meyer".into()]].concat())})
+            let of_one_kind = ["meyer", super::NECKELS].map(String::from);
+            json!({"type": "string", "enum": ([ideal::names(), of_one_kind.into()].concat())})
         }
         Shape::List(item, most) => list(item, 1, most),
         Shape::Empty => json!({"type": "array", "maxItems": 0}),

@@ -36,7 +36,9 @@ const SETTINGS: &[&[&str]] = &[
     &["kind=interpolating", "degree=1", "frequencies=[0]", "targets=[[[1,0],[0,1]]]"],
     &["kind=biorthogonal", "channels=2", "taps=4", "finite_blocks=[1]", "infinite_blocks=[1]"],
     &["kind=channeliser", "channels=2", "stopband_db=40"],
-    &["kind=rational-rate", "ratio=2/3"],
+    &["kind=rational-rate", "ratio=5/6"],
+    &["kind=dual-tree"],
+    &["kind=directional"],
     &["kind=cyclic", "length=8"],
     &["kind=local-cosine", "channels=8"],
     &["kind=iir", "b=[1]", "a=[2,1]"],
@@ -46,6 +48,8 @@ const SETTINGS: &[&[&str]] = &[
     &["kind=iir-state-space", "channels=3"],
     &["kind=iir-dft", "channels=8", "order=3", "passband=0.03", "stopband=0.09"],
     &["kind=iir-cosine", "channels=4", "delay=23"],
+    &["wavelet=haar", "process.threshold=1", "process.step=1", "process.shaping=noise-feedback"],
+    &["wavelet=haar", "process.ar=[1]", "process.noise_rms=1"],
 ];
 
 /// What the parser makes of `key = value` in each of the settings.
@@ -56,8 +60,7 @@ fn attempts(key: &str, value: &Value) -> Vec<Result<Spec>> {
         None => format!("{key}={value}"),
     };
     let attempt = |setting: &&[&str]| {
-        let dotted = |flag: &&str| match flag.starts_with("coefficients.")
-            || flag.starts_with("hardware.")
+        let dotted = |flag: &&str| match flag.split('=').next().is_some_and(|key| key.contains('.'))
         {
             true => flag.to_string(),
             false => format!("bank.{flag}"),

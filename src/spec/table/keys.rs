@@ -256,7 +256,7 @@ const PROCESS: &[Key] = &[
     key("form", Words(|| words(Form::WORDS)), "One module from samples to samples, or an encoder and a decoder."),
     key("gain", PER_BAND, "A factor on all bands, or one for each."),
     key("noise_rms", Positive(None), "The white noise, in input steps, against which each band gets its Wiener gain."),
-    key("threshold", Either(&[PER_BAND, Words(|| vec!["port"])]),
+    key("threshold", Either(&[PER_BAND, Text("^port$")]),
         "A level for all bands but the lowest, or one for each band, or a port that gives them."),
     key("shrink", Words(|| words(Shrink::WORDS)), "What a threshold leaves of a coefficient above it."),
     key("quantiser", Words(|| words(Quantiser::WORDS)), "The points to which coefficients are rounded."),

@@ -89,7 +89,8 @@ impl Request {
         let (fewest, most) = (if is_coupled { 1 } else { 2 }, taps / 2 - 1);
         let nearest = first.clamp(fewest, most);
         let cause = if first != nearest {
-            format!("with {taps} taps this algorithm gives {fewest} to {most} moments, not {first}")
+            let bound = if first < fewest { "at least" } else { "at most" };
+            format!("with {taps} taps this algorithm gives {bound} {nearest} moments, not {first}")
         } else if is_coupled && second != first {
             "this algorithm's trees have one magnitude response, and so the same moments".into()
         } else if second != first && second != first - 1 {
