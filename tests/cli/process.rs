@@ -159,9 +159,9 @@ fn dpcm_in_each_band_has_a_coding_gain_over_9_5_db() {
 fn bits_go_where_they_help_and_whitening_saves_more() {
     let scratch = Scratch::new();
     let input = write(&scratch, gaussian(1 << 13, 0.95).into_iter().map(|own| 4096.0 * own));
+    let source = "process.ar=[1,-0.95] process.signal_rms=4096";
     let snr = |shaping: &str| {
-        let settings =
-            format!("hardware.effort=0 process.bits_per_sample=6 process.ar=[1,-0.95] {shaping}");
+        let settings = format!("hardware.effort=0 process.bits_per_sample=6 {source} {shaping}");
         let bands = scratch.generate("db4", &settings)["process"].clone();
         let [low, high] = [0, 1].map(|band| bands[band]["bits"].as_u64().unwrap());
         assert!(low + high == 12 && low >= high);
