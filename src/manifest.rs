@@ -39,6 +39,8 @@ struct Processed {
     #[serde(skip_serializing_if = "Option::is_none")]
     step: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    offset: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     bits: Option<u32>,
 }
 
@@ -49,6 +51,7 @@ impl Processed {
             gain: plan.gains[band],
             threshold: plan.threshold.as_ref().map(|own| own.levels[band]),
             step: plan.quantiser.as_ref().map(|own| own.steps[band]),
+            offset: plan.quantiser.as_ref().map(|own| own.offsets[band]),
             bits: plan.quantiser.as_ref().and_then(|own| Some(own.bits.as_ref()?[band])),
         };
         layout.bands.iter().enumerate().map(band).collect()

@@ -118,7 +118,7 @@ impl Maker<'_> {
 
     fn too_slow(&self, SlowLoop { length, fitting }: SlowLoop, clocks: u32) -> Error {
         let message = format!(
-            "this feedback loop has {length} adders and multiplexers in a row, but only {fitting} fit in a clock, and it has {} to come round",
+            "this feedback loop has {length} adders and multiplexers in a row, but a clock has room for {fitting}, and it has {} to come round",
             counted(clocks as usize, "clock")
         );
         let fix = format!(

@@ -59,8 +59,9 @@ impl Planner<'_> {
                 .map(|gain| shortened(gain, STATED * gain.abs()))
                 .collect());
         };
-        let wiener =
-            |own: &Measured| coding::wiener_gain(own.lags[0], noise * noise * own.noise_gain);
+        let wiener = |own: &Measured| {
+            coding::wiener_gain(own.lags[0] + own.mean * own.mean, noise * noise * own.noise_gain)
+        };
         Ok(self.measured.iter().map(|own| shortened(wiener(own), ESTIMATED / 4.0)).collect())
     }
 
@@ -158,7 +159,7 @@ impl Planner<'_> {
             .zip(colouring)
             .map(|(own, found)| self.in_steps(&found.0, &steps, own.tap_bits));
         let shaping = match own.filter.map(|own| own.shaping) {
-            None => blocks::Shaping::None,
+            None | Some(Shaping::None) => blocks::Shaping::None,
             Some(Shaping::NoiseFeedback) => {
                 blocks::Shaping::NoiseFeedback(matrices.unwrap_or_default())
             }
@@ -179,7 +180,12 @@ impl Planner<'_> {
             Dither::Subtractive => blocks::Dither::Subtractive,
             Dither::NonSubtractive => blocks::Dither::NonSubtractive,
         };
-        Ok(blocks::Quantiser { grid, steps, bits, dither, shaping })
+        let offset = |band: usize| {
+            let mean = self.measured.get(band).map_or(0.0, |own| own.mean * gains[band]);
+            (mean / self.resolution(band)).round() * self.resolution(band) + 0.0
+        };
+        let offsets = (0..gains.len()).map(offset).collect();
+        Ok(blocks::Quantiser { grid, steps, offsets, bits, dither, shaping })
     }
 }
 

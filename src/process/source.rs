@@ -16,7 +16,9 @@ const SAMPLES: usize = 1 << 16;
 
 /// What a band of the source is like.
 pub struct Measured {
-    /// Its autocorrelation about zero.
+    /// Zero unless it matters beside the spread.
+    pub mean: f64,
+    /// Its autocorrelation about that.
     pub lags: Vec<f64>,
     /// Its words for each sample.
     pub rate: f64,
@@ -68,15 +70,18 @@ pub fn measure(
         let runs =
             || frames.iter().flat_map(|frame| planes.iter().map(|&plane| &frame[plane].values));
         let words = runs().map(Vec::len).sum::<usize>().max(1) as f64;
+        let moment = |order| runs().flatten().map(|value| value.powi(order)).sum::<f64>() / words;
+        let centre = Some(moment(1)).filter(|mean| 16.0 * mean * mean > moment(2)).unwrap_or(0.0);
         let lag = |lag: usize| {
             let products = runs().flat_map(|run| run.iter().zip(run.iter().skip(lag)));
-            products.map(|(one, other)| one * other).sum::<f64>() / words
+            products.map(|(one, other)| (one - centre) * (other - centre)).sum::<f64>() / words
         };
         let mean = |norm: fn(&banksmith_evaluate::Band) -> f64| {
             planes.iter().map(|&own| norm(&bands.bands()[own]).powi(2)).sum::<f64>()
                 / planes.len() as f64
         };
         Measured {
+            mean: centre,
             lags: (0..count).map(lag).collect(),
             rate: planes.iter().map(|&plane| bands.rate(plane)).sum(),
             noise_gain: mean(|own| own.noise_gain),

@@ -103,7 +103,8 @@ pub fn round_trip(design: &Design, trip: &RoundTrip) -> String {
     } else {
         format!(", {} samples late", trip.delay)
     };
-    format!("the input{gain}{delay}, {quality}")
+    let bare = if design.chain.is_some() { ", without the process" } else { "" };
+    format!("the input{gain}{delay}, {quality}{bare}")
 }
 
 pub fn summary(design: &Design, figures: &Figures) -> String {

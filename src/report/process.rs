@@ -41,7 +41,7 @@ pub fn blocks(Chain { plan, .. }: &Chain) -> String {
             extras => format!("a {grid} quantiser with {extras}"),
         }
     }));
-    if blocks.is_empty() { "nothing".into() } else { listed(blocks, "and") }
+    if blocks.is_empty() { "gains of 1".into() } else { listed(blocks, "and") }
 }
 
 /// Each band's numbers, as built.
@@ -54,6 +54,9 @@ pub fn table(Chain { plan, layout, .. }: &Chain) -> Table {
     }
     if let Some(own) = &plan.quantiser {
         columns.push(("step", numbers(&own.steps)));
+        columns.extend(
+            own.offsets.iter().any(|&own| own != 0.0).then(|| ("offset", numbers(&own.offsets))),
+        );
         columns.extend(
             own.bits.as_ref().map(|bits| ("bits", bits.iter().map(u32::to_string).collect())),
         );
@@ -71,7 +74,7 @@ pub fn cost(design: &Design, module: Module) -> String {
     let profile = module.netlist.profile();
     let own = profile.adders - module.cores().map(|core| core.adders()).sum::<usize>();
     let looping = profile.loop_timing.map_or(String::new(), |[length, each]| {
-        format!(", a loop of {length} in a row at {each} a clock")
+        format!(", a loop {length} deep ({each} in a clock)")
     });
     format!(
         "{}, {own} of them between the banks{looping}, latency {}",

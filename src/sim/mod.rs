@@ -14,7 +14,7 @@ use banksmith_graph::pow2;
 use banksmith_rtl::{Drive, Field};
 
 use crate::design::Design;
-use crate::error::{Error, Place, Result, listed};
+use crate::error::{Error, Place, Result, counted, listed};
 use crate::ideal::{Filters, Ideal, Pair, word_names};
 use crate::module::{self, Module};
 use crate::signal::{Reader, Writer};
@@ -48,11 +48,16 @@ pub fn settings(design: &Design, levels: &[f64]) -> Result<Vec<i64>> {
             .help("leave --threshold out, or set process.threshold = \"port\""));
     }
     if ![1, fields.len()].contains(&levels.len()) {
-        return Err(Error::input(format!("{} takes its thresholds from a port", design.spec.name))
-            .help(format!(
-                "give --threshold one level, or one for each of {}",
-                listed(names(), "and")
-            )));
+        return Err(Error::input(format!(
+            "{} takes {} from a port, and --threshold gives {}",
+            design.spec.name,
+            counted(fields.len(), "threshold"),
+            levels.len()
+        ))
+        .help(format!(
+            "give --threshold one level for all, or a list in the order {}",
+            listed(names(), "and")
+        )));
     }
     let word = |(field, level): (&Field, &f64)| match (level * pow2(-field.exponent)).round() {
         word if (0.0..=field.range().1 as f64).contains(&word) => Ok(word as i64),

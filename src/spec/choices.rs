@@ -339,6 +339,8 @@ choice! {
 choice! {
     /// The filter around the quantisers.
     Shaping {
+        /// There is none.
+        None = "none",
         /// A colouring filter on their errors.
         NoiseFeedback = "noise-feedback",
         /// Its inverse on their outputs.

@@ -123,10 +123,11 @@ fn threshold(table: Table) -> Result<Option<Threshold>> {
 }
 
 fn filter(table: Table, spec: &Spec) -> Result<Option<Filter>> {
-    let Some(shaping) = table.read("shaping", |node| node.choice(Shaping::WORDS))? else {
+    let shaping = table.read("shaping", |node| node.choice(Shaping::WORDS))?.unwrap_or_default();
+    if shaping == Shaping::None {
         let refuse = |name| table.refuse(name, "is for a filter, and no shaping is given");
         return ["order", "tap_bits"].into_iter().try_for_each(refuse).map(|()| None);
-    };
+    }
     if shaping.is_feedback() && spec.transform.is_some() {
         table.refuse(
             "shaping",
@@ -168,7 +169,8 @@ fn coding(table: Table, spec: &Spec) -> Result<Option<Coding>> {
     };
     let dither = table.read("dither", |node| node.choice(Dither::WORDS))?.unwrap_or_default();
     let unsuited = format!("does not go with the quantiser `{quantiser}`");
-    if quantiser != Quantiser::Uniform {
+    let filter = filter(table, spec)?;
+    if quantiser != Quantiser::Uniform && filter.is_some() {
         table.refuse("shaping", &unsuited)?;
     }
     match quantiser {
@@ -178,7 +180,7 @@ fn coding(table: Table, spec: &Spec) -> Result<Option<Coding>> {
         }
         _ => {}
     }
-    Ok(Some(Coding { quantiser, steps, dither, filter: filter(table, spec)? }))
+    Ok(Some(Coding { quantiser, steps, dither, filter }))
 }
 
 /// The key that is designed for the signal's statistics, if any is.

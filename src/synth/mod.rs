@@ -27,7 +27,7 @@ pub struct Options {
     /// The standard cells for the asic target
     #[arg(long, value_name = "FILE")]
     liberty: Option<PathBuf>,
-    /// Measure only this core: analysis or synthesis
+    /// Measure only this module: analysis, synthesis, chain, encoder or decoder
     #[arg(long, value_name = "ROLE")]
     core: Option<String>,
     /// Place so many times and take the median [default: 5 on iCE40, 1 on ECP5]

@@ -213,7 +213,10 @@ fn chains_of_one_level_verify_at_every_rate() {
         "process.step=[3,7.3] process.shaping=noise-feedback process.dither=non-subtractive hardware.samples_per_clock=4".into(),
         format!("{source} process.shaping=half-whitening process.dither=subtractive process.form=codec hardware.samples_per_clock=1"),
         format!("{source} process.shaping=dpcm hardware.clock_mhz=100 hardware.samples_per_clock=1/4"),
-    ] as [String; 5] {
+        format!("{source} process.shaping=dpcm process.signal_rms=2 input.signed=false"),
+        "process.form=codec hardware.samples_per_clock=1/5".into(),
+        "process.gain=2 hardware.samples_per_clock=1/256".into(),
+    ] as [String; 8] {
         let scratch = Scratch::new();
         scratch.generate("bior2.2", &format!("{QUICK} {settings}"));
         scratch.check();

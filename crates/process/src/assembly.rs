@@ -96,6 +96,10 @@ fn shrink(draft: &mut Draft, (plan, layout): (&Plan, &Layout), words: &mut [Id],
     }
 }
 
+fn offset(draft: &mut Draft, quantiser: &Quantiser, place: &Place) -> Id {
+    draft.by_band(place.band, |draft, band| draft.constant(quantiser.offsets[band]))
+}
+
 /// A word counted in its quantiser's steps.
 fn in_steps(
     draft: &mut Draft,
@@ -104,6 +108,8 @@ fn in_steps(
     (at, place): (usize, &Place),
 ) -> Id {
     draft.name = format!("{}_steps", place.name);
+    let offset = offset(draft, quantiser, place);
+    let word = draft.subtract(word, offset);
     let tolerance = pow2(RECIPROCAL_ERROR) / draft.span(word).magnitude().max(f64::MIN_POSITIVE);
     let factor = |band| crate::shortened(1.0 / quantiser.side(at, band), tolerance);
     let steps = draft.sum(&[draft.product(word, place.band, factor)], place.band, -FRACTION);
@@ -114,7 +120,9 @@ fn in_steps(
 fn reach(plan: &Plan, quantiser: &Quantiser, slot: &Slot, (at, place): (usize, &Place)) -> f64 {
     let step = pow2(slot.span.lsb);
     let of = |band: usize| {
-        (1.02 * plan.gains[band].abs() * slot.span.magnitude() + 4.0 * step)
+        (1.02 * plan.gains[band].abs() * slot.span.magnitude()
+            + quantiser.offsets[band].abs()
+            + 4.0 * step)
             / quantiser.side(at, band)
     };
     place.band.candidates().map(of).fold(0.0, f64::max).ceil() + 1.0
@@ -175,7 +183,9 @@ pub fn circuit(plan: &Plan, layout: &Layout, way: Way, blocks: usize) -> Result<
                 draft.name = format!("{}_level", place.name);
                 let side =
                     draft.product(restored[at].word, place.band, |band| quantiser.side(at, band));
-                draft.sum(&[side], place.band, slots[at].span.lsb)
+                let level = draft.sum(&[side], place.band, slots[at].span.lsb);
+                let offset = offset(draft, quantiser, place);
+                draft.add(level, offset)
             };
             words = numbered().map(scaled).collect();
         }

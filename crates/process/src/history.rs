@@ -33,7 +33,9 @@ impl History {
                 draft.circuit.states.push(State { past, next: past, rest: rest(own), owner });
                 past
             };
-            values.push(draft.naming(format!("{name}_d{age}"), |draft| draft.by_band(band, state)));
+            values.push(
+                draft.naming(format!("{name}_past{age}"), |draft| draft.by_band(band, state)),
+            );
             states.push((first..draft.circuit.states.len()).collect());
         }
         Self { values, states }

@@ -83,6 +83,8 @@ pub enum Shaping {
 pub struct Quantiser {
     pub grid: Grid,
     pub steps: Vec<f64>,
+    /// The value for which an index of zero stands.
+    pub offsets: Vec<f64>,
     /// The width to which indices are clipped, if they are.
     pub bits: Option<Vec<u32>>,
     pub dither: Dither,
@@ -136,6 +138,7 @@ impl Plan {
         });
         let has_steps = self.quantiser.as_ref().is_none_or(|own| {
             is_list(&own.steps)
+                && is_list(&own.offsets)
                 && own.steps.iter().all(|&step| step > 0.0)
                 && own.bits.as_ref().is_none_or(|bits| {
                     bits.len() == layout.bands.len() && bits.iter().all(|&bits| bits <= 48)

@@ -16,7 +16,14 @@ fn layout(words: usize) -> Layout {
 
 fn quantised(words: usize, grid: Grid, step: f64, dither: Dither) -> Plan {
     let steps = vec![step; words];
-    let quantiser = Quantiser { grid, steps, bits: None, dither, shaping: Shaping::None };
+    let quantiser = Quantiser {
+        grid,
+        steps,
+        offsets: vec![0.0; words],
+        bits: None,
+        dither,
+        shaping: Shaping::None,
+    };
     Plan { gains: vec![1.0; words], threshold: None, quantiser: Some(quantiser) }
 }
 
@@ -134,7 +141,14 @@ fn random_plans_keep_their_bounds_and_decode_what_they_encode() {
         let plan = Plan {
             gains: vec![1.0, f64::from(random.random_range(-40..40)) / 16.0],
             threshold: Some(Threshold { shrink: Shrink::Soft, levels: vec![Some(0.0), Some(9.0)] }),
-            quantiser: Some(Quantiser { grid: Grid::Uniform, steps, bits: None, dither, shaping }),
+            quantiser: Some(Quantiser {
+                grid: Grid::Uniform,
+                steps,
+                offsets: vec![9000.0, 0.0],
+                bits: None,
+                dither,
+                shaping,
+            }),
         };
         let word = |at: usize| match at / 100 {
             0 => f64::from(random.random::<i16>()),

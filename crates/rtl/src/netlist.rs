@@ -279,15 +279,18 @@ pub(crate) struct Signals {
 
 impl Signals {
     /// A name that is taken gets a letter.
-    pub fn add(&mut self, name: impl Into<String>, bits: Range<u32>, source: Source) -> SignalId {
-        let (mut name, group, section) = (name.into(), self.group, self.section);
+    pub fn unique(&mut self, name: String) -> String {
         let uses = self.uses.entry(name.clone()).or_default();
         *uses += 1;
         match *uses {
-            1 => {}
-            uses @ ..=26 => name += &format!("_{}", char::from(b'a' + (uses - 1) as u8)),
-            uses => name += &format!("_z{uses}"),
+            1 => name,
+            uses @ ..=26 => self.unique(format!("{name}_{}", char::from(b'a' + (uses - 1) as u8))),
+            uses => self.unique(format!("{name}_z{uses}")),
         }
+    }
+
+    pub fn add(&mut self, name: impl Into<String>, bits: Range<u32>, source: Source) -> SignalId {
+        let (name, group, section) = (self.unique(name.into()), self.group, self.section);
         let comment = String::new();
         self.list.push(Signal {
             name,

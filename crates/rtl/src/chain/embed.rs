@@ -43,7 +43,7 @@ impl Builder {
         let (blocks, group) = (self.blocks.len(), self.signals.group);
         for signal in &core.signals {
             let mut signal = signal.clone();
-            signal.name = self.name(&signal.name);
+            signal.name = self.signals.unique(self.name(&signal.name));
             (signal.group, signal.block) = (signal.group + group, signal.block + blocks);
             signal.section = signal.section.map(|own| own + blocks).or(top);
             match &mut signal.source {

@@ -21,6 +21,9 @@ use stages::Stages;
 /// The images that may be in a chain's analysis at once.
 const IMAGES: usize = 3;
 
+/// The blocks that a stalled core may hold beyond those that its latency explains.
+const SPARE_PLACES: u32 = 4;
+
 /// The cores at a circuit's two ends. An end without one is a port of these words.
 #[derive(Clone, Copy)]
 pub enum Ends<'a> {
@@ -183,16 +186,18 @@ impl Chain<'_> {
     /// Of one level. It is exact at a beat in each clock, and otherwise a bound.
     fn latency(&self, stages: &Stages, interval: u32) -> u32 {
         let own = stages.count + u32::from(matches!(self.ends, Ends::Decoder(..)));
-        let cores = self.cores().into_iter();
         if interval == 1 {
-            return own + cores.map(|core| core.latency).sum::<u32>();
+            return own + self.cores().into_iter().map(|core| core.latency).sum::<u32>();
         }
-        // Each part may fill up with blocks, which then move at the pace of the slowest.
-        let filled = |core: &Netlist| match core.profile.interval {
-            same if same == interval => core.latency + 2 * interval,
-            faster => (core.latency.div_ceil(faster) + 2) * interval,
+        // All that lies before the last core may fill up with blocks, which then move at the pace of
+        // the slowest part. Each skid register holds two.
+        let places = |core: &Netlist| core.latency.div_ceil(core.profile.interval) + SPARE_PLACES;
+        let (before, last) = match self.ends {
+            Ends::Both(analysis, synthesis) => (places(analysis), synthesis.latency),
+            Ends::Encoder(analysis, _) => (places(analysis), 0),
+            Ends::Decoder(_, synthesis) => (2, synthesis.latency),
         };
-        (own.div_ceil(stages.spacing) + 2) * interval + cores.map(filled).sum::<u32>()
+        (before + stages.count + 2) * interval + last
     }
 
     pub fn netlist(&self) -> Result<Netlist, SlowLoop> {

@@ -169,7 +169,7 @@ pub fn process(
     input: Flow,
     (settings, fields): (&[Word], &[Field]),
 ) -> Flow {
-    b.section("", "Between the banks. a_at2 is a in stage 2, and a_d2 is a two blocks ago");
+    b.section("", "Between the banks. a_at2 is a in stage 2, and a_past2 is a two blocks ago");
     let advance = b.open("advance", 1);
     let waits = (stages.spacing > 1).then(|| b.open("loop_is_busy", 1));
     let is_due = !any(waits);
