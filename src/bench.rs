@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use askama::Template;
-use banksmith_flow::{Bench, FlowError, Simulation, Simulator};
+use banksmith_flow::{Bench, FlowError, Simulation, Simulator, interrupt};
 use banksmith_rtl::{Drive, Netlist, Observed, Port, ResetPort};
 use tempfile::TempDir;
 
@@ -92,7 +92,8 @@ impl Source {
     }
 
     pub fn temporary(module: &str, verilog: &str) -> Result<Self> {
-        let scratch = TempDir::new().map_err(|error| Error::io(std::env::temp_dir(), error))?;
+        let scratch = interrupt::temporary(TempDir::new)
+            .map_err(|error| Error::io(std::env::temp_dir(), error))?;
         let path = scratch.path().join(format!("{module}.v"));
         std::fs::write(&path, verilog).map_err(|error| Error::io(&path, error))?;
         Ok(Self { path, _scratch: Some(scratch) })

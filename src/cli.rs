@@ -257,7 +257,12 @@ fn explore(spec: &str, overrides: &[String], output: Option<PathBuf>, json: bool
 
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
-    match Command::parse_from(stability::with_negative_numbers(std::env::args_os())).run() {
+    #[cfg(unix)]
+    crate::interrupt::watch();
+    let outcome = Command::parse_from(stability::with_negative_numbers(std::env::args_os())).run();
+    // A tool that an interrupt has killed is no failure to report.
+    let _running = banksmith_flow::interrupt::postpone();
+    match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             // If stderr is closed, the exit status is all that is left to say.

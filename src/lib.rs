@@ -19,6 +19,8 @@ mod form;
 mod generate;
 mod handover;
 mod ideal;
+#[cfg(unix)]
+mod interrupt;
 mod library;
 mod loops;
 mod manifest;

@@ -59,6 +59,7 @@ pub fn write(dir: &Path, files: &[(String, Vec<u8>)]) -> Result<()> {
     // The record goes first, so that the run after a killed one still knows its own files.
     let record = new.to_string();
     changed.insert(0, (dir.join(record::FILE_NAME), record.as_bytes()));
+    let _running = banksmith_flow::interrupt::postpone();
     transaction.commit(dir, &changed, &stale)
 }
 

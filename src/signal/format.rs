@@ -129,8 +129,9 @@ impl Staged {
         let target = Self::target(path);
         // Opened here because tempfile's own files are private to their owner.
         let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-        let file =
-            tempfile::Builder::new().prefix(".banksmith-").make_in(folder_of(&target), create)?;
+        let file = banksmith_flow::interrupt::temporary(|| {
+            tempfile::Builder::new().prefix(".banksmith-").make_in(folder_of(&target), create)
+        })?;
         Ok(Self { file, target })
     }
 

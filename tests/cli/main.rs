@@ -15,6 +15,7 @@ mod formats;
 mod fractional;
 mod handover;
 mod install;
+mod interrupts;
 mod library;
 mod lossless;
 mod mcm;

@@ -7,6 +7,7 @@ mod cells;
 mod diagnosis;
 mod error;
 mod icarus;
+pub mod interrupt;
 mod process;
 pub mod proof;
 mod runtime_cache;

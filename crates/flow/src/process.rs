@@ -2,13 +2,13 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
+use sysinfo::{Pid, Process, ProcessRefreshKind, ProcessesToUpdate, Signal, System};
 
-use crate::{FlowError, Tool, diagnosis};
+use crate::{FlowError, Tool, diagnosis, interrupt};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
 
@@ -75,12 +75,11 @@ pub(crate) fn run_logged(
             "check that it is properly installed, and that programs may run from TMPDIR",
         )
     };
-    let mut child = command
-        .stdin(Stdio::null())
-        .stdout(to_log()?)
-        .stderr(to_log()?)
-        .spawn()
-        .map_err(cannot_run)?;
+    command.stdin(Stdio::null()).stdout(to_log()?).stderr(to_log()?);
+    let mut child = {
+        let _running = interrupt::postpone();
+        command.spawn().map_err(cannot_run)?
+    };
 
     let start = Instant::now();
     while start.elapsed() < limit {
@@ -94,7 +93,9 @@ pub(crate) fn run_logged(
         }
         thread::sleep(POLL_INTERVAL);
     }
-    kill_with_descendants(&mut child);
+    kill_family(child.id());
+    // The only possible error is that it has just ended.
+    let _ = child.kill().and_then(|()| child.wait());
     Ok(None)
 }
 
@@ -105,24 +106,34 @@ fn read_log(mut file: File) -> io::Result<String> {
     Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
-/// A process group would be simpler to kill, but the user's Ctrl-C would not reach it.
-fn kill_with_descendants(child: &mut Child) {
-    let mut system = System::new();
-    let details = ProcessRefreshKind::nothing().without_tasks();
-    system.refresh_processes_specifics(ProcessesToUpdate::All, true, details);
-
-    // The only possible error is that it has just ended.
-    let _ = child.kill();
-    let mut parents = vec![Pid::from_u32(child.id())];
-    while let Some(parent) = parents.pop() {
-        for (&pid, process) in system.processes() {
-            if process.parent() == Some(parent) {
-                process.kill();
-                parents.push(pid);
+/// Kills a process and its descendants, but never this one. Each is stopped first, so that it starts no
+/// child that would be missed. A process group would be simpler, but the user's Ctrl-Z would not reach it.
+pub(crate) fn kill_family(ancestor: u32) {
+    let (mut system, mut found) = (System::new(), Vec::new());
+    let (ancestor, own) = (Pid::from_u32(ancestor), Pid::from_u32(std::process::id()));
+    loop {
+        let details = ProcessRefreshKind::nothing().without_tasks();
+        system.refresh_processes_specifics(ProcessesToUpdate::All, true, details);
+        let is_new = |process: &&Process| {
+            !found.contains(&process.pid())
+                && (process.pid() == ancestor
+                    || process.parent().is_some_and(|parent| found.contains(&parent)))
+        };
+        let children: Vec<&Process> = system.processes().values().filter(is_new).collect();
+        if children.is_empty() {
+            break;
+        }
+        for child in children {
+            found.push(child.pid());
+            if child.pid() != own {
+                child.kill_with(Signal::Stop);
             }
         }
     }
-    let _ = child.wait();
+    for process in found.into_iter().filter(|&pid| pid != own).filter_map(|pid| system.process(pid))
+    {
+        process.kill();
+    }
 }
 
 #[cfg(test)]

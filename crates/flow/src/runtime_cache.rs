@@ -51,7 +51,7 @@ impl RuntimeCache {
 fn copy_atomically(from: &Path, to: &Path) -> io::Result<()> {
     let folder = to.parent().ok_or(io::ErrorKind::InvalidInput)?;
     fs::create_dir_all(folder)?;
-    let partial = NamedTempFile::new_in(folder)?;
+    let partial = crate::interrupt::temporary(|| NamedTempFile::new_in(folder))?;
     fs::copy(from, &partial)?;
     partial.persist(to)?;
     Ok(())

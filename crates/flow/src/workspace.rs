@@ -28,7 +28,7 @@ pub(crate) struct Workspace {
 
 impl Workspace {
     pub fn new(sources: &[PathBuf]) -> Result<Self, FlowError> {
-        let folder = tempfile::Builder::new().prefix("banksmith-").tempdir();
+        let folder = crate::interrupt::temporary(|| TempDir::with_prefix("banksmith-"));
         let mut workspace = Self {
             folder: folder.map_err(FlowError::temporary_folder)?,
             sources: Vec::new(),
