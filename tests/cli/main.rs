@@ -31,6 +31,7 @@ mod responses;
 mod signals;
 mod stability;
 mod standards;
+mod stored;
 mod support;
 mod sweep;
 mod synth;
