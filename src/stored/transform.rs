@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::core::{Core, Kernel};
 use crate::design::{Role, Structure};
 use crate::output::{Stated, is_sound};
+use crate::ports::MAX_FIELD_BITS;
 use crate::spec::Spec;
 use crate::transform::{Assignment, Line, Side, Transform};
 
@@ -63,6 +64,7 @@ impl StoredSide {
     ) -> Result<Side, String> {
         let role = self.role;
         if self.output_exponent.unsigned_abs() > 400
+            || !(1..=MAX_FIELD_BITS).contains(&self.output_bits)
             || self.stated.as_ref().is_some_and(|field| !is_sound(field))
         {
             return Err("an output field is absurd".into());

@@ -13,6 +13,7 @@ mod filters;
 mod folders;
 mod formats;
 mod fractional;
+mod fuzz;
 mod handover;
 mod install;
 mod interrupts;

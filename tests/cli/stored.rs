@@ -9,9 +9,9 @@ use serde_json::Value;
 
 use crate::support::{Scratch, in_project};
 
-fn folders() -> Vec<std::path::PathBuf> {
+pub fn folders() -> Vec<std::path::PathBuf> {
     let entries = fs::read_dir(in_project("tests/cli/stored")).unwrap();
-    entries.map(|own| own.unwrap().path()).filter(|path| path.is_dir()).collect()
+    entries.map(|own| own.unwrap().path()).collect::<BTreeSet<_>>().into_iter().collect()
 }
 
 #[test]
