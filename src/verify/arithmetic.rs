@@ -134,7 +134,7 @@ pub fn model(
             return fail(format!("is not exact at beat {beat}"));
         }
         let found = format!("{} beats equal the reference in rationals", beats.len());
-        return Ok((format!("{}, bit-true model", core.role), found));
+        return Ok((format!("{}, bit-true model", design.job_of(core)), found));
     }
 
     let snr = worst_snr_db(figures);
@@ -154,7 +154,7 @@ pub fn model(
         _ => {
             let error = format!("error {} (proved: {})", bound(largest), report::worst_bound(core));
             Ok((
-                format!("{}, bit-true model", core.role),
+                format!("{}, bit-true model", design.job_of(core)),
                 format!("{} beats, {error}, SNR {}", beats.len(), decibels(snr)),
             ))
         }

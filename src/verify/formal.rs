@@ -76,7 +76,10 @@ pub fn check(subject: &Subject, module: Module, rules: Rules) -> Result<Finding>
             return Err(subject.blame(module, Error::check(message)));
         }
     };
-    Ok((format!("{}, formal", module.job), format!("{extent}: {}", claim(module, rules))))
+    Ok((
+        format!("{}, formal", subject.design.job_of(module)),
+        format!("{extent}: {}", claim(module, rules)),
+    ))
 }
 
 /// One row for each clock, with the transfers numbered.

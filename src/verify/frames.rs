@@ -170,7 +170,10 @@ pub fn model(
             decibels(snr)
         ),
     };
-    Ok((format!("{}, bit-true model", core.role), format!("{} frames{found}", frames.len())))
+    Ok((
+        format!("{}, bit-true model", design.job_of(core)),
+        format!("{} frames{found}", frames.len()),
+    ))
 }
 
 /// Both models in a row return each frame as the manifest says.

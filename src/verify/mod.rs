@@ -141,7 +141,7 @@ pub fn all(
     }
     let scenarios = scenarios?;
     for scenario in &scenarios {
-        report((format!("{}, cycle model", scenario.module.job), scenario.summary()));
+        report((format!("{}, cycle model", design.job_of(scenario.module)), scenario.summary()));
     }
     // Icarus is slower but shows unknown bits, so as a second opinion it gets the short runs.
     let has_second_opinion = simulator.is_none() && Simulator::Icarus.is_installed();

@@ -42,7 +42,7 @@ pub fn check(design: &Design, core: &Core, loops: &Loops) -> Result<Finding> {
         (_, steps) => format!("the outputs are within {steps} of zero"),
     };
     let found = format!("{what} within {longest} beats of each of {} worst cases", patterns.len());
-    Ok((format!("{}, silence", core.role), found))
+    Ok((format!("{}, silence", design.job_of(core)), found))
 }
 
 #[cfg(test)]

@@ -13,7 +13,7 @@ pub fn check(subject: &Subject, simulator: Simulator, scenario: &Scenario) -> Re
     let source = Source::of(subject.design, scenario.module, subject.folder)?;
     let name = simulator.to_string();
     let found = run(subject, &source, simulator, scenario, [&name.to_lowercase(), &name])?;
-    Ok((format!("{}, {simulator}", scenario.module.job), found))
+    Ok((format!("{}, {simulator}", subject.design.job_of(scenario.module)), found))
 }
 
 /// The same check of what Yosys makes of the Verilog.
@@ -35,7 +35,7 @@ pub fn check_gates(
     let found = run(subject, &gates, simulator, scenario, ["gates", &setting])?;
     let lacks_ram = module.memory_bits() > 0 && !cells.has_block_ram();
     let caveat = if lacks_ram { " without block RAM" } else { "" };
-    Ok((format!("{}, gate level", module.job), format!("in {cells}{caveat}, {found}")))
+    Ok((format!("{}, gate level", design.job_of(module)), format!("in {cells}{caveat}, {found}")))
 }
 
 /// `label` names the waveform, and `setting` tells a failure's circumstances.

@@ -33,7 +33,7 @@ pub fn vanishing_moments(low: &[Rational], taps: Taps) -> usize {
     divide(low, taps).0
 }
 
-/// The magnitude of Σ (-1)ⁿ n^`order` h[n] at unit energy, with n counted from the first tap that
+/// The magnitude of `Σ (-1)ⁿ n^order h[n]` at unit energy, with n counted from the first tap that
 /// is not zero.
 pub fn sum_rule(low: &[Rational], order: usize) -> f64 {
     let low = to_f64s(trimmed(low));
