@@ -171,9 +171,10 @@ impl Maker<'_> {
             Some(_) => (rate.clocks / 2).max(1),
             None => (spec.bank.samples_per_beat() as u32 * rate.clocks / rate.samples).max(1),
         };
+        let unrolled = (blocks > 1).then(|| self.circuit(way, blocks)).transpose()?;
         let chain = banksmith_rtl::Chain {
             ends,
-            circuit: &self.circuit(way, blocks)?,
+            circuit: unrolled.as_ref().unwrap_or(&stage.circuit),
             settings: &stage.settings,
             shape,
             hardware: hardware(spec),
@@ -187,9 +188,8 @@ impl Maker<'_> {
 impl Chain {
     /// `None` if the spec has no process. Without a stored plan, one is designed.
     pub fn new(source: &Source, design: &Design, stored: Option<Plan>) -> Result<Option<Self>> {
-        let (Some(process), Some(bands)) = (&design.spec.process, Bands::of(design)) else {
-            return Ok(None);
-        };
+        let Some(process) = &design.spec.process else { return Ok(None) };
+        let Some(bands) = Bands::of(design) else { return Ok(None) };
         let (layout, fields) = layout(design, &bands);
         if layout.bands.len() > MAX_PROCESSED_BANDS {
             let message = format!(

@@ -16,8 +16,13 @@ pub struct Between<'a> {
     settings: Vec<f64>,
 }
 
+/// Of whole blocks, whose words fill these fields in turn.
 pub fn values(words: &[i64], fields: &[Field]) -> Vec<f64> {
-    words.iter().zip(fields).map(|(&word, field)| word as f64 * pow2(field.exponent)).collect()
+    words
+        .iter()
+        .zip(fields.iter().cycle())
+        .map(|(&word, field)| word as f64 * pow2(field.exponent))
+        .collect()
 }
 
 impl<'a> Between<'a> {
@@ -57,19 +62,17 @@ impl StreamModel<'_> {
             let mut core = self.analysis.iter_mut().chain(&mut self.synthesis);
             return core.next().expect("a module has a core").values(inputs, values);
         };
-        let bands = self.analysis.as_mut().map(|core| core.words(inputs));
-        let bands = bands
-            .map_or(inputs.to_vec(), |words| words.into_iter().map(|word| word as i64).collect());
-        let words = between.words(&bands, 0);
+        let words = match &mut self.analysis {
+            Some(core) => {
+                let bands: Vec<i64> =
+                    core.words(inputs).into_iter().map(|word| word as i64).collect();
+                between.words(&bands, 0)
+            }
+            None => between.words(inputs, 0),
+        };
         match &mut self.synthesis {
             Some(core) => core.values(&words, values),
-            None => {
-                let fields = &between.stage.fields[1];
-                *values = words
-                    .chunks(fields.len())
-                    .flat_map(|block| self::values(block, fields))
-                    .collect();
-            }
+            None => *values = self::values(&words, &between.stage.fields[1]),
         }
     }
 }

@@ -16,7 +16,7 @@ const SMALL: &str = "hardware.effort=0 input.max_width=16 input.max_height=16";
 /// For cores that are only verified, where the time goes into compiling their adders.
 const TINY: &str = "hardware.effort=0 input.max_width=6 input.bits=3 accuracy.max_error=4";
 
-fn generated(example: &str, settings: &str) -> (Scratch, Value) {
+pub fn generated(example: &str, settings: &str) -> (Scratch, Value) {
     let scratch = Scratch::new();
     fs::copy(in_project(&format!("examples/{example}.toml")), scratch.path("spec.toml")).unwrap();
     let manifest = scratch.generate("spec.toml", settings);

@@ -7,6 +7,7 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::{Value, json};
 
+use crate::oriented;
 use crate::support::{Scratch, assert_mentions, in_project, largest_difference, noise};
 
 pub const EXAMPLES: [&str; 4] = ["denoise-ecg", "noise-feedback-53", "dither-hex", "dpcm-subband"];
@@ -14,10 +15,7 @@ pub const EXAMPLES: [&str; 4] = ["denoise-ecg", "noise-feedback-53", "dither-hex
 const QUICK: &str = "hardware.effort=0 input.bits=8";
 
 fn generated(example: &str, settings: &str) -> (Scratch, Value) {
-    let scratch = Scratch::new();
-    fs::copy(in_project(&format!("examples/{example}.toml")), scratch.path("spec.toml")).unwrap();
-    let manifest = scratch.generate("spec.toml", &format!("hardware.effort=0 {settings}"));
-    (scratch, manifest)
+    oriented::generated(example, &format!("hardware.effort=0 {settings}"))
 }
 
 /// Of unit variance, and with this correlation between neighbours.

@@ -1,6 +1,5 @@
 //! What a plan should do, in doubles.
 
-use banksmith_coding::Colouring;
 use banksmith_graph::pow2;
 
 use crate::plan::{inverse, peak_gains};
@@ -24,8 +23,8 @@ impl Quantiser {
             Shaping::HalfWhitening(predictors) => {
                 let gain = |&band: &usize| {
                     let taps = [1.0].into_iter().chain(predictors[band].iter().map(|tap| -tap));
-                    let filter = Colouring { matrices: taps.map(|tap| vec![vec![tap]]).collect() };
-                    Some(peak_gains(&inverse(&filter.matrices)?)[0])
+                    let filter = taps.map(|tap| vec![vec![tap]]).collect();
+                    Some(peak_gains(&inverse(&filter)?)[0])
                 };
                 bands.iter().map(gain).collect::<Option<_>>()?
             }
@@ -39,9 +38,10 @@ impl Plan {
     /// [`Self::ideal`]. `None` if a quantiser can overload.
     pub fn bounds(&self, layout: &Layout, told: usize, settings: &[f64]) -> Option<Vec<f64>> {
         let bands = layout.bands_of(told);
-        let quantised =
-            self.quantiser.as_ref().map(|own| own.bounds(&bands).map(|bounds| (own, bounds)));
-        let quantised = quantised.map_or(Some(None), |own| own.map(Some))?;
+        let quantised = match &self.quantiser {
+            Some(own) => Some((own, own.bounds(&bands)?)),
+            None => None,
+        };
         let bound = |(at, slot): (usize, &crate::Slot)| {
             let is_turned = slot.is_real_part || at > 0 && layout.slots[at - 1].is_real_part;
             let turned = TURNED * self.level(bands[at], settings) + 3.0 * pow2(slot.span.lsb);
